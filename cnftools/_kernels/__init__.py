@@ -1,0 +1,36 @@
+"""The gateway to compiled kernels; docs/kernels.md describes the small language they use."""
+
+from cnftools._kernels.gateway import entry, kernel
+from cnftools._kernels.intrinsics import (
+    check_signals,
+    clock,
+    leading_zeros,
+    multiply_high,
+    popcount,
+    shift_right,
+    trailing_zeros,
+    wrapping_add,
+    wrapping_multiply,
+)
+from cnftools._kernels.state import Floats, Int8s, Int32s, Int64s, Lists, Span, State
+
+__all__ = [
+    "Floats",
+    "Int8s",
+    "Int32s",
+    "Int64s",
+    "Lists",
+    "Span",
+    "State",
+    "check_signals",
+    "clock",
+    "entry",
+    "kernel",
+    "leading_zeros",
+    "multiply_high",
+    "popcount",
+    "shift_right",
+    "trailing_zeros",
+    "wrapping_add",
+    "wrapping_multiply",
+]

@@ -1,0 +1,50 @@
+"""Machine operations for kernels. Each body says in Python what `lowering` emits."""
+
+import ctypes
+import time
+
+_WORD = (1 << 64) - 1
+
+
+def _signed(word: int) -> int:
+    return ctypes.c_int64(word & _WORD).value
+
+
+def popcount(word: int) -> int:
+    return (word & _WORD).bit_count()
+
+
+def trailing_zeros(word: int) -> int:
+    return (word & -word).bit_length() - 1 if word else 64
+
+
+def leading_zeros(word: int) -> int:
+    return 64 - (word & _WORD).bit_length()
+
+
+def shift_right(word: int, bits: int) -> int:
+    """Shift zeros in, where `>>` would copy the sign."""
+    return _signed((word & _WORD) >> bits)
+
+
+def wrapping_add(left: int, right: int) -> int:
+    """Add modulo 2^64; a plain `+` that overflows is undefined in a kernel."""
+    return _signed(left + right)
+
+
+def wrapping_multiply(left: int, right: int) -> int:
+    return _signed(left * right)
+
+
+def multiply_high(left: int, right: int) -> int:
+    """The upper word of the product of two unsigned words."""
+    return _signed((left & _WORD) * (right & _WORD) >> 64)
+
+
+def clock() -> float:
+    return time.clock_gettime(time.CLOCK_MONOTONIC)
+
+
+def check_signals() -> None:
+    """Run Python's signal handlers; what they raise unwinds the kernel."""
+    ctypes.pythonapi.PyErr_CheckSignals()

@@ -1,0 +1,215 @@
+"""The data that kernels work on, as Python sees it: growable vectors and records of them.
+
+A vector is three words (data, size, capacity) and a `State` is a row of words, so a kernel
+takes either as one pointer. A capacity of zero marks memory that the vector does not own.
+"""
+
+import ctypes
+import inspect
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+DATA, SIZE, CAPACITY, VECTOR_WORDS = range(4)
+
+_libc = ctypes.CDLL(None)
+_libc.free.restype = None
+_libc.free.argtypes = [ctypes.c_void_p]
+_Header = ctypes.c_int64 * VECTOR_WORDS
+Item = TypeVar("Item")
+
+
+class _Memory:
+    """Presents raw memory to numpy, and frees it with the last array if it has no owner."""
+
+    _free = _libc.free
+
+    def __init__(self, address: int, size: int, dtype: np.dtype[Any], owner: object) -> None:
+        self._address, self._owner = address, owner
+        self.__array_interface__ = {
+            "version": 3,
+            "data": (address, False),
+            "shape": (size,),
+            "typestr": dtype.str,
+        }
+
+    def __del__(self) -> None:
+        if self._owner is None:
+            self._free(self._address)
+
+
+class Span:
+    """A stretch of an `Int32s` inside a kernel. It stays valid when the vector grows."""
+
+    if TYPE_CHECKING:
+
+        def __len__(self) -> int: ...
+        def __getitem__(self, index: int) -> int: ...
+        def __setitem__(self, index: int, value: int) -> None: ...
+        def __iter__(self) -> Iterator[int]: ...
+
+
+class Vector(Generic[Item]):
+    dtype: ClassVar[np.dtype[Any]]
+
+    def __init__(self, header: "ctypes.Array[ctypes.c_int64]", kept: dict[int, object]) -> None:
+        self._header, self._kept = header, kept
+        self.address = ctypes.addressof(header)
+
+    @classmethod
+    def over(cls, array: NDArray[Any]) -> Self:
+        vector = cls(_Header(), {})
+        vector.borrow(array)
+        return vector
+
+    def __len__(self) -> int:
+        return int(self._header[SIZE])
+
+    def borrow(self, array: NDArray[Any]) -> None:
+        """Work on the array itself, with no copy."""
+        if array.dtype != self.dtype or array.ndim != 1 or not array.flags.c_contiguous:
+            raise TypeError(f"{type(self).__name__} needs a flat {self.dtype} array")
+        self.release()
+        self._kept[self.address] = array
+        self._header[:] = [array.ctypes.data, len(array), 0]
+
+    def assign(self, values: ArrayLike) -> None:
+        self.borrow(np.array(values, dtype=self.dtype, order="C").reshape(-1))
+
+    def array(self) -> NDArray[Any]:
+        """A copy of the items."""
+        return self._view(owner=self).copy()
+
+    def take(self) -> NDArray[Any]:
+        """Move the items into an array, leaving the vector empty."""
+        if not self._header[CAPACITY] or not len(self):
+            items = self.array()
+        else:
+            items = self._view(owner=None)
+            self._header[CAPACITY] = 0
+        self.release()
+        return items
+
+    def release(self) -> None:
+        if self._header[CAPACITY]:
+            _Memory._free(self._header[DATA])
+        self._header[:] = [0, 0, 0]
+        self._kept.pop(self.address, None)
+
+    def _view(self, owner: object) -> NDArray[Any]:
+        if not len(self):
+            return np.empty(0, self.dtype)
+        return np.asarray(_Memory(self._header[DATA], len(self), self.dtype, owner))
+
+    if TYPE_CHECKING:  # only kernels have these
+
+        def __getitem__(self, index: int) -> Item: ...
+        def __setitem__(self, index: int, value: Item) -> None: ...
+        def __iter__(self) -> Iterator[Item]: ...
+        def append(self, value: Item) -> None: ...
+        def pop(self) -> Item: ...
+        def last(self) -> Item: ...
+        def clear(self) -> None: ...
+        def truncate(self, size: int) -> None: ...
+        def grow(self, size: int, fill: Item | int) -> None: ...
+        def free(self) -> None: ...
+
+
+class Int8s(Vector[int]):
+    dtype = np.dtype(np.int8)
+
+
+class Int32s(Vector[int]):
+    dtype = np.dtype(np.int32)
+
+    if TYPE_CHECKING:
+
+        def span(self, start: int, length: int) -> Span: ...
+        def whole(self) -> Span: ...
+
+
+class Int64s(Vector[int]):
+    dtype = np.dtype(np.int64)
+
+
+class Floats(Vector[float]):
+    dtype = np.dtype(np.float64)
+
+
+class Lists(Vector[Int32s]):
+    """A vector of `Int32s`. It only grows, and growing moves the lists' headers."""
+
+    dtype = np.dtype((np.void, 8 * VECTOR_WORDS))
+
+    def release(self) -> None:
+        if len(self):
+            from cnftools._kernels.memory import free_lists
+
+            free_lists(self)
+        super().release()
+
+
+class _Field:
+    def __init__(self, name: str, kind: Any, word: int) -> None:
+        self.name, self.kind, self.word = name, kind, word
+
+    def __get__(self, state: "State", owner: type) -> Any:
+        if self.kind is float:
+            return ctypes.c_double.from_buffer(state._words, 8 * self.word).value
+        if issubclass(self.kind, Vector):
+            return self.kind(_Header.from_buffer(state._words, 8 * self.word), state._kept)
+        if issubclass(self.kind, State):
+            return state._kept[self.word]
+        return self.kind(state._words[self.word])
+
+    def __set__(self, state: "State", value: Any) -> None:
+        if self.kind is float:
+            ctypes.c_double.from_buffer(state._words, 8 * self.word).value = value
+        elif issubclass(self.kind, Vector):
+            self.__get__(state, State).assign(value)
+        elif issubclass(self.kind, State):
+            if not isinstance(value, self.kind):
+                raise TypeError(f"{self.name} needs a {self.kind.__name__}")
+            state._kept[self.word] = value
+            state._words[self.word] = value.address
+        else:
+            state._words[self.word] = int(value)
+
+
+class State:
+    """A record shared with kernels. Subclasses declare fields by annotation.
+
+    Numbers start at zero, vectors empty, and a nested state fresh unless one is given.
+    """
+
+    fields: ClassVar[dict[str, _Field]] = {}
+    _size: ClassVar[int] = 0
+
+    def __init_subclass__(cls) -> None:
+        cls.fields, cls._size = {}, 0
+        for name, kind in inspect.get_annotations(cls).items():
+            cls.fields[name] = _Field(name, kind, cls._size)
+            setattr(cls, name, cls.fields[name])
+            cls._size += VECTOR_WORDS if issubclass(kind, Vector) else 1
+
+    def __init__(self, **values: Any) -> None:
+        self._words = (ctypes.c_int64 * self._size)()
+        self._kept: dict[int, Any] = {}
+        self.address = ctypes.addressof(self._words)
+        for name, field in self.fields.items():
+            if name in values:
+                setattr(self, name, values.pop(name))
+            elif issubclass(field.kind, State):
+                setattr(self, name, field.kind())
+        if values:
+            raise TypeError(f"{type(self).__name__} has no field {next(iter(values))}")
+
+    def __del__(self) -> None:
+        for name, field in self.fields.items():
+            if hasattr(field.kind, "release") and self._words[field.word + CAPACITY]:
+                try:
+                    getattr(self, name).release()
+                except (ImportError, TypeError):  # the interpreter is shutting down
+                    return
