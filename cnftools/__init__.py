@@ -1,0 +1,17 @@
+"""Formulas, and DIMACS in and out. Only the names in `__all__` are public."""
+
+from cnftools._errors import BarbetError, DimacsError, DimacsWarning
+from cnftools._formula import Formula
+from cnftools._reader import loads, read
+from cnftools._writer import dumps, write
+
+__all__ = [
+    "BarbetError",
+    "DimacsError",
+    "DimacsWarning",
+    "Formula",
+    "dumps",
+    "loads",
+    "read",
+    "write",
+]

@@ -1,0 +1,187 @@
+"""The lines of a DIMACS file that are not constraints: header, projection, weights and notes."""
+
+import functools
+from array import array
+from fractions import Fraction
+from typing import NamedTuple
+
+from cnftools._limits import MAX_CONSTRAINTS, MAX_VARIABLES
+from cnftools._numbers import parse_number
+
+FORMAT_VERSION = 1
+_KINDS = ("cnf", "xnf", "pcnf")
+_LONGEST_INTEGER = 18
+
+_number = functools.lru_cache(maxsize=4096)(parse_number)
+
+
+class BadLineError(Exception):
+    """The reader adds the file and the line number."""
+
+
+class Header(NamedTuple):
+    kind: str
+    num_vars: int
+    num_constraints: int
+
+
+def quoted(text: str) -> str:
+    return ascii(text if len(text) <= 30 else text[:27] + "...")
+
+
+def _is_integer(word: str) -> bool:
+    return word.isascii() and word[word[:1] in "+-" :].isdigit()
+
+
+def _integer(word: str, what: str, lowest: int, highest: int) -> int:
+    if not _is_integer(word):
+        raise BadLineError(f"{what} should be an integer, not {quoted(word)}")
+    if len(word) > _LONGEST_INTEGER or abs(int(word)) > highest:
+        raise BadLineError(f"{what}, {quoted(word)}, is past the limit of {highest:,}")
+    if int(word) < lowest:
+        raise BadLineError(f"{what} should not be negative, as {word} is")
+    return int(word)
+
+
+def _exact(word: str, what: str) -> Fraction:
+    try:
+        return _number(word)
+    except ValueError as error:
+        raise BadLineError(f"the {what} {quoted(word)} {error}") from None
+
+
+def _without_end(words: list[str], length: int, form: str) -> list[str]:
+    if len(words) < length or words[length:] not in ([], ["0"]):
+        raise BadLineError(f"expected `{form}`")
+    return words[:length]
+
+
+class Directives:
+    """Collects what the lines say, in any order; the reader checks them against each other."""
+
+    def __init__(self) -> None:
+        self.header: Header | None = None
+        self.header_line = 0
+        self.is_ours = False
+        self.kind: str | None = None
+        self.shown: array[int] | None = None
+        self.optionally_shown = array("i")
+        self.weights: dict[int, Fraction] = {}
+        self.cachet_weights: dict[int, Fraction] = {}
+        self.declared_weights = 0
+        self.multiplier = Fraction(1)
+        self.names: dict[int, str] = {}
+        self.origin_runs: list[tuple[int, int]] | None = None
+        self.passes: list[str] = []
+        self.highest, self.highest_line = 0, 0
+        self._line = 0
+
+    def read(self, raw: bytes, line: int) -> None:
+        self._line = line
+        try:
+            words = raw.decode().replace("\x1a", " ").split()
+        except UnicodeDecodeError:
+            words = raw.decode("latin-1").split()
+        keywords = [word.lower() for word in words[:4]]
+        match keywords:
+            case ["p", *_]:
+                self._read_header(words[1:])
+            case ["w", *_]:
+                self._read_weight(words[1:], self.cachet_weights, "w VARIABLE WEIGHT")
+            case ["vp", *_]:
+                self._read_projection(words[1:])
+            case ["c", "ind", first, *_] if _is_integer(first.partition(",")[0]):
+                self._read_projection(words[2:])
+            case ["c", "p", "show", *_]:
+                self._read_projection(words[3:])
+            case ["c", "p", "optshow", *_] if self.is_ours:  # a stranger's claim is not checked
+                self.optionally_shown.extend(self._variables(words[3:]))
+            case ["c", "p", "weight", *_]:
+                self._read_weight(words[3:], self.weights, "c p weight LITERAL WEIGHT 0")
+            case ["c", "must", "multiply", "by"]:
+                [factor] = _without_end(words[4:], 1, "c MUST MULTIPLY BY NUMBER")
+                self.multiplier *= _exact(factor, "multiplier")
+            case ["c", "t", kind]:
+                self.kind = kind
+            case ["c", "barbet", version] if line == 1 and _is_integer(version):
+                self._read_version(version)
+            case ["c", "barbet", note, *_] if self.is_ours:
+                self._read_note(note, words[3:])
+            case ["c", number, _, *_] if number.isascii() and number.isdigit():
+                self._read_name(number, words[2:])
+            case [first, *_] if first != "c":
+                raise BadLineError(f"{quoted(words[0])} is not an integer or a known kind of line")
+
+    def _read_version(self, word: str) -> None:
+        if word != str(FORMAT_VERSION):
+            raise BadLineError(f"format version {quoted(word)} needs a newer release of barbet")
+        self.is_ours = True
+
+    def _read_header(self, words: list[str]) -> None:
+        kind = words[0].lower() if words else ""
+        if kind == "wcnf":
+            raise BadLineError("`p wcnf` is a MaxSAT file; counting needs `p cnf`")
+        if kind not in _KINDS or len(words) < 3 or (len(words) > 4 and words[3] != "c"):
+            found = quoted(" ".join(["p", *words]))
+            raise BadLineError(f"expected `p cnf VARIABLES CLAUSES`, not {found}")
+        header = Header(
+            kind,
+            _integer(words[1], "the number of variables", 0, MAX_VARIABLES),
+            _integer(words[2], "the number of clauses", 0, MAX_CONSTRAINTS),
+        )
+        if self.header not in (None, header):
+            raise BadLineError(
+                f"this header differs from that on line {self.header_line}: two files joined?"
+            )
+        self.header, self.header_line = header, self.header_line or self._line
+
+    def _mention(self, variable: int) -> None:
+        if variable > self.highest:
+            self.highest, self.highest_line = variable, self._line
+
+    def _variables(self, words: list[str]) -> list[int]:
+        digits = "".join(words)
+        if not (digits.isascii() and digits.isdigit()) or max(map(len, words)) > 8:
+            for word in words:
+                _integer(word, "a projected variable", 0, MAX_VARIABLES)
+        variables = list(filter(None, map(int, words)))
+        self._mention(max(variables, default=0))
+        return variables
+
+    def _read_projection(self, words: list[str]) -> None:
+        if not words:
+            raise BadLineError("a projection should end with 0")
+        self.shown = self.shown or array("i")
+        self.shown.extend(self._variables(words))
+
+    def _read_weight(self, words: list[str], weights: dict[int, Fraction], form: str) -> None:
+        name, value = _without_end(words, 2, form)
+        literal = _integer(name, "a weight's literal", -MAX_VARIABLES, MAX_VARIABLES)
+        if not literal:
+            raise BadLineError("0 is not a literal, and has no weight")
+        weight = _exact(value, "weight")
+        if weights.setdefault(literal, weight) != weight:
+            raise BadLineError(f"literal {literal} already has another weight")
+        self._mention(abs(literal))
+
+    def _read_name(self, number: str, words: list[str]) -> None:
+        if len(number) > _LONGEST_INTEGER:
+            return
+        # Prose may start with a number too, so several words are a name only within a list.
+        variable = int(number)
+        is_listed = variable == 1 or variable - 1 in self.names
+        is_name = is_listed if len(words) > 1 else True
+        if self.is_ours or (is_name and not _is_integer(words[0])):
+            self.names[variable] = " ".join(words)
+
+    def _read_note(self, note: str, words: list[str]) -> None:
+        if note == "passes":
+            self.passes += words
+        elif note == "weights":
+            [count] = _without_end(words, 1, "c barbet weights COUNT")
+            self.declared_weights = _integer(count, "the number of weights", 0, 2 * MAX_VARIABLES)
+        elif note == "origins":
+            self.origin_runs = self.origin_runs or []
+            for first, _, length in (word.partition(":") for word in words):
+                start = _integer(first, "an origin", 0, MAX_VARIABLES)
+                self.origin_runs.append((start, _integer(length or "1", "a run", 0, MAX_VARIABLES)))

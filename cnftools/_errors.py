@@ -1,0 +1,17 @@
+class BarbetError(ValueError):
+    """An input that cannot be used as asked. The message names the cause."""
+
+
+class DimacsError(BarbetError):
+    """A file that is not a formula we can read."""
+
+    def __init__(self, source: str, line: int, cause: str) -> None:
+        super().__init__(source, line, cause)
+        self.source, self.line, self.cause = source, line, cause
+
+    def __str__(self) -> str:
+        return f"{self.source}: line {self.line}: {self.cause}"
+
+
+class DimacsWarning(UserWarning):
+    """A file that was read under an assumption its author may not share."""

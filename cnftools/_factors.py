@@ -1,0 +1,53 @@
+"""Makes a constant factor part of a formula, so that nobody has to multiply by it."""
+
+from fractions import Fraction
+
+from cnftools._formula import Formula
+from cnftools._rows import Rows
+from cnftools._variables import with_fresh_variables
+
+_LONGEST_PREFIX = 16
+
+
+def times_weight(formula: Formula, factor: Fraction) -> Formula:
+    """Multiply the count by means of a weighted unit."""
+    if factor == 1:
+        return formula
+    formula = with_fresh_variables(formula, 1, counted=True)
+    unit = formula.num_vars
+    # The false literal's weight never counts. Some counters want the pair to sum to 1.
+    weights = {
+        **formula.weights,
+        unit: factor,
+        -unit: 1 - factor if 0 < factor < 1 else Fraction(1),
+    }
+    return formula._with(clauses=formula.clauses + Rows.of([[unit]]), weights=weights)
+
+
+def times_integer(formula: Formula, factor: int) -> Formula:
+    """Multiply the count by means of fresh variables that spell a number below `factor`."""
+    if factor == 1:
+        return formula
+    if factor == 0:
+        return formula._with(clauses=formula.clauses + Rows.of([[]]))
+    first, largest = formula.num_vars + 1, factor - 1
+    width = largest.bit_length()
+    fresh, clauses = first + width, []
+    prefix: list[int] = []  # all true only if the bits so far are those of `largest`
+    for variable, bit in enumerate(f"{largest:b}".rstrip("1"), first):
+        if bit == "0":
+            clauses.append([-literal for literal in sorted([*prefix, variable])])
+            continue
+        prefix.append(variable)
+        if len(prefix) == _LONGEST_PREFIX:  # name the conjunction, to stay linear in size
+            clauses += [[literal, -fresh] for literal in prefix]
+            clauses.append([*(-literal for literal in sorted(prefix)), fresh])
+            prefix, fresh = [fresh], fresh + 1
+    formula = with_fresh_variables(formula, fresh - first, counted=True)
+    return formula._with(clauses=formula.clauses + Rows.of(clauses))
+
+
+def times(formula: Formula, factor: Fraction) -> Formula:
+    if factor.denominator == 1 and factor >= 0:
+        return times_integer(formula, factor.numerator)
+    return times_weight(formula, factor)

@@ -1,0 +1,202 @@
+"""The value that every pass takes and returns."""
+
+import functools
+import operator
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from types import MappingProxyType
+from typing import Any, Concatenate, ParamSpec
+
+import numpy as np
+
+from cnftools._errors import BarbetError
+from cnftools._limits import MAX_VARIABLES
+from cnftools._rows import NO_ROWS, RowBuffer, Rows, Variables, frozen, tidy
+
+Options = ParamSpec("Options")
+NO_VARIABLES: Variables = frozen(np.empty(0, np.int32))
+
+
+class Formula:
+    """An immutable conjunction of clauses and XORs over the variables 1 to `num_vars`.
+
+    An XOR holds when an odd number of its literals is true. The count is the sum, over the
+    assignments to `projection` (all variables if None) that extend to a model, of the product
+    of their literals' `weights`. A literal without a weight weighs 1, or 1 - w if its negation
+    weighs w.
+
+    Rows are sorted by variable and name none twice. An XOR has two variables or more, and only
+    its first literal may be negative.
+    """
+
+    num_vars: int
+    clauses: Rows
+    xors: Rows
+    projection: Variables | None
+    weights: Mapping[int, Fraction]  # both literals of a projected variable, or neither
+    names: Mapping[int, str]
+    _defined: Variables  # outside the projection, which defines them: the rest of `optshow`
+    _origins: Variables | None  # by variable - 1; 0 for one that we made, None if unchanged
+    _passes: tuple[str, ...]
+
+    def __init__(
+        self,
+        clauses: Iterable[Iterable[int]] = (),
+        *,
+        xors: Iterable[Iterable[int]] = (),
+        num_vars: int | None = None,
+        projection: Iterable[int] | None = None,
+        weights: Mapping[int, Fraction | float | str] | None = None,
+        names: Mapping[int, str] | None = None,
+    ) -> None:
+        given = _checked_rows(clauses), _checked_rows(xors)
+        shown = None if projection is None else _checked_variables(projection)
+        exact = {literal: _exact(weight) for literal, weight in (weights or {}).items()}
+        labels = {variable: " ".join(name.split()) for variable, name in (names or {}).items()}
+        mentioned = [rows.literals for rows in given] + [NO_VARIABLES if shown is None else shown]
+        mentioned += [_checked_rows([exact]).literals, _checked_variables(labels)]
+        highest = max(int(np.abs(array).max(initial=0)) for array in mentioned)
+        num_vars = highest if num_vars is None else operator.index(num_vars)
+        if not highest <= num_vars <= MAX_VARIABLES:
+            raise BarbetError(f"num_vars is {num_vars}, not from {highest} to {MAX_VARIABLES}")
+        if shown is not None and (hidden := set(map(abs, exact)) - set(shown.tolist())):
+            raise BarbetError(f"variable {min(hidden)} has a weight but is not in the projection")
+        tidy_clauses, tidy_xors = tidy(*map(RowBuffer.copying, given))
+        self._fill(
+            num_vars=num_vars,
+            clauses=tidy_clauses,
+            xors=tidy_xors,
+            projection=shown,
+            weights=paired_weights(exact),
+            names=labels,
+        )
+
+    def _fill(self, **fields: Any) -> "Formula":
+        for name, value in {**_EMPTY, **fields}.items():
+            if isinstance(value, dict):
+                value = MappingProxyType(value)
+            elif isinstance(value, np.ndarray):
+                value = frozen(np.ascontiguousarray(value, np.int32))
+            vars(self)[name] = value
+        return self
+
+    def _with(self, **fields: Any) -> "Formula":
+        """A copy with other fields, which the caller vouches for."""
+        return assemble(**{**vars(self), **fields})
+
+    def _with_rows(self, clauses: RowBuffer, xors: RowBuffer) -> "Formula":
+        tidy_clauses, tidy_xors = tidy(clauses, xors)
+        return self._with(clauses=tidy_clauses, xors=tidy_xors)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a Formula is immutable")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "weights": dict(self.weights), "names": dict(self.names)}
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        self._fill(**fields)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Formula)
+            and (self.num_vars, self.weights) == (other.num_vars, other.weights)
+            and (self.clauses, self.xors) == (other.clauses, other.xors)
+            and np.array_equal(counted_variables(self), counted_variables(other))
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.num_vars, self.clauses.literals.tobytes(), self.xors.literals.tobytes()))
+
+    def __repr__(self) -> str:
+        sizes = f"{self.num_vars} variables, {len(self.clauses)} clauses, {len(self.xors)} XORs"
+        return f"<Formula ({self.kind}): {sizes}>"
+
+    @property
+    def kind(self) -> str:
+        """The competition's name for the count: mc, pmc, wmc or pwmc."""
+        return "p" * (self.projection is not None) + "w" * bool(self.weights) + "mc"
+
+    @property
+    def origins(self) -> Variables:
+        """Item v - 1 is the number that variable v had before any pass, or 0 if a pass made it."""
+        if self._origins is None:
+            return np.arange(1, self.num_vars + 1, dtype=np.int32)
+        return self._origins
+
+
+_EMPTY: dict[str, Any] = {
+    "num_vars": 0,
+    "clauses": NO_ROWS,
+    "xors": NO_ROWS,
+    "projection": None,
+    "weights": {},
+    "names": {},
+    "_defined": NO_VARIABLES,
+    "_origins": None,
+    "_passes": (),
+}
+
+
+def assemble(**fields: Any) -> Formula:
+    """A formula from fields that are already in shape."""
+    return Formula.__new__(Formula)._fill(**fields)
+
+
+def counted_variables(formula: Formula) -> Variables:
+    if formula.projection is None:
+        return np.arange(1, formula.num_vars + 1, dtype=np.int32)
+    return formula.projection
+
+
+def has_empty_clause(formula: Formula) -> bool:
+    return not formula.clauses.lengths().all()
+
+
+def literal_count(formula: Formula) -> int:
+    return len(formula.clauses.literals) + len(formula.xors.literals)
+
+
+def paired_weights(weights: Mapping[int, Fraction]) -> dict[int, Fraction]:
+    """Give a lone literal's negation 1 - w, and drop the variables that weigh 1 each way."""
+    paired = {**{-literal: 1 - weight for literal, weight in weights.items()}, **weights}
+    return {literal: w for literal, w in paired.items() if not w == paired[-literal] == 1}
+
+
+def formula_pass(
+    function: Callable[Concatenate[Formula, Options], Formula],
+) -> Callable[Concatenate[Formula, Options], Formula]:
+    """Make a pass note its name, and not those of its helpers, in the formula it returns."""
+
+    @functools.wraps(function)
+    def noted(formula: Formula, /, *arguments: Options.args, **options: Options.kwargs) -> Formula:
+        result = function(formula, *arguments, **options)
+        return result._with(_passes=(*formula._passes, function.__name__))
+
+    return noted
+
+
+def _exact(weight: Fraction | float | str) -> Fraction:
+    try:
+        return Fraction(str(weight) if isinstance(weight, float) else weight)
+    except (ValueError, ZeroDivisionError):
+        raise BarbetError(f"{weight!r} is not a weight") from None
+
+
+def _checked_rows(rows: Iterable[Iterable[int]]) -> Rows:
+    if isinstance(rows, Rows):
+        return rows
+    lists = [[operator.index(literal) for literal in row] for row in rows]
+    for row in lists:
+        if 0 in row:
+            raise BarbetError("0 is not a literal")
+        if max(map(abs, row), default=0) > MAX_VARIABLES:
+            raise BarbetError(f"a variable is past the limit of {MAX_VARIABLES:,}")
+    return Rows.of(lists)
+
+
+def _checked_variables(variables: Iterable[int]) -> Variables:
+    listed = _checked_rows([variables]).literals
+    if listed.min(initial=1) < 0:
+        raise BarbetError(f"{listed.min()} is a negated literal, not a variable")
+    return np.unique(listed)

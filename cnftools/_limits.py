@@ -1,0 +1,8 @@
+"""What we refuse to read. The first three keep kernels' indices within 32 bits."""
+
+MAX_VARIABLES = 100_000_000
+MAX_CONSTRAINTS = 200_000_000
+MAX_LITERALS = 600_000_000
+MAX_BYTES = 16 << 30
+MAX_LINE_BYTES = 1 << 30
+MAX_DIGITS = 200_000  # of a weight or multiplier, written out

@@ -1,0 +1,49 @@
+"""Output files that appear whole or not at all."""
+
+import contextlib
+import os
+import stat
+from collections.abc import Iterator
+from typing import IO, Any
+
+
+def _packing(file: IO[bytes], path: str) -> Any:
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix == ".gz":
+        import gzip
+
+        return gzip.GzipFile("", "wb", compresslevel=6, fileobj=file, mtime=0)
+    if suffix == ".bz2":
+        import bz2
+
+        return bz2.BZ2File(file, "wb")
+    if suffix == ".xz":
+        import lzma
+
+        return lzma.LZMAFile(file, "wb", preset=3)
+    return contextlib.nullcontext(file)
+
+
+@contextlib.contextmanager
+def atomic_output(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
+    """Write beside the target, packed as its suffix says, and rename at the end."""
+    name = os.fspath(path)
+    old = os.stat(name) if os.path.exists(name) else None
+    if old and not stat.S_ISREG(old.st_mode):  # a device or a pipe cannot be replaced
+        with open(name, "wb") as file, _packing(file, name) as packed:
+            yield packed
+        return
+    target = os.path.realpath(name)
+    unfinished = os.path.join(os.path.dirname(target), f".barbet-{os.urandom(6).hex()}.tmp")
+    try:
+        with open(unfinished, "xb") as file:
+            if old:
+                os.chmod(unfinished, stat.S_IMODE(old.st_mode))
+            with _packing(file, name) as packed:
+                yield packed
+        os.replace(unfinished, target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, name) from None
+    finally:
+        with contextlib.suppress(OSError):
+            os.unlink(unfinished)

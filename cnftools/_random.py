@@ -1,0 +1,30 @@
+"""Hashing and pseudo-random words inside kernels, after SplitMix64."""
+
+from cnftools._kernels import State, kernel, shift_right, wrapping_add, wrapping_multiply
+
+_GOLDEN_RATIO = 0x9E3779B97F4A7C15 - (1 << 64)
+_FIRST_MULTIPLIER = 0xBF58476D1CE4E5B9 - (1 << 64)
+_SECOND_MULTIPLIER = 0x94D049BB133111EB - (1 << 64)
+
+
+class Random(State):
+    seed: int
+
+
+@kernel
+def mix(word: int) -> int:
+    word = wrapping_add(word, _GOLDEN_RATIO)
+    word = wrapping_multiply(word ^ shift_right(word, 30), _FIRST_MULTIPLIER)
+    word = wrapping_multiply(word ^ shift_right(word, 27), _SECOND_MULTIPLIER)
+    return word ^ shift_right(word, 31)
+
+
+@kernel
+def random_word(random: Random) -> int:
+    random.seed = wrapping_add(random.seed, _GOLDEN_RATIO)
+    return mix(random.seed)
+
+
+@kernel
+def random_below(random: Random, bound: int) -> int:
+    return shift_right(random_word(random), 1) % bound
