@@ -1,0 +1,13 @@
+from cnftools._errors import BarbetError
+from cnftools._formula import Formula, formula_pass
+from cnftools._xor_clauses import DEFAULT_CUT, xors_as_clauses
+
+LEAST_CUT, GREATEST_CUT = 3, 12
+
+
+@formula_pass
+def blast(formula: Formula, *, cut: int = DEFAULT_CUT) -> Formula:
+    """Replace each XOR by clauses, in pieces of at most `cut` variables, links included."""
+    if not LEAST_CUT <= cut <= GREATEST_CUT:
+        raise BarbetError(f"cut is {cut}, not from {LEAST_CUT} to {GREATEST_CUT}")
+    return xors_as_clauses(formula, cut)

@@ -1,0 +1,37 @@
+import numpy as np
+
+from barbet._covering import covered_xors
+from barbet._matching import matched_xors
+from cnftools._errors import BarbetError
+from cnftools._formula import Formula, formula_pass
+from cnftools._rows import NO_ROWS, Rows
+
+METHODS = ("barbet", "heule")
+LEAST_SIZE, DEFAULT_SIZE, GREATEST_SIZE = 2, 5, 12
+
+
+@formula_pass
+def recover(formula: Formula, *, method: str = "barbet", max_size: int = DEFAULT_SIZE) -> Formula:
+    """Write out the XORs of up to `max_size` variables that the clauses encode.
+
+    The variables and the models stay the same. A clause goes only if an XOR implies it.
+    """
+    if method not in METHODS:
+        raise BarbetError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
+    if not LEAST_SIZE <= max_size <= GREATEST_SIZE:
+        raise BarbetError(f"max_size is {max_size}, not from {LEAST_SIZE} to {GREATEST_SIZE}")
+    clauses = formula.clauses.distinct()
+    if method == "heule":
+        found, replaced = matched_xors(clauses, max_size)
+    else:
+        found, replaced = covered_xors(clauses, formula.num_vars, max_size)
+    xors = (formula.xors + _in_fixed_order(found, max_size)).distinct()
+    return formula._with(clauses=clauses.where(~replaced), xors=xors)
+
+
+def _in_fixed_order(xors: Rows, max_size: int) -> Rows:
+    """By length, then by variables: the order of the clauses leaves no trace."""
+    ordered = NO_ROWS
+    for table in map(xors.table, range(LEAST_SIZE, max_size + 1)):
+        ordered += Rows.of_table(table[np.lexsort([table[:, 0], *np.abs(table).T[::-1]])])
+    return ordered
