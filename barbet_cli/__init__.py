@@ -1,0 +1,1 @@
+"""The `barbet` command. Nothing in this package is public."""

@@ -1,0 +1,60 @@
+"""Process-wide concerns: signals, warnings, and turning failures into exit statuses."""
+
+import os
+import signal
+import sys
+import warnings
+
+BAD_INPUT, LIMIT_HIT, INTERRUPTED = 1, 3, 130
+
+
+def _say(kind: str, message: object) -> None:
+    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(message))
+    print(f"barbet: {kind}: {text}", file=sys.stderr)
+
+
+def _run() -> int:
+    import click
+
+    from barbet_cli._group import barbet
+    from cnftools import BarbetError, DimacsWarning
+
+    warnings.simplefilter("always", DimacsWarning)
+    warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+    try:
+        status = barbet.run(sys.argv[1:])
+        sys.stdout.flush()
+        return status
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except BarbetError as error:
+        _say("error", error)
+        return BAD_INPUT
+    except BrokenPipeError:
+        return 0
+    except (MemoryError, TimeoutError) as error:
+        _say("error", error if isinstance(error, TimeoutError) else "out of memory")
+        return LIMIT_HIT
+    except OSError as error:
+        _say("error", f"{error.filename}: {error.strerror}" if error.filename else error)
+        return BAD_INPUT
+
+
+def main() -> None:
+    # We do no linear algebra, and starting BLAS threads slows every stage of a pipe.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        status = _run()
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    try:
+        sys.stdout.flush()
+    except OSError:  # keep the interpreter from trying again, aloud, at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(status)
+
+
+if __name__ == "__main__":
+    main()

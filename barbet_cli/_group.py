@@ -1,0 +1,47 @@
+"""The top-level command, which imports only the subcommand that is run."""
+
+import importlib
+import os
+from typing import Any
+
+import click
+
+_MODULES = {
+    "_passes": "convert preprocess blast recover reconstruct subsume eliminate support",
+    "_count": "count",
+    "_stats": "stats",
+}
+_COMMANDS = {name: module for module, names in _MODULES.items() for name in names.split()}
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> Any:
+        if cmd_name not in _COMMANDS:
+            return None
+        return getattr(importlib.import_module(f"barbet_cli.{_COMMANDS[cmd_name]}"), cmd_name)
+
+    def run(self, arguments: list[str]) -> int:
+        """Like `main`, but leaves interrupts and closed pipes to the caller."""
+        if "_BARBET_COMPLETE" in os.environ:
+            self.main(arguments, prog_name="barbet")
+        try:
+            with self.make_context("barbet", arguments) as context:
+                return int(self.invoke(context) or 0)
+        except click.exceptions.Exit as stop:
+            return stop.exit_code
+
+
+@click.group(
+    cls=_LazyGroup,
+    context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
+    epilog="Example: barbet preprocess formula.cnf.gz | barbet count",
+)
+@click.version_option(package_name="barbet-cnf", prog_name="barbet")
+def barbet() -> None:
+    """Preprocess Boolean formulas and count their models, with XORs as first-class constraints.
+
+    Every command reads FILE or standard input, and every pass keeps the count.
+    """

@@ -1,0 +1,62 @@
+"""Arguments and options that several commands share."""
+
+import math
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+import cnftools
+from cnftools._output import atomic_output
+
+Decorator = Callable[[Any], Any]
+
+
+class Number(click.FloatRange):
+    """A float that is finite too, which a range alone does not ensure."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = super().convert(value, param, ctx)
+        return number if math.isfinite(number) else self.fail(f"{value} is not finite.", param, ctx)
+
+
+POSITIVE = Number(0, min_open=True)
+PROBABILITY = Number(0, 1, min_open=True, max_open=True)
+PATH = click.Path(readable=False)  # a file that cannot be read is bad input, not bad usage
+
+file_argument = click.argument("file", default="-", type=PATH)
+output_option = click.option(
+    "-o",
+    "--output",
+    default="-",
+    type=PATH,
+    metavar="OUT",
+    show_default=False,
+    help="Write here, packed by the suffix (.gz, .bz2, .xz), not to standard output.",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Write JSON.")
+
+
+def command(example: str) -> Decorator:
+    """A command that takes FILE and -o, and whose help ends with an example."""
+
+    def decorate(function: Any) -> click.Command:
+        with_files = file_argument(output_option(function))
+        return click.command(function.__name__, epilog=f"\b\nExample:\n  {example}")(with_files)
+
+    return decorate
+
+
+def read_formula(file: str) -> cnftools.Formula:
+    if file == "-" and (sys.stdin is None or sys.stdin.isatty()):
+        raise click.UsageError("Give a FILE, or pipe a formula to standard input.")
+    return cnftools.read(file)
+
+
+def write_text(text: str, output: str) -> None:
+    if output == "-":
+        sys.stdout.write(text)
+    else:
+        with atomic_output(output) as file:
+            file.write(text.encode(errors="backslashreplace"))

@@ -1,0 +1,24 @@
+"""LogSATSearch: finding the fewest hash rows that make a cell small."""
+
+from collections.abc import Callable
+
+_NEARBY = 3
+
+
+def first_small_level(is_small: Callable[[int], bool], top: int, guess: int) -> int:
+    """Level 0 is taken to be big and level `top` small; cells shrink as the level rises.
+
+    Steps by one near the guess, since rounds tend to agree, then gallops and bisects.
+    """
+    big, small, level, step = 0, top, guess, 1
+    while small - big > 1:
+        level = min(max(level, big + 1), small - 1)
+        if is_small(level):
+            small = level
+        else:
+            big = level
+        if abs(level - guess) >= _NEARBY - 1:
+            step *= 2
+        is_bracketed = big > 0 and small < top
+        level = (big + small) // 2 if is_bracketed else level + (step if level == big else -step)
+    return small

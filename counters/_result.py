@@ -1,0 +1,18 @@
+from dataclasses import dataclass
+from decimal import Decimal
+
+
+@dataclass(frozen=True, kw_only=True)
+class Count:
+    """`value` is within a factor 1 + `epsilon` of the count, but for a chance of `delta`."""
+
+    value: int | Decimal  # a Decimal for a weighted formula
+    exact: bool
+    satisfiable: bool
+    epsilon: float = 0.0
+    delta: float = 0.0
+    kind: str = "mc"
+    method: str = ""
+    rounds: int = 0
+    solver_calls: int = 0
+    seconds: float = 0.0
