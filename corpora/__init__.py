@@ -1,0 +1,1 @@
+"""Generators of formulas with known counts, and the benchmarks. Not installed."""

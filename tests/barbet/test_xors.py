@@ -1,0 +1,121 @@
+import itertools
+import random
+
+import pytest
+
+from barbet import blast, reconstruct, recover
+from cnftools import BarbetError, Formula
+from tests import brute
+
+G = [[1, 2], [1, 3], [-1, 2, 3], [-1, -2, -3]]
+MANGLED = [[1, 2], [1, -2, 3], [-1, 2, 3], [-1, -2, -3]]
+
+
+@pytest.mark.parametrize("clauses", [G, MANGLED])
+def test_the_papers_example_in_every_order(clauses):
+    for order in itertools.permutations(clauses):
+        recovered = recover(Formula(order))
+        assert list(recovered.xors) == [[-1, 2, 3]]
+        assert brute.count(recovered) == 3
+        assert list(recover(Formula(order), method="heule").xors) == []
+
+
+def covered(formula, max_size, method):
+    """The definition, with no index and no bitfield."""
+    clauses = [set(clause) for clause in formula.clauses if clause]
+    fits = set.__le__ if method == "barbet" else set.__eq__
+    bases = [base for base in formula.clauses if 2 <= len(base) <= max_size]
+    xors = [
+        base
+        for base in bases
+        if all(any(fits(c, set(needed)) for c in clauses) for needed in brute.xor_clauses(base))
+    ]
+    return set(map(tuple, Formula(xors=xors).xors)) | set(map(tuple, formula.xors))
+
+
+@pytest.mark.parametrize("method", ["barbet", "heule"])
+def test_recovery_finds_exactly_the_covered_xors_and_keeps_the_models(method):
+    for seed in range(400):
+        formula, max_size = brute.random_formula(seed, 8), 2 + seed % 4
+        recovered = recover(formula, method=method, max_size=max_size)
+        assert set(map(tuple, recovered.xors)) == covered(formula, max_size, method)
+        assert sorted(brute.models(recovered)) == sorted(brute.models(formula))
+        backwards = Formula(list(formula.clauses)[::-1], xors=formula.xors)
+        assert recover(backwards, method=method, max_size=max_size).xors == recovered.xors
+
+
+def test_long_occurrence_lists_are_searched_in_full():
+    rng = random.Random(1)
+    clauses = [brute.literals(rng, 40, 3) for _ in range(30_000)]
+    clauses += [brute.literals(rng, 40, 2) for _ in range(100)]
+    known = set(map(frozenset, clauses))
+    expected = [
+        base
+        for base in clauses
+        if all(
+            any(frozenset(part) in known for part in [row, *itertools.combinations(row, 2)])
+            for row in brute.xor_clauses(base)
+        )
+    ]
+    found = recover(Formula(clauses)).xors
+    assert set(map(tuple, found)) == set(map(tuple, Formula(xors=expected).xors)) != set()
+
+
+@pytest.mark.parametrize("size", range(3, 13))
+@pytest.mark.parametrize("sign", [1, -1])
+def test_mangled_xors_of_every_size(size, sign):
+    xor = [sign, *range(2, size + 1)]
+    clauses = brute.xor_clauses(xor)
+    shortened = [
+        clause[: i % size] + clause[i % size + 1 :] for i, clause in enumerate(clauses[:2])
+    ]
+    assert xor in list(recover(Formula(shortened + clauses[2:]), max_size=size).xors)
+    assert list(recover(Formula(clauses[1:]), max_size=size).xors) == []
+    assert list(recover(Formula(clauses), max_size=size - 1).xors) == []
+
+
+@pytest.mark.parametrize("cut", range(3, 7))
+@pytest.mark.parametrize("projected", [False, True])
+def test_round_trip_gives_back_the_xors(cut, projected):
+    for seed in range(30):
+        rng = random.Random(seed)
+        xors = [brute.literals(rng, 40, rng.randint(2, 25)) for _ in range(8)]
+        # The clause keeps every original variable from being a link.
+        formula = Formula([range(1, 41)], xors=xors, projection=range(1, 30) if projected else None)
+        blasted = blast(formula, cut=cut)
+        assert sorted(map(len, blasted.clauses))[-2] <= cut
+        order = rng.sample(range(len(blasted.clauses)), len(blasted.clauses))
+        shuffled = blasted._with(clauses=blasted.clauses.at(order))
+        back = reconstruct(recover(shuffled, max_size=cut))
+        assert sorted(back.xors) == sorted(formula.xors)
+        assert back._with(xors=formula.xors) == formula
+
+
+def test_joining_on_original_variables_keeps_count_and_span():
+    for seed in range(200):
+        rng = random.Random(seed)
+        formula = Formula(xors=[brute.literals(rng, 12, rng.randint(2, 6)) for _ in range(4)])
+        back = reconstruct(recover(blast(formula)))
+        assert brute.count(back) == brute.count(formula)
+        kept = [v for v in brute.counted(back) if v <= formula.num_vars]
+        assert brute.projected_models(back, kept) == brute.projected_models(formula, kept)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"clauses": [[3, 6]]}, {"weights": {3: 0.3}}, {"projection": [1, 3, 5]}],
+    ids=["in a clause", "weighted", "projected and not defined"],
+)
+def test_a_link_that_matters_is_kept(options):
+    formula = Formula(xors=[[1, 2, 3], [3, 4, 5]], **options)
+    assert reconstruct(formula) == formula
+
+
+def test_options_out_of_range():
+    for call in (
+        lambda: blast(Formula(), cut=2),
+        lambda: recover(Formula(), max_size=13),
+        lambda: recover(Formula(), method="guess"),
+    ):
+        with pytest.raises(BarbetError):
+            call()

@@ -1,0 +1,106 @@
+import contextlib
+import json
+import random
+import signal
+import subprocess
+import time
+
+import pytest
+
+from barbet_cli._group import _COMMANDS
+from cnftools import Formula, dumps, loads
+from tests import brute
+
+SMALL = "p cnf 6 3\n1 -2 0\n2 3 0\nx 1 3 4 5 6 0\n"
+
+
+def test_a_pipe_of_passes_ends_in_the_competition_format(shell):
+    stages = ["blast", "subsume", "eliminate", "recover", "reconstruct", "support", "count"]
+    done = shell("gzip | " + " | ".join(f"barbet {stage}" for stage in stages), SMALL)
+    assert (done.returncode, done.stderr) == (0, "")
+    lines = done.stdout.splitlines()
+    assert lines[0] == "s SATISFIABLE"
+    assert lines[2:4] == ["c s log10-estimate 1.2041", "c s exact arb int 16"]
+
+
+def test_no_models_is_a_result(shell):
+    done = shell("barbet count", "p cnf 1 2\n1 0\n-1 0\n")
+    assert done.returncode == 0
+    assert done.stdout.startswith("s UNSATISFIABLE\n")
+    assert "c s exact arb int 0\n" in done.stdout
+
+
+def test_json(shell):
+    assert json.loads(shell("barbet count --json", SMALL).stdout)["count"] == "16"
+    facts = json.loads(shell("barbet blast | barbet stats --json", SMALL).stdout)
+    assert (facts["variables"], facts["xors"], facts["passes"]) == (7, 0, ["blast"])
+
+
+def test_bad_input_is_one_line_and_no_output(shell, tmp_path):
+    (tmp_path / "bad.cnf").write_text("p cnf 2 9\n1 2 0\n1 y 0\n")
+    done = shell("barbet subsume bad.cnf")
+    assert (done.returncode, done.stdout) == (1, "")
+    assert done.stderr == "barbet: error: bad.cnf: line 3: 'y' is not a literal\n"
+    assert shell("barbet subsume bad.cnf -o bad.cnf").returncode == 1
+    assert [path.read_text()[:9] for path in tmp_path.iterdir()] == ["p cnf 2 9"]
+
+
+@pytest.mark.parametrize(
+    ("script", "status", "message"),
+    [
+        ("barbet stats missing.cnf", 1, "missing.cnf: No such file"),
+        ("barbet stats .", 1, "Is a directory"),
+        ("barbet convert -o nowhere/f", 1, "nowhere/f: No such file"),
+        ("barbet convert > /dev/full", 1, "No space"),
+        ("barbet blast --cut 2", 2, "--cut"),
+        ("barbet count --epsilon nan", 2, "--epsilon"),
+        ("barbet preprocess --passes subsume,polish", 2, "polish"),
+        ("barbet polish", 2, "No such command"),
+    ],
+)
+def test_exit_statuses(shell, script, status, message):
+    done = shell(script, SMALL)
+    assert (done.returncode, done.stdout) == (status, "")
+    assert message in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def test_output_may_name_the_input(shell, tmp_path):
+    (tmp_path / "f.cnf").write_text(SMALL)
+    assert shell("barbet blast f.cnf -o f.cnf").stdout == ""
+    assert brute.count(loads((tmp_path / "f.cnf").read_text())) == 16
+
+
+def test_warnings_go_to_standard_error(shell):
+    done = shell("barbet convert", "1 2 0\n")
+    assert done.stderr.startswith("barbet: warning: standard input: line 1")
+    assert loads(done.stdout) == Formula([[1, 2]])
+
+
+def test_a_closed_pipe_ends_quietly(shell):
+    done = shell("barbet convert | head -n 1", dumps(Formula([v, v + 1] for v in range(1, 99_999))))
+    assert (done.returncode, done.stdout, done.stderr) == (0, "c barbet 1\n", "")
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_signals_stop_a_long_run_and_leave_nothing(tmp_path, number):
+    rng = random.Random(1)
+    hard = dumps(Formula(brute.literals(rng, 2000, 3) for _ in range(9000)))
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    with subprocess.Popen(
+        ["barbet", "count", "-o", "out"], cwd=tmp_path, text=True, **pipes
+    ) as run:
+        run.stdin.write(hard)  # more than a pipe holds, so this returns once barbet is reading
+        run.stdin.close()
+        time.sleep(0.5)
+        run.send_signal(number)
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            run.wait(30)
+        run.kill()
+        assert (run.wait(), run.stdout.read(), run.stderr.read()) == (130, "", "")
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("name", _COMMANDS)
+def test_help_shows_an_example(shell, name):
+    assert f"barbet {name}" in shell(f"barbet {name} --help").stdout.partition("Example:")[2]

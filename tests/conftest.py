@@ -1,0 +1,42 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+ROOT = Path(__file__).parent.parent
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def barbet_on_path(tmp_path_factory):
+    """Make `barbet` mean this checkout, installed or not."""
+    folder = tmp_path_factory.mktemp("bin")
+    (folder / "barbet").write_text(f'#!/bin/sh\nexec "{sys.executable}" -m barbet_cli "$@"\n')
+    (folder / "barbet").chmod(0o755)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PATH", str(folder), prepend=os.pathsep)
+        patch.setenv("PYTHONPATH", str(ROOT), prepend=os.pathsep)
+        yield
+
+
+@pytest.fixture
+def shell(tmp_path):
+    """Run a pipe in a scratch folder, where $SAMPLES names the sample formulas."""
+
+    def run(script, stdin=""):
+        return subprocess.run(
+            ["bash", "-o", "pipefail", "-c", script],
+            input=stdin,
+            cwd=tmp_path,
+            env={**os.environ, "SAMPLES": str(ROOT / "corpora" / "samples")},
+            capture_output=True,
+            text=True,
+            timeout=300,
+        )
+
+    return run
