@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnftools._formula import Formula, formula_pass
-from cnftools._kernels import Int8s, Int32s, entry, kernel
+from cnftools._kernels import Int8s, Int32s, entry
 from cnftools._roles import COUNTED, HIDDEN, Roles, roles_of, with_roles
 from cnftools._rows import Mask, RowBuffer, Rows
+from cnftools._union_find import root_of
 from cnftools._variables import mask_of, restricted_to, used_mask
 
 
@@ -58,24 +59,16 @@ def _sums(xors: Rows, groups: NDArray[np.int32]) -> Rows:
     return Rows(ordered.literals, ordered.offsets[np.append(is_first[order], True)])
 
 
-@kernel
-def _root(parents: Int32s, node: int) -> int:
-    while parents[node] != node:
-        parents[node] = parents[parents[node]]
-        node = parents[node]
-    return node
-
-
 @entry
 def _contract(
     links: Int32s, ends: Int32s, roles: Int8s, all_projected: Int8s, parents: Int32s
 ) -> None:
     for index in range(len(links)):
-        left, right = _root(parents, ends[2 * index]), _root(parents, ends[2 * index + 1])
+        left, right = root_of(parents, ends[2 * index]), root_of(parents, ends[2 * index + 1])
         is_defined = all_projected[left] or all_projected[right]
         if left != right and (roles[links[index]] < COUNTED or is_defined):
             roles[links[index]] = HIDDEN
             parents[max(left, right)] = min(left, right)
             all_projected[min(left, right)] = all_projected[left] & all_projected[right]
     for node in range(len(parents)):
-        parents[node] = _root(parents, node)
+        parents[node] = root_of(parents, node)

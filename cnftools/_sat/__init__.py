@@ -1,0 +1,1 @@
+"""An incremental CDCL solver with Gauss-Jordan elimination, for other kernels to build on."""

@@ -1,0 +1,169 @@
+"""The CDCL loop. It leaves its trail in place, so the next call repeats only what changed.
+
+As in CaDiCaL, it alternates between a focused mode (the queue, restarts when the glue rises) and
+a stable one (scores, rare restarts, the phases of the longest trail).
+"""
+
+from cnftools._budget import exhausted
+from cnftools._kernels import entry, kernel
+from cnftools._random import random_word
+from cnftools._sat.analyze import analyze
+from cnftools._sat.clauses import reduce_learnts, store_learnt
+from cnftools._sat.matrices import build_matrices
+from cnftools._sat.order import next_variable, use_scores
+from cnftools._sat.propagate import propagate
+from cnftools._sat.state import (
+    NONE,
+    SATISFIABLE,
+    UNKNOWN,
+    UNSATISFIABLE,
+    Solver,
+    assign,
+    backtrack,
+    decide,
+    level_of,
+)
+
+_FIRST_REDUCTION, _REDUCTION_GROWTH = 1500, 100
+_FIRST_SWITCH = 2000
+_STABLE_RESTART = 512
+
+
+@kernel
+def retract(s: Solver, kept: int) -> None:
+    """Keep only the first assumptions, and the part of the trail that they account for."""
+    s.assumptions.truncate(kept)
+    backtrack(s, kept)
+
+
+@kernel
+def assume(s: Solver, literal: int) -> None:
+    backtrack(s, len(s.assumptions))
+    s.assumptions.append(literal)
+
+
+@entry
+def settle(s: Solver) -> bool:
+    """Go back to level 0 and propagate. Return whether the formula may still be satisfiable."""
+    retract(s, 0)
+    if s.matrices.is_stale:
+        build_matrices(s)
+    s.is_unsatisfiable = s.is_unsatisfiable or propagate(s) != NONE
+    return not s.is_unsatisfiable
+
+
+@entry
+def randomise_phases(s: Solver) -> None:
+    backtrack(s, len(s.assumptions))
+    s.budget.spent += s.num_vars >> 2
+    for variable in range(1, s.num_vars + 1):
+        s.phases[variable], s.targets[variable] = random_word(s.random) & 1, -1
+
+
+@kernel
+def _luby(index: int) -> int:
+    """1, 1, 2, 1, 1, 2, 4, ... from index 1."""
+    while index & (index + 1):
+        power = 1
+        while 2 * power <= index:
+            power *= 2
+        index -= power - 1
+    return (index + 1) // 2
+
+
+@kernel
+def _note_longest_trail(s: Solver) -> None:
+    if s.level_starts.last() > s.schedule.longest_trail:
+        s.schedule.longest_trail = s.level_starts.last()
+        for index in range(s.level_starts.last()):
+            s.targets[s.trail[index] >> 1] = s.trail[index] & 1
+
+
+@kernel
+def _learn(s: Solver, conflict: int) -> None:
+    schedule = s.schedule
+    schedule.conflicts += 1
+    if s.order.uses_scores:
+        _note_longest_trail(s)
+    backtrack(s, analyze(s, conflict))
+    assign(s, s.analysis.learnt[0], store_learnt(s))
+    schedule.fast_glue += (s.analysis.glue - schedule.fast_glue) / min(schedule.conflicts, 32)
+    schedule.slow_glue += (s.analysis.glue - schedule.slow_glue) / min(schedule.conflicts, 8192)
+
+
+@kernel
+def _wants_restart(s: Solver) -> bool:
+    schedule = s.schedule
+    since = schedule.conflicts - schedule.last_restart
+    if s.order.uses_scores:
+        return since >= _STABLE_RESTART * _luby(schedule.restarts + 1)
+    return since >= 8 and schedule.fast_glue > 1.1 * schedule.slow_glue
+
+
+@kernel
+def reduce_if_due(s: Solver) -> None:
+    schedule = s.schedule
+    if schedule.conflicts >= schedule.next_reduction + _FIRST_REDUCTION:
+        schedule.reductions += 1
+        schedule.next_reduction = schedule.conflicts + _REDUCTION_GROWTH * schedule.reductions
+        reduce_learnts(s)
+
+
+@kernel
+def _keep_schedule(s: Solver) -> None:
+    schedule = s.schedule
+    must_switch = schedule.conflicts >= schedule.next_switch
+    if must_switch or _wants_restart(s):
+        backtrack(s, len(s.assumptions))
+        schedule.last_restart = schedule.conflicts
+        schedule.restarts += s.order.uses_scores
+    if must_switch:
+        schedule.switches += 1
+        schedule.next_switch = schedule.conflicts + _FIRST_SWITCH * (1 + schedule.switches // 2) ** 2
+        schedule.longest_trail = schedule.restarts = 0
+        use_scores(s.order, not s.order.uses_scores)
+    reduce_if_due(s)
+
+
+@kernel
+def _phase(s: Solver, variable: int) -> int:
+    follows_target = s.order.uses_scores and s.targets[variable] >= 0
+    return s.targets[variable] if follows_target else s.phases[variable]
+
+
+@kernel
+def _begin_call(s: Solver) -> None:
+    if s.matrices.is_stale:
+        build_matrices(s)
+    if s.order.uses_scores:
+        use_scores(s.order, False)
+    s.schedule.switches, s.schedule.next_switch = 0, s.schedule.conflicts + _FIRST_SWITCH
+
+
+@entry
+def solve(s: Solver, conflicts: int) -> int:
+    """Solve under `assumptions`. If they are to blame, number `level_of(s)` is the false one."""
+    _begin_call(s)
+    last_conflict = s.schedule.conflicts + conflicts
+    while not s.is_unsatisfiable:
+        conflict = propagate(s)
+        if conflict != NONE and level_of(s) == 0:
+            s.is_unsatisfiable = True
+        elif conflict != NONE:
+            _learn(s, conflict)
+        elif level_of(s) < len(s.assumptions):
+            literal = s.assumptions[level_of(s)]
+            if s.values[literal] < 0:
+                return UNSATISFIABLE
+            s.level_starts.append(len(s.trail))
+            if not s.values[literal]:
+                assign(s, literal, NONE)
+        else:
+            _keep_schedule(s)
+            variable = next_variable(s.order, s.values)
+            if not variable:
+                return SATISFIABLE
+            if s.schedule.conflicts >= last_conflict or exhausted(s.budget):
+                return UNKNOWN
+            decide(s, 2 * variable + _phase(s, variable))
+    return UNSATISFIABLE
