@@ -41,6 +41,7 @@ class _Search(State):
     clauses: RowBuffer
     max_size: int
     use_abstractions: bool
+    intact_only: bool
     starts: Int32s  # by variable, into `occurrences`
     occurrences: Int64s  # a clause's 32-bit abstraction, then its index
     positions: Int8s  # by variable: one more than its place in the base
@@ -169,7 +170,10 @@ def _find_one_xor(search: _Search, base: Span) -> None:
         search.positions[abs(base[position])] = position + 1
     for literal in base:
         _check_list(search, base, abs(literal))
-    complete = _is_complete(search, base)
+    if search.intact_only:
+        complete = len(search.siblings) == 1 << (len(base) - 1)
+    else:
+        complete = _is_complete(search, base)
     for sibling in search.siblings:
         search.was_base[sibling] = 1
         search.replaced[sibling] = complete
@@ -194,11 +198,19 @@ def _find_xors(search: _Search) -> None:
 
 
 def covered_xors(
-    clauses: Rows, num_vars: int, max_size: int, *, use_abstractions: bool = True
+    clauses: Rows,
+    num_vars: int,
+    max_size: int,
+    *,
+    intact_only: bool = False,
+    use_abstractions: bool = True,
 ) -> tuple[Rows, Mask]:
     """The XORs that distinct clauses cover, and which of the clauses those XORs imply."""
     search = _Search(
-        clauses=RowBuffer.reading(clauses), max_size=max_size, use_abstractions=use_abstractions
+        clauses=RowBuffer.reading(clauses),
+        max_size=max_size,
+        use_abstractions=use_abstractions,
+        intact_only=intact_only,
     )
     _list_clauses(search, np.zeros(num_vars + 1, np.int32))
     _find_xors(search)

@@ -2,19 +2,24 @@ import numpy as np
 
 from barbet._covering import covered_xors
 from barbet._matching import matched_xors
+from cnftools._budget import scaled
 from cnftools._errors import BarbetError
-from cnftools._formula import Formula, formula_pass
+from cnftools._formula import Formula, noting
 from cnftools._rows import NO_ROWS, Rows
 
-METHODS = ("barbet", "heule")
+METHODS = ("barbet", "heule", "complete")
 LEAST_SIZE, DEFAULT_SIZE, GREATEST_SIZE = 2, 5, 12
 
+_STEPS = 500_000_000
 
-@formula_pass
-def recover(formula: Formula, *, method: str = "barbet", max_size: int = DEFAULT_SIZE) -> Formula:
-    """Write out the XORs of up to `max_size` variables that the clauses encode.
 
-    The variables and the models stay the same. A clause goes only if an XOR implies it.
+def recover(
+    formula: Formula, *, method: str = "barbet", max_size: int = DEFAULT_SIZE, effort: float = 1.0
+) -> Formula:
+    """Write out the XORs that the clauses encode. The variables and the models stay the same.
+
+    The complete method goes on to a basis of all XORs that the formula implies, of any length,
+    as far as `effort` allows, and notes whether it finished.
     """
     if method not in METHODS:
         raise BarbetError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
@@ -26,7 +31,13 @@ def recover(formula: Formula, *, method: str = "barbet", max_size: int = DEFAULT
     else:
         found, replaced = covered_xors(clauses, formula.num_vars, max_size)
     xors = (formula.xors + _in_fixed_order(found, max_size)).distinct()
-    return formula._with(clauses=clauses.where(~replaced), xors=xors)
+    result, is_complete = formula._with(clauses=clauses.where(~replaced), xors=xors), None
+    if method == "complete":
+        from barbet._hull import implied_xors
+
+        basis, is_complete = implied_xors(result, scaled(_STEPS, effort))
+        result = result._with_xors(basis)
+    return noting(result, formula, "recover")._with(xors_complete=is_complete)
 
 
 def _in_fixed_order(xors: Rows, max_size: int) -> Rows:

@@ -7,8 +7,10 @@ from typing import Any
 import click
 
 _MODULES = {
-    "_passes": "convert preprocess blast recover reconstruct subsume eliminate support",
     "_count": "count",
+    "_passes": "preprocess extend subsume probe backbone sweep substitute gates vivify shorten "
+    "sparsify prune eliminate support forget renumber",
+    "_xor_passes": "convert blast recover reconstruct linear",
     "_stats": "stats",
 }
 _COMMANDS = {name: module for module, names in _MODULES.items() for name in names.split()}

@@ -1,100 +1,102 @@
-"""The commands that read a formula and write one."""
+"""The preprocessor's commands."""
 
-from collections.abc import Callable
+import sys
 from typing import Any
 
 import click
 
-import barbet as xor_passes
-import cnftools
-import preprocess as passes
-from barbet import _blast, _recover
-from barbet_cli._options import Decorator, command, read_formula
-from cnftools._writer import DIALECTS
-from cnftools._xor_clauses import DEFAULT_CUT
-from preprocess._pipeline import PASSES
+import preprocess as library
+from barbet_cli._formulas import SEARCH_OPTIONS, formula_command
+from barbet_cli._options import PATH, output_option, read_formula, write_text
+from barbet_cli._progress import show_step
+from cnftools import BarbetError, Formula
+from cnftools._models import read_solution, solution_text
+from cnftools._variables import used_mask
+from preprocess._pipeline import pass_named
+from preprocess._presets import PRESETS
+from preprocess._stages import support_size
 
-_dialect_option = click.option(
-    "--to",
-    type=click.Choice(DIALECTS),
-    default="xor",
-    help="xor keeps x lines, mcc blasts them for other counters, xnf is cnf2xnf's form.",
-)
-cut_option = click.option(
-    "--cut",
-    type=click.IntRange(_blast.LEAST_CUT, _blast.GREATEST_CUT),
-    default=DEFAULT_CUT,
-    help="The most variables in a piece, links included.",
-)
-max_size_option = click.option(
-    "--max-size",
-    type=click.IntRange(_recover.LEAST_SIZE, _recover.GREATEST_SIZE),
-    default=_recover.DEFAULT_SIZE,
-    help="The longest XOR to look for in the clauses.",
-)
+_TABLE_ROW = "{:<12} {:>10} {:>10} {:>8} {:>9} {:>8}"
 
 
-def _pass_command(
-    function: Callable[..., cnftools.Formula], example: str, *options: Decorator
-) -> Any:
-    def run(file: str, output: str, to: str, **chosen: Any) -> None:
-        cnftools.write(function(read_formula(file), **chosen), output, to=to)
-
-    run.__name__ = function.__name__
-    run.__doc__ = (function.__doc__ or "").replace("`", "")
-    for option in reversed([*options, _dialect_option]):
-        run = option(run)
-    return command(f"barbet {function.__name__} {example}")(run)
-
-
-def _pass_names(context: click.Context, option: click.Parameter, text: str | None) -> Any:
+def pass_names(context: click.Context, option: click.Parameter, text: str | None) -> Any:
     names = None if text is None else [name.strip() for name in text.split(",") if name.strip()]
-    for name in names or ():
-        if name not in PASSES:
-            raise click.BadParameter(f"{name!r} is not one of {', '.join(PASSES)}.")
+    try:
+        for name in names or ():
+            pass_named(name)
+    except BarbetError as error:
+        raise click.BadParameter(str(error)) from None
     return names
 
 
-def _unchanged(formula: cnftools.Formula) -> cnftools.Formula:
-    """Rewrite a formula as clean DIMACS, in any dialect."""
-    return formula
+def _print_row(name: str, formula: Formula, seconds: float) -> None:
+    sizes = int(used_mask(formula).sum()), len(formula.clauses), len(formula.xors)
+    print(_TABLE_ROW.format(name, *sizes, support_size(formula), f"{seconds:.3f}"), file=sys.stderr)
 
 
-_unchanged.__name__ = "convert"
-convert = _pass_command(_unchanged, "--to mcc formula.xnf -o formula.cnf.gz")
-preprocess = _pass_command(
-    passes.preprocess,
-    "--to mcc formula.cnf.gz -o smaller.cnf",
+def _show_progress(name: str, formula: Formula, seconds: float) -> None:
+    show_step(f"{len(formula.clauses):,} clauses and {len(formula.xors):,} XORs after {name}")
+
+
+def _preprocess(formula: Formula, verbose: bool, **options: Any) -> Formula:
+    """Simplify a formula for counting, running the passes until they stall."""
+    if verbose:
+        headings = "pass", "variables", "clauses", "xors", "support", "seconds"
+        print(_TABLE_ROW.format(*headings), file=sys.stderr)
+        _print_row("input", formula, 0)
+    return library.preprocess(
+        formula, observer=_print_row if verbose else _show_progress, **options
+    )
+
+
+preprocess = formula_command(
+    _preprocess,
+    "--for approx --to mcc formula.cnf.gz -o smaller.cnf",
+    click.option(
+        "--for",
+        "purpose",
+        type=click.Choice(list(PRESETS)),
+        default="exact",
+        help="The kind of counter that will read the result.",
+    ),
     click.option(
         "--passes",
         metavar="A,B,C",
-        callback=_pass_names,
+        callback=pass_names,
         help="Run just these passes, once each, in this order.",
     ),
+    click.option("-v", "--verbose", is_flag=True, help="Print sizes and times on standard error."),
+    *SEARCH_OPTIONS,
+    name="preprocess",
 )
-blast = _pass_command(xor_passes.blast, "--cut 5 formula.cnf", cut_option)
-recover = _pass_command(
-    xor_passes.recover,
-    "formula.cnf | grep ^x",
-    click.option(
-        "--method",
-        type=click.Choice(_recover.METHODS),
-        default="barbet",
-        help="barbet finds mangled XORs too; heule needs all of an XOR's clauses.",
-    ),
-    max_size_option,
-)
-reconstruct = _pass_command(xor_passes.reconstruct, "pieces.cnf -o joined.cnf")
-subsume = _pass_command(passes.subsume, "formula.cnf")
-eliminate = _pass_command(
-    passes.eliminate,
+subsume = formula_command(library.subsume, "formula.cnf")
+probe = formula_command(library.probe, "formula.cnf", *SEARCH_OPTIONS)
+backbone = formula_command(library.backbone, "--effort 10 formula.cnf", *SEARCH_OPTIONS)
+sweep = formula_command(library.sweep, "--time-limit 60 circuit.cnf", *SEARCH_OPTIONS)
+substitute = formula_command(library.substitute, "formula.cnf")
+gates = formula_command(library.gates, "circuit.cnf")
+vivify = formula_command(library.vivify, "formula.cnf", *SEARCH_OPTIONS)
+shorten = formula_command(library.shorten, "formula.cnf", *SEARCH_OPTIONS)
+sparsify = formula_command(library.sparsify, "formula.cnf", *SEARCH_OPTIONS)
+prune = formula_command(library.prune, "projected.cnf")
+eliminate = formula_command(
+    library.eliminate,
     "--growth 4 formula.cnf",
-    click.option(
-        "--growth", type=click.IntRange(0), default=0, help="Clauses that a step may add."
-    ),
+    click.option("--growth", type=click.IntRange(0), default=0, help="Clauses a step may add."),
 )
-support = _pass_command(
-    passes.support,
-    "formula.cnf | grep '^c p show'",
-    click.option("--conflicts", type=click.IntRange(1), default=1000, help="For each variable."),
-)
+support = formula_command(library.support, "formula.cnf | grep '^c p show'", *SEARCH_OPTIONS)
+forget = formula_command(library.forget, "formula.cnf", *SEARCH_OPTIONS)
+renumber = formula_command(library.renumber, "formula.cnf")
+
+
+@click.command(epilog="\b\nExample:\n  cadical small.cnf | barbet extend formula.cnf small.cnf")
+@click.argument("original", type=PATH)
+@click.argument("preprocessed", type=PATH)
+@click.argument("solution", type=PATH, default="-")
+@output_option
+def extend(original: str, preprocessed: str, solution: str, output: str) -> None:
+    """Turn a solver's v lines for PREPROCESSED into a checked model of ORIGINAL."""
+    with click.open_file(solution, "rb") as file:
+        literals = read_solution(file.read, "standard input" if solution == "-" else solution)
+    model = library.extend(read_formula(original), read_formula(preprocessed), literals)
+    write_text(solution_text(model), output)

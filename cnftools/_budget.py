@@ -6,10 +6,12 @@ import time
 from collections.abc import Iterator
 from contextvars import ContextVar
 
+from cnftools._errors import BarbetError
 from cnftools._kernels import State, check_signals, clock, kernel
 
 UNLIMITED = 1 << 62
 _STEPS_BETWEEN_POLLS = 1 << 17
+_MOST_REWARDED = 8
 
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 
@@ -33,16 +35,24 @@ def seconds_left() -> float:
     return _deadline.get() - _now()
 
 
+def scaled(steps: int, effort: float) -> int:
+    if not effort >= 0:
+        raise BarbetError(f"effort is {effort}, and cannot be negative")
+    return int(min(steps * effort, UNLIMITED))
+
+
 class Budget(State):
-    """A step is about one visit to a clause or a list entry."""
+    """A step is about one visit to a clause: some 30 nanoseconds."""
 
     spent: int
     limit: int
+    ceiling: int
     next_poll: int
     deadline: float
 
     def __init__(self, limit: int = UNLIMITED) -> None:
-        super().__init__(limit=min(limit, UNLIMITED), deadline=_deadline.get())
+        ceiling = min(_MOST_REWARDED * limit, UNLIMITED)
+        super().__init__(limit=min(limit, UNLIMITED), ceiling=ceiling, deadline=_deadline.get())
 
     def is_spent(self) -> bool:
         return self.spent >= self.limit or _now() > self.deadline
@@ -57,6 +67,13 @@ def exhausted(budget: Budget) -> bool:
         if clock() > budget.deadline:
             budget.limit = 0
     return budget.spent >= budget.limit
+
+
+@kernel
+def reward(budget: Budget, steps: int) -> None:
+    """A search that keeps finding things may go on, up to its ceiling."""
+    if budget.limit:
+        budget.limit = max(budget.limit, min(budget.limit + steps, budget.ceiling))
 
 
 @kernel

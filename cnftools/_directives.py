@@ -73,6 +73,7 @@ class Directives:
         self.names: dict[int, str] = {}
         self.origin_runs: list[tuple[int, int]] | None = None
         self.passes: list[str] = []
+        self.xors_complete: bool | None = None
         self.highest, self.highest_line = 0, 0
         self._line = 0
 
@@ -177,6 +178,8 @@ class Directives:
     def _read_note(self, note: str, words: list[str]) -> None:
         if note == "passes":
             self.passes += words
+        elif note == "basis":
+            self.xors_complete = words == ["complete"]
         elif note == "weights":
             [count] = _without_end(words, 1, "c barbet weights COUNT")
             self.declared_weights = _integer(count, "the number of weights", 0, 2 * MAX_VARIABLES)

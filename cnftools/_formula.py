@@ -35,6 +35,7 @@ class Formula:
     projection: Variables | None
     weights: Mapping[int, Fraction]  # both literals of a projected variable, or neither
     names: Mapping[int, str]
+    xors_complete: bool | None  # after complete recovery: whether they span all that is implied
     _defined: Variables  # outside the projection, which defines them: the rest of `optshow`
     _origins: Variables | None  # by variable - 1; 0 for one that we made, None if unchanged
     _passes: tuple[str, ...]
@@ -88,6 +89,16 @@ class Formula:
         tidy_clauses, tidy_xors = tidy(clauses, xors)
         return self._with(clauses=tidy_clauses, xors=tidy_xors)
 
+    def _with_xors(self, xors: Rows) -> "Formula":
+        """The XORs may be unsorted, short or repeated."""
+        tidied = self._with_rows(RowBuffer.copying(self.clauses), RowBuffer.copying(xors))
+        clauses = (
+            tidied.clauses
+            if len(tidied.clauses) == len(self.clauses)
+            else tidied.clauses.distinct()
+        )
+        return self._with(clauses=clauses, xors=tidied.xors.distinct())
+
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a Formula is immutable")
 
@@ -132,6 +143,7 @@ _EMPTY: dict[str, Any] = {
     "projection": None,
     "weights": {},
     "names": {},
+    "xors_complete": None,
     "_defined": NO_VARIABLES,
     "_origins": None,
     "_passes": (),
@@ -170,10 +182,13 @@ def formula_pass(
 
     @functools.wraps(function)
     def noted(formula: Formula, /, *arguments: Options.args, **options: Options.kwargs) -> Formula:
-        result = function(formula, *arguments, **options)
-        return result._with(_passes=(*formula._passes, function.__name__))
+        return noting(function(formula, *arguments, **options), formula, function.__name__)
 
     return noted
+
+
+def noting(result: Formula, given: Formula, name: str) -> Formula:
+    return result._with(_passes=(*given._passes, name), xors_complete=None)
 
 
 def _exact(weight: Fraction | float | str) -> Fraction:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cnftools._kernels import Int8s, Int32s, State, entry
+from cnftools._kernels import Int8s, Int32s, State, entry, kernel
 from cnftools._rows import Mask, RowBuffer, Rows, Variables, row_at, row_count
 from cnftools._union_find import root_of, unite
 
@@ -14,11 +14,16 @@ def row_components(rows: Rows, num_vars: int) -> tuple[Variables, Variables]:
     return labels[np.abs(rows.literals[rows.offsets[:-1]])], labels
 
 
-def core_rows(rows: Rows, num_vars: int) -> Mask:
-    """What is left once rows that have a variable of their own are peeled off, again and again."""
-    in_core = np.ones(len(rows), np.int8)
-    _peel(_Peeling(), RowBuffer.reading(rows), num_vars, in_core)
-    return in_core != 0
+def peeled(rows: Rows, num_vars: int, may_peel: Mask | None = None) -> Variables:
+    """Peel off rows that have a variable of their own, again and again.
+
+    Return that variable for each row, or 0 for a row of the core that is left. `may_peel` says,
+    for each literal, whether it can be the one.
+    """
+    pivots = np.zeros(len(rows), np.int32)
+    allowed = np.ones(len(rows.literals), np.int8) if may_peel is None else may_peel
+    _peel(_Peeling(allowed=allowed), RowBuffer.reading(rows), num_vars, pivots)
+    return pivots
 
 
 @entry
@@ -31,27 +36,32 @@ def _label(rows: RowBuffer, labels: Int32s) -> None:
 
 
 class _Peeling(State):
+    allowed: Int8s
     degrees: Int32s
-    row_sums: Int32s  # the XOR of a variable's row numbers, so the last one left can be read off
+    # XORs over a variable's rows and positions, from which the last one left can be read off.
+    row_sums: Int32s
+    position_sums: Int32s
     loose: Int32s
 
 
+@kernel
+def _toggle_row(peeling: _Peeling, rows: RowBuffer, index: int, change: int) -> None:
+    for position in range(rows.offsets[index], rows.offsets[index + 1]):
+        variable = abs(rows.literals[position])
+        peeling.degrees[variable] += change
+        peeling.row_sums[variable] ^= index
+        peeling.position_sums[variable] ^= position
+        if peeling.degrees[variable] == 1:
+            peeling.loose.append(variable)
+
+
 @entry
-def _peel(peeling: _Peeling, rows: RowBuffer, num_vars: int, in_core: Int8s) -> None:
-    degrees, row_sums = peeling.degrees, peeling.row_sums
-    degrees.grow(num_vars + 1, 0)
-    row_sums.grow(num_vars + 1, 0)
+def _peel(peeling: _Peeling, rows: RowBuffer, num_vars: int, pivots: Int32s) -> None:
+    for vector in (peeling.degrees, peeling.row_sums, peeling.position_sums):
+        vector.grow(num_vars + 1, 0)
     for index in range(row_count(rows)):
-        for literal in row_at(rows, index):
-            degrees[abs(literal)] += 1
-            row_sums[abs(literal)] ^= index
-    for variable in range(num_vars + 1):
-        peeling.loose.append(variable)
+        _toggle_row(peeling, rows, index, 1)
     for variable in peeling.loose:
-        if degrees[variable] == 1:
-            index = row_sums[variable]
-            in_core[index] = 0
-            for literal in row_at(rows, index):
-                degrees[abs(literal)] -= 1
-                row_sums[abs(literal)] ^= index
-                peeling.loose.append(abs(literal))
+        if peeling.degrees[variable] == 1 and peeling.allowed[peeling.position_sums[variable]]:
+            pivots[peeling.row_sums[variable]] = variable
+            _toggle_row(peeling, rows, peeling.row_sums[variable], -1)

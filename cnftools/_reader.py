@@ -177,6 +177,7 @@ class _Reader:
             projection=projection,
             weights=self._weights(num_vars, projection),
             names={key: name for key, name in said.names.items() if 0 < key <= num_vars},
+            xors_complete=said.xors_complete,
             _defined=defined,
             _origins=self._origins(num_vars),
             _passes=tuple(said.passes),

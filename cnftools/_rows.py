@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnftools._budget import poll_signals
-from cnftools._kernels import Int8s, Int32s, Int64s, Span, State, entry, kernel, shift_right
+from cnftools._kernels import Int8s, Int32s, Int64s, Span, State, entry, kernel
 from cnftools._literals import decode, encode
 from cnftools._random import mix
 from cnftools._sorting import sort_span
@@ -202,16 +202,23 @@ def same_row(left: Span, right: Span) -> bool:
     return index == len(left)
 
 
+@kernel
+def slot_for(rows: RowBuffer, table: Int32s, row: Span) -> int:
+    """In a hash table of row numbers plus one: the slot of an equal row, or a free one."""
+    digest = 0
+    for literal in row:
+        digest = mix(digest ^ literal)
+    slot = digest & (len(table) - 1)
+    while table[slot] and not same_row(row, row_at(rows, table[slot] - 1)):
+        slot = (slot + 1) & (len(table) - 1)
+    return slot
+
+
 @entry
 def _mark_repeats(rows: RowBuffer, table: Int32s, repeated: Int8s) -> None:
     for index in range(row_count(rows)):
         poll_signals(index)
-        row, digest = row_at(rows, index), 0
-        for literal in row:
-            digest = mix(digest ^ literal)
-        slot = shift_right(digest, 1) & (len(table) - 1)
-        while table[slot] and not same_row(row, row_at(rows, table[slot] - 1)):
-            slot = (slot + 1) & (len(table) - 1)
+        slot = slot_for(rows, table, row_at(rows, index))
         if table[slot]:
             repeated[index] = 1
         else:

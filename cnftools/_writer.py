@@ -74,6 +74,8 @@ def _notes(formula: Formula) -> Iterator[str]:
     yield f"c t {formula.kind}"
     if formula._passes:
         yield f"c barbet passes {' '.join(formula._passes)}"
+    if formula.xors_complete is not None:
+        yield f"c barbet basis {'complete' if formula.xors_complete else 'partial'}"
     if formula.weights:
         yield f"c barbet weights {len(formula.weights)}"
     if formula._origins is not None and formula.num_vars:

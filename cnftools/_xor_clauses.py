@@ -69,4 +69,6 @@ def xors_as_clauses(formula: Formula, cut: int = DEFAULT_CUT) -> Formula:
     widened = with_fresh_variables(formula, int(links.sum()), counted=False)
     encoder = _Encoder(last_variable=formula.num_vars)
     _encode(encoder, RowBuffer.reading(formula.xors), cut)
-    return widened._with(clauses=formula.clauses + encoder.clauses.take(), xors=NO_ROWS)
+    return widened._with(
+        clauses=formula.clauses + encoder.clauses.take(), xors=NO_ROWS, xors_complete=None
+    )

@@ -15,6 +15,7 @@ from counters._cms_cells import OracleCells
 from counters._levels import first_small_level
 from counters._result import Count
 from preprocess import preprocess as simplify
+from preprocess._pipeline import is_preprocessed
 
 METHODS = ("approx",)
 
@@ -36,8 +37,8 @@ def count(
             "the formula has weights, which hashing cannot count: see --ignore-weights"
         )
     formula = formula._with(weights={})
-    if preprocess and formula._passes[-1:] != ("preprocess",):
-        formula = simplify(formula)
+    if preprocess and not is_preprocessed(formula):
+        formula = simplify(formula, purpose="approx")
     result = _approximate(formula, epsilon, delta, seed)
     seconds = time.perf_counter() - start
     return dataclasses.replace(result, kind=kind.replace("w", ""), method=method, seconds=seconds)

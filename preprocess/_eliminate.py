@@ -9,7 +9,7 @@ from cnftools._budget import exhausted
 from cnftools._errors import BarbetError
 from cnftools._formula import Formula, formula_pass, literal_count
 from cnftools._kernels import Int64s, Span, State, entry, kernel
-from cnftools._roles import COUNTED, HIDDEN, WEIGHTED
+from cnftools._roles import COUNTED, HIDDEN
 from cnftools._rows import RowBuffer, clear_rows, end_row, row_at, row_count
 from cnftools._sorting import item_of, keyed, sort_keys
 from preprocess._database import (
@@ -39,6 +39,7 @@ class _Eliminator(State):
     db: Database
     gate: Gate
     growth: int
+    highest_role: int
     resolvents: RowBuffer
     schedule: Int64s
 
@@ -51,8 +52,13 @@ def eliminate(formula: Formula, *, growth: int = 0) -> Formula:
     """
     if growth < 0:
         raise BarbetError(f"growth is {growth}, and cannot be negative")
-    database = load(formula, 200_000_000 + 100 * literal_count(formula))
-    _eliminate_all(_Eliminator(db=database, growth=min(growth, _MOST_PAIRS)))
+    return eliminated(formula, growth)
+
+
+def eliminated(formula: Formula, growth: int, *, only_hidden: bool = False) -> Formula:
+    database = load(formula, 100_000_000 + 30 * literal_count(formula))
+    highest = HIDDEN if only_hidden else COUNTED
+    _eliminate_all(_Eliminator(db=database, growth=min(growth, _MOST_PAIRS), highest_role=highest))
     return unload(database, formula)
 
 
@@ -133,8 +139,9 @@ def _pairs(db: Database, variable: int) -> int:
 
 
 @kernel
-def _is_candidate(db: Database, variable: int) -> bool:
-    if db.roles[variable] == WEIGHTED or is_in_xor(db, variable):
+def _is_candidate(eliminator: _Eliminator, variable: int) -> bool:
+    db = eliminator.db
+    if db.roles[variable] > eliminator.highest_role or is_in_xor(db, variable):
         return False
     return degree(db, variable) > 0 and _pairs(db, variable) <= _MOST_PAIRS
 
@@ -146,7 +153,7 @@ def _schedule_touched(eliminator: _Eliminator) -> None:
     schedule.clear()
     db.budget.spent += db.num_vars // 8
     for variable in range(1, db.num_vars + 1):
-        if db.touched[variable] and _is_candidate(db, variable):
+        if db.touched[variable] and _is_candidate(eliminator, variable):
             schedule.append(keyed(_pairs(db, variable) - degree(db, variable), variable))
         if db.touched[variable] and degree(db, variable) <= _MOST_PAIRS:
             for literal in range(2 * variable, 2 * variable + 2):
@@ -166,5 +173,5 @@ def _eliminate_all(eliminator: _Eliminator) -> None:
         for word in eliminator.schedule:
             if db.contradiction or exhausted(db.budget) or not has_room(db):
                 return
-            if _is_candidate(db, item_of(word)):
+            if _is_candidate(eliminator, item_of(word)):
                 progress |= _try_to_eliminate(eliminator, item_of(word))

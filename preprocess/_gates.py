@@ -1,11 +1,15 @@
 """Finds the clauses that make a variable the output of an AND, if-then-else or XOR gate."""
 
-from cnftools._kernels import Int32s, Span, State, kernel, popcount
+from cnftools._budget import exhausted
+from cnftools._formula import Formula, literal_count
+from cnftools._kernels import Int8s, Int32s, Span, State, entry, kernel, popcount
 from cnftools._roles import is_projected
-from preprocess._database import Database, literals_of, occurrences, signature_of, size_of
+from cnftools._rows import RowBuffer, append_row
+from preprocess._database import Database, literals_of, load, occurrences, signature_of, size_of
 
 AND, IF_THEN_ELSE, XOR = 1, 2, 3
 _LONGEST_XOR = 6  # its sign combinations fit a word
+_MOST_GATES = 16  # of one kind for one output
 _MOST_PAIRED = 64  # pairs of clauses are tried only for variables with this few
 
 
@@ -18,6 +22,18 @@ class Gate(State):
     clauses: Int32s
     projected_inputs_only: bool
     resume: int  # where in the output's list the search goes on
+
+
+class Circuit(State):
+    gates: RowBuffer
+    kinds: Int8s
+
+
+def circuit_of(formula: Formula) -> Circuit:
+    """Every gate in the clauses. A variable may be the output of several."""
+    circuit, database = Circuit(), load(formula, 10_000_000 + 30 * literal_count(formula))
+    _list_gates(database, Gate(), circuit.gates, circuit.kinds)
+    return circuit
 
 
 @kernel
@@ -205,6 +221,23 @@ def next_gate(db: Database, gate: Gate, variable: int, search: int) -> bool:
     if search < 2:
         return next_and(db, gate)
     return next_if_then_else(db, gate) if search == 2 else next_xor(db, gate)
+
+
+@entry
+def _list_gates(db: Database, gate: Gate, gates: RowBuffer, kinds: Int8s) -> None:
+    """A row of codes for each gate: its output, then its inputs."""
+    for variable in range(1, db.num_vars + 1):
+        for search in range(SEARCHES):
+            gate.resume = found = 0
+            while (
+                found < _MOST_GATES
+                and not exhausted(db.budget)
+                and next_gate(db, gate, variable, search)
+            ):
+                gates.literals.append(gate.output)
+                append_row(gates, gate.inputs.whole())
+                kinds.append(gate.kind)
+                found += 1
 
 
 @kernel

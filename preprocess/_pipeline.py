@@ -1,25 +1,71 @@
-"""Runs passes one after another."""
+"""Runs a preset, or passes by name."""
 
 from collections.abc import Callable, Sequence
 
-from barbet import blast, reconstruct, recover
+from barbet import blast, linear, reconstruct, recover
+from cnftools._budget import seconds_left
+from cnftools._budget import time_limit as limited_to
 from cnftools._errors import BarbetError
-from cnftools._formula import Formula, formula_pass
+from cnftools._formula import Formula, noting
 from preprocess._eliminate import eliminate
+from preprocess._forget import forget
+from preprocess._merge import gates
+from preprocess._presets import PRESETS, run_preset
+from preprocess._probe import probe
+from preprocess._prune import prune
+from preprocess._renumber import renumber
+from preprocess._shorten import shorten
+from preprocess._sparsify import sparsify
+from preprocess._stages import Observer, Stages
+from preprocess._substitute import substitute
 from preprocess._subsume import subsume
 from preprocess._support import support
+from preprocess._sweep import backbone, sweep
+from preprocess._vivify import vivify
 
 Pass = Callable[[Formula], Formula]
-_ALL: tuple[Pass, ...] = (blast, subsume, eliminate, recover, reconstruct, support)
+
+_ALL: tuple[Pass, ...] = (
+    *(blast, recover, reconstruct, linear),
+    *(subsume, probe, backbone, sweep, substitute, gates),
+    *(vivify, shorten, sparsify, prune, eliminate, support, forget, renumber),
+)
 PASSES = {function.__name__: function for function in _ALL}
-_DEFAULT = ("subsume", "recover", "reconstruct", "support", "eliminate")
+_FINISHED_PRESET = "preprocess"
 
 
-@formula_pass
-def preprocess(formula: Formula, *, passes: Sequence[str] | None = None) -> Formula:
-    """Simplify a formula for counting, with the named passes or the usual ones."""
-    for name in _DEFAULT if passes is None else passes:
-        if name not in PASSES:
-            raise BarbetError(f"unknown pass {name!r}: choose from {', '.join(PASSES)}")
-        formula = PASSES[name](formula)
-    return formula
+def preprocess(
+    formula: Formula,
+    *,
+    purpose: str = "exact",
+    passes: Sequence[str] | None = None,
+    time_limit: float | None = None,
+    effort: float = 1.0,
+    observer: Observer | None = None,
+) -> Formula:
+    """Simplify a formula for counting, running the passes until they stall.
+
+    At the time limit the result is the formula so far, which has the same count too.
+    """
+    if purpose not in PRESETS:
+        raise BarbetError(f"unknown purpose {purpose!r}: choose from {', '.join(PRESETS)}")
+    chosen = [pass_named(name) for name in passes or ()]
+    stages = Stages(formula, observer)
+    with limited_to(time_limit):
+        if passes is not None:
+            for function in chosen:
+                stages.run(function)
+            return stages.formula
+        run_preset(stages, PRESETS[purpose], effort)
+        name = _FINISHED_PRESET if seconds_left() > 0 else f"{_FINISHED_PRESET}-unfinished"
+    return noting(stages.formula, formula, name)
+
+
+def pass_named(name: str) -> Pass:
+    if name not in PASSES:
+        raise BarbetError(f"unknown pass {name!r}: choose from {', '.join(PASSES)}")
+    return PASSES[name]
+
+
+def is_preprocessed(formula: Formula) -> bool:
+    return formula._passes[-1:] == (_FINISHED_PRESET,)

@@ -38,6 +38,13 @@ def subsume(formula: Formula) -> Formula:
     return unload(database, formula)
 
 
+def propagated(formula: Formula) -> Formula:
+    """With no fixed variable outside its unit clause."""
+    if formula.clauses.lengths().min(initial=2) > 1:
+        return formula
+    return unload(load(formula, 0), formula)
+
+
 @kernel
 def _compare(small: Span, large: Span) -> int:
     """_SUBSUMES, _UNRELATED, or the literal of `large` that resolving on removes."""

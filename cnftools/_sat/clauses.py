@@ -4,7 +4,8 @@ What is added inside a scope goes when it closes, with all that was derived from
 learnt from the rest stay, so one cell of a hash function teaches the next.
 """
 
-from cnftools._kernels import Span, kernel
+from cnftools._kernels import Span, entry, kernel
+from cnftools._rows import row_count
 from cnftools._sat.state import (
     DELETED,
     FLAGS,
@@ -59,7 +60,11 @@ def store_clause(s: Solver, literals: Span, flags: int) -> int:
     if clause > _FULL_ARENA:
         raise MemoryError("the solver's clauses do not fit its 32-bit indices")
     s.arena.grow(clause + HEADER, 0)
-    s.arena[clause + SIZE], s.arena[clause + FLAGS], s.arena[clause + RESUME] = len(literals), flags, 2
+    s.arena[clause + SIZE], s.arena[clause + FLAGS], s.arena[clause + RESUME] = (
+        len(literals),
+        flags,
+        2,
+    )
     for literal in literals:
         s.arena.append(literal)
     watch_clause(s, clause)
@@ -194,19 +199,22 @@ def reduce_learnts(s: Solver) -> None:
     collect_garbage(s)
 
 
-@kernel
+@entry
 def open_scope(s: Solver) -> None:
     """The solver must be at level 0, with everything propagated and no contradiction."""
     s.in_scope, s.scope_start = True, len(s.trail)
+    s.unscoped_xors = row_count(s.matrices.xors)
     for literal in s.trail:
         s.is_permanent[literal >> 1] = 1
 
 
-@kernel
+@entry
 def close_scope(s: Solver) -> None:
     backtrack(s, 0)
     undo_trail(s, s.scope_start)
     s.in_scope = s.is_unsatisfiable = False
+    s.matrices.xors.offsets.truncate(s.unscoped_xors + 1)
+    s.matrices.xors.literals.truncate(s.matrices.xors.offsets.last())
     s.matrices.is_stale = True
     collect_garbage(s)
     for literal in s.unscoped_units:

@@ -160,7 +160,7 @@ def propagate_xors(s: Solver) -> int:
 
 @kernel
 def explain_row(s: Solver, row: int) -> Span:
-    """The clause of the row that the current values falsify, but for the sign of an implied literal."""
+    """The row's variables, each as its false literal: even the one that the row implied."""
     m = s.matrices
     clause = m.explanations[row]
     if not len(clause):

@@ -119,7 +119,9 @@ def _keep_schedule(s: Solver) -> None:
         schedule.restarts += s.order.uses_scores
     if must_switch:
         schedule.switches += 1
-        schedule.next_switch = schedule.conflicts + _FIRST_SWITCH * (1 + schedule.switches // 2) ** 2
+        schedule.next_switch = (
+            schedule.conflicts + _FIRST_SWITCH * (1 + schedule.switches // 2) ** 2
+        )
         schedule.longest_trail = schedule.restarts = 0
         use_scores(s.order, not s.order.uses_scores)
     reduce_if_due(s)

@@ -89,6 +89,7 @@ class Solver(State):
     ranking: Int64s  # scratch
     in_scope: bool
     scope_start: int  # the length of the trail when the scope opened
+    unscoped_xors: int
     is_permanent: Int8s  # by variable: fixed before the scope opened
     unscoped_units: Int32s
     order: Order

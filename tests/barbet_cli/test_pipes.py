@@ -1,5 +1,7 @@
 import contextlib
 import json
+import os
+import pty
 import random
 import signal
 import subprocess
@@ -104,3 +106,42 @@ def test_signals_stop_a_long_run_and_leave_nothing(tmp_path, number):
 @pytest.mark.parametrize("name", _COMMANDS)
 def test_help_shows_an_example(shell, name):
     assert f"barbet {name}" in shell(f"barbet {name} --help").stdout.partition("Example:")[2]
+
+
+def test_verbose_prints_a_table_beside_the_same_output(shell):
+    quiet, verbose = (
+        shell(f"barbet preprocess {flag} $SAMPLES/circuit.cnf") for flag in ("", "-v")
+    )
+    assert (quiet.stdout, quiet.stderr) == (verbose.stdout, "")
+    rows = [line.split() for line in verbose.stderr.splitlines()]
+    assert rows[0] == ["pass", "variables", "clauses", "xors", "support", "seconds"]
+    assert {"input", "linear", "eliminate"} <= {row[0] for row in rows}
+
+
+def test_plain_output(shell):
+    done = shell("barbet convert --to plain", SMALL + "c p show 1 2 4 0\n")
+    assert "\nc t mc\n" in done.stdout
+    assert brute.count(loads(done.stdout)) == 6
+
+
+@pytest.mark.parametrize("lines", ["c hello\ns SATISFIABLE\nv 1\nv -2 0\n", "SAT\n1 -2 0\n"])
+def test_extend_across_pipe_stages(shell, tmp_path, lines):
+    (tmp_path / "in").write_text("p cnf 5 5\n1 0\n-2 3 0\n2 -3 0\n-1 3 5 0\nx 2 4 0\n")
+    script = "barbet renumber in | barbet substitute | barbet renumber -o out; barbet extend in out"
+    assert shell(script, lines).stdout == "s SATISFIABLE\nv 1 2 3 -4 -5 0\n"
+    for bad, cause in [("s UNSATISFIABLE\n", "no model"), ("v 1", "end with 0"), ("v 9 0", "9")]:
+        done = shell("barbet extend in out", bad)
+        assert (done.returncode, done.stdout) == (1, "")
+        assert cause in done.stderr
+
+
+def test_a_terminal_gets_progress():
+    rng = random.Random(1)
+    hard = dumps(Formula(brute.literals(rng, 2000, 3) for _ in range(9000)))
+    screen, terminal = pty.openpty()
+    command = ["barbet", "backbone", "--effort", "1e6", "--time-limit", "2.5"]
+    environment = {**os.environ, "TERM": "xterm"}
+    options = {"stdout": subprocess.DEVNULL, "stderr": terminal, "env": environment}
+    subprocess.run(command, input=hard.encode(), check=True, **options)
+    os.write(terminal, b"end")
+    assert b"barbet backbone: " in os.read(screen, 4096)

@@ -23,7 +23,9 @@ def test_incremental_calls_agree(num_vars, seeds):
         rng = random.Random(seed)
 
         def rows(count, shortest, longest, rng=rng):
-            return [brute.literals(rng, num_vars, rng.randint(shortest, longest)) for _ in range(count)]
+            return [
+                brute.literals(rng, num_vars, rng.randint(shortest, longest)) for _ in range(count)
+            ]
 
         clauses = rows(int(num_vars * rng.choice([1, 2, 3, 3.5])), 3, 3)
         xors = rows(rng.choice([0, 2, min(num_vars // 3, 12)]), 2, rng.choice([4, 9]))
@@ -71,4 +73,6 @@ def test_gauss_jordan_decides_wide_systems_with_no_conflict():
     xors = [brute.literals(rng, 300, 150) for _ in range(280)]
     solver, variables = Cdcl(Formula(xors=xors)), np.arange(1, 301, dtype=np.int32)
     assert solver.solve(conflicts=1)
-    assert satisfies(set(np.where(solver.values(variables), variables, -variables).tolist()), [], xors)
+    assert satisfies(
+        set(np.where(solver.values(variables), variables, -variables).tolist()), [], xors
+    )

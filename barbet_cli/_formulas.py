@@ -1,0 +1,54 @@
+"""What the commands that read a formula and write one have in common."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+import cnftools
+from barbet_cli._options import POSITIVE, Decorator, command, read_formula
+from barbet_cli._progress import activity
+from cnftools._budget import time_limit as limited_to
+from cnftools._writer import DIALECTS
+
+effort_option = click.option(
+    "--effort", type=POSITIVE, default=1.0, help="Multiplies the budget, which is counted in steps."
+)
+_time_limit_option = click.option(
+    "--time-limit",
+    type=POSITIVE,
+    metavar="S",
+    help="Stop searching then, and write what is proved.",
+)
+_dialect_option = click.option(
+    "--to",
+    type=click.Choice([*DIALECTS, "plain"]),
+    default="xor",
+    help="xor keeps x lines; mcc blasts them; xnf is cnf2xnf's form; plain has no projection.",
+)
+SEARCH_OPTIONS = (effort_option, _time_limit_option)
+
+
+def formula_command(
+    function: Callable[..., cnftools.Formula], example: str, *options: Decorator, name: str = ""
+) -> Any:
+    """The function's keywords are the options, and its docstring the help."""
+    name = name or function.__name__
+
+    def run(
+        file: str, output: str, to: str, time_limit: float | None = None, **chosen: Any
+    ) -> None:
+        with limited_to(time_limit):
+            formula = read_formula(file)
+            with activity(name):
+                formula = function(formula, **chosen)
+        if to == "plain":
+            from preprocess import plain
+
+            formula, to = plain(formula), "mcc"
+        cnftools.write(formula, output, to=to)
+
+    run.__name__, run.__doc__ = name, (function.__doc__ or "").replace("`", "")
+    for option in reversed([*options, _dialect_option]):
+        run = option(run)
+    return command(f"barbet {name} {example}")(run)

@@ -1,0 +1,39 @@
+"""Takes the units and equivalences that a search proved back into the formula."""
+
+from cnftools._formula import Formula
+from cnftools._kernels import entry, kernel
+from cnftools._literals import decode
+from cnftools._roles import unsatisfiable
+from cnftools._rows import RowBuffer, end_row
+from cnftools._sat.search import settle
+from cnftools._sat.state import Solver
+from preprocess._substitute import substitute
+from preprocess._subsume import propagated
+
+
+def with_facts(formula: Formula, facts: RowBuffer, solver: Solver | None = None) -> Formula:
+    """`facts` are XORs of one or two literals; the solver's units join them."""
+    if solver is not None:
+        if not settle(solver):
+            return unsatisfiable(formula)
+        _append_units(solver, formula.num_vars, facts)
+    rows = facts.take()
+    if not len(rows):
+        return formula
+    formula = formula._with_xors(formula.xors + rows)
+    return substitute(formula) if rows.lengths().max() > 1 else propagated(formula)
+
+
+@kernel
+def append_equivalence(facts: RowBuffer, left: int, right: int) -> None:
+    facts.literals.append(decode(left))
+    facts.literals.append(decode(right ^ 1))
+    end_row(facts)
+
+
+@entry
+def _append_units(s: Solver, num_vars: int, facts: RowBuffer) -> None:
+    for literal in s.trail:
+        if literal >> 1 <= num_vars:
+            facts.literals.append(decode(literal))
+            end_row(facts)

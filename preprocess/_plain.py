@@ -1,0 +1,43 @@
+"""Formulas for counters that know no projection."""
+
+from cnftools._errors import BarbetError
+from cnftools._formula import NO_VARIABLES, Formula, formula_pass, has_empty_clause
+from cnftools._roles import COUNTED, HIDDEN, roles_of
+from cnftools._rows import Variables
+from cnftools._variables import restricted_to, used_mask, variables_in
+from cnftools._xor_clauses import xors_as_clauses
+from preprocess._eliminate import eliminated
+from preprocess._renumber import renumber
+from preprocess._support import with_support
+
+_GROWTHS = (0, 16, 256, 4096)
+_EFFORT = 10
+
+
+@formula_pass
+def plain(formula: Formula) -> Formula:
+    """Give a formula with no projection and no XORs that has the same count.
+
+    Each variable outside the projection must be proved defined, or be eliminated. If some can be
+    neither, raise `BarbetError`.
+    """
+    if len(_undefined(formula)):
+        formula = with_support(xors_as_clauses(formula), _EFFORT, shrink=False)
+    for growth in _GROWTHS:
+        if len(_undefined(formula)):
+            formula = with_support(eliminated(formula, growth, only_hidden=True), 1, shrink=False)
+    if has_empty_clause(formula):
+        return renumber(formula)
+    if len(undefined := _undefined(formula)):
+        raise BarbetError(
+            f"no plain formula: {len(undefined)} variables outside the projection, such as "
+            f"{undefined[0]}, were neither proved defined nor eliminated; use --to mcc"
+        )
+    keep = used_mask(formula) | (roles_of(formula) >= COUNTED)
+    return xors_as_clauses(
+        restricted_to(formula, keep)._with(projection=None, _defined=NO_VARIABLES)
+    )
+
+
+def _undefined(formula: Formula) -> Variables:
+    return variables_in(used_mask(formula) & (roles_of(formula) == HIDDEN))

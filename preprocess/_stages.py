@@ -1,0 +1,65 @@
+"""A formula on its way through passes, with a report on each step."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from cnftools._budget import seconds_left
+from cnftools._formula import Formula, counted_variables, has_empty_clause, literal_count
+from cnftools._variables import used_mask
+
+Observer = Callable[[str, Formula, float], None]  # a pass's name, its result, and its seconds
+_SMALL = 2000  # literals: below this, any pass is cheap enough to repeat
+
+
+def size_of(formula: Formula) -> int:
+    """In clauses, with each XOR as the clauses it would become."""
+    return len(formula.clauses) + int(np.maximum(2, 4 * (formula.xors.lengths() - 2)).sum())
+
+
+def support_size(formula: Formula) -> int:
+    return int(used_mask(formula)[counted_variables(formula)].sum())
+
+
+def _measures(formula: Formula) -> tuple[int, int, int]:
+    return literal_count(formula), int(used_mask(formula).sum()), support_size(formula)
+
+
+class Stages:
+    def __init__(self, formula: Formula, observer: Observer | None) -> None:
+        self.formula, self._observer = formula, observer
+        self._fruitless_at: dict[str, int] = {}
+
+    def run(
+        self, function: Callable[..., Formula], *arguments: Any, name: str = "", **options: Any
+    ) -> None:
+        """Do nothing once the time is up."""
+        if seconds_left() > 0:
+            start = time.perf_counter()
+            self.formula = function(self.formula, *arguments, **options)
+            if self._observer:
+                self._observer(name or function.__name__, self.formula, time.perf_counter() - start)
+
+    def attempt(
+        self, function: Callable[..., Formula], *arguments: Any, name: str = "", **options: Any
+    ) -> None:
+        """Run a costly pass, unless it did nothing for a formula of about this size."""
+        before, name = _measures(self.formula), name or function.__name__
+        failed_at = self._fruitless_at.get(name)
+        if self.is_done() or failed_at == before[0]:
+            return
+        if failed_at is not None and before[0] > max(_SMALL, 0.7 * failed_at):
+            return
+        self.run(function, *arguments, name=name, **options)
+        self._fruitless_at.pop(name, None)
+        if all(
+            now > 0.99 * then for now, then in zip(_measures(self.formula), before, strict=True)
+        ):
+            self._fruitless_at[name] = before[0]
+
+    def is_done(self) -> bool:
+        formula = self.formula
+        only_units = len(formula.clauses) == literal_count(formula)
+        return only_units or has_empty_clause(formula) or seconds_left() <= 0
