@@ -18,22 +18,26 @@ from cnftools._variables import mask_of, restricted_to, used_mask
 @formula_pass
 def reconstruct(formula: Formula) -> Formula:
     """Join the pieces of XORs, until none can be joined without changing the count."""
+    formula = joined(formula)
+    is_ours = np.concatenate([[False], formula.origins == 0])
+    spent_links = is_ours & (roles_of(formula) == HIDDEN) & ~used_mask(formula)
+    return restricted_to(formula, ~spent_links)
+
+
+def joined(formula: Formula, *, only_hidden: bool = False) -> Formula:
     roles = roles_of(formula)
     while True:
         occurrences = np.bincount(np.abs(formula.xors.literals), minlength=formula.num_vars + 1)
         is_link = (occurrences == 2) & ~mask_of(formula.num_vars, formula.clauses.literals)
         # Hidden links go first, since a sum without them may define a projected link.
         is_hidden = is_link & (roles < COUNTED)
-        chosen = is_hidden if is_hidden.any() else is_link & (roles == COUNTED)
+        chosen = is_hidden if only_hidden or is_hidden.any() else is_link & (roles == COUNTED)
         groups = _groups(formula.xors, chosen, roles)
         if np.array_equal(groups, np.arange(len(groups))):
             break
         sums = RowBuffer.copying(_sums(formula.xors, groups))
         formula = formula._with_rows(RowBuffer.copying(formula.clauses), sums)
-    formula = with_roles(formula, roles)
-    is_ours = np.concatenate([[False], formula.origins == 0])
-    spent_links = is_ours & (roles_of(formula) == HIDDEN) & ~used_mask(formula)
-    return restricted_to(formula, ~spent_links)
+    return with_roles(formula, roles)
 
 
 def _groups(xors: Rows, is_link: Mask, roles: Roles) -> NDArray[np.int32]:

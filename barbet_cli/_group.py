@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 _MODULES = {
-    "_count": "count",
+    "_count": "count solve",
     "_passes": "preprocess extend subsume probe backbone sweep substitute gates vivify shorten "
     "sparsify prune eliminate support forget renumber",
     "_xor_passes": "convert blast recover reconstruct linear",

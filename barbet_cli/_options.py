@@ -48,10 +48,14 @@ def command(example: str) -> Decorator:
     return decorate
 
 
-def read_formula(file: str) -> cnftools.Formula:
+def require_input(file: str) -> str:
     if file == "-" and (sys.stdin is None or sys.stdin.isatty()):
         raise click.UsageError("Give a FILE, or pipe a formula to standard input.")
-    return cnftools.read(file)
+    return file
+
+
+def read_formula(file: str) -> cnftools.Formula:
+    return cnftools.read(require_input(file))
 
 
 def write_text(text: str, output: str) -> None:

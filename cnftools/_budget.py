@@ -35,6 +35,11 @@ def seconds_left() -> float:
     return _deadline.get() - _now()
 
 
+def check_time() -> None:
+    if seconds_left() <= 0:
+        raise TimeoutError("the time limit passed with no result")
+
+
 def scaled(steps: int, effort: float) -> int:
     if not effort >= 0:
         raise BarbetError(f"effort is {effort}, and cannot be negative")

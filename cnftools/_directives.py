@@ -9,7 +9,7 @@ from cnftools._limits import MAX_CONSTRAINTS, MAX_VARIABLES
 from cnftools._numbers import parse_number
 
 FORMAT_VERSION = 1
-_KINDS = ("cnf", "xnf", "pcnf")
+_KINDS = ("cnf", "xnf", "pcnf", "dnf")
 _LONGEST_INTEGER = 18
 
 _number = functools.lru_cache(maxsize=4096)(parse_number)

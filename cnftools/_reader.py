@@ -12,6 +12,7 @@ import numpy as np
 from cnftools import _limits, _scanner
 from cnftools._decoding import Read, UnreadableError, line_chunks
 from cnftools._directives import BadLineError, Directives, quoted
+from cnftools._dnf import Dnf
 from cnftools._errors import DimacsError, DimacsWarning
 from cnftools._factors import times
 from cnftools._formula import NO_VARIABLES, Formula, assemble, paired_weights
@@ -28,18 +29,33 @@ def read(source: Source = "-") -> Formula:
 
     Raises `DimacsError` for a bad file, and issues a `DimacsWarning` for each doubtful point.
     """
-    if source == "-":
-        return _Reader("standard input").read(sys.stdin.buffer.read1)  # type: ignore[union-attr]
-    if isinstance(source, str | os.PathLike):
-        with open(source, "rb") as file:
-            return _Reader(os.fspath(source)).read(file.read)
-    reader = _Reader(str(getattr(source, "name", "<stream>")))
-    return reader.read(io.BytesIO(_bytes(source.read())).read if _is_text(source) else source.read)
+    return _read(source, allow_dnf=False)[0]
+
+
+def read_cnf_or_dnf(source: Source = "-") -> Formula | Dnf:
+    """Like `read`, but takes a `p dnf` file too."""
+    formula, is_dnf = _read(source, allow_dnf=True)
+    if not is_dnf:
+        return formula
+    dnf = Dnf()
+    dnf._cubes = formula
+    return dnf
 
 
 def loads(text: str | bytes) -> Formula:
     """Read DIMACS held in memory."""
-    return _Reader("<text>").read(io.BytesIO(_bytes(text)).read)
+    return _Reader("<text>", allow_dnf=False).read(io.BytesIO(_bytes(text)).read)[0]
+
+
+def _read(source: Source, allow_dnf: bool) -> tuple[Formula, bool]:
+    if source == "-":
+        standard_input: Any = sys.stdin.buffer
+        return _Reader("standard input", allow_dnf).read(standard_input.read1)
+    if isinstance(source, str | os.PathLike):
+        with open(source, "rb") as file:
+            return _Reader(os.fspath(source), allow_dnf).read(file.read)
+    reader = _Reader(str(getattr(source, "name", "<stream>")), allow_dnf)
+    return reader.read(io.BytesIO(_bytes(source.read())).read if _is_text(source) else source.read)
 
 
 def _is_text(file: IO[Any]) -> bool:
@@ -51,8 +67,8 @@ def _bytes(text: str | bytes) -> bytes:
 
 
 class _Reader:
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, name: str, allow_dnf: bool) -> None:
+        self.name, self.allow_dnf = name, allow_dnf
         self.said = Directives()
         self.doubts: list[str] = []
         self.scanner = Scanner(
@@ -62,7 +78,8 @@ class _Reader:
             max_literals=_limits.MAX_LITERALS,
         )
 
-    def read(self, read: Read) -> Formula:
+    def read(self, read: Read) -> tuple[Formula, bool]:
+        """The formula, and whether its rows are the cubes of a DNF."""
         chunk = b""
         try:
             for chunk in line_chunks(read):
@@ -71,10 +88,20 @@ class _Reader:
             self._fail(self.scanner.line, str(error))
         if self.said.is_ours and not chunk.endswith((b"\n", b"\r")) and not self._is_whole():
             self._fail(self.scanner.line, f"the last line is unfinished: {_CUT_OFF}")
+        is_dnf = self.said.header is not None and self.said.header.kind == "dnf"
+        if is_dnf:
+            self._check_dnf()
         formula = self._assemble()
         for doubt in self.doubts:
-            warnings.warn(f"{self.name}: {doubt}", DimacsWarning, stacklevel=3)
-        return formula
+            warnings.warn(f"{self.name}: {doubt}", DimacsWarning, stacklevel=4)
+        return formula, is_dnf
+
+    def _check_dnf(self) -> None:
+        line = self.said.header_line
+        if not self.allow_dnf:
+            self._fail(line, "this is a DNF file (`p dnf`): it can be counted, but this needs CNF")
+        if len(self.scanner.xors.offsets) > 1 or self.scanner.in_xor or self.said.multiplier != 1:
+            self._fail(line, "a DNF file cannot have XORs or a multiplier")
 
     def _is_whole(self) -> bool:
         """Whether a last line with no line end is known to be complete."""

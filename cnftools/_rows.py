@@ -84,9 +84,14 @@ class Rows:
         lengths = self.lengths()
         return Rows.of_lengths(self.literals[np.repeat(keep, lengths)], lengths[keep])
 
+    def with_literals(self, keep: Mask) -> "Rows":
+        """The same rows, with only the flagged literals."""
+        kept_before = np.concatenate([[0], np.cumsum(keep, dtype=np.int64)])
+        return Rows(self.literals[keep], kept_before[self.offsets])
+
     def at(self, indices: NDArray[Any]) -> "Rows":
         """The rows with these indices, in this order."""
-        lengths = self.lengths()[indices]
+        lengths = self.offsets[indices + 1] - self.offsets[indices]
         shifts = self.offsets[indices] - (np.cumsum(lengths) - lengths)
         positions = np.repeat(shifts, lengths) + np.arange(lengths.sum())
         return Rows.of_lengths(self.literals[positions], lengths)

@@ -1,6 +1,8 @@
-"""Model counters. Only the names in `__all__` are public."""
+"""Model counters, and a solver. Only the names in `__all__` are public."""
 
 from counters._count import count
-from counters._result import Count
+from counters._result import Count, Interrupted
+from counters._settings import HashingOptions
+from counters._solve import solve
 
-__all__ = ["Count", "count"]
+__all__ = ["Count", "HashingOptions", "Interrupted", "count", "solve"]

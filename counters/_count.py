@@ -1,82 +1,92 @@
-"""ApproxMC2: the median over rounds of a small cell's size times the number of cells."""
+"""The one call that counts: it checks the request, preprocesses, and picks the counter."""
 
 import dataclasses
-import itertools
-import math
-import statistics
 import time
 
 import numpy as np
 
+from cnftools._budget import seconds_left
+from cnftools._budget import time_limit as limited_to
+from cnftools._dnf import Dnf
 from cnftools._errors import BarbetError
 from cnftools._formula import Formula, counted_variables
-from cnftools._variables import used_mask
-from counters._cms_cells import OracleCells
-from counters._levels import first_small_level
-from counters._result import Count
-from preprocess import preprocess as simplify
+from cnftools._variables import mask_of, restricted_to
+from counters._hashing import HASHING_METHODS, estimate
+from counters._result import Count, Interrupted
+from counters._settings import HashingOptions, Request
 from preprocess._pipeline import is_preprocessed
+from preprocess._pipeline import preprocess as simplify
 
-METHODS = ("approx",)
+METHODS = (*HASHING_METHODS,)
 
 
 def count(
-    formula: Formula,
+    formula: Formula | Dnf,
     *,
     method: str = "approx",
     epsilon: float = 0.8,
     delta: float = 0.2,
     seed: int = 1,
+    jobs: int = 1,
+    time_limit: float | None = None,
     preprocess: bool = True,
     ignore_weights: bool = False,
+    hashing: HashingOptions | None = None,
 ) -> Count:
-    """Count a formula's models."""
-    start, kind = time.perf_counter(), formula.kind
-    if formula.weights and not ignore_weights:
+    """Count a formula's models.
+
+    At the time limit the result is the estimate so far, with the `delta` that it has earned; with
+    none, this raises `TimeoutError`. Ctrl-C raises `Interrupted` if there is an estimate.
+    """
+    if method not in METHODS:
+        raise BarbetError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
+    request = Request(
+        method=method,
+        epsilon=epsilon,
+        delta=delta,
+        seed=seed,
+        jobs=jobs,
+        hashing=hashing or HashingOptions(),
+    )
+    start, given = time.perf_counter(), formula._cubes if isinstance(formula, Dnf) else formula
+    if ignore_weights:
+        given = given._with(weights={})
+
+    def labelled(result: Count) -> Count:
+        seconds = time.perf_counter() - start
+        return dataclasses.replace(
+            result, kind=given.kind, method=result.method or method, seconds=seconds
+        )
+
+    try:
+        with limited_to(time_limit):
+            if isinstance(formula, Dnf):
+                return labelled(_count_dnf(given, request))
+            return labelled(_count_cnf(given, request, preprocess))
+    except Interrupted as stop:
+        raise Interrupted(labelled(stop.count)) from None
+
+
+def _refuse_weights(formula: Formula) -> None:
+    if formula.weights:
         raise BarbetError(
             "the formula has weights, which hashing cannot count: see --ignore-weights"
         )
-    formula = formula._with(weights={})
+
+
+def _count_cnf(formula: Formula, request: Request, preprocess: bool) -> Count:
+    _refuse_weights(formula)
     if preprocess and not is_preprocessed(formula):
-        formula = simplify(formula, purpose="approx")
-    result = _approximate(formula, epsilon, delta, seed)
-    seconds = time.perf_counter() - start
-    return dataclasses.replace(result, kind=kind.replace("w", ""), method=method, seconds=seconds)
+        formula = simplify(formula, purpose="approx", time_limit=seconds_left() / 2)
+    return estimate(formula, request)
 
 
-def _rounds(delta: float) -> int:
-    def tail(t: int) -> float:
-        return sum(math.comb(t, k) * 0.36**k * 0.64 ** (t - k) for k in range(t // 2 + 1, t + 1))
-
-    return next(t for t in itertools.count(1, 2) if tail(t) <= delta)
-
-
-def _approximate(formula: Formula, epsilon: float, delta: float, seed: int) -> Count:
-    counted = counted_variables(formula)
-    sampled = counted[used_mask(formula)[counted]]
-    free, width = len(counted) - len(sampled), len(sampled)
-    limit = math.ceil(1 + 9.84 * (1 + epsilon / (1 + epsilon)) * (1 + 1 / epsilon) ** 2)
-    cells = OracleCells(formula, sampled)
-    found = cells.count(np.zeros((0, width + 1), np.bool_), limit)
-    if found < limit:
-        return Count(value=found << free, exact=True, satisfiable=found > 0)
-    estimates, level, calls = [], 1, cells.solver_calls
-    for index in range(_rounds(delta)):
-        rows = np.random.default_rng([seed, index]).random((width, width + 1)) < 0.5
-        cells = OracleCells(formula, sampled)
-
-        def is_small(level: int, cells: OracleCells = cells, rows: np.ndarray = rows) -> bool:
-            return cells.count(rows[:level], limit) < limit
-
-        level = first_small_level(is_small, width, level)
-        estimates.append(cells.count(rows[:level], limit) << level)
-        calls += cells.solver_calls
-    return Count(
-        value=statistics.median_low(estimates) << free,
-        exact=False,
-        satisfiable=True,
-        epsilon=epsilon,
-        delta=delta,
-        rounds=len(estimates),
-        solver_calls=calls,
-    )
+def _count_dnf(cubes: Formula, request: Request) -> Count:
+    _refuse_weights(cubes)
+    if request.method.startswith("sparse"):
+        raise BarbetError(f"{request.method} needs CNF, and this is a DNF formula")
+    # Projecting a cube drops its other literals.
+    is_counted, rows = mask_of(cubes.num_vars, counted_variables(cubes)), cubes.clauses
+    keep = is_counted[np.abs(rows.literals)]
+    projected = restricted_to(cubes._with(clauses=rows.with_literals(keep)), is_counted)
+    return estimate(projected, request, is_dnf=True)

@@ -16,3 +16,11 @@ class Count:
     rounds: int = 0
     solver_calls: int = 0
     seconds: float = 0.0
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C came when there was already an estimate, which is `count`."""
+
+    def __init__(self, count: Count) -> None:
+        super().__init__(count)
+        self.count = count

@@ -10,7 +10,7 @@ from cnftools._budget import exhausted, reward, scaled
 from cnftools._formula import Formula, formula_pass
 from cnftools._kernels import Int8s, Int32s, State, entry, kernel
 from cnftools._literals import encode
-from cnftools._rows import RowBuffer, Rows, row_at, row_count
+from cnftools._rows import RowBuffer, row_at, row_count
 from cnftools._sat.clauses import add_clause
 from cnftools._sat.loading import new_solver
 from cnftools._sat.search import assume, randomise_phases, retract, solve
@@ -41,9 +41,7 @@ def shorten(formula: Formula, *, effort: float = 1.0) -> Formula:
         pending=np.arange(len(clauses)),
     )
     _shorten_all(shortener)
-    keep = shortener.fates.take() != _DROPPED
-    lengths = np.bincount(clauses.owners()[keep], minlength=len(clauses))
-    formula = formula._with(clauses=Rows.of_lengths(clauses.literals[keep], lengths))
+    formula = formula._with(clauses=clauses.with_literals(shortener.fates.take() != _DROPPED))
     return with_facts(formula, RowBuffer(), shortener.solver)
 
 

@@ -34,9 +34,13 @@ class Cdcl:
         return None if outcome == UNKNOWN else outcome == SATISFIABLE
 
     def values(self, variables: Variables) -> Mask:
-        found = np.empty(len(variables), np.int8)
-        _read_values(self.solver, variables, found)
-        return found > 0
+        return values_of(self.solver, variables)
+
+
+def values_of(solver: Solver, variables: Variables) -> Mask:
+    found = np.empty(len(variables), np.int8)
+    _read_values(solver, variables, found)
+    return found > 0
 
 
 @entry

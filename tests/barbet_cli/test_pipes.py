@@ -14,6 +14,7 @@ from cnftools import Formula, dumps, loads
 from tests import brute
 
 SMALL = "p cnf 6 3\n1 -2 0\n2 3 0\nx 1 3 4 5 6 0\n"
+HARD = dumps(Formula(brute.literals(random.Random(seed), 2000, 3) for seed in range(9000)))
 
 
 def test_a_pipe_of_passes_ends_in_the_competition_format(shell):
@@ -86,13 +87,11 @@ def test_a_closed_pipe_ends_quietly(shell):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_signals_stop_a_long_run_and_leave_nothing(tmp_path, number):
-    rng = random.Random(1)
-    hard = dumps(Formula(brute.literals(rng, 2000, 3) for _ in range(9000)))
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
     with subprocess.Popen(
         ["barbet", "count", "-o", "out"], cwd=tmp_path, text=True, **pipes
     ) as run:
-        run.stdin.write(hard)  # more than a pipe holds, so this returns once barbet is reading
+        run.stdin.write(HARD)  # more than a pipe holds, so this returns once barbet is reading
         run.stdin.close()
         time.sleep(0.5)
         run.send_signal(number)
@@ -136,12 +135,33 @@ def test_extend_across_pipe_stages(shell, tmp_path, lines):
 
 
 def test_a_terminal_gets_progress():
-    rng = random.Random(1)
-    hard = dumps(Formula(brute.literals(rng, 2000, 3) for _ in range(9000)))
     screen, terminal = pty.openpty()
     command = ["barbet", "backbone", "--effort", "1e6", "--time-limit", "2.5"]
     environment = {**os.environ, "TERM": "xterm"}
     options = {"stdout": subprocess.DEVNULL, "stderr": terminal, "env": environment}
-    subprocess.run(command, input=hard.encode(), check=True, **options)
+    subprocess.run(command, input=HARD.encode(), check=True, **options)
     os.write(terminal, b"end")
     assert b"barbet backbone: " in os.read(screen, 4096)
+
+
+def test_solve_exits_with_10_or_20(shell):
+    done = shell("barbet solve", "p cnf 3 3\n1 0\nx 1 2 0\nx 2 3 0\n")
+    assert (done.returncode, done.stdout) == (10, "s SATISFIABLE\nv 1 -2 3 0\n")
+    done = shell("barbet solve", "p cnf 3 3\nx 1 3 0\nx 1 2 0\nx 2 3 0\n")
+    assert (done.returncode, done.stdout) == (20, "s UNSATISFIABLE\n")
+
+
+def test_dnf_is_counted_and_otherwise_refused_by_name(shell):
+    dnf = "p dnf 3 2\n1 2 0\n-3 0\n"
+    assert "c s exact arb int 5\n" in shell("barbet count", dnf).stdout
+    for command in "preprocess", "solve", "count --method sparsecount":
+        done = shell(f"barbet {command}", dnf)
+        assert (done.returncode, done.stdout) == (1, "")
+        assert "DNF" in done.stderr
+
+
+@pytest.mark.parametrize("command", ["count", "count --method approx --oracle cms", "solve"])
+def test_a_time_limit_with_no_result(shell, command):
+    done = shell(f"barbet {command} --time-limit 0.5", HARD)
+    assert (done.returncode, done.stdout) == (3, "")
+    assert "time limit" in done.stderr

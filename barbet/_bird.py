@@ -1,0 +1,81 @@
+"""BIRD: blast, inprocess, recover, destroy.
+
+The search runs with Gauss-Jordan elimination until inprocessing is due. Then the matrices are
+destroyed, and the XORs become clauses so that any pass may work on them. Recovery and
+reconstruction give the next search its matrices.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from barbet._reconstruct import joined
+from barbet._recover import DEFAULT_SIZE, recover
+from cnftools._budget import check_time
+from cnftools._formula import NO_VARIABLES, Formula
+from cnftools._rows import Mask, RowBuffer, Rows, Variables
+from cnftools._sat.enumeration import Enumeration, enumerate_models, export_learnts
+from cnftools._sat.loading import new_solver, prefer_variables
+from cnftools._sat.state import UNKNOWN, Solver
+from cnftools._xor_clauses import DEFAULT_CUT, xors_as_clauses
+
+
+class Inprocessing(NamedTuple):
+    """`simplify` may eliminate only variables outside the projection, and renumbers none."""
+
+    simplify: Callable[[Formula], Formula]
+    first_conflicts: int  # doubled after each cycle
+    cut: int | None = DEFAULT_CUT  # None leaves the XORs whole, and their variables untouched
+
+
+class Bird:
+    """Enumerates the models of a formula, projected on `sampled`."""
+
+    def __init__(self, sampled: Variables, inprocessing: Inprocessing) -> None:
+        self.sampled, self._inprocessing = sampled, inprocessing
+        self.enumeration = Enumeration(sampled=sampled)
+        self.cycles = 0
+
+    def solver_for(self, formula: Formula) -> Solver:
+        solver = new_solver(formula)
+        prefer_variables(solver, self.sampled)
+        return solver
+
+    def run(
+        self, solver: Solver, loaded: Callable[[], Formula], limit: int
+    ) -> tuple[Solver, Formula | None]:
+        """Find up to `limit` models, starting on a solver that holds the formula `loaded()`.
+
+        Return the last solver, and its formula if that is no longer the given one.
+        """
+        enumeration, conflicts, formula = self.enumeration, self._inprocessing.first_conflicts, None
+        enumeration.found = blocked = 0
+        enumeration.models.release()
+        while enumerate_models(solver, enumeration, limit, conflicts) == UNKNOWN:
+            check_time()
+            formula = self._destroyed(formula or loaded(), solver, self.models()[blocked:])
+            formula = self._inprocessed(formula)
+            solver, blocked, conflicts = self.solver_for(formula), enumeration.found, 2 * conflicts
+            self.cycles += 1
+        return solver, formula
+
+    def models(self) -> Mask:
+        shape = self.enumeration.found, len(self.sampled)
+        return self.enumeration.models.array().reshape(shape).view(np.bool_)
+
+    def _destroyed(self, formula: Formula, solver: Solver, models: Mask) -> Formula:
+        blocking = Rows.of_table(np.where(models, -self.sampled, self.sampled))
+        clauses = RowBuffer.copying(formula.clauses + blocking)
+        export_learnts(solver, formula.num_vars, clauses)
+        formula = formula._with_rows(clauses, RowBuffer.copying(formula.xors))
+        return formula._with(projection=self.sampled, weights={}, _defined=NO_VARIABLES)
+
+    def _inprocessed(self, formula: Formula) -> Formula:
+        simplify, _, cut = self._inprocessing
+        if cut is None:
+            return simplify(formula)
+        recovered = recover(
+            simplify(xors_as_clauses(formula, cut)), max_size=max(cut, DEFAULT_SIZE)
+        )
+        return joined(recovered, only_hidden=True)

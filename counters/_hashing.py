@@ -1,0 +1,176 @@
+"""Runs a hashing scheme: exact if the count is small, else the median of its rounds."""
+
+import contextlib
+import functools
+import math
+import statistics
+import time
+from collections.abc import Callable, Generator, Iterator
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from barbet._bird import Inprocessing
+from cnftools._errors import BarbetError
+from cnftools._formula import Formula, counted_variables, has_empty_clause, literal_count
+from counters._cells import BirdCells, Cells, CmsCells
+from counters._dnf_cells import DnfCells
+from counters._parts import components, conjunction, without_free_variables
+from counters._result import Count, Interrupted
+from counters._schemes import ApproxMc1, ApproxMc2, Rounding, Scheme, SparseCount, SparseCount2
+from counters._settings import Request
+from counters._workers import merged
+from preprocess._inprocess import inprocess
+
+
+class Method(NamedTuple):
+    scheme: type[Scheme]
+    first_conflicts: int  # in one cell, before inprocessing
+    blasts: bool
+
+
+HASHING_METHODS = {
+    "approx": Method(Rounding, 200_000, blasts=True),
+    "approxmc1": Method(ApproxMc1, 2000, blasts=False),
+    "approxmc2": Method(ApproxMc2, 2000, blasts=False),
+    "approxmc3": Method(ApproxMc2, 2000, blasts=True),
+    "sparsecount": Method(SparseCount, 2000, blasts=True),
+    "sparsecount2": Method(SparseCount2, 2000, blasts=True),
+}
+
+_TINY_PART, _TINY_PARTS_LIMIT = 400, 4096  # literals; models worth listing for such a part
+_WORTH_FORKING = 0.003  # seconds of preparation
+
+
+class Round(NamedTuple):
+    estimate: Fraction | int | None
+    solver_calls: int
+
+
+class Rounds:
+    """Runs any round by its number. Sent to another process, it makes its own cells there."""
+
+    def __init__(self, formula: Formula, request: Request, is_dnf: bool) -> None:
+        self.request, self.is_dnf = request, is_dnf
+        width = len(counted_variables(formula))
+        self.scheme = HASHING_METHODS[request.method].scheme(request.epsilon, request.delta, width)
+        self.formula = conjunction([formula] * self.scheme.copies)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "cells"}
+
+    @functools.cached_property
+    def cells(self) -> Cells:
+        return DnfCells(self.formula) if self.is_dnf else _cells_of(self.formula, self.request)
+
+    def __call__(self, index: int) -> Round:
+        before = self.cells.solver_calls
+        estimate = self.scheme.run_round(self.cells, (self.request.seed, index))
+        return Round(estimate, self.cells.solver_calls - before)
+
+
+Spread = Callable[[Rounds], Generator[Round, None, None]]
+
+
+def estimate(
+    formula: Formula, request: Request, *, is_dnf: bool = False, spread: Spread | None = None
+) -> Count:
+    """For an unweighted formula. If `is_dnf`, its clauses are cubes and all variables counted."""
+    formula, free = without_free_variables(formula)
+    factor, calls = 1 << free, 0
+    if request.method == "approx" and not is_dnf:
+        formula, known, calls = _without_small_parts(formula, request)
+        factor *= known
+    rounds = Rounds(formula, request, is_dnf)
+    scheme = rounds.scheme
+    limit = scheme.threshold if scheme.width else 2
+    found = rounds.cells.count(_no_rows(scheme.width), limit) if factor else 0
+    if found < limit:
+        calls += rounds.cells.solver_calls
+        return Count(value=found * factor, exact=True, satisfiable=found > 0, solver_calls=calls)
+    start = time.perf_counter()
+    scheme.prepare(rounds.cells, (request.seed, scheme.rounds))
+    is_quick = request.method == "approx" and time.perf_counter() - start < _WORTH_FORKING
+    calls += rounds.cells.solver_calls
+    results = (
+        spread(rounds) if spread else _on_this_machine(rounds, 1 if is_quick else request.jobs)
+    )
+    finished = [Round(None, calls)]
+    try:
+        with contextlib.closing(results):
+            finished.extend(results)
+    except (TimeoutError, KeyboardInterrupt) as stop:
+        if all(result.estimate is None for result in finished):
+            raise
+        if isinstance(stop, KeyboardInterrupt):
+            raise Interrupted(_median(finished, rounds, factor)) from None
+    return _median(finished, rounds, factor)
+
+
+def _no_rows(width: int) -> Any:
+    return np.zeros((0, width + 1), np.bool_)
+
+
+def _cells_of(formula: Formula, request: Request) -> Cells:
+    method, options = HASHING_METHODS[request.method], request.hashing
+    if options.oracle == "cms":
+        return CmsCells(formula, inprocesses=method.blasts)
+    cut = options.cut if method.blasts else None
+    return BirdCells(formula, Inprocessing(inprocess, method.first_conflicts, cut))
+
+
+def _without_small_parts(formula: Formula, request: Request) -> tuple[Formula, int, int]:
+    """The parts with too many models to list, the product of the others' counts, and the calls."""
+    parts = [] if has_empty_clause(formula) else list(components(formula))
+    if len(parts) < 2:
+        return formula, 1, 0
+    large, product, calls = [Formula()], 1, 0
+    for part in sorted(parts, key=literal_count):
+        width, cells = len(counted_variables(part)), _cells_of(part, request)
+        limit = _TINY_PARTS_LIMIT if literal_count(part) <= _TINY_PART else 64
+        found = cells.count(_no_rows(width), limit)
+        calls += cells.solver_calls
+        if found == limit:
+            large.append(part)
+        elif not (product := product * found):
+            break
+    return conjunction(large), product, calls
+
+
+def _on_this_machine(rounds: Rounds, jobs: int) -> Generator[Round, None, None]:
+    indices = range(rounds.scheme.rounds)
+    jobs = min(jobs, len(indices))
+
+    def share(job: int) -> Iterator[Round]:
+        return map(rounds, indices[job::jobs])
+
+    yield from (
+        share(0) if jobs == 1 else merged(functools.partial(share, job) for job in range(jobs))
+    )
+
+
+def _median(results: list[Round], rounds: Rounds, factor: int) -> Count:
+    """The first result is no round, but the calls made before them."""
+    scheme, finished, delta = rounds.scheme, len(results) - 1, rounds.request.delta
+    estimates = [result.estimate for result in results if result.estimate is not None]
+    if not estimates:
+        raise BarbetError("no round found a small cell: try another seed or method")
+    if finished < scheme.rounds:
+        delta = scheme.failure.of_median(scheme.rounds, finished) if scheme.failure else 1.0
+    return Count(
+        value=round(_root(statistics.median_low(estimates), scheme.copies) * factor),
+        exact=False,
+        satisfiable=True,
+        epsilon=scheme.epsilon,
+        delta=delta,
+        rounds=finished,
+        solver_calls=sum(result.solver_calls for result in results),
+    )
+
+
+def _root(number: Fraction | int, degree: int) -> Fraction | int:
+    if degree == 1:
+        return number
+    whole, fraction = divmod(math.log2(number) / degree, 1)
+    return Fraction(2**fraction) * (1 << int(whole))

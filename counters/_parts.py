@@ -1,0 +1,60 @@
+"""Splitting a formula into parts whose counts multiply, and joining copies of one."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cnftools._formula import Formula, assemble, counted_variables
+from cnftools._graphs import row_components
+from cnftools._rows import Rows
+from cnftools._variables import mask_of, restricted_to, used_mask
+
+
+def without_free_variables(formula: Formula) -> tuple[Formula, int]:
+    """For an unweighted formula: also how many counted variables, each a factor of 2, went."""
+    used = used_mask(formula)
+    return restricted_to(formula, used), int((~used[counted_variables(formula)]).sum())
+
+
+def components(formula: Formula) -> Iterator[Formula]:
+    """Of an unweighted formula with no empty clause, each numbered from 1."""
+    rows, is_counted = (
+        formula.clauses + formula.xors,
+        mask_of(formula.num_vars, counted_variables(formula)),
+    )
+    labels, _ = row_components(rows, formula.num_vars)
+    order = np.argsort(labels, kind="stable")
+    for indices in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(rows) else ():
+        gathered = rows.at(indices)
+        literals, offsets = gathered.literals, gathered.offsets
+        variables, numbers = np.unique(np.abs(literals), return_inverse=True)
+        part = Rows(((numbers + 1) * np.sign(literals)).astype(np.int32), offsets)
+        is_clause = indices < len(formula.clauses)
+        yield assemble(
+            num_vars=len(variables),
+            clauses=part.where(is_clause),
+            xors=part.where(~is_clause),
+            projection=np.flatnonzero(is_counted[variables]) + 1,
+        )
+
+
+def conjunction(parts: list[Formula]) -> Formula:
+    """Of unweighted formulas, each on variables of its own."""
+    starts = np.cumsum([0, *(part.num_vars for part in parts)]).tolist()
+
+    def shifted(rows_of_parts: list[Rows]) -> Rows:
+        moved = [
+            rows.literals + start * np.sign(rows.literals)
+            for rows, start in zip(rows_of_parts, starts, strict=False)
+        ]
+        return Rows.of_lengths(
+            np.concatenate(moved), np.concatenate([rows.lengths() for rows in rows_of_parts])
+        )
+
+    counted = [counted_variables(part) + start for part, start in zip(parts, starts, strict=False)]
+    return assemble(
+        num_vars=starts[-1],
+        clauses=shifted([part.clauses for part in parts]),
+        xors=shifted([part.xors for part in parts]),
+        projection=np.concatenate(counted),
+    )

@@ -1,0 +1,125 @@
+"""Forked worker processes that stream results back, and never outlive their parent."""
+
+import contextlib
+import os
+import pickle
+import select
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Generic, NoReturn, TypeVar
+
+Result = TypeVar("Result")
+_STOPPING = (signal.SIGINT, signal.SIGTERM)
+_LENGTH_BYTES = 8
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class WorkerDiedError(ChildProcessError):
+    def __init__(self, status: int) -> None:
+        super().__init__(f"a worker process ended with status {status}")
+        self.status = status
+
+
+class Worker(Generic[Result]):
+    """Runs `produce` in a child, which sends each item, or the exception that ended it."""
+
+    def __init__(self, produce: Callable[[], Iterable[Result]]) -> None:
+        self._results, sending = os.pipe()
+        watched, self._lifeline = os.pipe()
+        self.is_finished = False
+        held = signal.pthread_sigmask(signal.SIG_BLOCK, _STOPPING)
+        self.pid = os.fork()
+        if not self.pid:
+            os.close(self._lifeline)
+            _serve(produce, sending, watched, held)
+        os.close(sending)
+        os.close(watched)
+        signal.pthread_sigmask(signal.SIG_SETMASK, held)
+
+    def fileno(self) -> int:
+        return self._results
+
+    def receive(self) -> list[Result]:
+        """The next item, or none if the child has finished. Raises what the child raised."""
+        message = self._read(int.from_bytes(self._read(_LENGTH_BYTES)))
+        items = pickle.loads(message)
+        self.is_finished = isinstance(items, BaseException) or not items
+        if isinstance(items, BaseException):
+            raise items
+        return list(items)
+
+    def _read(self, size: int) -> bytes:
+        data = bytearray()
+        while len(data) < size:
+            if not (more := os.read(self._results, size - len(data))):
+                self.is_finished = True
+                raise WorkerDiedError(self.stop())
+            data += more
+        return bytes(data)
+
+    def stop(self) -> int:
+        """Return the exit status, or minus the signal that ended the child."""
+        if not self.pid:
+            return 0
+        pid, self.pid = self.pid, 0
+        os.kill(pid, signal.SIGKILL)
+        os.close(self._results)
+        os.close(self._lifeline)
+        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+
+
+def _serve(produce: Callable[[], Iterable[Any]], sending: int, watched: int, mask: Any) -> NoReturn:
+    def send(message: object) -> None:
+        data = pickle.dumps(message)
+        pipe.write(len(data).to_bytes(_LENGTH_BYTES) + data)
+        pipe.flush()
+
+    def end_with_parent() -> None:
+        os.read(watched, 1)
+        os._exit(1)
+
+    try:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        threading.Thread(target=end_with_parent, daemon=True).start()
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        with open(sending, "wb") as pipe:
+            try:
+                for item in produce():
+                    send([item])
+                send([])
+            except Exception as error:
+                send(error)
+    finally:
+        os._exit(0)
+
+
+@contextlib.contextmanager
+def started(producers: Iterable[Callable[[], Iterable[Result]]]) -> Iterator[list[Worker[Result]]]:
+    workers: list[Worker[Result]] = []
+    try:
+        for produce in producers:
+            workers.append(Worker(produce))
+        yield workers
+    finally:
+        for worker in workers:
+            worker.stop()
+
+
+def ready(workers: Iterable[Worker[Result]], seconds: float | None = None) -> list[Worker[Result]]:
+    """Wait until some of the unfinished workers have something to receive."""
+    return select.select([worker for worker in workers if not worker.is_finished], [], [], seconds)[
+        0
+    ]
+
+
+def merged(producers: Iterable[Callable[[], Iterable[Result]]]) -> Iterator[Result]:
+    """All the producers' items, as they come."""
+    with started(producers) as workers:
+        while not all(worker.is_finished for worker in workers):
+            for worker in ready(workers):
+                yield from worker.receive()
