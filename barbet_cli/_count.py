@@ -35,7 +35,7 @@ _time_limit_option = click.option("--time-limit", type=POSITIVE, metavar="S", he
 
 
 @command("barbet count --epsilon 0.5 formula.cnf.gz")
-@click.option("--method", type=click.Choice(METHODS), default="approx", help="The counter.")
+@click.option("--method", type=click.Choice(METHODS), default="auto", help="The counter.")
 @click.option(
     "--epsilon", type=Number(LEAST_EPSILON, 1e6), default=0.8, help="An estimate's tolerance."
 )

@@ -245,6 +245,9 @@ class _Reader:
             if any(weights.setdefault(key, value) != value for key, value in given.items()):
                 self._fail(self.scanner.line, f"literal {literal} has two different weights")
         counted = range(1, num_vars + 1) if projection is None else projection.tolist()
+        if cachet and len(counted) > _limits.MAX_CACHET_VARIABLES:
+            cause = f"with `w` lines, the limit is {_limits.MAX_CACHET_VARIABLES:,} variables"
+            self._fail(self.said.header_line or 1, cause)
         missing = [v for v in counted if v not in weights and -v not in weights] if cachet else []
         if missing:
             self.doubts.append(

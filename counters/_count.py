@@ -11,19 +11,23 @@ from cnftools._dnf import Dnf
 from cnftools._errors import BarbetError
 from cnftools._formula import Formula, counted_variables
 from cnftools._variables import mask_of, restricted_to
+from counters._auto import race
+from counters._exact.counter import ExactCounter
+from counters._exact.weights import rounded
 from counters._hashing import HASHING_METHODS, estimate
 from counters._result import Count, Interrupted
-from counters._settings import HashingOptions, Request
+from counters._settings import ExactOptions, HashingOptions, Request
 from preprocess._pipeline import is_preprocessed
 from preprocess._pipeline import preprocess as simplify
+from preprocess._support import with_support
 
-METHODS = (*HASHING_METHODS,)
+METHODS = ("auto", "exact", *HASHING_METHODS)
 
 
 def count(
     formula: Formula | Dnf,
     *,
-    method: str = "approx",
+    method: str = "auto",
     epsilon: float = 0.8,
     delta: float = 0.2,
     seed: int = 1,
@@ -32,6 +36,7 @@ def count(
     preprocess: bool = True,
     ignore_weights: bool = False,
     hashing: HashingOptions | None = None,
+    exact: ExactOptions | None = None,
 ) -> Count:
     """Count a formula's models.
 
@@ -47,6 +52,7 @@ def count(
         seed=seed,
         jobs=jobs,
         hashing=hashing or HashingOptions(),
+        exact=exact or ExactOptions(),
     )
     start, given = time.perf_counter(), formula._cubes if isinstance(formula, Dnf) else formula
     if ignore_weights:
@@ -54,9 +60,9 @@ def count(
 
     def labelled(result: Count) -> Count:
         seconds = time.perf_counter() - start
-        return dataclasses.replace(
-            result, kind=given.kind, method=result.method or method, seconds=seconds
-        )
+        if given.weights:  # preprocessing may have left none
+            result = dataclasses.replace(result, value=rounded(result.value))
+        return dataclasses.replace(result, kind=given.kind, seconds=seconds)
 
     try:
         with limited_to(time_limit):
@@ -75,16 +81,32 @@ def _refuse_weights(formula: Formula) -> None:
 
 
 def _count_cnf(formula: Formula, request: Request, preprocess: bool) -> Count:
-    _refuse_weights(formula)
-    if preprocess and not is_preprocessed(formula):
-        formula = simplify(formula, purpose="approx", time_limit=seconds_left() / 2)
-    return estimate(formula, request)
+    is_hashing = request.method in HASHING_METHODS
+    if is_hashing:
+        _refuse_weights(formula)
+    has_weights = bool(formula.weights)
+    if is_preprocessed(formula):
+        pass
+    elif preprocess:
+        purpose = "approx" if is_hashing else "exact"
+        formula = simplify(formula, purpose=purpose, time_limit=seconds_left() / 2)
+    elif not is_hashing and request.exact.support:
+        formula = with_support(formula, 1)
+    if is_hashing:
+        return estimate(formula, request)
+    if request.method == "auto" and not has_weights:
+        return race(formula, request)
+    result = ExactCounter(formula, request.exact, request.seed).run()
+    assert result is not None  # only the clock can end a run with no limit on steps
+    return result
 
 
 def _count_dnf(cubes: Formula, request: Request) -> Count:
     _refuse_weights(cubes)
-    if request.method.startswith("sparse"):
-        raise BarbetError(f"{request.method} needs CNF, and this is a DNF formula")
+    if request.method == "auto":
+        request = dataclasses.replace(request, method="approx")
+    if not request.method.startswith("approx"):
+        raise BarbetError(f"the method {request.method} needs CNF, and this is a DNF formula")
     # Projecting a cube drops its other literals.
     is_counted, rows = mask_of(cubes.num_vars, counted_variables(cubes)), cubes.clauses
     keep = is_counted[np.abs(rows.literals)]

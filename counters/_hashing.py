@@ -19,7 +19,8 @@ from counters._dnf_cells import DnfCells
 from counters._parts import components, conjunction, without_free_variables
 from counters._result import Count, Interrupted
 from counters._schemes import ApproxMc1, ApproxMc2, Rounding, Scheme, SparseCount, SparseCount2
-from counters._settings import Request
+from counters._exact.counter import ExactCounter
+from counters._settings import ExactOptions, Request
 from counters._workers import merged
 from preprocess._inprocess import inprocess
 
@@ -39,7 +40,10 @@ HASHING_METHODS = {
     "sparsecount2": Method(SparseCount2, 2000, blasts=True),
 }
 
-_TINY_PART, _TINY_PARTS_LIMIT = 400, 4096  # literals; models worth listing for such a part
+# A part is tried exactly for as long as its width promises, and briefly whatever the width.
+_BRIEF_STEPS, _NARROW_STEPS, _NARROW_WIDTH = 300_000, 30_000_000, 45
+_WIDTHS_IN_A_LONG_PART = 5
+_MOST_PARTS = 2000
 _WORTH_FORKING = 0.003  # seconds of preparation
 
 
@@ -74,25 +78,36 @@ Spread = Callable[[Rounds], Generator[Round, None, None]]
 
 
 def estimate(
-    formula: Formula, request: Request, *, is_dnf: bool = False, spread: Spread | None = None
+    formula: Formula,
+    request: Request,
+    *,
+    is_dnf: bool = False,
+    counts_parts: bool = True,
+    spread: Spread | None = None,
 ) -> Count:
     """For an unweighted formula. If `is_dnf`, its clauses are cubes and all variables counted."""
     formula, free = without_free_variables(formula)
-    factor, calls = 1 << free, 0
-    if request.method == "approx" and not is_dnf:
-        formula, known, calls = _without_small_parts(formula, request)
+    factor = 1 << free
+    if request.method == "approx" and counts_parts and not is_dnf:
+        formula, known = _without_easy_parts(formula, request.seed)
         factor *= known
     rounds = Rounds(formula, request, is_dnf)
     scheme = rounds.scheme
     limit = scheme.threshold if scheme.width else 2
     found = rounds.cells.count(_no_rows(scheme.width), limit) if factor else 0
     if found < limit:
-        calls += rounds.cells.solver_calls
-        return Count(value=found * factor, exact=True, satisfiable=found > 0, solver_calls=calls)
+        calls = rounds.cells.solver_calls
+        return Count(
+            value=found * factor,
+            exact=True,
+            satisfiable=found > 0,
+            method=request.method,
+            solver_calls=calls,
+        )
     start = time.perf_counter()
     scheme.prepare(rounds.cells, (request.seed, scheme.rounds))
     is_quick = request.method == "approx" and time.perf_counter() - start < _WORTH_FORKING
-    calls += rounds.cells.solver_calls
+    calls = rounds.cells.solver_calls
     results = (
         spread(rounds) if spread else _on_this_machine(rounds, 1 if is_quick else request.jobs)
     )
@@ -120,22 +135,24 @@ def _cells_of(formula: Formula, request: Request) -> Cells:
     return BirdCells(formula, Inprocessing(inprocess, method.first_conflicts, cut))
 
 
-def _without_small_parts(formula: Formula, request: Request) -> tuple[Formula, int, int]:
-    """The parts with too many models to list, the product of the others' counts, and the calls."""
-    parts = [] if has_empty_clause(formula) else list(components(formula))
-    if len(parts) < 2:
-        return formula, 1, 0
-    large, product, calls = [Formula()], 1, 0
-    for part in sorted(parts, key=literal_count):
-        width, cells = len(counted_variables(part)), _cells_of(part, request)
-        limit = _TINY_PARTS_LIMIT if literal_count(part) <= _TINY_PART else 64
-        found = cells.count(_no_rows(width), limit)
-        calls += cells.solver_calls
-        if found == limit:
-            large.append(part)
-        elif not (product := product * found):
-            break
-    return conjunction(large), product, calls
+def _without_easy_parts(formula: Formula, seed: int) -> tuple[Formula, int]:
+    """The components that need hashing, and the product of the others' counts."""
+    if has_empty_clause(formula):
+        return formula, 0
+    hard, product = [Formula()], 1
+    for part in components(formula, _MOST_PARTS):
+        counter = ExactCounter(part, ExactOptions(exact_keys=True, memory=200), seed)
+        result = counter.run(_BRIEF_STEPS)
+        width = counter.tree.width if counter.tree else math.inf
+        if not result and width <= min(
+            _NARROW_WIDTH, len(counted_variables(part)) / _WIDTHS_IN_A_LONG_PART
+        ):
+            result = counter.run(_NARROW_STEPS)
+        if result:
+            product *= int(result.value)
+        else:
+            hard.append(part)
+    return conjunction(hard), product
 
 
 def _on_this_machine(rounds: Rounds, jobs: int) -> Generator[Round, None, None]:
@@ -164,6 +181,7 @@ def _median(results: list[Round], rounds: Rounds, factor: int) -> Count:
         satisfiable=True,
         epsilon=scheme.epsilon,
         delta=delta,
+        method=rounds.request.method,
         rounds=finished,
         solver_calls=sum(result.solver_calls for result in results),
     )

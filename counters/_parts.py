@@ -16,15 +16,21 @@ def without_free_variables(formula: Formula) -> tuple[Formula, int]:
     return restricted_to(formula, used), int((~used[counted_variables(formula)]).sum())
 
 
-def components(formula: Formula) -> Iterator[Formula]:
-    """Of an unweighted formula with no empty clause, each numbered from 1."""
+def components(formula: Formula, most: int) -> Iterator[Formula]:
+    """Of an unweighted formula with no empty clause, each numbered from 1.
+
+    Beyond `most` of them, the last has all the rest.
+    """
     rows, is_counted = (
         formula.clauses + formula.xors,
         mask_of(formula.num_vars, counted_variables(formula)),
     )
+    is_defined = mask_of(formula.num_vars, formula._defined)
     labels, _ = row_components(rows, formula.num_vars)
     order = np.argsort(labels, kind="stable")
-    for indices in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(rows) else ():
+    for indices in (
+        np.split(order, np.flatnonzero(np.diff(labels[order]))[: most - 1] + 1) if len(rows) else ()
+    ):
         gathered = rows.at(indices)
         literals, offsets = gathered.literals, gathered.offsets
         variables, numbers = np.unique(np.abs(literals), return_inverse=True)
@@ -35,6 +41,7 @@ def components(formula: Formula) -> Iterator[Formula]:
             clauses=part.where(is_clause),
             xors=part.where(~is_clause),
             projection=np.flatnonzero(is_counted[variables]) + 1,
+            _defined=np.flatnonzero(is_defined[variables]) + 1,
         )
 
 

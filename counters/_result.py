@@ -15,6 +15,7 @@ class Count:
     method: str = ""
     rounds: int = 0
     solver_calls: int = 0
+    decisions: int = 0
     seconds: float = 0.0
 
 

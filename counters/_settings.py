@@ -22,6 +22,31 @@ class HashingOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ExactOptions:
+    """The exact counter's switches. None of them changes the count."""
+
+    cache_delta: float = 1e-9  # the most that a collision in the cache may be risked
+    exact_keys: bool = False
+    hash_bits: int = 128  # at first; doubled whenever `cache_delta` needs it
+    memory: float = 2000  # megabytes for the cache
+    csvsads: bool = True
+    phase_selection: bool = True
+    support: bool = True
+    restart_after: int = 5000  # decisions; 0 for never
+    edr: bool = False
+    tree_decomposition: bool = True
+    branch_on_defined: bool = True
+
+    def __post_init__(self) -> None:
+        if not 1e-300 <= self.cache_delta < 1:
+            raise BarbetError(f"cache_delta is {self.cache_delta}, not from 1e-300 to below 1")
+        if not (0 < self.memory <= 1e9 and 0 < self.hash_bits <= 1024):
+            raise BarbetError("memory must be from above 0 to 1e9, and hash_bits from 1 to 1024")
+        if not 0 <= self.restart_after < 1 << 62:
+            raise BarbetError(f"restart_after is {self.restart_after}, which is no count")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Request:
     method: str
     epsilon: float
@@ -29,6 +54,7 @@ class Request:
     seed: int
     jobs: int
     hashing: HashingOptions
+    exact: ExactOptions
 
     def __post_init__(self) -> None:
         if not LEAST_EPSILON <= self.epsilon <= 1e6:

@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Generic, NoReturn, TypeVar
 
 Result = TypeVar("Result")
-_STOPPING = (signal.SIGINT, signal.SIGTERM)
+_PAUSE, _INTERRUPT = signal.SIGUSR1, signal.SIGUSR2
+_HANDLED = (signal.SIGINT, signal.SIGTERM, _PAUSE, _INTERRUPT)
 _LENGTH_BYTES = 8
 
 
@@ -30,14 +31,15 @@ class Worker(Generic[Result]):
     def __init__(self, produce: Callable[[], Iterable[Result]]) -> None:
         self._results, sending = os.pipe()
         watched, self._lifeline = os.pipe()
+        resumed, self._resume = os.pipe()
         self.is_finished = False
-        held = signal.pthread_sigmask(signal.SIG_BLOCK, _STOPPING)
+        held = signal.pthread_sigmask(signal.SIG_BLOCK, _HANDLED)
         self.pid = os.fork()
         if not self.pid:
             os.close(self._lifeline)
-            _serve(produce, sending, watched, held)
-        os.close(sending)
-        os.close(watched)
+            _serve(produce, sending, watched, resumed, held)
+        for end in sending, watched, resumed:
+            os.close(end)
         signal.pthread_sigmask(signal.SIG_SETMASK, held)
 
     def fileno(self) -> int:
@@ -61,18 +63,36 @@ class Worker(Generic[Result]):
             data += more
         return bytes(data)
 
+    @contextlib.contextmanager
+    def paused(self, wanted: bool) -> Iterator[None]:
+        """The child waits on a pipe, where a stopped process could not see its parent die."""
+        if wanted:
+            os.kill(self.pid, _PAUSE)
+        try:
+            yield
+        finally:
+            if wanted:
+                with contextlib.suppress(BrokenPipeError):
+                    os.write(self._resume, b".")
+
+    def interrupt(self) -> None:
+        """Raise `KeyboardInterrupt` in the child."""
+        os.kill(self.pid, _INTERRUPT)
+
     def stop(self) -> int:
         """Return the exit status, or minus the signal that ended the child."""
         if not self.pid:
             return 0
         pid, self.pid = self.pid, 0
         os.kill(pid, signal.SIGKILL)
-        os.close(self._results)
-        os.close(self._lifeline)
+        for end in self._results, self._lifeline, self._resume:
+            os.close(end)
         return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
 
 
-def _serve(produce: Callable[[], Iterable[Any]], sending: int, watched: int, mask: Any) -> NoReturn:
+def _serve(
+    produce: Callable[[], Iterable[Any]], sending: int, watched: int, resumed: int, mask: Any
+) -> NoReturn:
     def send(message: object) -> None:
         data = pickle.dumps(message)
         pipe.write(len(data).to_bytes(_LENGTH_BYTES) + data)
@@ -85,6 +105,8 @@ def _serve(produce: Callable[[], Iterable[Any]], sending: int, watched: int, mas
     try:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        signal.signal(_PAUSE, lambda *_: os.read(resumed, 64))
+        signal.signal(_INTERRUPT, signal.default_int_handler)
         threading.Thread(target=end_with_parent, daemon=True).start()
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         with open(sending, "wb") as pipe:
@@ -92,7 +114,7 @@ def _serve(produce: Callable[[], Iterable[Any]], sending: int, watched: int, mas
                 for item in produce():
                     send([item])
                 send([])
-            except Exception as error:
+            except (Exception, KeyboardInterrupt) as error:
                 send(error)
     finally:
         os._exit(0)

@@ -1,0 +1,86 @@
+"""Compares exact counts with Ganak's: `python -m corpora.differential COUNT [FIRST_SEED]`.
+
+The formulas mix clauses, gates and XORs, with and without projections and weights. Each is
+counted under random switches, and one in four is preprocessed first. Needs pyganak.
+"""
+
+import itertools
+import math
+import random
+import sys
+from fractions import Fraction
+
+import pyganak
+
+from cnftools import Formula
+from counters import ExactOptions, count
+
+_SWITCHES = "exact_keys csvsads phase_selection support edr tree_decomposition branch_on_defined"
+
+
+def _xor_clauses(xor: list[int]) -> list[list[int]]:
+    signs = itertools.product((1, -1), repeat=len(xor))
+    return [[s * x for s, x in zip(row, xor, strict=True)] for row in signs if math.prod(row) > 0]
+
+
+def random_formula(rng: random.Random) -> Formula:
+    size = rng.randint(6, 40)
+    reach = rng.choice([6, 10, size])  # a short reach gives components
+
+    def literals(length: int) -> list[int]:
+        start = rng.randint(1, max(1, size - reach + 1))
+        window = range(start, min(start + reach, size + 1))
+        return [rng.choice((v, -v)) for v in rng.sample(window, length)]
+
+    lengths = rng.choice([[2], [2, 3], [3], [2, 3, 3, 4, 5]])
+    clauses = [
+        literals(rng.choice(lengths)) for _ in range(rng.randint(1, size * lengths[-1] // 2))
+    ]
+    for _ in range(rng.choice([0, size // 4, size // 2])):
+        output, *inputs = literals(rng.randint(3, 4))
+        clauses += [[output, *(-x for x in inputs)], *([-output, x] for x in inputs)]
+    xors = [literals(rng.randint(2, 6)) for _ in range(rng.choice([0, 0, 2, size // 3]))]
+    shown = rng.sample(range(1, size + 1), rng.randint(1, size)) if rng.random() < 0.5 else None
+    weighted = [v for v in shown or range(1, size + 1) if rng.random() < 0.5] * (rng.random() < 0.3)
+    weights = {s * v: Fraction(rng.randint(1, 4), 4) for v in weighted for s in (1, -1)}
+    return Formula(clauses, xors=xors, num_vars=size, projection=shown, weights=weights)
+
+
+def ganak_count(formula: Formula) -> Fraction:
+    counter = pyganak.WeightedCounter() if formula.weights else pyganak.Counter()
+    counter.new_vars(formula.num_vars)
+    counter.add_clauses([*formula.clauses, *itertools.chain(*map(_xor_clauses, formula.xors))])
+    for literal, weight in formula.weights.items():
+        counter.set_lit_weight(literal, float(weight))
+    if formula.projection is not None:
+        counter.set_sampling_set(formula.projection.tolist())
+    return Fraction(counter.count())
+
+
+def disagreement(seed: int) -> str | None:
+    rng = random.Random(seed)
+    formula = random_formula(rng)
+    options = ExactOptions(
+        memory=rng.choice([0.01, 100]),
+        hash_bits=rng.choice([16, 128]),
+        restart_after=rng.randint(0, 20),
+        **{name: rng.random() < 0.5 for name in _SWITCHES.split()},
+    )
+    ours = count(formula, method="exact", preprocess=seed % 4 == 0, exact=options, seed=seed).value
+    theirs = ganak_count(formula)
+    if abs(Fraction(ours) - theirs) > theirs * Fraction(bool(formula.weights), 10**9):
+        return f"seed {seed}: we count {ours}, Ganak {theirs}"
+    return None
+
+
+def main() -> None:
+    total, first, failures = int(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 0, 0
+    for message in filter(None, map(disagreement, range(first, first + total))):
+        failures += 1
+        print(message, flush=True)
+    print(f"{total} formulas, {failures} disagreements")
+    sys.exit(failures > 0)
+
+
+if __name__ == "__main__":
+    main()

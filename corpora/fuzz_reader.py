@@ -1,0 +1,87 @@
+"""Feeds the reader mutated files: `NUMBA_BOUNDSCHECK=1 python -m corpora.fuzz_reader SECONDS`.
+
+Each must give a one-line error, or a formula that is written and read back unchanged.
+"""
+
+import bz2
+import gzip
+import lzma
+import random
+import sys
+import time
+import warnings
+from collections.abc import Callable
+
+import cnftools
+from cnftools import _decoding
+
+_SEEDS = [
+    b"p cnf 5 3\nc ind 1 2 0\n1 -2 0\n2 3 -4 0\nx1 -4 5 0\n%\n0\n",
+    b"c 1 NAME\np cnf 3 1\nw 1 0.3\nw 2 -1\nc MUST MULTIPLY BY 6 0\n1 2 3 0\n",
+    b"p xnf 4 2\nc p show 1 3 0\nc p weight 1 1/4 0\nc p weight -1 7e-1 0\nx 1 2 0\n-3\n4 0\n",
+    b"c barbet 1\nc t pwmc\nc barbet passes blast\nc barbet basis complete\nc barbet weights 2\n"
+    b"c barbet origins 2:2 0\np cnf 3 1\nc p show 1 0\nc p optshow 1 2 0\n"
+    b"c p weight 1 2 0\nc p weight -1 3 0\n1 -2 3 0\n",
+]
+_TOKENS = (
+    b"0 - -0 + x c p w vp % # : / . e ** 2**9 1e99 99999 2147483648 100000001 cnf dnf "
+    b"\xef\xbb\xbf \xe2\x88\x92 \xc2\xa0 \xa0 \x1a \x00 \xc2\xb2 \xd9\xa3 \xc2\x85 \xe2\x80\xa8 \x1c"
+).split(b" ") + [b" ", b"\t", b"\n", b"\r", b"\r\n"]
+_PACKINGS: list[Callable[[bytes], bytes]] = [
+    gzip.compress,
+    bz2.compress,
+    lambda text: lzma.compress(text, preset=0),
+    lambda text: text.decode("latin-1").encode("utf-16"),
+]
+_LARGEST_TO_WRITE = 100_000
+
+
+def _mutated(rng: random.Random, text: bytes) -> bytes:
+    at = rng.randint(0, len(text))
+    donor = rng.choice(_SEEDS)
+    start = rng.randrange(len(donor))
+    added = rng.choice(
+        [b"", rng.randbytes(1), rng.choice(_TOKENS), b"%d" % rng.randint(-9, 9), donor[start:][:30]]
+    )
+    return text[:at] + added + text[at + rng.choice([0, 0, 1, 1, 2, 9]) :]
+
+
+def check_case(seed: int) -> bool:
+    """Return whether the file was accepted."""
+    rng = random.Random(seed)
+    text = rng.choice(_SEEDS)
+    for _ in range(rng.randint(1, 4)):
+        text = _mutated(rng, text)
+    if rng.random() < 0.1:
+        text = rng.choice(_PACKINGS)(text)
+        text = _mutated(rng, text) if rng.random() < 0.5 else text
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            formula = cnftools.loads(text)
+    except cnftools.BarbetError as error:
+        assert len(str(error).splitlines()) == 1, text
+        return False
+    if formula.num_vars <= _LARGEST_TO_WRITE:
+        written = cnftools.dumps(formula)
+        again = cnftools.loads(written)
+        assert again == formula, text
+        assert cnftools.dumps(again) == written, text
+    return True
+
+
+def main() -> None:
+    deadline, cases, accepted, failures = time.monotonic() + float(sys.argv[1]), 0, 0, 0
+    while time.monotonic() < deadline:
+        _decoding._CHUNK_BYTES = (1 << 20, 1 << 20, 13)[cases % 3]
+        try:
+            accepted += check_case(cases)
+        except Exception as error:
+            failures += 1
+            print(f"case {cases}: {error!r:.300}", flush=True)
+        cases += 1
+    print(f"{cases} cases, {accepted} accepted, {failures} failures")
+    sys.exit(failures > 0)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The exact counter: GANAK's search, with XORs as constraints of their own."""

@@ -1,0 +1,82 @@
+"""Which variable of a component to branch on, and with which value first."""
+
+import math
+
+from cnftools._kernels import kernel
+from cnftools._random import random_below
+from cnftools._roles import COUNTED
+from counters._exact.cache import words_used
+from counters._exact.state import Counter, variables_of
+
+_WIDEST_TIE = 0.1  # the paper's alpha
+_RANDOMNESS_DECAY = 0.0001
+_CACHE_SCORE_PERIOD = 4096
+_XOR_ONLY_PENALTY = 1e9
+
+
+@kernel
+def _score(c: Counter, variable: int) -> float:
+    """VSADS, plus nearness to the root of the tree decomposition."""
+    h, order, frequency = c.heuristics, c.solver.order, c.splitter.frequencies[variable]
+    activity = order.scores[variable] / order.increment
+    score = h.depth_scores[variable] + h.frequency_weight * frequency + h.activity_weight * activity
+    # Once the clauses are gone, ranks count what is left.
+    return score / _XOR_ONLY_PENALTY if frequency == 1 and c.roles[variable] <= COUNTED else score
+
+
+@kernel
+def _break_tie(c: Counter, component: int, best: int) -> int:
+    """CSVSADS and EDR each choose among the variables that score nearly as well as the best."""
+    h, top, tied = c.heuristics, _score(c, best), 0
+    if h.is_random:
+        margin = _WIDEST_TIE * math.exp(-_RANDOMNESS_DECAY * c.decisions)
+    else:
+        margin = _WIDEST_TIE * min(1.0, words_used(c.cache) / (c.cache.capacity + 1))
+    for variable in variables_of(c, component):
+        if c.roles[variable] >= h.lowest_role and _score(c, variable) >= (1 - margin) * top:
+            tied += 1
+            if h.is_random:
+                best = variable if random_below(c.solver.random, tied) == 0 else best
+            elif h.cache_scores[variable] > h.cache_scores[best]:
+                best = variable
+    return best
+
+
+@kernel
+def choose_variable(c: Counter, component: int) -> int:
+    """0 if no variable of the component is projected."""
+    h, best, top, is_counted = c.heuristics, 0, -1.0, False
+    for variable in variables_of(c, component):
+        is_counted |= c.roles[variable] >= COUNTED
+        if c.roles[variable] >= h.lowest_role and _score(c, variable) > top:
+            best, top = variable, _score(c, variable)
+    if not is_counted:
+        return 0
+    return _break_tie(c, component, best) if h.is_random or h.uses_cache_scores else best
+
+
+@kernel
+def note_cached(c: Counter, component: int) -> None:
+    """Branching on a variable would rule out meeting a cached component that has it."""
+    if c.heuristics.uses_cache_scores:
+        for variable in variables_of(c, component):
+            c.heuristics.cache_scores[variable] -= 1
+
+
+@kernel
+def first_literal(c: Counter, variable: int) -> int:
+    """The more frequent one, trusted less if that is a close call and has been made before."""
+    h = c.heuristics
+    c.decisions += 1
+    if h.uses_cache_scores and c.decisions % max(_CACHE_SCORE_PERIOD, c.num_vars) == 0:
+        for other in range(len(h.cache_scores)):
+            h.cache_scores[other] /= 2
+    positive, negative = h.literal_counts[2 * variable], h.literal_counts[2 * variable + 1]
+    sign, is_close = (
+        int(negative > positive),
+        max(positive, negative) <= 2 * min(positive, negative),
+    )
+    if h.selects_phases and is_close and h.was_decided[variable]:
+        sign = (sign, 0, 1)[random_below(c.solver.random, 3)]
+    h.was_decided[variable] = 1
+    return 2 * variable + sign

@@ -1,0 +1,178 @@
+"""Sets up the exact counter's state, and drives its search in slices."""
+
+import math
+import os
+from decimal import Decimal
+
+import numpy as np
+
+from cnftools._budget import UNLIMITED, Budget, check_time
+from cnftools._formula import Formula
+from cnftools._gf2 import Echelon
+from cnftools._kernels import entry
+from cnftools._roles import COUNTED, DEFINED, roles_of
+from cnftools._rows import Rows, Variables
+from cnftools._sat.clauses import add_short_clause
+from cnftools._sat.loading import new_solver
+from cnftools._sat.search import settle
+from cnftools._sat.state import grow_solver
+from counters._exact import search as outcomes
+from counters._exact.cache import Cache
+from counters._exact.decomposition import Decomposition, decomposition
+from counters._exact.numbers import Arithmetic, from_limbs
+from counters._exact.search import search, start_over
+from counters._exact.state import Counter, Heuristics
+from counters._exact.weights import IntegerWeights
+from counters._result import Count
+from counters._settings import ExactOptions
+
+_DECOMPOSITION_STEPS = int(float(os.environ.get("TDS", 2e6)))
+_FREQUENCY_WEIGHT, _ACTIVITY_WEIGHT = (
+    float(os.environ.get("FW", 0.5)),
+    float(os.environ.get("AW", 1)),
+)
+_WORDS_A_MEGABYTE = 1 << 17
+
+
+class ExactCounter:
+    def __init__(self, formula: Formula, options: ExactOptions, seed: int) -> None:
+        self._formula, self._options, self._seed = formula, options, seed
+        self._weights = IntegerWeights(formula)
+        self._hash_bits, self._allowed_delta = options.hash_bits, options.cache_delta
+        self.tree: Decomposition | None = None
+        self.state = self._new_state()
+        self._is_started = False
+
+    def _new_state(self) -> Counter:
+        formula, weights, options = self._formula, self._weights, self._options
+        roles, solver = roles_of(formula), new_solver(formula)
+        if not options.support:
+            roles[roles == DEFINED] = COUNTED
+        constraints, root = _constraints_and_root(formula)
+        literals = formula.clauses.literals
+        heuristics = Heuristics(
+            depth_scores=np.zeros(len(roles)),
+            frequency_weight=_FREQUENCY_WEIGHT,
+            activity_weight=_ACTIVITY_WEIGHT,
+            lowest_role=DEFINED if options.branch_on_defined else COUNTED,
+            uses_cache_scores=options.csvsads,
+            selects_phases=options.phase_selection,
+            literal_counts=np.bincount(_codes(literals), minlength=2 * len(roles)),
+            is_random=options.edr,
+            restart_after=options.restart_after,
+        )
+        solver.random.seed = self._seed & (1 << 62) - 1
+        return Counter(
+            solver=solver,
+            num_vars=formula.num_vars,
+            roles=roles,
+            constraints=constraints,
+            components=root,
+            stack_capacity=max(2 * options.memory * _WORDS_A_MEGABYTE, 1 << 28),
+            weights=weights.words,
+            weight_starts=weights.starts,
+            has_weights=weights.is_weighted,
+            arithmetic=Arithmetic(precision=weights.precision),
+            heuristics=heuristics,
+            system=Echelon(),
+        )
+
+    def _decompose(self) -> None:
+        formula = self._formula
+        rows = formula.clauses + formula.xors
+        self.tree = decomposition(rows, formula.num_vars, _DECOMPOSITION_STEPS, self._seed % 1009)
+        if self.tree:
+            depths, size = self.tree.depths, formula.num_vars
+            weight = (
+                float(os.environ.get("TW", 100))
+                * math.exp(min(size / max(self.tree.width, 1), 20))
+                / size
+            )
+            scores = min(weight, 1e7) * (1 - depths / max(depths.max(), 1))
+            self.state.heuristics.depth_scores.assign(scores)
+
+    def _use_new_cache(self) -> None:
+        """With t keys the chance of any collision is below t^2 / 2^(bits + 1)."""
+        options, bits = self._options, 64 if self._options.exact_keys else self._hash_bits
+        width = (bits + 63) // 64
+        random = np.random.PCG64([self._seed, bits])
+        codes = random.random_raw(len(self.state.constraints) * width).reshape(-1, width)
+        codes[:, -1] >>= np.uint64(64 * width - bits)
+        capacity = int(options.memory * _WORDS_A_MEGABYTE)
+        self.state.cache = Cache(width=width, has_exact_keys=options.exact_keys, capacity=capacity)
+        self.state.cache.codes.borrow(codes.reshape(-1).view(np.int64))
+        self._allowed_delta /= 2  # so that all attempts together stay within the option
+        log2_most = (math.log2(self._allowed_delta) + bits + 1) / 2
+        self.state.most_hashed = UNLIMITED if options.exact_keys else int(2 ** min(log2_most, 62))
+        start_over(self.state)
+
+    def run(self, steps: int = UNLIMITED) -> Count | None:
+        """Go on for so many steps. Raises `TimeoutError` when the time is up."""
+        state = self.state
+        state.solver.budget = state.system.budget = Budget(steps)
+        if not self._is_started:
+            self._is_started = True
+            if not _prepare(state):
+                return self._result(satisfiable=False)
+            if self._options.tree_decomposition:
+                self._decompose()
+            self._use_new_cache()
+        while (outcome := search(state)) == outcomes.HASH_TOO_SHORT:
+            self._hash_bits *= 2
+            self._use_new_cache()
+        if outcome == outcomes.OUT_OF_BUDGET:
+            check_time()
+            return None
+        return self._result(satisfiable=outcome == outcomes.COUNTED_ALL)
+
+    def _result(self, satisfiable: bool) -> Count:
+        state, hashed = self.state, self.state.cache.hashed
+        mantissa, exponent = from_limbs(state.product.array().tolist()) if satisfiable else (0, 0)
+        value: int | Decimal = (
+            self._weights.count(mantissa, exponent)
+            if self._formula.weights
+            else mantissa << exponent
+        )
+        pairs = 0 if self._options.exact_keys else hashed * (hashed - 1) // 2
+        return Count(
+            value=value,
+            exact=True,
+            satisfiable=satisfiable,
+            delta=math.ldexp(pairs, -self._hash_bits),
+            method="exact",
+            decisions=state.decisions,
+        )
+
+
+def _codes(literals: Variables) -> Variables:
+    return np.asarray(2 * np.abs(literals) + (literals < 0), np.int32)
+
+
+def _constraints_and_root(formula: Formula) -> tuple[Variables, Variables]:
+    """The constraints laid out as `Counter` describes, and the component that has everything."""
+    rows: Rows = formula.clauses + formula.xors
+    first = formula.num_vars + 1
+    listed = np.insert(_codes(rows.literals), rows.offsets[1:], 0)
+    names = first + rows.offsets[:-1] + np.arange(len(rows))
+    sizes = [formula.num_vars, len(formula.clauses), len(formula.xors), 0]
+    root = np.concatenate([sizes, np.arange(1, first), names])
+    return np.concatenate([np.zeros(first, np.int32), listed]), root
+
+
+@entry
+def _prepare(c: Counter) -> bool:
+    """Return whether the formula may have a model."""
+    s, h, splitter = c.solver, c.heuristics, c.splitter
+    c.truth = s.num_vars + 1
+    grow_solver(s, c.truth)
+    add_short_clause(s, 2 * c.truth, 0, 0)
+    if not settle(s):
+        return False
+    s.order.uses_scores = True  # for their activities alone: no variable enters the heap
+    for variable in range(len(s.order.stamps)):
+        s.order.stamps[variable], s.order.scores[variable] = 0, 0.0
+    for vector in (splitter.parents, splitter.frequencies, splitter.slots):
+        vector.grow(c.num_vars + 1, 0)
+    h.cache_scores.grow(c.num_vars + 1, 0.0)
+    h.was_decided.grow(c.num_vars + 1, 0)
+    return True

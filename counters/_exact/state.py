@@ -1,0 +1,102 @@
+"""The exact counter's state: the formula as it is split, and the stacks of the search."""
+
+from cnftools._gf2 import Echelon
+from cnftools._kernels import Floats, Int8s, Int32s, Int64s, Span, State, kernel
+from cnftools._sat.state import Solver
+from counters._exact.cache import Cache
+from counters._exact.numbers import Arithmetic, multiply
+
+# A component on the stack: these, then its key, which is its variables, clauses and XORs.
+VARIABLES, CLAUSES, XORS, CHOICE, KEY = range(5)
+
+# A frame: the component being counted, and the branch of it that is open.
+COMPONENT, IS_SECOND, FIRST_CHILD, NEXT_CHILD, CACHE_SERIAL, HAS_SIBLINGS = range(6)
+BRANCH_FAILED, HAS_MODELS, FRAME = range(6, 9)
+
+
+class Heuristics(State):
+    depth_scores: Floats  # by variable, from the tree decomposition
+    frequency_weight: float
+    activity_weight: float
+    lowest_role: int  # of a variable to branch on
+    uses_cache_scores: bool
+    cache_scores: Floats
+    selects_phases: bool
+    literal_counts: Int32s
+    was_decided: Int8s
+    is_random: bool
+    restart_after: int  # decisions; 0 for never
+
+
+class Splitter(State):
+    parents: Int32s  # by variable
+    frequencies: Int32s  # by variable: twice its open clauses, and one if it is in an XOR
+    slots: Int32s  # by root: the number of its component
+    open: Int32s
+    active: Int32s  # pairs of an open constraint and one of its variables
+    cursors: Int64s  # by component: its size, then where its next element goes
+    sizes: Int32s  # by component: its variables and its clauses
+
+
+class Counter(State):
+    solver: Solver
+    truth: int  # a variable of the solver's that is always true
+    num_vars: int
+    roles: Int8s
+    # Constraints are named by their offsets here, past the variables' numbers. Each is its
+    # literal codes and a 0. An XOR has two names, by the parity that is left, at its first two.
+    constraints: Int32s
+    weights: Int64s  # numbers: for each variable its true literal's, its false one's, their sum
+    weight_starts: Int64s
+    has_weights: Int8s
+    arithmetic: Arithmetic
+    cache: Cache
+    heuristics: Heuristics
+    splitter: Splitter
+    system: Echelon
+    components: Int32s
+    stack_capacity: int
+    frames: Int64s
+    product: Int64s  # of the open branch
+    saved: Int64s  # for each frame, the product above it and then any first branch's count
+    saved_starts: Int64s
+    factor: Int64s  # scratch
+    asserting: Int32s  # pairs of a recent learnt clause and the level at which it is a unit
+    candidates: Int64s
+    patience: int  # steps that a search for a model may take beyond its slice
+    decisions: int
+    most_hashed: int
+    linear_components: int
+
+
+@kernel
+def variables_of(c: Counter, component: int) -> Span:
+    return c.components.span(component + KEY, c.components[component + VARIABLES])
+
+
+@kernel
+def clauses_of(c: Counter, component: int) -> Span:
+    start = component + KEY + c.components[component + VARIABLES]
+    return c.components.span(start, c.components[component + CLAUSES])
+
+
+@kernel
+def key_of(c: Counter, component: int) -> Span:
+    sizes = c.components
+    length = sizes[component + VARIABLES] + sizes[component + CLAUSES] + sizes[component + XORS]
+    return c.components.span(component + KEY, length)
+
+
+@kernel
+def xors_of(c: Counter, component: int) -> Span:
+    count = c.components[component + XORS]
+    return c.components.span(component + KEY + len(key_of(c, component)) - count, count)
+
+
+TRUE_WEIGHT, FALSE_WEIGHT, BOTH_WEIGHTS = range(3)
+
+
+@kernel
+def weigh(c: Counter, variable: int, which: int) -> None:
+    start = 3 * variable + which
+    multiply(c.arithmetic, c.product, c.weights, c.weight_starts[start], c.weight_starts[start + 1])
