@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
+KERNEL_TESTS := --ignore tests/barbet_cli --ignore tests/counters/test_guarantees.py
 
 .PHONY: run test lint setup
 
@@ -11,7 +12,7 @@ run: $(READY)
 test: $(READY)
 	$(BIN)/pytest -q -n 2
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m cnftools._kernels.build
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n 2 -m "not installs"
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n 2 -m "not installs" $(KERNEL_TESTS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

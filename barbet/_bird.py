@@ -20,6 +20,8 @@ from cnftools._sat.loading import new_solver, prefer_variables
 from cnftools._sat.state import UNKNOWN, Solver
 from cnftools._xor_clauses import DEFAULT_CUT, xors_as_clauses
 
+_KEPT_GLUE = 2
+
 
 class Inprocessing(NamedTuple):
     """`simplify` may eliminate only variables outside the projection, and renumbers none."""
@@ -67,7 +69,7 @@ class Bird:
     def _destroyed(self, formula: Formula, solver: Solver, models: Mask) -> Formula:
         blocking = Rows.of_table(np.where(models, -self.sampled, self.sampled))
         clauses = RowBuffer.copying(formula.clauses + blocking)
-        export_learnts(solver, formula.num_vars, clauses)
+        export_learnts(solver, formula.num_vars, _KEPT_GLUE, clauses)
         formula = formula._with_rows(clauses, RowBuffer.copying(formula.xors))
         return formula._with(projection=self.sampled, weights={}, _defined=NO_VARIABLES)
 

@@ -16,6 +16,7 @@ from cnftools._variables import used_mask, variables_in
 
 _FRUITLESS_MODELS = 3
 _NEIGHBOURS = 16
+_STEPS_IN_PYTHON = 1000
 
 
 def implied_xors(formula: Formula, steps: int) -> tuple[Rows, bool]:
@@ -73,6 +74,7 @@ class _Search:
         return not (self.space.has_row & ~self.is_proved).any()
 
     def _can_go_on(self) -> bool:
+        self.prover.budget.spent += _STEPS_IN_PYTHON
         return not self.prover.budget.is_spent() and not self.space.is_full()
 
     def _sample(self, most: int) -> None:

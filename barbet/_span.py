@@ -22,10 +22,23 @@ class XorSpan:
     def contains(self, xors: Rows) -> Mask:
         return ~self._novelty(xors, insert=False)
 
+    def variables_below(self, bound: int) -> Mask:
+        """Which variables occur in the span's XORs that lie wholly below `bound`."""
+        found = np.zeros(bound, np.int8)
+        _mark_rows(self._basis, found)
+        return found.view(np.bool_)
+
     def _novelty(self, xors: Rows, insert: bool) -> Mask:
         is_new = np.ones(len(xors), np.int8)
         _reduce_each(self._basis, RowBuffer.reading(xors), insert, is_new)
         return is_new.view(np.bool_)
+
+
+@entry
+def _mark_rows(basis: Basis, found: Int8s) -> None:
+    for leader in range(len(found)):
+        for variable in basis.rows[leader]:
+            found[variable] = 1
 
 
 @entry

@@ -5,12 +5,13 @@ import signal
 import sys
 import warnings
 
+from barbet_cli._tables import printable
+
 BAD_INPUT, LIMIT_HIT, INTERRUPTED = 1, 3, 130
 
 
 def _say(kind: str, message: object) -> None:
-    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(message))
-    print(f"barbet: {kind}: {text}", file=sys.stderr)
+    print(f"barbet: {kind}: {printable(message)}", file=sys.stderr)
 
 
 def _run() -> int:
@@ -34,7 +35,7 @@ def _run() -> int:
     except BrokenPipeError:
         return 0
     except (MemoryError, TimeoutError) as error:
-        _say("error", error if isinstance(error, TimeoutError) else "out of memory")
+        _say("error", str(error) or "out of memory")
         return LIMIT_HIT
     except OSError as error:
         _say("error", f"{error.filename}: {error.strerror}" if error.filename else error)

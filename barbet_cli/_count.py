@@ -1,5 +1,6 @@
 """The commands that count and solve."""
 
+import dataclasses
 from typing import Any
 
 import click
@@ -9,11 +10,14 @@ import counters
 from barbet_cli._options import (
     POSITIVE,
     PROBABILITY,
+    Decorator,
     Number,
     command,
     json_option,
+    memory_limit_option,
     read_formula,
     require_input,
+    scheduler_option,
     write_text,
 )
 from barbet_cli._progress import activity
@@ -22,11 +26,12 @@ from cnftools._budget import time_limit as limited_to
 from cnftools._models import solution_text
 from counters._count import METHODS
 from counters._report import as_competition_text, as_json_text
-from counters._settings import LEAST_EPSILON
+from counters._settings import LEAST_EPSILON, PACKAGED_COUNTERS
 from counters._solve import ORACLES
 from counters._workers import available_cores
 
 _SATISFIABLE, _UNSATISFIABLE = 10, 20
+_EXACT = counters.ExactOptions()
 
 _oracle_option = click.option(
     "--oracle", type=click.Choice(ORACLES), default="bird", help="Our solver, or pycryptosat."
@@ -34,8 +39,31 @@ _oracle_option = click.option(
 _time_limit_option = click.option("--time-limit", type=POSITIVE, metavar="S", help="In seconds.")
 
 
+def _exact_option(name: str, text: str, kind: Any = None) -> Decorator:
+    default = getattr(_EXACT, name.replace("-", "_"))
+    flag = f"--{name}" if kind else f"--{name}/--no-{name}"
+    return click.option(flag, type=kind, default=default, help=f"Exact: {text}")
+
+
+def count_keywords(options: dict[str, Any]) -> dict[str, Any]:
+    """From the command's options to the library call's."""
+    keywords = dict(options)
+    for name, group in ("hashing", counters.HashingOptions), ("exact", counters.ExactOptions):
+        keywords[name] = group(**{f.name: keywords.pop(f.name) for f in dataclasses.fields(group)})
+    package, line, memory = (keywords.pop(key) for key in ("package", "line", "memory_limit"))
+    if (package and line) or ((package or line) and keywords["method"] != "auto"):
+        raise click.UsageError("Give only one of --method, --with and --with-command.")
+    if package or line:
+        keywords["external"] = counters.External(package=package, command=line, memory_limit=memory)
+    elif memory:
+        raise click.UsageError("--memory-limit is for external counters; ours take --memory.")
+    return keywords
+
+
 @command("barbet count --epsilon 0.5 formula.cnf.gz")
-@click.option("--method", type=click.Choice(METHODS), default="auto", help="The counter.")
+@click.option(
+    "--method", type=click.Choice(METHODS), default="auto", help="auto races exact and approx."
+)
 @click.option(
     "--epsilon", type=Number(LEAST_EPSILON, 1e6), default=0.8, help="An estimate's tolerance."
 )
@@ -45,33 +73,42 @@ _time_limit_option = click.option("--time-limit", type=POSITIVE, metavar="S", he
 @_time_limit_option
 @click.option("--preprocess/--no-preprocess", default=True, help="Simplify first.")
 @click.option("--ignore-weights", is_flag=True, help="Count as if no literal had a weight.")
+@json_option
 @_oracle_option
 @cut_option
-@json_option
-def count(
-    file: str,
-    output: str,
-    as_json: bool,
-    jobs: int | None,
-    time_limit: float | None,
-    oracle: str,
-    cut: int,
-    **options: Any,
-) -> None:
+@scheduler_option
+@_exact_option("memory", "megabytes for the cache.", Number(0, 1e9, min_open=True))
+@_exact_option(
+    "cache-delta", "the highest chance of a cache collision.", Number(1e-300, 1, max_open=True)
+)
+@_exact_option("exact-keys", "compare whole keys, so that no collision is possible.")
+@_exact_option("hash-bits", "the hash's first length.", click.IntRange(1, 1024))
+@_exact_option("csvsads", "let the cache break ties in branching.")
+@_exact_option("phase-selection", "randomise close calls on the first value.")
+@_exact_option("support", "use an independent support.")
+@_exact_option(
+    "restart-after", "start over after so many decisions; 0 for never.", click.IntRange(0, 1 << 61)
+)
+@_exact_option("edr", "exponentially decaying randomness.")
+@_exact_option("tree-decomposition", "branch near its centre first.")
+@_exact_option("branch-on-defined", "branch outside the support too.")
+@click.option(
+    "--with", "package", type=click.Choice(PACKAGED_COUNTERS), help="Hand over to this counter."
+)
+@click.option("--with-command", "line", metavar="'CMD {}'", help="Or to a program; {} is the file.")
+@memory_limit_option
+def count(file: str, output: str, as_json: bool, time_limit: float | None, **options: Any) -> None:
     """Count a formula's models, and answer in the Model Counting Competition's format.
 
     A time limit or Ctrl-C gives the estimate so far, if there is one.
     """
     as_text = as_json_text if as_json else as_competition_text
-    options |= {
-        "jobs": jobs or available_cores(),
-        "hashing": counters.HashingOptions(oracle=oracle, cut=cut),
-    }
+    keywords = count_keywords(options | {"jobs": options["jobs"] or available_cores()})
     try:
         with limited_to(time_limit):
             formula = cnftools.read_cnf_or_dnf(require_input(file))
             with activity("count"):
-                result = counters.count(formula, **options)
+                result = counters.count(formula, **keywords)
     except counters.Interrupted as stop:
         write_text(as_text(stop.count), output)
         raise

@@ -12,6 +12,8 @@ _MODULES = {
     "sparsify prune eliminate support forget renumber",
     "_xor_passes": "convert blast recover reconstruct linear",
     "_stats": "stats",
+    "_mangle.command": "mangle",
+    "_batch.commands": "batch",
 }
 _COMMANDS = {name: module for module, names in _MODULES.items() for name in names.split()}
 

@@ -35,6 +35,10 @@ output_option = click.option(
     show_default=False,
     help="Write here, packed by the suffix (.gz, .bz2, .xz), not to standard output.",
 )
+memory_limit_option = click.option(
+    "--memory-limit", type=Number(1, 1e9), metavar="MB", help="Address space for each process."
+)
+scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Write JSON.")
 
 

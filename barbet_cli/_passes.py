@@ -1,6 +1,7 @@
 """The preprocessor's commands."""
 
 import sys
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
@@ -9,24 +10,25 @@ import preprocess as library
 from barbet_cli._formulas import SEARCH_OPTIONS, formula_command
 from barbet_cli._options import PATH, output_option, read_formula, write_text
 from barbet_cli._progress import show_step
-from cnftools import BarbetError, Formula
+from cnftools import Formula
 from cnftools._models import read_solution, solution_text
 from cnftools._variables import used_mask
-from preprocess._pipeline import pass_named
+from preprocess._pipeline import PASSES
 from preprocess._presets import PRESETS
 from preprocess._stages import support_size
 
 _TABLE_ROW = "{:<12} {:>10} {:>10} {:>8} {:>9} {:>8}"
 
 
-def pass_names(context: click.Context, option: click.Parameter, text: str | None) -> Any:
-    names = None if text is None else [name.strip() for name in text.split(",") if name.strip()]
-    try:
+def pass_names(also: Sequence[str] = ()) -> Callable[[click.Context, click.Parameter, Any], Any]:
+    def split(context: click.Context, option: click.Parameter, text: str | None) -> Any:
+        names = None if text is None else [name.strip() for name in text.split(",") if name.strip()]
         for name in names or ():
-            pass_named(name)
-    except BarbetError as error:
-        raise click.BadParameter(str(error)) from None
-    return names
+            if name not in [*PASSES, *also]:
+                raise click.BadParameter(f"{name!r} is not one of {', '.join([*PASSES, *also])}.")
+        return names
+
+    return split
 
 
 def _print_row(name: str, formula: Formula, seconds: float) -> None:
@@ -62,7 +64,7 @@ preprocess = formula_command(
     click.option(
         "--passes",
         metavar="A,B,C",
-        callback=pass_names,
+        callback=pass_names(),
         help="Run just these passes, once each, in this order.",
     ),
     click.option("-v", "--verbose", is_flag=True, help="Print sizes and times on standard error."),

@@ -1,6 +1,7 @@
 import json
 
 from barbet_cli._options import command, json_option, read_formula, write_text
+from barbet_cli._tables import printable
 from cnftools._statistics import describe
 
 
@@ -20,5 +21,5 @@ def _shown(value: object) -> str:
     if isinstance(value, dict):
         return ", ".join(f"{count} of {length}" for length, count in value.items()) or "none"
     if isinstance(value, list):
-        return " ".join(name if name.isprintable() else ascii(name) for name in value) or "none"
+        return printable(" ".join(value)) or "none"
     return str(value)

@@ -3,6 +3,7 @@
 from cnftools._dnf import Dnf
 from cnftools._errors import BarbetError, DimacsError, DimacsWarning
 from cnftools._formula import Formula
+from cnftools._pysat import from_pysat, to_pysat
 from cnftools._reader import loads, read, read_cnf_or_dnf
 from cnftools._writer import dumps, write
 
@@ -13,8 +14,10 @@ __all__ = [
     "Dnf",
     "Formula",
     "dumps",
+    "from_pysat",
     "loads",
     "read",
     "read_cnf_or_dnf",
+    "to_pysat",
     "write",
 ]

@@ -5,7 +5,7 @@ from array import array
 from fractions import Fraction
 from typing import NamedTuple
 
-from cnftools._limits import MAX_CONSTRAINTS, MAX_VARIABLES
+from cnftools._limits import MAX_CONSTRAINTS, MAX_DIGITS, MAX_OWN_DIGITS, MAX_VARIABLES
 from cnftools._numbers import parse_number
 
 FORMAT_VERSION = 1
@@ -41,13 +41,6 @@ def _integer(word: str, what: str, lowest: int, highest: int) -> int:
     if int(word) < lowest:
         raise BadLineError(f"{what} should not be negative, as {word} is")
     return int(word)
-
-
-def _exact(word: str, what: str) -> Fraction:
-    try:
-        return _number(word)
-    except ValueError as error:
-        raise BadLineError(f"the {what} {quoted(word)} {error}") from None
 
 
 def _without_end(words: list[str], length: int, form: str) -> list[str]:
@@ -101,7 +94,7 @@ class Directives:
                 self._read_weight(words[3:], self.weights, "c p weight LITERAL WEIGHT 0")
             case ["c", "must", "multiply", "by"]:
                 [factor] = _without_end(words[4:], 1, "c MUST MULTIPLY BY NUMBER")
-                self.multiplier *= _exact(factor, "multiplier")
+                self.multiplier *= self._exact(factor, "multiplier")
             case ["c", "t", kind]:
                 self.kind = kind
             case ["c", "barbet", version] if line == 1 and _is_integer(version):
@@ -136,6 +129,12 @@ class Directives:
             )
         self.header, self.header_line = header, self.header_line or self._line
 
+    def _exact(self, word: str, what: str) -> Fraction:
+        try:
+            return _number(word, MAX_OWN_DIGITS if self.is_ours else MAX_DIGITS)
+        except ValueError as error:
+            raise BadLineError(f"the {what} {quoted(word)} {error}") from None
+
     def _mention(self, variable: int) -> None:
         if variable > self.highest:
             self.highest, self.highest_line = variable, self._line
@@ -160,7 +159,7 @@ class Directives:
         literal = _integer(name, "a weight's literal", -MAX_VARIABLES, MAX_VARIABLES)
         if not literal:
             raise BadLineError("0 is not a literal, and has no weight")
-        weight = _exact(value, "weight")
+        weight = self._exact(value, "weight")
         if weights.setdefault(literal, weight) != weight:
             raise BadLineError(f"literal {literal} already has another weight")
         self._mention(abs(literal))

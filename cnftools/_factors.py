@@ -1,5 +1,6 @@
 """Makes a constant factor part of a formula, so that nobody has to multiply by it."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 
 from cnftools._formula import Formula
@@ -7,21 +8,25 @@ from cnftools._rows import Rows
 from cnftools._variables import with_fresh_variables
 
 _LONGEST_PREFIX = 16
+_LONGEST_WEIGHT = 20_000  # bits
 
 
-def times_weight(formula: Formula, factor: Fraction) -> Formula:
-    """Multiply the count by means of a weighted unit."""
-    if factor == 1:
+def times_weights(formula: Formula, factors: Iterable[Fraction]) -> Formula:
+    """Multiply the count by means of a weighted unit, or several if one would be too long."""
+    products = [Fraction(1)]
+    for factor in factors:
+        if max(products[-1].numerator, products[-1].denominator).bit_length() > _LONGEST_WEIGHT:
+            products.append(Fraction(1))
+        products[-1] *= factor
+    units = dict(enumerate((p for p in products if p != 1), formula.num_vars + 1))
+    if not units:
         return formula
-    formula = with_fresh_variables(formula, 1, counted=True)
-    unit = formula.num_vars
     # The false literal's weight never counts. Some counters want the pair to sum to 1.
-    weights = {
-        **formula.weights,
-        unit: factor,
-        -unit: 1 - factor if 0 < factor < 1 else Fraction(1),
-    }
-    return formula._with(clauses=formula.clauses + Rows.of([[unit]]), weights=weights)
+    negations = {-unit: 1 - w if 0 < w < 1 else Fraction(1) for unit, w in units.items()}
+    return with_fresh_variables(formula, len(units), counted=True)._with(
+        clauses=formula.clauses + Rows.of([unit] for unit in units),
+        weights={**formula.weights, **units, **negations},
+    )
 
 
 def times_integer(formula: Formula, factor: int) -> Formula:
@@ -50,4 +55,4 @@ def times_integer(formula: Formula, factor: int) -> Formula:
 def times(formula: Formula, factor: Fraction) -> Formula:
     if factor.denominator == 1 and factor >= 0:
         return times_integer(formula, factor.numerator)
-    return times_weight(formula, factor)
+    return times_weights(formula, [factor])

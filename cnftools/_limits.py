@@ -6,4 +6,5 @@ MAX_LITERALS = 600_000_000
 MAX_CACHET_VARIABLES = 5_000_000  # each gets a weight, with a line or without
 MAX_BYTES = 16 << 30
 MAX_LINE_BYTES = 1 << 30
-MAX_DIGITS = 200_000  # of a weight or multiplier, written out
+MAX_DIGITS = 50_000  # of a weight or multiplier, written out
+MAX_OWN_DIGITS = 1_000_000  # in our files, where weights have been multiplied

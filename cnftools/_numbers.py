@@ -5,36 +5,36 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 
-from cnftools._limits import MAX_DIGITS
+from cnftools._limits import MAX_OWN_DIGITS
 
 _DECIMAL = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE]([-+]?\d+))?"
 _POWER = r"(\d{1,9})(?:\*\*|\^)(\d{1,9})"
-_TOO_LONG = f"is past the limit of {MAX_DIGITS:,} digits"
 
 
-def _parse_factor(text: str) -> Fraction:
+def _parse_factor(text: str, most_digits: int) -> Fraction:
+    too_long = ValueError(f"is past the limit of {most_digits:,} digits")
     if power := re.fullmatch(_POWER, text, re.ASCII):
         base, exponent = int(power[1]), int(power[2])
-        if exponent * math.log10(max(base, 1)) > MAX_DIGITS:
-            raise ValueError(_TOO_LONG)
+        if exponent * math.log10(max(base, 1)) > most_digits:
+            raise too_long
         return Fraction(base**exponent)
-    if len(text) > MAX_DIGITS:
-        raise ValueError(_TOO_LONG)
+    if len(text) > most_digits:
+        raise too_long
     if not (decimal := re.fullmatch(_DECIMAL, text, re.ASCII)):
         raise ValueError("is not a decimal number or a fraction")
-    if abs(float(decimal[1] or 0)) > MAX_DIGITS:
-        raise ValueError(_TOO_LONG)
+    if abs(float(decimal[1] or 0)) > most_digits:
+        raise too_long
     return Fraction(Decimal(text))
 
 
-def parse_number(text: str) -> Fraction:
+def parse_number(text: str, most_digits: int = MAX_OWN_DIGITS) -> Fraction:
     """Read `0.3`, `7e-1`, `1/4` or `2**10`. A ValueError's text continues 'the number ...'."""
     above, slash, below = text.partition("/")
     if not slash:
-        return _parse_factor(text)
-    if not (denominator := _parse_factor(below)):
+        return _parse_factor(text, most_digits)
+    if not (denominator := _parse_factor(below, most_digits)):
         raise ValueError("divides by zero")
-    return _parse_factor(above) / denominator
+    return _parse_factor(above, most_digits) / denominator
 
 
 def format_integer(number: int) -> str:

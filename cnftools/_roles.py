@@ -1,13 +1,9 @@
 """What each variable means to the count. A pass edits the roles, and hands them back here."""
 
-import math
-from collections.abc import Iterable
-from fractions import Fraction
-
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._factors import times_weight
+from cnftools._factors import times_weights
 from cnftools._formula import Formula, counted_variables
 from cnftools._kernels import Int8s, kernel
 from cnftools._rows import NO_ROWS, Rows
@@ -32,12 +28,6 @@ def roles_of(formula: Formula) -> Roles:
     return roles
 
 
-def product(factors: Iterable[Fraction]) -> Fraction:
-    listed = list(factors)
-    numerator = math.prod(factor.numerator for factor in listed)
-    return Fraction(numerator, math.prod(factor.denominator for factor in listed))
-
-
 def with_roles(formula: Formula, roles: Roles) -> Formula:
     """Apply new roles, carrying over the weight of each variable that left the projection."""
     counted = roles >= COUNTED
@@ -49,7 +39,7 @@ def with_roles(formula: Formula, roles: Roles) -> Formula:
         weights=weights,
         _defined=variables_in(roles == DEFINED),
     )
-    return times_weight(changed, product(carried))
+    return times_weights(changed, carried)
 
 
 def unsatisfiable(formula: Formula) -> Formula:

@@ -1,13 +1,14 @@
 """The clause encoding of XORs: a chain of short pieces, each with its 2^(k-1) clauses."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cnftools._budget import poll_signals
 from cnftools._errors import BarbetError
 from cnftools._formula import Formula
 from cnftools._kernels import Int32s, State, entry, kernel, popcount
 from cnftools._limits import MAX_CONSTRAINTS, MAX_LITERALS
-from cnftools._rows import NO_ROWS, RowBuffer, end_row, is_odd, row_at, row_count
+from cnftools._rows import NO_ROWS, RowBuffer, Rows, end_row, is_odd, row_at, row_count
 from cnftools._variables import with_fresh_variables
 
 DEFAULT_CUT = 4
@@ -52,14 +53,23 @@ def _encode(encoder: _Encoder, xors: RowBuffer, cut: int) -> None:
         _write_piece(encoder, is_odd(xor))
 
 
+def _pieces(xors: Rows, cut: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """For each XOR, its full pieces (one for each link) and the length of its last."""
+    links = np.maximum(xors.lengths() - 3, 0) // (cut - 2)
+    return links, xors.lengths() - links * (cut - 2)
+
+
+def clause_counts(xors: Rows, cut: int) -> NDArray[np.int64]:
+    links, last_piece = _pieces(xors, cut)
+    return (links << (cut - 1)) + (1 << (last_piece - 1))
+
+
 def xors_as_clauses(formula: Formula, cut: int = DEFAULT_CUT) -> Formula:
     """Each link variable is defined by those before it, so it changes no count."""
     if not len(formula.xors):
         return formula
-    lengths = formula.xors.lengths()
-    links = np.maximum(lengths - 3, 0) // (cut - 2)
-    last_piece = lengths - links * (cut - 2)
-    clauses = (links << (cut - 1)).sum() + (1 << (last_piece - 1)).sum()
+    links, last_piece = _pieces(formula.xors, cut)
+    clauses = clause_counts(formula.xors, cut).sum()
     literals = (links * cut << (cut - 1)).sum() + (last_piece << (last_piece - 1)).sum()
     if (
         clauses + len(formula.clauses) > MAX_CONSTRAINTS

@@ -23,10 +23,9 @@ _SEEDS = [
     b"c barbet origins 2:2 0\np cnf 3 1\nc p show 1 0\nc p optshow 1 2 0\n"
     b"c p weight 1 2 0\nc p weight -1 3 0\n1 -2 3 0\n",
 ]
-_TOKENS = (
-    b"0 - -0 + x c p w vp % # : / . e ** 2**9 1e99 99999 2147483648 100000001 cnf dnf "
-    b"\xef\xbb\xbf \xe2\x88\x92 \xc2\xa0 \xa0 \x1a \x00 \xc2\xb2 \xd9\xa3 \xc2\x85 \xe2\x80\xa8 \x1c"
-).split(b" ") + [b" ", b"\t", b"\n", b"\r", b"\r\n"]
+_WORDS = "0 - -0 + x c p w vp % # : / . e ** 2**9 1e99 99999 2147483648 100000001 cnf dnf"
+_CHARACTERS = " \t\n\r\x00\x1a\x1c\x85\xa0\xb2\u0663\u2028\u2212\ufeff"
+_TOKENS = [token.encode() for token in [*_WORDS.split(), *_CHARACTERS, "\r\n"]]
 _PACKINGS: list[Callable[[bytes], bytes]] = [
     gzip.compress,
     bz2.compress,

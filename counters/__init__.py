@@ -2,7 +2,7 @@
 
 from counters._count import count
 from counters._result import Count, Interrupted
-from counters._settings import ExactOptions, HashingOptions
+from counters._settings import ExactOptions, External, HashingOptions
 from counters._solve import solve
 
-__all__ = ["Count", "ExactOptions", "HashingOptions", "Interrupted", "count", "solve"]
+__all__ = ["Count", "ExactOptions", "External", "HashingOptions", "Interrupted", "count", "solve"]

@@ -1,6 +1,7 @@
 """The one call that counts: it checks the request, preprocesses, and picks the counter."""
 
 import dataclasses
+import functools
 import time
 
 import numpy as np
@@ -12,11 +13,11 @@ from cnftools._errors import BarbetError
 from cnftools._formula import Formula, counted_variables
 from cnftools._variables import mask_of, restricted_to
 from counters._auto import race
-from counters._exact.counter import ExactCounter
+from counters._exact.counter import count_exactly
 from counters._exact.weights import rounded
-from counters._hashing import HASHING_METHODS, estimate
+from counters._hashing import HASHING_METHODS, Spread, estimate
 from counters._result import Count, Interrupted
-from counters._settings import ExactOptions, HashingOptions, Request
+from counters._settings import ExactOptions, External, HashingOptions, Request
 from preprocess._pipeline import is_preprocessed
 from preprocess._pipeline import preprocess as simplify
 from preprocess._support import with_support
@@ -37,6 +38,8 @@ def count(
     ignore_weights: bool = False,
     hashing: HashingOptions | None = None,
     exact: ExactOptions | None = None,
+    external: External | None = None,
+    scheduler: str | None = None,
 ) -> Count:
     """Count a formula's models.
 
@@ -53,6 +56,8 @@ def count(
         jobs=jobs,
         hashing=hashing or HashingOptions(),
         exact=exact or ExactOptions(),
+        external=external,
+        scheduler=scheduler,
     )
     start, given = time.perf_counter(), formula._cubes if isinstance(formula, Dnf) else formula
     if ignore_weights:
@@ -81,34 +86,46 @@ def _refuse_weights(formula: Formula) -> None:
 
 
 def _count_cnf(formula: Formula, request: Request, preprocess: bool) -> Count:
-    is_hashing = request.method in HASHING_METHODS
+    if request.method == "auto" and request.scheduler:
+        request = dataclasses.replace(request, method="approx")
+    external, has_weights = request.external, bool(formula.weights)
+    is_hashing = external.package == "approxmc" if external else request.method in HASHING_METHODS
     if is_hashing:
         _refuse_weights(formula)
-    has_weights = bool(formula.weights)
     if is_preprocessed(formula):
         pass
     elif preprocess:
         purpose = "approx" if is_hashing else "exact"
         formula = simplify(formula, purpose=purpose, time_limit=seconds_left() / 2)
-    elif not is_hashing and request.exact.support:
+    elif not is_hashing and not external and request.exact.support:
         formula = with_support(formula, 1)
+    if external:
+        from counters._external import count_externally
+
+        return count_externally(formula, external, request)
     if is_hashing:
-        return estimate(formula, request)
+        return estimate(formula, request, spread=_spread(request))
     if request.method == "auto" and not has_weights:
         return race(formula, request)
-    result = ExactCounter(formula, request.exact, request.seed).run()
-    assert result is not None  # only the clock can end a run with no limit on steps
-    return result
+    return count_exactly(formula, request)
+
+
+def _spread(request: Request) -> Spread | None:
+    if not request.scheduler:
+        return None
+    from counters._cluster import on_cluster
+
+    return functools.partial(on_cluster, request.scheduler)
 
 
 def _count_dnf(cubes: Formula, request: Request) -> Count:
     _refuse_weights(cubes)
     if request.method == "auto":
         request = dataclasses.replace(request, method="approx")
-    if not request.method.startswith("approx"):
-        raise BarbetError(f"the method {request.method} needs CNF, and this is a DNF formula")
+    if request.external or not request.method.startswith("approx"):
+        raise BarbetError("this is a DNF formula, which only the approx methods can count")
     # Projecting a cube drops its other literals.
     is_counted, rows = mask_of(cubes.num_vars, counted_variables(cubes)), cubes.clauses
     keep = is_counted[np.abs(rows.literals)]
     projected = restricted_to(cubes._with(clauses=rows.with_literals(keep)), is_counted)
-    return estimate(projected, request, is_dnf=True)
+    return estimate(projected, request, is_dnf=True, spread=_spread(request))

@@ -13,13 +13,14 @@ import numpy as np
 
 from barbet._bird import Inprocessing
 from cnftools._errors import BarbetError
-from cnftools._formula import Formula, counted_variables, has_empty_clause, literal_count
+from cnftools._formula import Formula, counted_variables, has_empty_clause
 from counters._cells import BirdCells, Cells, CmsCells
 from counters._dnf_cells import DnfCells
+from counters._exact.counter import ExactCounter
+from counters._hashes import Hash
 from counters._parts import components, conjunction, without_free_variables
 from counters._result import Count, Interrupted
 from counters._schemes import ApproxMc1, ApproxMc2, Rounding, Scheme, SparseCount, SparseCount2
-from counters._exact.counter import ExactCounter
 from counters._settings import ExactOptions, Request
 from counters._workers import merged
 from preprocess._inprocess import inprocess
@@ -40,10 +41,12 @@ HASHING_METHODS = {
     "sparsecount2": Method(SparseCount2, 2000, blasts=True),
 }
 
-# A part is tried exactly for as long as its width promises, and briefly whatever the width.
-_BRIEF_STEPS, _NARROW_STEPS, _NARROW_WIDTH = 300_000, 30_000_000, 45
-_WIDTHS_IN_A_LONG_PART = 5
+# Hashing must search 2^k assignments for each model where one in 2^k is a model. So a part is
+# tried exactly: briefly always, and at length if it is both wide and sparse.
+_BRIEF_STEPS, _LONG_STEPS = 200_000, 50_000_000
+_WIDE, _SPARSE_BITS, _WIDEST_TO_SAMPLE = 100, 12, 2000
 _MOST_PARTS = 2000
+_SAMPLING_KEY = 1 << 31  # no round has this number, so the choice is independent of them
 _WORTH_FORKING = 0.003  # seconds of preparation
 
 
@@ -89,7 +92,7 @@ def estimate(
     formula, free = without_free_variables(formula)
     factor = 1 << free
     if request.method == "approx" and counts_parts and not is_dnf:
-        formula, known = _without_easy_parts(formula, request.seed)
+        formula, known = _without_easy_parts(formula, request)
         factor *= known
     rounds = Rounds(formula, request, is_dnf)
     scheme = rounds.scheme
@@ -135,24 +138,29 @@ def _cells_of(formula: Formula, request: Request) -> Cells:
     return BirdCells(formula, Inprocessing(inprocess, method.first_conflicts, cut))
 
 
-def _without_easy_parts(formula: Formula, seed: int) -> tuple[Formula, int]:
+def _without_easy_parts(formula: Formula, request: Request) -> tuple[Formula, int]:
     """The components that need hashing, and the product of the others' counts."""
     if has_empty_clause(formula):
         return formula, 0
     hard, product = [Formula()], 1
     for part in components(formula, _MOST_PARTS):
-        counter = ExactCounter(part, ExactOptions(exact_keys=True, memory=200), seed)
+        counter = ExactCounter(part, ExactOptions(exact_keys=True, memory=500), request.seed)
         result = counter.run(_BRIEF_STEPS)
-        width = counter.tree.width if counter.tree else math.inf
-        if not result and width <= min(
-            _NARROW_WIDTH, len(counted_variables(part)) / _WIDTHS_IN_A_LONG_PART
-        ):
-            result = counter.run(_NARROW_STEPS)
+        if not result and _is_wide_and_sparse(part, request):
+            result = counter.run(_LONG_STEPS)
         if result:
             product *= int(result.value)
         else:
             hard.append(part)
     return conjunction(hard), product
+
+
+def _is_wide_and_sparse(part: Formula, request: Request) -> bool:
+    width = len(counted_variables(part))
+    if not _WIDE <= width <= _WIDEST_TO_SAMPLE:
+        return width >= _WIDE
+    sample = Hash(width, (request.seed, _SAMPLING_KEY)).prefix(width - _SPARSE_BITS)
+    return not _cells_of(part, request).count(sample, 1)
 
 
 def _on_this_machine(rounds: Rounds, jobs: int) -> Generator[Round, None, None]:

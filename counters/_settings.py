@@ -1,3 +1,5 @@
+import shlex
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from barbet._blast import GREATEST_CUT, LEAST_CUT
@@ -5,6 +7,7 @@ from cnftools._errors import BarbetError
 from cnftools._xor_clauses import DEFAULT_CUT
 from counters._solve import check_oracle
 
+PACKAGED_COUNTERS = ("ganak", "approxmc", "tididi")
 LEAST_EPSILON = 0.001  # a cell then has ten million models
 
 
@@ -47,6 +50,31 @@ class ExactOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
+class External:
+    """Another counter: a `package` by name, or a `command` in which `{}` stands for the file."""
+
+    package: str | None = None
+    command: str | Sequence[str] | None = None
+    memory_limit: float | None = None  # megabytes of address space
+
+    def __post_init__(self) -> None:
+        if self.command is None and self.package not in PACKAGED_COUNTERS:
+            raise BarbetError(f"give a command, or one of {', '.join(PACKAGED_COUNTERS)}")
+        if self.command is not None and (self.package or not self.arguments()):
+            raise BarbetError("a command must name a program, and goes with no package")
+
+    def arguments(self) -> list[str]:
+        try:
+            return (
+                shlex.split(self.command)
+                if isinstance(self.command, str)
+                else list(self.command or ())
+            )
+        except ValueError as error:
+            raise BarbetError(f"cannot split the command into words: {error}") from None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Request:
     method: str
     epsilon: float
@@ -55,11 +83,15 @@ class Request:
     jobs: int
     hashing: HashingOptions
     exact: ExactOptions
+    external: External | None
+    scheduler: str | None
 
     def __post_init__(self) -> None:
         if not LEAST_EPSILON <= self.epsilon <= 1e6:
             raise BarbetError(f"epsilon is {self.epsilon}, not from {LEAST_EPSILON} to a million")
         if not 0 < self.delta < 1:
             raise BarbetError(f"delta is {self.delta}, not between 0 and 1")
+        if self.scheduler and (self.external or self.method == "exact"):
+            raise BarbetError("only the hashing methods can spread a count over a cluster")
         if self.seed < 0 or self.jobs < 1:
             raise BarbetError("the seed cannot be negative, and jobs must be at least 1")

@@ -1,10 +1,13 @@
 """Forked worker processes that stream results back, and never outlive their parent."""
 
 import contextlib
+import ctypes
 import os
 import pickle
+import resource
 import select
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Generic, NoReturn, TypeVar
@@ -13,10 +16,24 @@ Result = TypeVar("Result")
 _PAUSE, _INTERRUPT = signal.SIGUSR1, signal.SIGUSR2
 _HANDLED = (signal.SIGINT, signal.SIGTERM, _PAUSE, _INTERRUPT)
 _LENGTH_BYTES = 8
+_SET_PARENT_DEATH_SIGNAL = 1
 
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def limit_memory(megabytes: float | None) -> None:
+    if megabytes:
+        _, most = resource.getrlimit(resource.RLIMIT_AS)
+        limit = int(megabytes * 2**20)
+        resource.setrlimit(resource.RLIMIT_AS, (limit if most < 0 else min(limit, most), most))
+
+
+def end_with_parent() -> None:
+    """On Linux this holds even for a child that is stuck in foreign code."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, int(signal.SIGKILL))
 
 
 class WorkerDiedError(ChildProcessError):
@@ -98,7 +115,7 @@ def _serve(
         pipe.write(len(data).to_bytes(_LENGTH_BYTES) + data)
         pipe.flush()
 
-    def end_with_parent() -> None:
+    def watch_parent() -> None:
         os.read(watched, 1)
         os._exit(1)
 
@@ -107,7 +124,8 @@ def _serve(
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         signal.signal(_PAUSE, lambda *_: os.read(resumed, 64))
         signal.signal(_INTERRUPT, signal.default_int_handler)
-        threading.Thread(target=end_with_parent, daemon=True).start()
+        end_with_parent()
+        threading.Thread(target=watch_parent, daemon=True).start()
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         with open(sending, "wb") as pipe:
             try:

@@ -1,8 +1,8 @@
 import numpy as np
 
-from cnftools._factors import times_weight
+from cnftools._factors import times_weights
 from cnftools._formula import Formula, formula_pass, has_empty_clause
-from cnftools._roles import COUNTED, product, roles_of, unsatisfiable
+from cnftools._roles import COUNTED, roles_of, unsatisfiable
 from cnftools._variables import mask_of, restricted_to, used_mask
 from preprocess._subsume import propagated
 
@@ -25,4 +25,4 @@ def renumber(formula: Formula) -> Formula:
         weights[v] + weights[-v] for v in np.flatnonzero(weighted & ~used & ~fixed).tolist()
     ]
     keep = used | ((roles_of(formula) >= COUNTED) & ~fixed & ~weighted)
-    return times_weight(restricted_to(formula, keep), product(factors))
+    return times_weights(restricted_to(formula, keep), factors)

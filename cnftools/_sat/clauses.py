@@ -139,8 +139,7 @@ def add_short_clause(s: Solver, first: int, second: int, third: int) -> None:
 @kernel
 def _implied_by(s: Solver, clause: int) -> int:
     """The variable that the clause is the reason for, or 0."""
-    for position in range(2):
-        literal = clause_at(s, clause)[position]
+    for literal in clause_at(s, clause):  # the exact counter asserts unwatched literals too
         if s.values[literal] > 0 and s.reasons[literal >> 1] == clause:
             return literal >> 1
     return 0

@@ -7,7 +7,7 @@ from cnftools._sat.clauses import add_clause
 from cnftools._sat.search import solve
 from cnftools._sat.state import FLAGS, GLUE_SHIFT, SATISFIABLE, Solver, backtrack, clause_at
 
-_KEPT_GLUE, _KEPT_SIZE = 2, 8
+_KEPT_SIZE = 8
 
 
 class Enumeration(State):
@@ -48,7 +48,7 @@ def append_hash(xors: RowBuffer, sampled: Int32s, rows: Int8s) -> None:
 
 
 @entry
-def export_learnts(s: Solver, num_vars: int, clauses: RowBuffer) -> None:
+def export_learnts(s: Solver, num_vars: int, highest_glue: int, clauses: RowBuffer) -> None:
     """The units and the best learnt clauses that stay within the first variables."""
     backtrack(s, 0)
     for index in range(len(s.trail)):
@@ -58,6 +58,6 @@ def export_learnts(s: Solver, num_vars: int, clauses: RowBuffer) -> None:
         highest = 0
         for literal in clause_at(s, clause):
             highest = max(highest, literal >> 1)
-        is_good = s.arena[clause + FLAGS] >> GLUE_SHIFT <= _KEPT_GLUE
+        is_good = s.arena[clause + FLAGS] >> GLUE_SHIFT <= highest_glue
         if is_good and len(clause_at(s, clause)) <= _KEPT_SIZE and highest <= num_vars:
             append_coded_row(clauses, clause_at(s, clause))

@@ -48,7 +48,7 @@ def choose_variable(c: Counter, component: int) -> int:
     h, best, top, is_counted = c.heuristics, 0, -1.0, False
     for variable in variables_of(c, component):
         is_counted |= c.roles[variable] >= COUNTED
-        if c.roles[variable] >= h.lowest_role and _score(c, variable) > top:
+        if c.roles[variable] >= h.lowest_role and (not best or _score(c, variable) > top):
             best, top = variable, _score(c, variable)
     if not is_counted:
         return 0

@@ -1,7 +1,6 @@
 """Sets up the exact counter's state, and drives its search in slices."""
 
 import math
-import os
 from decimal import Decimal
 
 import numpy as np
@@ -24,13 +23,10 @@ from counters._exact.search import search, start_over
 from counters._exact.state import Counter, Heuristics
 from counters._exact.weights import IntegerWeights
 from counters._result import Count
-from counters._settings import ExactOptions
+from counters._settings import ExactOptions, Request
 
-_DECOMPOSITION_STEPS = int(float(os.environ.get("TDS", 2e6)))
-_FREQUENCY_WEIGHT, _ACTIVITY_WEIGHT = (
-    float(os.environ.get("FW", 0.5)),
-    float(os.environ.get("AW", 1)),
-)
+_DECOMPOSITION_STEPS = 2_000_000
+_FREQUENCY_WEIGHT, _ACTIVITY_WEIGHT, _DEPTH_WEIGHT, _HEAVIEST_DEPTH = 0.5, 1.0, 100, 1e7
 _WORDS_A_MEGABYTE = 1 << 17
 
 
@@ -41,7 +37,7 @@ class ExactCounter:
         self._hash_bits, self._allowed_delta = options.hash_bits, options.cache_delta
         self.tree: Decomposition | None = None
         self.state = self._new_state()
-        self._is_started = False
+        self._is_started = self._is_broken = False
 
     def _new_state(self) -> Counter:
         formula, weights, options = self._formula, self._weights, self._options
@@ -82,13 +78,10 @@ class ExactCounter:
         rows = formula.clauses + formula.xors
         self.tree = decomposition(rows, formula.num_vars, _DECOMPOSITION_STEPS, self._seed % 1009)
         if self.tree:
+            # The narrower the decomposition for its size, the more it overrules the other scores.
             depths, size = self.tree.depths, formula.num_vars
-            weight = (
-                float(os.environ.get("TW", 100))
-                * math.exp(min(size / max(self.tree.width, 1), 20))
-                / size
-            )
-            scores = min(weight, 1e7) * (1 - depths / max(depths.max(), 1))
+            weight = _DEPTH_WEIGHT * math.exp(min(size / max(self.tree.width, 1), 20)) / size
+            scores = min(weight, _HEAVIEST_DEPTH) * (1 - depths / max(depths.max(), 1))
             self.state.heuristics.depth_scores.assign(scores)
 
     def _use_new_cache(self) -> None:
@@ -108,6 +101,17 @@ class ExactCounter:
 
     def run(self, steps: int = UNLIMITED) -> Count | None:
         """Go on for so many steps. Raises `TimeoutError` when the time is up."""
+        if self._is_broken:
+            raise MemoryError("the exact counter ran out of memory")
+        # An exception in a kernel leaves a step half done, and the search must not resume.
+        self._is_broken = True
+        result = self._search(steps)
+        self._is_broken = False
+        if result is None:
+            check_time()
+        return result
+
+    def _search(self, steps: int) -> Count | None:
         state = self.state
         state.solver.budget = state.system.budget = Budget(steps)
         if not self._is_started:
@@ -121,7 +125,6 @@ class ExactCounter:
             self._hash_bits *= 2
             self._use_new_cache()
         if outcome == outcomes.OUT_OF_BUDGET:
-            check_time()
             return None
         return self._result(satisfiable=outcome == outcomes.COUNTED_ALL)
 
@@ -142,6 +145,12 @@ class ExactCounter:
             method="exact",
             decisions=state.decisions,
         )
+
+
+def count_exactly(formula: Formula, request: Request) -> Count:
+    result = ExactCounter(formula, request.exact, request.seed).run()
+    assert result is not None  # only the clock can end a run with no limit on steps
+    return result
 
 
 def _codes(literals: Variables) -> Variables:

@@ -49,6 +49,14 @@ class IntegerWeights:
         return rounded(value)
 
 
+def times(left: Decimal, right: Decimal) -> Decimal:
+    return _WIDE.multiply(left, right)
+
+
+def divided(fraction: Fraction) -> Decimal:
+    return _WIDE.divide(fraction.numerator, fraction.denominator)
+
+
 def rounded(value: Decimal | int) -> Decimal:
     with decimal.localcontext(_WIDE, prec=SIGNIFICANT_DIGITS):
         return (+Decimal(value)).normalize()

@@ -80,6 +80,7 @@ def test_any_spelling_gives_the_clean_formula(name, chunk_bytes, monkeypatch):
         ("p cnf 2 0\nc p weight 1 1/0 0\n", 2, "zero"),
         ("p cnf 2 0\nc p weight 1 1e999999999 0\n", 2, "limit"),
         ("p cnf 2 0\nw 1 0.5\nw 1 0.6\n", 3, "another weight"),
+        ("p cnf 99999999 0\nw 1 0.5\n", 1, "limit"),
         ("c barbet 2\np cnf 0 0\n", 1, "newer"),
         ("c barbet 1\np cnf 2 2\n1 0\n", 2, "cut off"),
         (gzip.compress(CLEAN.encode())[:-9], 1, "gzip"),
@@ -128,6 +129,11 @@ def test_multiplier_becomes_part_of_the_formula(factor, show):
 def test_long_multipliers():
     assert brute.count(loads("p cnf 0 0\nc MUST MULTIPLY BY 524281\n")) == 524281
     assert loads("p cnf 0 0\nc MUST MULTIPLY BY 2**9000\n") == Formula(num_vars=9000)
+
+
+def test_a_weight_at_the_limit_is_written_so_that_it_can_be_read():
+    formula = loads("p cnf 1 0\nw 1 1e-50000\n")
+    assert loads(dumps(formula)) == formula
 
 
 def test_names_are_told_from_prose():

@@ -1,0 +1,97 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from barbet_cli._batch import report as reports
+from barbet_cli._batch.plan import run_batch
+from barbet_cli._batch.results import parse_rows
+from barbet_cli._options import (
+    PATH,
+    POSITIVE,
+    Decorator,
+    memory_limit_option,
+    output_option,
+    scheduler_option,
+    write_text,
+)
+from cnftools._output import atomic_output
+from counters._workers import available_cores
+
+_IMAGE_FORMATS = ("png", "svg", "pdf")
+
+
+@click.group(
+    epilog="\b\nExample:\n  barbet batch count formulas/ -m exact -m approx -o results.jsonl"
+)
+def batch() -> None:
+    """Run many files through several methods, and compare them."""
+
+
+def _batch_options(default_method: str) -> Decorator:
+    options = [
+        click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=PATH),
+        click.option(
+            "-o", "--output", required=True, type=PATH, help="The results, as JSON lines."
+        ),
+        click.option(
+            "-m",
+            "--method",
+            "methods",
+            multiple=True,
+            default=[default_method],
+            help="A name, then any options of the command, quoted as one. May be repeated.",
+        ),
+        click.option("--time-limit", type=POSITIVE, metavar="S", help="Seconds for each row."),
+        memory_limit_option,
+        click.option("--jobs", type=click.IntRange(1), help="Rows at once.  [default: one a core]"),
+        scheduler_option,
+    ]
+
+    def decorate(function: Any) -> Any:
+        for option in reversed(options):
+            function = option(function)
+        return function
+
+    return decorate
+
+
+def _run(command: str, jobs: int | None, **options: Any) -> None:
+    if options["output"] == "-":
+        raise click.BadParameter("results go to a file, so a run can resume.", param_hint="-o")
+    run_batch(command, jobs=jobs or available_cores(), **options)
+
+
+@batch.command(
+    epilog="\b\nExample:\n  barbet batch count cnf/ -m auto -m 'ganak --no-preprocess' -o r.jsonl"
+)
+@_batch_options("auto")
+def count(**options: Any) -> None:
+    """Count each file with each method. Running it again does only what has no row yet."""
+    _run("count", **options)
+
+
+@batch.command(epilog="\b\nExample:\n  barbet batch preprocess cnf/ --into small/ -o r.jsonl")
+@_batch_options("exact")
+@click.option("--into", type=PATH, metavar="FOLDER", help="Keep the preprocessed formulas here.")
+def preprocess(**options: Any) -> None:
+    """Preprocess each file for each purpose. Running it again does only what has no row yet."""
+    _run("preprocess", **options)
+
+
+@batch.command(epilog="\b\nExample:\n  barbet batch report results.jsonl --plot cactus.png")
+@click.argument("results", type=PATH, default="-")
+@click.option("--plot", type=PATH, metavar="FILE", help="Draw a cactus plot: .png, .svg or .pdf.")
+@output_option
+def report(results: str, plot: str | None, output: str) -> None:
+    """Show what each method solved, its PAR-2 score, and where counters disagree."""
+    image_format = Path(plot or "x.png").suffix[1:].lower()
+    if image_format not in _IMAGE_FORMATS:
+        raise click.BadParameter("the name must end in .png, .svg or .pdf.", param_hint="--plot")
+    with click.open_file(results, "rb") as file:
+        rows, _ = parse_rows(file.read(), results)
+    if plot:
+        image = reports.cactus_plot(rows, image_format)
+        with atomic_output(plot) as target:
+            target.write(image)
+    write_text(reports.as_text(rows), output)

@@ -1,0 +1,28 @@
+"""Runs `barbet` under a memory limit, and ends it if the batch that started it is killed.
+
+Arguments: a descriptor that closes with the batch, megabytes or 0, and barbet's own.
+"""
+
+import os
+import resource
+import signal
+import sys
+import threading
+import time
+
+from barbet_cli.__main__ import main
+
+
+def _end_with_batch(watched: int) -> None:
+    signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
+    os.read(watched, 1)
+    os.killpg(0, signal.SIGTERM)
+    time.sleep(0.5)
+    os.killpg(0, signal.SIGKILL)
+
+
+if __name__ == "__main__":
+    threading.Thread(target=_end_with_batch, args=[int(sys.argv.pop(1))], daemon=True).start()
+    if limit := int(float(sys.argv.pop(1)) * 2**20):
+        resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+    main()

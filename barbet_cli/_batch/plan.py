@@ -1,0 +1,111 @@
+"""From paths and methods to tasks, and from outcomes to the results file."""
+
+import contextlib
+import os
+import re
+import shlex
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import click
+
+from barbet_cli._batch.results import Row, key_of, opened
+from barbet_cli._batch.runners import run_locally, run_on_cluster
+from barbet_cli._batch.tasks import Outcome, Task
+from barbet_cli._count import count, count_keywords
+from barbet_cli._passes import preprocess
+from cnftools import BarbetError
+from cnftools._output import atomic_output
+from counters._settings import PACKAGED_COUNTERS
+
+_FORMULA_NAME = re.compile(r"\.(cnf|dimacs|xnf|dnf)(\.(gz|bz2|xz))?$", re.IGNORECASE)
+
+
+def formula_files(paths: Sequence[str]) -> list[str]:
+    """Absolute paths, so that a run from another folder finds its rows."""
+
+    def walked(path: str) -> Iterator[str]:
+        if not os.path.isdir(path):
+            yield path
+        for folder, _, names in os.walk(path):
+            yield from (os.path.join(folder, name) for name in names if _FORMULA_NAME.search(name))
+
+    files = [os.path.abspath(file) for path in paths for file in sorted(walked(path))]
+    if not files:
+        raise BarbetError(f"no .cnf, .dimacs, .xnf or .dnf file in {', '.join(paths)}")
+    return list(dict.fromkeys(files))
+
+
+def method_arguments(command: str, method: str) -> list[str]:
+    """A method is a name, then any options of the command: `approx --epsilon 0.1`."""
+    try:
+        words = shlex.split(method)
+    except ValueError as error:
+        raise click.BadParameter(f"{method!r}: {error}", param_hint="--method") from None
+    if words and not words[0].startswith("-"):
+        flag = "--with" if words[0] in PACKAGED_COUNTERS else "--method"
+        words.insert(0, flag if command == "count" else "--for")
+    arguments = ["--json", "--jobs", "1", *words] if command == "count" else words
+    # Parsing now turns a typing error into one message, not a row for every file.
+    parsed = (
+        (count if command == "count" else preprocess).make_context(command, [*arguments]).params
+    )
+    if (parsed["file"], parsed["output"]) != ("-", "-"):
+        raise click.BadParameter(f"{method!r} names a file.", param_hint="--method")
+    if command == "count":
+        count_keywords(parsed)
+    return arguments
+
+
+def run_batch(
+    command: str,
+    paths: Sequence[str],
+    methods: Sequence[str],
+    output: str,
+    *,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    into: str | None = None,
+) -> list[Row]:
+    """Run what has no row yet, and return all the rows."""
+    arguments = {method: method_arguments(command, method) for method in methods}
+    files = formula_files(paths)
+    files = [
+        file for file in files if not into or not Path(file).is_relative_to(Path(into).absolute())
+    ]
+    with opened(output) as results:
+        done = set(map(key_of, results.rows))
+        tasks = [
+            Task(command, file, method, arguments[method], time_limit, memory_limit)
+            for file in files
+            for method in arguments
+            if (command, file, method) not in done
+        ]
+        outcomes = run_on_cluster(tasks, scheduler) if scheduler else run_locally(tasks, jobs)
+        bar = click.progressbar(
+            outcomes,
+            length=len(tasks),
+            show_pos=True,
+            file=sys.stderr,
+            hidden=not sys.stderr.isatty(),
+        )
+        with contextlib.closing(outcomes), bar:
+            for outcome in bar:
+                results.append(_saved(outcome, into) if into and outcome.output else outcome.row)
+        return results.rows
+
+
+def _saved(outcome: Outcome, folder: str) -> Row:
+    """A digest of the path and the method keeps files of one name apart."""
+    import hashlib
+
+    digest = hashlib.sha256(repr(key_of(outcome.row)).encode()).hexdigest()[:8]
+    stem = _FORMULA_NAME.sub("", os.path.basename(outcome.row["file"]))[:200]
+    path = os.path.abspath(os.path.join(folder, f"{stem}-{digest}.cnf"))
+    os.makedirs(folder, exist_ok=True)
+    with atomic_output(path) as file:
+        file.write(outcome.output)
+    return {**outcome.row, "output": path}

@@ -1,0 +1,88 @@
+"""Compares the methods in a results file."""
+
+import decimal
+import io
+import itertools
+from collections import Counter
+from decimal import Decimal
+from typing import NamedTuple
+
+from barbet_cli._batch.results import STATUSES, Row
+from barbet_cli._tables import printable, table
+from cnftools._extras import optional_module
+
+_WEIGHTED_TOLERANCE = Decimal("1e-9")
+
+
+class Summary(NamedTuple):
+    statuses: Counter[str]
+    par2: float | None  # None if an unsolved row had no time limit
+    times: list[float]  # of the solved rows, rising
+
+
+def summaries(rows: list[Row]) -> dict[str, Summary]:
+    methods: dict[str, list[Row]] = {}
+    for row in rows:
+        prefix = "" if row["command"] == "count" else f"{row['command']} "
+        methods.setdefault(prefix + row["method"], []).append(row)
+    return {method: _summary(own) for method, own in methods.items()}
+
+
+def _summary(rows: list[Row]) -> Summary:
+    times = sorted(row["seconds"] for row in rows if row["status"] == "ok")
+    limits = [row.get("time_limit") for row in rows if row["status"] != "ok"]
+    par2 = None if None in limits else sum(times) + 2 * sum(filter(None, limits))
+    return Summary(Counter(row["status"] for row in rows), par2, times)
+
+
+def disagreements(rows: list[Row]) -> list[tuple[Row, Row]]:
+    """Pairs of counts of one file that are further apart than both guarantees allow."""
+    files: dict[tuple[str, bool], list[Row]] = {}
+    for row in rows:
+        if row["status"] == "ok" and "count" in row:
+            files.setdefault((row["file"], "w" in row["type"]), []).append(row)
+    pairs = (pair for own in files.values() for pair in itertools.combinations(own, 2))
+    return [pair for pair in pairs if _disagree(*pair)]
+
+
+def _disagree(left: Row, right: Row) -> bool:
+    first, second = Decimal(left["count"]), Decimal(right["count"])
+    if first == second or (left["exact"] and right["exact"] and "w" not in left["type"]):
+        return first != second
+    with decimal.localcontext(Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN):
+        allowed = Decimal((1 + left["epsilon"]) * (1 + right["epsilon"])) + _WEIGHTED_TOLERANCE
+        return first * second <= 0 or max(first / second, second / first) > allowed
+
+
+def as_text(rows: list[Row]) -> str:
+    lines = [
+        [
+            name,
+            s.statuses.total(),
+            *(s.statuses[x] for x in STATUSES),
+            "-" if s.par2 is None else f"{s.par2:.1f}",
+        ]
+        for name, s in summaries(rows).items()
+    ]
+    differing = [
+        printable(f"{a['file']}: {a['method']} gives {a['count']}, {b['method']} {b['count']}")
+        for a, b in disagreements(rows)
+    ]
+    text = table(["method", "files", "solved", *STATUSES[1:], "PAR-2 (s)"], lines)
+    return text + f"\ndisagreements: {len(differing)}\n" + "".join(f"{x}\n" for x in differing)
+
+
+def cactus_plot(rows: list[Row], image_format: str) -> bytes:
+    figure = optional_module("matplotlib.figure", "plot").Figure(figsize=(7, 4.5), layout="tight")
+    axes, methods = figure.subplots(), summaries(rows)
+    lines = [
+        axes.plot(range(1, len(s.times) + 1), s.times, marker=".")[0] for s in methods.values()
+    ]
+    axes.set(xlabel="files solved", ylabel="seconds for one file", yscale="log")
+    axes.xaxis.get_major_locator().set_params(integer=True)
+    axes.grid(alpha=0.3)
+    for label in axes.legend(lines, [*map(printable, methods)]).get_texts():
+        label.set_parse_math(False)
+    image = io.BytesIO()
+    figure.savefig(image, format=image_format, dpi=110)
+    return image.getvalue()

@@ -1,0 +1,69 @@
+"""Runs tasks on this machine or on a Dask cluster, and yields outcomes as they come."""
+
+import threading
+from collections.abc import Generator
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from pathlib import Path
+from typing import Any
+
+from barbet_cli._batch.tasks import Outcome, Task, run_task
+from cnftools import BarbetError
+from counters._cluster import connected, finished
+
+Outcomes = Generator[Outcome, None, None]
+
+
+def _failed(task: Task, error: Exception) -> Outcome:
+    cause = error.strerror if isinstance(error, OSError) and error.strerror else repr(error)
+    return Outcome(task.row("error", 0, error=cause))
+
+
+def run_locally(tasks: list[Task], jobs: int) -> Outcomes:
+    cancelled = threading.Event()
+
+    def run(task: Task) -> Outcome:
+        try:
+            return run_task(task, Path(task.file).read_bytes(), cancelled)
+        except (OSError, ValueError, MemoryError) as error:
+            return _failed(task, error)
+
+    pool = ThreadPoolExecutor(jobs)
+    try:
+        for future in as_completed([pool.submit(run, task) for task in tasks]):
+            yield future.result()
+    finally:
+        cancelled.set()
+        pool.shutdown(cancel_futures=True)
+
+
+def run_on_cluster(tasks: list[Task], address: str) -> Outcomes:
+    """Only a few files more than there are threads are in flight, to spare the scheduler."""
+    waiting, submitted, running = tasks[::-1], dict[Any, Task](), set[Any]()
+    with connected(address) as client:
+        while waiting or running:
+            if client.status != "running":
+                raise BarbetError(f"lost the scheduler at {address}; run again to go on")
+            room = 2 * sum(client.nthreads().values()) + 2
+            while waiting and len(running) < room:
+                task = waiting.pop()
+                try:
+                    data = Path(task.file).read_bytes()
+                except OSError as error:
+                    yield _failed(task, error)
+                    continue
+                # A list, since Dask would take a tuple's items for arguments of its own.
+                future = client.submit(_run_remotely, list(task), data, pure=False)
+                submitted[future] = task
+                running.add(future)
+            for future in finished(running) if running else ():
+                task = submitted.pop(future)
+                if future.cancelled():
+                    raise BarbetError(
+                        f"the scheduler at {address} dropped a task; run again to go on"
+                    )
+                error_on_cluster = future.exception()
+                yield _failed(task, error_on_cluster) if error_on_cluster else future.result()
+
+
+def _run_remotely(fields: list[Any], data: bytes) -> Outcome:
+    return run_task(Task(*fields), data)

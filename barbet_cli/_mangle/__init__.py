@@ -1,0 +1,1 @@
+"""The `mangle` command, and its reports."""

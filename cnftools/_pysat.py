@@ -1,0 +1,30 @@
+"""To and from PySAT's `CNF`. Projections and weights travel in its comments."""
+
+from typing import Any
+
+from cnftools._errors import BarbetError
+from cnftools._extras import optional_module
+from cnftools._formula import Formula
+from cnftools._reader import loads
+from cnftools._rows import NO_ROWS
+from cnftools._writer import dumps
+from cnftools._xor_clauses import xors_as_clauses
+
+
+def from_pysat(cnf: Any) -> Formula:
+    """Read a `pysat.formula.CNF`, with any `c ind`, `c p show` or `c p weight` comments."""
+    if getattr(cnf, "atmosts", None):
+        raise BarbetError("native cardinality constraints must be encoded as clauses first")
+    plain = Formula(cnf.clauses)
+    comments = [line for line in cnf.comments if line.startswith("c ") and "c barbet" not in line]
+    annotated = loads("\n".join([f"p cnf {max(cnf.nv, plain.num_vars)} 0", *comments]))
+    return annotated._with(clauses=plain.clauses + annotated.clauses)
+
+
+def to_pysat(formula: Formula) -> Any:
+    """Give a `pysat.formula.CNF` with the same count, in which the XORs are clauses."""
+    blasted, cnf = xors_as_clauses(formula), optional_module("pysat.formula", "pysat").CNF()
+    cnf.clauses, cnf.nv = list(blasted.clauses), blasted.num_vars
+    lines = dumps(blasted._with(clauses=NO_ROWS)).splitlines()
+    cnf.comments = [line for line in lines if not line.startswith(("p ", "c barbet"))]
+    return cnf

@@ -1,0 +1,1 @@
+"""Follows XORs through passes, and says what became of each."""

@@ -1,0 +1,15 @@
+from pysat.formula import CNF
+
+from cnftools import Formula, from_pysat, to_pysat
+from tests import brute
+
+
+def test_a_round_trip_keeps_the_count():
+    for seed in range(100):
+        formula = brute.random_formula(seed)
+        assert brute.count(from_pysat(to_pysat(formula))) == brute.count(formula)
+
+
+def test_comments_give_the_projection():
+    cnf = CNF(from_string="c ind 1 3 0\np cnf 3 2\n1 2 0\n-3 0\n")
+    assert from_pysat(cnf) == Formula([[1, 2], [-3]], projection=[1, 3])
