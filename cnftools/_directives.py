@@ -72,8 +72,9 @@ class Directives:
 
     def read(self, raw: bytes, line: int) -> None:
         self._line = line
+        raw = raw.replace(b"\x1a", b" ")
         try:
-            words = raw.decode().replace("\x1a", " ").split()
+            words = raw.decode().split()
         except UnicodeDecodeError:
             words = raw.decode("latin-1").split()
         keywords = [word.lower() for word in words[:4]]

@@ -1,5 +1,6 @@
 """The one call that counts: it checks the request, preprocesses, and picks the counter."""
 
+import contextlib
 import dataclasses
 import functools
 import time
@@ -10,19 +11,22 @@ from cnftools._budget import seconds_left
 from cnftools._budget import time_limit as limited_to
 from cnftools._dnf import Dnf
 from cnftools._errors import BarbetError
-from cnftools._formula import Formula, counted_variables
+from cnftools._formula import Formula, counted_variables, literal_count
 from cnftools._variables import mask_of, restricted_to
 from counters._auto import race
-from counters._exact.counter import count_exactly
+from counters._exact.counter import ExactCounter, count_exactly
 from counters._exact.weights import rounded
 from counters._hashing import HASHING_METHODS, Spread, estimate
 from counters._result import Count, Interrupted
 from counters._settings import ExactOptions, External, HashingOptions, Request
 from preprocess._pipeline import is_preprocessed
 from preprocess._pipeline import preprocess as simplify
+from preprocess._presets import simplify_structure
+from preprocess._stages import Stages
 from preprocess._support import with_support
 
 METHODS = ("auto", "exact", *HASHING_METHODS)
+_EARLY_STEPS, _EARLY_STEPS_A_LITERAL, _MOST_EARLY_LITERALS = 1_000_000, 100, 300_000
 
 
 def count(
@@ -95,6 +99,10 @@ def _count_cnf(formula: Formula, request: Request, preprocess: bool) -> Count:
     if is_preprocessed(formula):
         pass
     elif preprocess:
+        if not is_hashing and not external:
+            formula, result = _try_before_searching(formula, request)
+            if result:
+                return result
         purpose = "approx" if is_hashing else "exact"
         formula = simplify(formula, purpose=purpose, time_limit=seconds_left() / 2)
     elif not is_hashing and not external and request.exact.support:
@@ -108,6 +116,19 @@ def _count_cnf(formula: Formula, request: Request, preprocess: bool) -> Count:
     if request.method == "auto" and not has_weights:
         return race(formula, request)
     return count_exactly(formula, request)
+
+
+def _try_before_searching(formula: Formula, request: Request) -> tuple[Formula, Count | None]:
+    """Many formulas are easy after the cheap passes, and would only wait for the costly ones."""
+    stages = Stages(formula, None)
+    with limited_to(seconds_left() / 2):
+        simplify_structure(stages)
+    steps = _EARLY_STEPS + _EARLY_STEPS_A_LITERAL * min(
+        literal_count(stages.formula), _MOST_EARLY_LITERALS
+    )
+    with contextlib.suppress(MemoryError):
+        return stages.formula, ExactCounter(stages.formula, request.exact, request.seed).run(steps)
+    return stages.formula, None
 
 
 def _spread(request: Request) -> Spread | None:

@@ -40,7 +40,7 @@ _LARGEST_HULL, _HULL_STEPS = 300, 2_000_000  # variables; steps
 
 
 def run_preset(stages: Stages, preset: Preset, effort: float) -> None:
-    _simplify_structure(stages)
+    simplify_structure(stages)
     growths = list(preset.growths)
     for _ in range(_MOST_ROUNDS):
         if stages.is_done() or not growths or literal_count(stages.formula) > _LARGEST_TO_SEARCH:
@@ -54,7 +54,7 @@ def run_preset(stages: Stages, preset: Preset, effort: float) -> None:
     stages.run(with_encoded_xors, name="recover")
 
 
-def _simplify_structure(stages: Stages) -> None:
+def simplify_structure(stages: Stages) -> None:
     """Passes in about linear time, which do most of the work on a circuit."""
     for function in renumber, substitute, gates, subsume:
         stages.run(function)

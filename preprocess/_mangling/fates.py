@@ -14,7 +14,7 @@ FATES = {
     "mangled": "changed, but found by Barbet",
     "merged": "merged into others, or longer than --max-size",
     "implied": "found only by complete recovery",
-    "absorbed": "taken up by units, equivalences or elimination",
+    "absorbed": "by units, equivalences or elimination",
     "lost": "no longer implied, though its variables remain",
     "undecided": "the budget ran out",
 }

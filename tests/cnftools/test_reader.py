@@ -136,6 +136,10 @@ def test_a_weight_at_the_limit_is_written_so_that_it_can_be_read():
     assert loads(dumps(formula)) == formula
 
 
+def test_a_name_in_latin_1_is_split_like_any_other():
+    assert loads(b"c 1 caf\xe9\x1a\np cnf 1 0\n").names == {1: "caf\xe9"}
+
+
 def test_names_are_told_from_prose():
     formula = loads("c 3 nodes in all\nc 1 CONFIG_A\nc 2 Two words\nc 9 BEYOND\np cnf 3 0\n")
     assert formula.names == {1: "CONFIG_A", 2: "Two words"}
