@@ -14,6 +14,11 @@ def _say(kind: str, message: object) -> None:
     print(f"barbet: {kind}: {printable(message)}", file=sys.stderr)
 
 
+def _flush() -> None:
+    if sys.stdout is not None:
+        sys.stdout.flush()
+
+
 def _run() -> int:
     import click
 
@@ -24,7 +29,7 @@ def _run() -> int:
     warnings.showwarning = lambda message, *_, **__: _say("warning", message)
     try:
         status = barbet.run(sys.argv[1:])
-        sys.stdout.flush()
+        _flush()
         return status
     except click.ClickException as error:
         error.show()
@@ -46,12 +51,14 @@ def main() -> None:
     # We do no linear algebra, and starting BLAS threads slows every stage of a pipe.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as nohup leaves it
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
     try:
         status = _run()
     except KeyboardInterrupt:
         status = INTERRUPTED
     try:
-        sys.stdout.flush()
+        _flush()
     except OSError:  # keep the interpreter from trying again, aloud, at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     sys.exit(status)

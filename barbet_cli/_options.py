@@ -1,6 +1,8 @@
 """Arguments and options that several commands share."""
 
+import errno
 import math
+import os
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -8,6 +10,7 @@ from typing import Any
 import click
 
 import cnftools
+from cnftools import BarbetError
 from cnftools._output import atomic_output
 
 Decorator = Callable[[Any], Any]
@@ -25,6 +28,19 @@ POSITIVE = Number(0, min_open=True)
 PROBABILITY = Number(0, 1, min_open=True, max_open=True)
 PATH = click.Path(readable=False)  # a file that cannot be read is bad input, not bad usage
 
+
+def check_output(context: click.Context, option: click.Parameter, path: str | None) -> str | None:
+    """A path that cannot be written should stop a long run before it starts."""
+    if path == "-" and sys.stdout is None:
+        raise BarbetError("standard output is closed")
+    if path and path != "-" and not context.resilient_parsing:
+        if os.path.isdir(path):
+            raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), path)
+        if not os.path.isdir(os.path.dirname(path) or "."):
+            raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), path)
+    return path
+
+
 file_argument = click.argument("file", default="-", type=PATH)
 output_option = click.option(
     "-o",
@@ -33,6 +49,7 @@ output_option = click.option(
     type=PATH,
     metavar="OUT",
     show_default=False,
+    callback=check_output,
     help="Write here, packed by the suffix (.gz, .bz2, .xz), not to standard output.",
 )
 memory_limit_option = click.option(
@@ -54,7 +71,7 @@ def command(example: str) -> Decorator:
 
 def require_input(file: str) -> str:
     if file == "-" and (sys.stdin is None or sys.stdin.isatty()):
-        raise click.UsageError("Give a FILE, or pipe a formula to standard input.")
+        raise click.UsageError("Name a file, or pipe one to standard input.")
     return file
 
 

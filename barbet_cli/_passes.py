@@ -8,7 +8,7 @@ import click
 
 import preprocess as library
 from barbet_cli._formulas import SEARCH_OPTIONS, formula_command
-from barbet_cli._options import PATH, output_option, read_formula, write_text
+from barbet_cli._options import PATH, output_option, read_formula, require_input, write_text
 from barbet_cli._progress import show_step
 from cnftools import Formula
 from cnftools._models import read_solution, solution_text
@@ -98,7 +98,7 @@ renumber = formula_command(library.renumber, "formula.cnf")
 @output_option
 def extend(original: str, preprocessed: str, solution: str, output: str) -> None:
     """Turn a solver's v lines for PREPROCESSED into a checked model of ORIGINAL."""
-    with click.open_file(solution, "rb") as file:
+    with click.open_file(require_input(solution), "rb") as file:
         literals = read_solution(file.read, "standard input" if solution == "-" else solution)
     model = library.extend(read_formula(original), read_formula(preprocessed), literals)
     write_text(solution_text(model), output)

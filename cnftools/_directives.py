@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from cnftools._limits import MAX_CONSTRAINTS, MAX_DIGITS, MAX_OWN_DIGITS, MAX_VARIABLES
-from cnftools._numbers import parse_number
+from cnftools._numbers import is_number, parse_number
 
 FORMAT_VERSION = 1
 _KINDS = ("cnf", "xnf", "pcnf", "dnf")
@@ -93,9 +93,11 @@ class Directives:
                 self.optionally_shown.extend(self._variables(words[3:]))
             case ["c", "p", "weight", *_]:
                 self._read_weight(words[3:], self.weights, "c p weight LITERAL WEIGHT 0")
-            case ["c", "must", "multiply", "by"]:
+            case ["c", "must", "multiply" | "mutiply", "by"]:  # as older Arjun spells it
                 [factor] = _without_end(words[4:], 1, "c MUST MULTIPLY BY NUMBER")
                 self.multiplier *= self._exact(factor, "multiplier")
+            case ["c", "weights", _, _] if all(map(is_number, words[2:])):
+                self._read_weight_list(words[2:])
             case ["c", "t", kind]:
                 self.kind = kind
             case ["c", "barbet", version] if line == 1 and _is_integer(version):
@@ -115,7 +117,9 @@ class Directives:
     def _read_header(self, words: list[str]) -> None:
         kind = words[0].lower() if words else ""
         if kind == "wcnf":
-            raise BadLineError("`p wcnf` is a MaxSAT file; counting needs `p cnf`")
+            raise BadLineError(
+                "`p wcnf` means MaxSAT; for counting, even with weights, use `p cnf`"
+            )
         if kind not in _KINDS or len(words) < 3 or (len(words) > 4 and words[3] != "c"):
             found = quoted(" ".join(["p", *words]))
             raise BadLineError(f"expected `p cnf VARIABLES CLAUSES`, not {found}")
@@ -164,6 +168,14 @@ class Directives:
         if weights.setdefault(literal, weight) != weight:
             raise BadLineError(f"literal {literal} already has another weight")
         self._mention(abs(literal))
+
+    def _read_weight_list(self, words: list[str]) -> None:
+        """miniC2D's form: the weights of 1, -1, 2, -2 and so on."""
+        if len(words) % 2:
+            raise BadLineError("`c weights` should give two weights for each variable")
+        for index, word in enumerate(words):
+            literal = (index // 2 + 1) * (-1) ** index
+            self._read_weight([str(literal), word], self.weights, "c weights WEIGHT...")
 
     def _read_name(self, number: str, words: list[str]) -> None:
         if len(number) > _LONGEST_INTEGER:

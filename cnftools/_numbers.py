@@ -27,6 +27,10 @@ def _parse_factor(text: str, most_digits: int) -> Fraction:
     return Fraction(Decimal(text))
 
 
+def is_number(text: str) -> bool:
+    return all(re.fullmatch(_DECIMAL, part, re.ASCII) for part in text.split("/", 1))
+
+
 def parse_number(text: str, most_digits: int = MAX_OWN_DIGITS) -> Fraction:
     """Read `0.3`, `7e-1`, `1/4` or `2**10`. A ValueError's text continues 'the number ...'."""
     above, slash, below = text.partition("/")

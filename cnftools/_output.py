@@ -6,6 +6,8 @@ import stat
 from collections.abc import Iterator
 from typing import IO, Any
 
+_STREAMS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
+
 
 def _packing(file: IO[bytes], path: str) -> Any:
     suffix = os.path.splitext(path)[1].lower()
@@ -29,8 +31,9 @@ def atomic_output(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
     """Write beside the target, packed as its suffix says, and rename at the end."""
     name = os.fspath(path)
     old = os.stat(name) if os.path.exists(name) else None
-    if old and not stat.S_ISREG(old.st_mode):  # a device or a pipe cannot be replaced
-        with open(name, "wb") as file, _packing(file, name) as packed:
+    # A device, a pipe or a descriptor that the shell opened cannot be replaced.
+    if (old and not stat.S_ISREG(old.st_mode)) or name.startswith(_STREAMS) or name.endswith("/"):
+        with open(name, "ab") as file, _packing(file, name) as packed:
             yield packed
         return
     target = os.path.realpath(name)

@@ -194,8 +194,7 @@ class _Reader:
             shown = mask_of(num_vars, np.array(said.shown, np.int32))
             optional = mask_of(num_vars, np.array(said.optionally_shown, np.int32))
             projection, defined = variables_in(shown), variables_in(optional & ~shown)
-        if said.is_ours:
-            self._check_annotations()
+        self._check_annotations()
         clauses, xors = tidy(self.scanner.clauses, self.scanner.xors)
         formula = assemble(
             num_vars=num_vars,
@@ -212,10 +211,12 @@ class _Reader:
         return times(formula, said.multiplier)
 
     def _check_annotations(self) -> None:
-        """A file with no clause can be cut off too."""
+        """They may be in a notation that we take for comments, or have been cut off."""
         said, kind = self.said, self.said.kind or ""
-        if kind.startswith("p") and said.shown is None:
-            self._mismatch(self.scanner.line, f"`c t {kind}` but no projection")
+        if kind in ("pmc", "pwmc") and said.shown is None:
+            self._mismatch(said.header_line, f"`c t {kind}` but no projection")
+        if kind in ("wmc", "pwmc") and not (said.weights or said.cachet_weights):
+            self._mismatch(said.header_line, f"`c t {kind}` but no weight")
         if len(said.weights) < said.declared_weights:
             cause = f"{said.declared_weights} weights declared, {len(said.weights)} found"
             self._mismatch(self.scanner.line, cause)

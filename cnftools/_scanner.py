@@ -73,7 +73,7 @@ def _scan_comment(scanner: Scanner, text: Int8s, start: int) -> int:
         at += 1
     if start + 1 < at < len(text):
         initial = text[at]
-        if _is_digit(initial) or initial | _LOWER_CASE in (_B, _I, _M, _P, _T):
+        if _is_digit(initial) or initial | _LOWER_CASE in (_B, _I, _M, _P, _T, _W):
             return _set_aside(scanner, text, start)
     return _line_end(text, at)
 

@@ -24,7 +24,8 @@ def count_with_package(formula: Formula, external: External, request: Request) -
     name = external.package or ""
 
     def in_child() -> list[Any]:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # they talk on standard output
+        for stream in 1, 2:  # they talk on both
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
         module_name, run = _PACKAGES[name]
         package = optional_module(module_name, "external")
         limit_memory(external.memory_limit)

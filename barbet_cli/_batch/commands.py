@@ -57,8 +57,10 @@ def _batch_options(default_method: str) -> Decorator:
 
 
 def _run(command: str, jobs: int | None, **options: Any) -> None:
-    if options["output"] == "-":
-        raise click.BadParameter("results go to a file, so a run can resume.", param_hint="-o")
+    if options["output"] == "-" or options["output"].endswith((".gz", ".bz2", ".xz")):
+        raise click.BadParameter(
+            "results go to a plain file, so a run can resume.", param_hint="-o"
+        )
     run_batch(command, jobs=jobs or available_cores(), **options)
 
 

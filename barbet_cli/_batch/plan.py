@@ -5,6 +5,7 @@ import os
 import re
 import shlex
 import sys
+import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -73,11 +74,17 @@ def run_batch(
     """Run what has no row yet, and return all the rows."""
     arguments = {method: method_arguments(command, method) for method in methods}
     files = formula_files(paths)
-    files = [
-        file for file in files if not into or not Path(file).is_relative_to(Path(into).absolute())
-    ]
+    if into:
+        files = [file for file in files if not Path(file).is_relative_to(os.path.abspath(into))]
+    if not files:
+        raise BarbetError(f"{into} holds the inputs: give --into a folder of its own")
     with opened(output) as results:
-        done = set(map(key_of, results.rows))
+        done, earlier = set(map(key_of, results.rows)), len(results.rows)
+        finished = (
+            row for row in results.rows if (row["command"], row["status"]) == (command, "ok")
+        )
+        if into and any("output" not in row for row in finished):
+            raise BarbetError(f"{output} has rows made without --into: use another results file")
         tasks = [
             Task(command, file, method, arguments[method], time_limit, memory_limit)
             for file in files
@@ -95,6 +102,9 @@ def run_batch(
         with contextlib.closing(outcomes), bar:
             for outcome in bar:
                 results.append(_saved(outcome, into) if into and outcome.output else outcome.row)
+        if errors := [row for row in results.rows[earlier:] if row["status"] == "error"]:
+            first = f"{errors[0]['file']}: {errors[0]['error']}"
+            warnings.warn(f"{len(errors)} rows are errors, such as {first}", stacklevel=1)
         return results.rows
 
 

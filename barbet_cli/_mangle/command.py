@@ -7,7 +7,7 @@ import click
 from barbet_cli._formulas import effort_option
 from barbet_cli._mangle.page import as_page
 from barbet_cli._mangle.text import as_data, as_explanation, as_table
-from barbet_cli._options import PATH, command, json_option, read_formula, write_text
+from barbet_cli._options import PATH, check_output, command, json_option, read_formula, write_text
 from barbet_cli._passes import pass_names
 from barbet_cli._progress import activity, show_step
 from barbet_cli._xor_passes import cut_option, max_size_option
@@ -33,7 +33,13 @@ _OUR_STAGES_ONLY = ("passes", "cut", "plant", "seed")
 @click.option("--seed", type=click.IntRange(0), default=1, help="For planting and searching.")
 @click.option("--after", type=PATH, metavar="AFTER", help="Compare with another tool's output.")
 @click.option("--explain", type=click.IntRange(1), metavar="K", help="Show XOR number K in detail.")
-@click.option("--html", type=PATH, metavar="FILE", help="Also write a self-contained page.")
+@click.option(
+    "--html",
+    type=PATH,
+    callback=check_output,
+    metavar="FILE",
+    help="Also write a self-contained page.",
+)
 @effort_option
 @json_option
 def mangle(

@@ -8,6 +8,7 @@ import numpy as np
 from barbet import recover
 from barbet._recover import GREATEST_SIZE
 from cnftools._budget import scaled
+from cnftools._errors import BarbetError
 from cnftools._formula import Formula, assemble
 from cnftools._rows import RowBuffer, Rows
 from cnftools._xor_clauses import clause_counts, xors_as_clauses
@@ -99,6 +100,10 @@ def compare(before: Formula, after: Formula, *, max_size: int = 5, effort: float
     analysis = Analysis(
         recovered.xors, _sources(before, recovered), encoding, max_size, scaled(_STEPS, effort)
     )
+    shared = min(before.num_vars, after.num_vars)
+    both_say = before._origins is not None and after._origins is not None
+    if both_say and not np.array_equal(before.origins[:shared], after.origins[:shared]):
+        raise BarbetError("the two files number their variables differently: use --passes instead")
     analysis.add_stage("before", before)
     # Our own passes may have renumbered, and then say how.
     is_renumbered = before._origins is None and after._origins is not None

@@ -69,7 +69,8 @@ def test_each_failure_costs_only_its_row(shell, tmp_path):
     }.items():
         (tmp_path / "in" / name).write_text(text)
     done = shell("barbet batch count in gone.cnf --time-limit 5 -o r.jsonl")
-    assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
+    assert (done.returncode, done.stdout) == (0, "")
+    assert done.stderr.startswith("barbet: warning: 2 rows are errors")
     rows = rows_in(tmp_path)
     statuses = {name: row["status"] for (name, _), row in rows.items()}
     assert statuses == {
@@ -131,6 +132,7 @@ def test_preprocess_keeps_the_formulas(shell, tmp_path):
         "barbet batch preprocess $SAMPLES/xor-system.cnf -m 'approx --to mcc' --into out -o r.jsonl"
     )
     [row] = rows_in(tmp_path).values()
+    assert shell("barbet batch preprocess out --into out -o other.jsonl").returncode == 1
     models = make_samples.samples()["xor-system.cnf"].models
     assert f" {models}\n" in shell(f"barbet count --method exact {row['output']}").stdout
 

@@ -26,6 +26,8 @@ def test_after(shell):
         json.loads(shell(f"{script} --json", FORMULA).stdout)["stages"][1]["fates"]["mangled"] == 1
     )
     assert shell(f"{script} --plant 2", FORMULA).returncode == 2
+    script = "barbet blast -o b; barbet renumber b -o a; barbet mangle b --after a"
+    assert "number their" in shell(script, "p cnf 7 2\n1 0\nx 2 3 4 5 6 7 0\n").stderr
 
 
 @pytest.mark.parametrize("width", [1280, 360])

@@ -55,6 +55,8 @@ def test_bad_input_is_one_line_and_no_output(shell, tmp_path):
         ("barbet stats .", 1, "Is a directory"),
         ("barbet convert -o nowhere/f", 1, "nowhere/f: No such file"),
         ("barbet convert > /dev/full", 1, "No space"),
+        ("barbet count -o nowhere/", 1, "No such file"),
+        ("barbet count >&-", 1, "closed"),
         ("barbet blast --cut 2", 2, "--cut"),
         ("barbet count --epsilon nan", 2, "--epsilon"),
         ("barbet preprocess --passes subsume,polish", 2, "polish"),
@@ -72,6 +74,11 @@ def test_output_may_name_the_input(shell, tmp_path):
     (tmp_path / "f.cnf").write_text(SMALL)
     assert shell("barbet blast f.cnf -o f.cnf").stdout == ""
     assert brute.count(loads((tmp_path / "f.cnf").read_text())) == 16
+
+
+def test_naming_standard_output_appends(shell):
+    done = shell("echo old > log; barbet count -o /dev/stdout >> log; head -n 2 log", SMALL)
+    assert done.stdout == "old\ns SATISFIABLE\n"
 
 
 def test_warnings_go_to_standard_error(shell):

@@ -107,6 +107,8 @@ def test_limits(limit, monkeypatch):
     [
         ("p cnf 2 5\n1 2 0\n", "5 clauses declared, 1 found", 3),
         ("p cnf 1 1\n1 2 0\n", "variable 2", 3),
+        ("c t pmc\np cnf 2 1\ncr 1 0\n1 2 0\n", "no projection", 3),
+        ("c t wmc\np cnf 2 1\n1 2 0\n", "no weight", 3),
         ("1 3 0\n", "no `p cnf`", 6),
         ("p cnf 2 1\n1 2", "does not end", 3),
         ("p cnf 1 1\nc p weight -1 0.25 0\n1 0\n", "1 - w", Fraction(3, 4)),
@@ -124,6 +126,12 @@ def test_doubtful_input_warns(text, doubt, count):
 def test_multiplier_becomes_part_of_the_formula(factor, show):
     formula = loads(f"p cnf 2 1\n{show}c MUST MULTIPLY BY {factor} 0\n1 2 0\n")
     assert brute.count(formula) == 3 * Fraction(factor)
+
+
+def test_other_tools_notations():
+    assert brute.count(loads("p cnf 2 1\n1 2 0\nc MUST MUTIPLY BY 2**3\n")) == 24
+    text = "c weights are below\nc weights 0.3 0.7 0.4 0.6\np cnf 2 1\n1 2 0\n"
+    assert brute.count(loads(text)) == Fraction(58, 100)
 
 
 def test_long_multipliers():

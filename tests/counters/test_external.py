@@ -65,6 +65,8 @@ def test_a_real_program(command):
     [
         ("s SATISFIABLE\nc s exact arb int 7", 7, True, 0),
         ("c s approx arb int 7\nc s pac guarantees epsilon: 0.5 delta: 0.1", 7, False, 0.1),
+        ("c s exact double prec-sci 7.0e+0", 7, True, 0),
+        ("c s exact double prec-sci 1.26765e+30", 126765 * 10**25, False, 0),
         ("s mc 7", 7, False, 1),
         ("s UNSATISFIABLE", 0, True, 0),
     ],
@@ -77,6 +79,7 @@ def test_answers_are_multiplied_by_the_free_variables(text, value, exact, delta)
 @pytest.mark.parametrize(
     ("external", "cause"),
     [
+        (printing("c s exact double log10 2"), "logarithm"),
         (printing("hello"), "no `c s exact`"),
         (printing("c s exact arb int seven"), "not a decimal"),
         (printing("c s exact arb int 0.5"), "no count"),
