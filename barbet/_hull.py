@@ -12,7 +12,7 @@ from barbet._span import XorSpan
 from cnftools._budget import Budget
 from cnftools._formula import Formula
 from cnftools._rows import NO_ROWS, Rows
-from cnftools._variables import used_mask, variables_in
+from cnftools._variables import mask_of, used_mask, variables_in
 
 _FRUITLESS_MODELS = 3
 _NEIGHBOURS = 16
@@ -28,7 +28,9 @@ def implied_xors(formula: Formula, steps: int) -> tuple[Rows, bool]:
     given = Rows.of_table(formula.clauses.table(1)) + formula.xors
     given = given.at(np.argsort(given.lengths(), kind="stable"))
     given = given.where(span.extend(given))
-    variables = variables_in(used_mask(formula))
+    variables = variables_in(
+        used_mask(formula) & ~mask_of(formula.num_vars, formula.clauses.table(1)[:, 0])
+    )
     prover = Prover(formula, variables, steps)
     satisfiable = prover.is_satisfiable()
     if not satisfiable:

@@ -35,10 +35,12 @@ def judge(xors: Rows, num_vars: int, recovery: Recovery, stand_ins: StandIns) ->
     is_merged = recovery.longer.contains(rows) | _in_found_sums(rows, is_gone, num_vars, recovery)
 
     def name(index: int, xor: Rewritten) -> str:
+        if is_intact[index]:
+            return "intact"
         if not xor.variables:
             return "lost" if xor.odd else "absorbed"
-        if is_intact[index] or is_found[index]:
-            return "intact" if is_intact[index] else "mangled"
+        if is_found[index]:
+            return "mangled"
         if is_merged[index] or is_gone[index]:
             return "merged" if is_merged[index] else "absorbed"
         return {True: "implied", False: "lost", None: "undecided"}[recovery.implies(xor.literals())]

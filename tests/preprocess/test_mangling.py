@@ -70,7 +70,8 @@ def test_longer_than_the_greatest_size():
 @pytest.mark.parametrize("passes", [["subsume", "substitute"], ["substitute", "renumber"]])
 def test_absorbed_says_by_what(passes):
     formula = Formula([[1], [2], [4, 6, 7]], xors=[[1, 2, 3], [4, 5], [5, 6, 8]])
-    last = follow_passes(formula, passes).stages[-1].fates
+    first, *_, last = (stage.fates for stage in follow_passes(formula, passes).stages)
+    assert [fate.name for fate in first] == ["intact"] * 3
     assert last == [
         ("absorbed", {"units": [1, 2, 3]}),
         ("absorbed", {"equivalences": [5]}),
