@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import mmap
 import os
 import pickle
 import resource
@@ -9,6 +10,7 @@ import select
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Generic, NoReturn, TypeVar
 
@@ -16,6 +18,7 @@ Result = TypeVar("Result")
 _PAUSE, _INTERRUPT = signal.SIGUSR1, signal.SIGUSR2
 _HANDLED = (signal.SIGINT, signal.SIGTERM, _PAUSE, _INTERRUPT)
 _LENGTH_BYTES = 8
+_PAUSE_POLL_SECONDS = 0.002
 _SET_PARENT_DEATH_SIGNAL = 1
 
 
@@ -48,14 +51,14 @@ class Worker(Generic[Result]):
     def __init__(self, produce: Callable[[], Iterable[Result]]) -> None:
         self._results, sending = os.pipe()
         watched, self._lifeline = os.pipe()
-        resumed, self._resume = os.pipe()
+        self._must_wait = mmap.mmap(-1, 1)  # shared with the child
         self.is_finished = False
         held = signal.pthread_sigmask(signal.SIG_BLOCK, _HANDLED)
         self.pid = os.fork()
         if not self.pid:
             os.close(self._lifeline)
-            _serve(produce, sending, watched, resumed, held)
-        for end in sending, watched, resumed:
+            _serve(produce, sending, watched, self._must_wait, held)
+        for end in sending, watched:
             os.close(end)
         signal.pthread_sigmask(signal.SIG_SETMASK, held)
 
@@ -82,15 +85,14 @@ class Worker(Generic[Result]):
 
     @contextlib.contextmanager
     def paused(self, wanted: bool) -> Iterator[None]:
-        """The child waits on a pipe, where a stopped process could not see its parent die."""
+        """The child waits on a flag, since a stopped process could not see its parent die."""
         if wanted:
+            self._must_wait[0] = True
             os.kill(self.pid, _PAUSE)
         try:
             yield
         finally:
-            if wanted:
-                with contextlib.suppress(BrokenPipeError):
-                    os.write(self._resume, b".")
+            self._must_wait[0] = False
 
     def interrupt(self) -> None:
         """Raise `KeyboardInterrupt` in the child."""
@@ -102,27 +104,40 @@ class Worker(Generic[Result]):
             return 0
         pid, self.pid = self.pid, 0
         os.kill(pid, signal.SIGKILL)
-        for end in self._results, self._lifeline, self._resume:
+        for end in self._results, self._lifeline:
             os.close(end)
         return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
 
 
 def _serve(
-    produce: Callable[[], Iterable[Any]], sending: int, watched: int, resumed: int, mask: Any
+    produce: Callable[[], Iterable[Any]],
+    sending: int,
+    watched: int,
+    must_wait: mmap.mmap,
+    mask: Any,
 ) -> NoReturn:
     def send(message: object) -> None:
         data = pickle.dumps(message)
         pipe.write(len(data).to_bytes(_LENGTH_BYTES) + data)
         pipe.flush()
 
+    def pause(*_: object) -> None:
+        if is_pausing.acquire(blocking=False):  # the next signal may come before this returns
+            try:
+                while must_wait[0]:
+                    time.sleep(_PAUSE_POLL_SECONDS)
+            finally:
+                is_pausing.release()
+
     def watch_parent() -> None:
         os.read(watched, 1)
         os._exit(1)
 
+    is_pausing = threading.Lock()
     try:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        signal.signal(_PAUSE, lambda *_: os.read(resumed, 64))
+        signal.signal(_PAUSE, pause)
         signal.signal(_INTERRUPT, signal.default_int_handler)
         end_with_parent()
         threading.Thread(target=watch_parent, daemon=True).start()

@@ -1,6 +1,7 @@
 import itertools
 import random
 
+import numpy as np
 import pytest
 
 from barbet import blast, reconstruct, recover
@@ -85,7 +86,7 @@ def test_round_trip_gives_back_the_xors(cut, projected):
         blasted = blast(formula, cut=cut)
         assert sorted(map(len, blasted.clauses))[-2] <= cut
         order = rng.sample(range(len(blasted.clauses)), len(blasted.clauses))
-        shuffled = blasted._with(clauses=blasted.clauses.at(order))
+        shuffled = blasted._with(clauses=blasted.clauses.at(np.array(order)))
         back = reconstruct(recover(shuffled, max_size=cut))
         assert sorted(back.xors) == sorted(formula.xors)
         assert back._with(xors=formula.xors) == formula

@@ -1,3 +1,5 @@
+import time
+
 import pytest
 
 from corpora import generators
@@ -13,7 +15,7 @@ def no_head_start(monkeypatch):
 
 @pytest.mark.parametrize("jobs", [1, 2, 3])
 def test_the_estimate_stands_when_the_exact_counter_is_far_behind(jobs, monkeypatch):
-    monkeypatch.setattr(ExactCounter, "run", lambda *_: None)
+    monkeypatch.setattr(ExactCounter, "run", lambda *_: time.sleep(0.01))
     formula, models = chain(30)
     result = count(formula, jobs=jobs, preprocess=False)
     assert (result.exact, result.method) == (False, "approx")

@@ -8,12 +8,18 @@ import numpy as np
 import pytest
 
 from cnftools import BarbetError, Dnf, Formula
-from counters import HashingOptions, Interrupted, count
+from counters import HashingOptions, Interrupted, _hashing, count
 from counters._confidence import Failure
 from counters._densities import least_densities, prefix_densities
 from counters._hashes import Hash
 from counters._hashing import Rounds
 from counters._schemes import ApproxMc1, ApproxMc2, Rounding
+
+
+@pytest.fixture(autouse=True)
+def always_hash(monkeypatch):
+    """`approx` would count formulas this easy exactly."""
+    monkeypatch.setattr(_hashing, "_BRIEF_STEPS", 0)
 
 
 def chain(length):
