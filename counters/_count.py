@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import functools
 import time
+import warnings
 
 import numpy as np
 
@@ -64,7 +65,9 @@ def count(
         scheduler=scheduler,
     )
     start, given = time.perf_counter(), formula._cubes if isinstance(formula, Dnf) else formula
-    if ignore_weights:
+    if ignore_weights and given.weights:
+        if {"preprocess", "renumber"} & set(given._passes):
+            warnings.warn("the passes kept the weighted count, not this one", stacklevel=2)
         given = given._with(weights={})
 
     def labelled(result: Count) -> Count:

@@ -37,6 +37,14 @@ def set_small(number: Int64s, value: int) -> None:
 
 
 @kernel
+def set_all_ones(number: Int64s, bits: int) -> None:
+    """To 2^bits - 1."""
+    set_small(number, 0)
+    for done in range(0, bits, LIMB_BITS):
+        number.append((1 << min(bits - done, LIMB_BITS)) - 1)
+
+
+@kernel
 def copy_words(target: Int64s, source: Int64s, start: int, stop: int) -> None:
     target.clear()
     for index in range(start, stop):

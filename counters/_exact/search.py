@@ -13,6 +13,7 @@ from cnftools._sat.state import NONE, SATISFIABLE, UNKNOWN, backtrack, decide, l
 from counters._exact.branching import choose_variable, first_literal, note_cached
 from counters._exact.cache import is_satisfiable, look_up, number_of, purge_since, store
 from counters._exact.learning import assert_learnts, find_model, learn
+from counters._exact.lone_clause import count_lone_clause, is_lone_clause
 from counters._exact.numbers import add, copy_words, multiply, set_small
 from counters._exact.ranks import count_by_ranks, is_linear
 from counters._exact.splitting import split
@@ -62,10 +63,13 @@ def _after(c: Counter, component: int) -> int:
 
 @kernel
 def _take_known_count(c: Counter, component: int) -> bool:
-    """From the cache or from ranks; else pick its variable. Return False if it has no model."""
+    """From the cache or a formula; else pick its variable. Return False if it has no model."""
     c.components[component + CHOICE] = _DONE
     if is_linear(c, component):
         return count_by_ranks(c, component)
+    if is_lone_clause(c, component):
+        count_lone_clause(c, component)
+        return True
     found = look_up(c.cache, key_of(c, component))
     if found < 0:
         c.components[component + CHOICE] = choose_variable(c, component)

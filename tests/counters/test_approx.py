@@ -4,6 +4,7 @@ from cnftools import BarbetError, Formula
 from corpora import make_samples
 from counters import count
 from counters._levels import first_small_level
+from preprocess import renumber
 from tests import brute
 
 
@@ -27,6 +28,8 @@ def test_weights_are_refused_unless_ignored():
     with pytest.raises(BarbetError, match="ignore-weights"):
         count(formula, method="approx")
     assert count(formula, method="approx", ignore_weights=True).value == 3
+    with pytest.warns(UserWarning, match="kept the weighted count"):
+        count(renumber(formula), ignore_weights=True)
 
 
 @pytest.mark.parametrize("top", [1, 2, 3, 10, 70])

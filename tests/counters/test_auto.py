@@ -2,7 +2,7 @@ import time
 
 import pytest
 
-from corpora import generators
+from cnftools import Formula
 from counters import _auto, count
 from counters._exact.counter import ExactCounter
 from tests.counters.test_guarantees import chain
@@ -38,7 +38,7 @@ def test_a_search_that_ran_out_of_memory_is_never_resumed(no_head_start, monkeyp
         return state
 
     monkeypatch.setattr(ExactCounter, "_new_state", cramped)
-    formula, models = generators.independent_clauses([60])
+    formula, models = Formula([range(1, 61), range(2, 62)]), 2**61 - 3
     result = count(formula, preprocess=False)
     assert not result.exact
     assert models / 1.8 <= result.value <= models * 1.8
