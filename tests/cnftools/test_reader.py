@@ -83,7 +83,7 @@ def test_any_spelling_gives_the_clean_formula(name, chunk_bytes, monkeypatch):
         ("p cnf 99999999 0\nw 1 0.5\n", 1, "limit"),
         ("c barbet 2\np cnf 0 0\n", 1, "newer"),
         ("c barbet 1\np cnf 2 2\n1 0\n", 2, "cut off"),
-        (gzip.compress(CLEAN.encode())[:-9], 1, "gzip"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], 1, "gzip"),
         (lzma.compress(CLEAN.encode())[:-20], 1, "xz"),
         (b"PK\x03\x04zipped", 1, "zip"),
     ],
@@ -193,7 +193,7 @@ EDITS = st.tuples(
 
 @settings(max_examples=1500)
 @given(
-    st.sampled_from([RICH, RICH[11:], gzip.compress(RICH), CLEAN.encode("utf-16")]),
+    st.sampled_from([RICH, RICH[11:], gzip.compress(RICH, mtime=0), CLEAN.encode("utf-16")]),
     st.lists(EDITS, max_size=4),
 )
 def test_mutated_bytes_give_a_formula_or_a_clean_error(text, edits):
