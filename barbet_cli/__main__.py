@@ -5,6 +5,7 @@ import signal
 import sys
 import warnings
 
+from barbet_cli._imports import importing
 from barbet_cli._tables import printable
 
 BAD_INPUT, LIMIT_HIT, INTERRUPTED = 1, 3, 130
@@ -20,10 +21,11 @@ def _flush() -> None:
 
 
 def _run() -> int:
-    import click
+    with importing():
+        import click
 
-    from barbet_cli._group import barbet
-    from cnftools import BarbetError, DimacsWarning
+        from barbet_cli._group import barbet
+        from cnftools import BarbetError, DimacsWarning
 
     warnings.simplefilter("always", DimacsWarning)
     warnings.showwarning = lambda message, *_, **__: _say("warning", message)

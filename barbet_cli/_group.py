@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from barbet_cli._imports import importing
+
 _MODULES = {
     "_count": "count solve",
     "_passes": "preprocess extend subsume probe backbone sweep substitute gates vivify shorten "
@@ -25,7 +27,8 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> Any:
         if cmd_name not in _COMMANDS:
             return None
-        return getattr(importlib.import_module(f"barbet_cli.{_COMMANDS[cmd_name]}"), cmd_name)
+        with importing():
+            return getattr(importlib.import_module(f"barbet_cli.{_COMMANDS[cmd_name]}"), cmd_name)
 
     def run(self, arguments: list[str]) -> int:
         """Like `main`, but leaves interrupts and closed pipes to the caller."""

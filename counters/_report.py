@@ -1,6 +1,5 @@
 """A count as text: the Model Counting Competition's format, and JSON."""
 
-import json
 import math
 from typing import Any
 
@@ -44,4 +43,6 @@ def as_fields(count: Count) -> dict[str, Any]:
 
 
 def as_json_text(count: Count) -> str:
+    import json
+
     return json.dumps(as_fields(count)) + "\n"

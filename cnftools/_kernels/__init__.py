@@ -1,11 +1,10 @@
-"""The gateway to compiled kernels; docs/kernels.md describes the small language they use."""
+"""The gateway to compiled kernels; docs/development.md describes the small language they use."""
 
 from cnftools._kernels.gateway import entry, kernel
 from cnftools._kernels.intrinsics import (
     check_signals,
     clock,
     leading_zeros,
-    multiply_high,
     popcount,
     shift_right,
     trailing_zeros,
@@ -27,7 +26,6 @@ __all__ = [
     "entry",
     "kernel",
     "leading_zeros",
-    "multiply_high",
     "popcount",
     "shift_right",
     "trailing_zeros",

@@ -15,11 +15,22 @@ from cnftools._kernels import store
 _MOST_COMPILERS = 4
 
 
+def kernel_modules() -> list[str]:
+    """The modules that have an entry, and so a library."""
+    root = Path(store.ROOT)
+    paths = sorted(path for package in store.PACKAGES for path in (root / package).rglob("*.py"))
+    return [
+        ".".join(path.relative_to(root).with_suffix("").parts)
+        for path in paths
+        if b"\n@entry\n" in path.read_bytes()
+    ]
+
+
 def compile_modules(modules: list[str], folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     environment = {
         **os.environ,
-        "PYTHONPATH": os.pathsep.join([str(store.ROOT), *filter(None, sys.path)]),
+        "PYTHONPATH": os.pathsep.join([store.ROOT, *filter(None, sys.path)]),
         # LLVM optimises once, after the kernels are linked together.
         "NUMBA_OPT": "0",
         "NUMBA_CPU_NAME": "generic",
@@ -48,7 +59,7 @@ def compile_modules(modules: list[str], folder: Path) -> None:
 
 
 def compile_missing(folder: Path) -> None:
-    missing = [module for module in store.kernel_modules() if not store.find(module, folder)]
+    missing = [module for module in kernel_modules() if not store.find(module, folder)]
     compile_modules(missing, folder)
 
 
@@ -65,7 +76,8 @@ def compile_on_demand(module: str) -> store.Lookup:
     if sys.stderr is not None and sys.stderr.isatty():
         print(f"barbet: compiling {module} for first use", file=sys.stderr)
     with tempfile.TemporaryDirectory() as scratch:
-        folder = store.cache_folder() if _writable(store.cache_folder()) else Path(scratch)
+        cache = Path(store.cache_folder())
+        folder = cache if _writable(cache) else Path(scratch)
         compile_modules([module], folder)
         path = store.find(module, folder)
         if path is None:
@@ -74,4 +86,4 @@ def compile_on_demand(module: str) -> store.Lookup:
 
 
 if __name__ == "__main__":
-    compile_missing(Path(sys.argv[1]) if sys.argv[1:] else store.cache_folder())
+    compile_missing(Path(sys.argv[1] if sys.argv[1:] else store.cache_folder()))

@@ -36,11 +36,6 @@ def wrapping_multiply(left: int, right: int) -> int:
     return _signed(left * right)
 
 
-def multiply_high(left: int, right: int) -> int:
-    """The upper word of the product of two unsigned words."""
-    return _signed((left & _WORD) * (right & _WORD) >> 64)
-
-
 def clock() -> float:
     return time.clock_gettime(time.CLOCK_MONOTONIC)
 

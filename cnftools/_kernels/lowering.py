@@ -340,12 +340,6 @@ def define_function(function: Any, signature: Any, emit: Callable[..., Value]) -
         return emit(context, builder, *arguments)
 
 
-def _multiply_high(context: Any, builder: Any, left: Value, right: Value) -> Value:
-    wide = ir.IntType(128)
-    product = builder.mul(builder.zext(left, wide), builder.zext(right, wide))
-    return builder.trunc(builder.lshr(product, wide(64)), WORD)
-
-
 def _check_signals(context: Any, builder: Any) -> Value:
     status = _call(builder, "barbet_check_signals", STATUS)
     with builder.if_then(cgutils.is_not_null(builder, status), likely=False):
@@ -360,7 +354,6 @@ _INTRINSICS: dict[Callable[..., Any], Callable[..., Value]] = {
     intrinsics.shift_right: lambda _, b, word, bits: b.lshr(word, bits),
     intrinsics.wrapping_add: lambda _, b, left, right: b.add(left, right),
     intrinsics.wrapping_multiply: lambda _, b, left, right: b.mul(left, right),
-    intrinsics.multiply_high: _multiply_high,
     intrinsics.clock: lambda _, b: _call(b, "barbet_clock", ir.DoubleType()),
     intrinsics.check_signals: _check_signals,
 }

@@ -11,11 +11,11 @@ import os
 import re
 import sys
 from collections.abc import Callable
-from pathlib import Path
 
-ROOT = Path(__file__).parents[2]
+# Paths are strings here, since pathlib would add to every command's start-up.
+BUILT = os.path.join(os.path.dirname(os.path.abspath(__file__)), "built")
+ROOT = os.path.normpath(os.path.join(BUILT, "..", "..", ".."))
 PACKAGES = ("cnftools", "barbet", "preprocess", "counters")
-BUILT = Path(__file__).parent / "built"
 CHECK_BOUNDS = os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
 
 _GATEWAY = b"\nfrom cnftools._kernels import"
@@ -25,19 +25,12 @@ _TOOLCHAIN = ("state", "gateway", "lowering", "runtime", "compiler")
 Lookup = Callable[[str], int]
 
 
-def kernel_modules() -> list[str]:
-    """The modules that have an entry, and so a library."""
-    paths = sorted(path for package in PACKAGES for path in (ROOT / package).rglob("*.py"))
-    return [
-        ".".join(path.relative_to(ROOT).with_suffix("").parts)
-        for path in paths
-        if b"\n@entry\n" in path.read_bytes()
-    ]
-
-
 def _source(module: str) -> bytes:
-    path = ROOT.joinpath(*module.split(".")).with_suffix(".py")
-    return path.read_bytes() if path.exists() else b""
+    try:
+        with open(os.path.join(ROOT, *module.split(".")) + ".py", "rb", buffering=0) as file:
+            return file.read()
+    except FileNotFoundError:
+        return b""
 
 
 @functools.cache
@@ -60,15 +53,14 @@ def file_stem(module: str) -> str:
     return f"{module.replace('.', '-')}-{_digest(module).hex()[:20]}"
 
 
-def cache_folder() -> Path:
-    if chosen := os.environ.get("BARBET_CACHE"):
-        return Path(chosen)
-    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "barbet")
+def cache_folder() -> str:
+    caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return os.environ.get("BARBET_CACHE") or os.path.join(caches, "barbet")
 
 
-def find(module: str, folder: Path) -> Path | None:
-    paths = (folder / f"{file_stem(module)}{suffix}" for suffix in (".so", ".o"))
-    return next((path for path in paths if os.path.exists(path)), None)
+def find(module: str, folder: str | os.PathLike[str]) -> str | None:
+    stem = os.path.join(folder, file_stem(module))
+    return next(filter(os.path.exists, (f"{stem}.so", f"{stem}.o")), None)
 
 
 @functools.cache
@@ -83,9 +75,9 @@ def library(module: str) -> Lookup:
     return compile_on_demand(module)
 
 
-def load(path: Path) -> Lookup:
-    if path.suffix == ".so":
-        shared = ctypes.CDLL(str(path.absolute()))
+def load(path: str) -> Lookup:
+    if path.endswith(".so"):
+        shared = ctypes.CDLL(os.path.abspath(path))
         return lambda symbol: ctypes.cast(shared[symbol], ctypes.c_void_p).value or 0
     # Without a C compiler nothing was linked, and LLVM's own loader takes the object file.
     import llvmlite.binding as llvm
@@ -94,6 +86,6 @@ def load(path: Path) -> Lookup:
     llvm.initialize_native_asmprinter()
     machine = llvm.Target.from_default_triple().create_target_machine()
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
-    engine.add_object_file(llvm.ObjectFileRef.from_data(path.read_bytes()))
+    engine.add_object_file(llvm.ObjectFileRef.from_path(path))
     engine.finalize_object()
     return lambda symbol: int(engine.get_function_address(symbol))

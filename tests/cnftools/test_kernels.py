@@ -18,7 +18,7 @@ ANSWER = "[[1], [2]] False\n"
 
 def start(script, folder, **environment):
     variables = {"PATH": "/usr/bin:/bin", "BARBET_JIT": "1", "BARBET_CACHE": str(folder / "cache")}
-    variables |= {"PYTHONPATH": str(store.ROOT), **environment}
+    variables |= {"PYTHONPATH": store.ROOT, **environment}
     command = [sys.executable, "-B", "-c", script]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     return subprocess.Popen(command, cwd=folder, env=variables, text=True, **pipes)
@@ -62,7 +62,7 @@ def test_runs_with_no_writable_cache(tmp_path):
 
 def test_a_change_to_a_callee_changes_the_key(tmp_path):
     shutil.copytree(
-        store.ROOT / "cnftools", tmp_path / "cnftools", ignore=shutil.ignore_patterns("built")
+        f"{store.ROOT}/cnftools", tmp_path / "cnftools", ignore=shutil.ignore_patterns("built")
     )
     script = "from cnftools._kernels import store; print(store.file_stem('cnftools._rows'))"
     before = start(script, tmp_path).communicate()[0]
