@@ -23,13 +23,18 @@ class Cache(State):
     serial: int
     digest: Int64s  # of the key last hashed
     hashed: int  # keys looked up, for the bound on collisions
-    hits: int
     evictions: int
 
 
 @kernel
 def hash_key(cache: Cache, key: Span) -> None:
     cache.digest.grow(cache.width, 0)
+    if cache.width == 2:  # the default, in one pass
+        low = high = 0
+        for element in key:
+            low, high = low ^ cache.codes[2 * element], high ^ cache.codes[2 * element + 1]
+        cache.digest[0], cache.digest[1] = low, high
+        return
     for word in range(cache.width):
         digest = 0
         for element in key:
@@ -85,7 +90,6 @@ def look_up(cache: Cache, key: Span) -> int:
         entry = cache.log[entry + _OLDER]
     if entry >= 0:
         cache.log[entry + _LENGTHS] |= _WAS_HIT
-        cache.hits += 1
     return entry
 
 

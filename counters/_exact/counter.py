@@ -1,5 +1,6 @@
 """Sets up the exact counter's state, and drives its search in slices."""
 
+import hashlib
 import math
 from decimal import Decimal
 
@@ -31,7 +32,11 @@ _WORDS_A_MEGABYTE = 1 << 17
 
 
 class ExactCounter:
-    def __init__(self, formula: Formula, options: ExactOptions, seed: int) -> None:
+    def __init__(
+        self, formula: Formula, options: ExactOptions, seed: int, *, is_brief: bool = False
+    ) -> None:
+        """A run that `is_brief` could not repay a long search for a good decomposition."""
+        self._retry_steps = _DECOMPOSITION_STEPS // (8 if is_brief else 1)
         self._formula, self._options, self._seed = formula, options, seed
         self._weights = IntegerWeights(formula)
         self._hash_bits, self._allowed_delta = options.hash_bits, options.cache_delta
@@ -76,7 +81,9 @@ class ExactCounter:
     def _decompose(self) -> None:
         formula = self._formula
         rows = formula.clauses + formula.xors
-        self.tree = decomposition(rows, formula.num_vars, _DECOMPOSITION_STEPS, self._seed % 1009)
+        self.tree = decomposition(
+            rows, formula.num_vars, _DECOMPOSITION_STEPS, self._seed % 1009, self._retry_steps
+        )
         if self.tree:
             # The narrower the decomposition for its size, the more it overrules the other scores.
             depths, size = self.tree.depths, formula.num_vars
@@ -88,8 +95,10 @@ class ExactCounter:
         """With t keys the chance of any collision is below t^2 / 2^(bits + 1)."""
         options, bits = self._options, 64 if self._options.exact_keys else self._hash_bits
         width = (bits + 63) // 64
-        random = np.random.PCG64([self._seed, bits])
-        codes = random.random_raw(len(self.state.constraints) * width).reshape(-1, width)
+        # Importing numpy's generators would take as long as counting a small formula.
+        stream = hashlib.shake_128(f"{self._seed:x} {bits}".encode())
+        random = stream.digest(8 * width * len(self.state.constraints))
+        codes = np.frombuffer(random, np.uint64).reshape(-1, width).copy()
         codes[:, -1] >>= np.uint64(64 * width - bits)
         capacity = int(options.memory * _WORDS_A_MEGABYTE)
         self.state.cache = Cache(width=width, has_exact_keys=options.exact_keys, capacity=capacity)
@@ -159,7 +168,9 @@ def _codes(literals: Variables) -> Variables:
 
 def _constraints_and_root(formula: Formula) -> tuple[Variables, Variables]:
     """The constraints laid out as `Counter` describes, and the component that has everything."""
-    rows: Rows = formula.clauses + formula.xors
+    # Loops over clauses of one length are easy for the processor to predict.
+    by_length = np.argsort(formula.clauses.lengths(), kind="stable")
+    rows: Rows = formula.clauses.at(by_length) + formula.xors
     first = formula.num_vars + 1
     listed = np.insert(_codes(rows.literals), rows.offsets[1:], 0)
     names = first + rows.offsets[:-1] + np.arange(len(rows))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import Budget, exhausted
+from cnftools._budget import UNLIMITED, Budget, exhausted
 from cnftools._kernels import (
     Int8s,
     Int32s,
@@ -59,8 +59,13 @@ class _Tree(State):
     depths: Int32s
 
 
-def decomposition(rows: Rows, num_vars: int, steps: int, seed: int) -> Decomposition | None:
-    """Try orders while the steps last, and while the count could cost more than another try."""
+def decomposition(
+    rows: Rows, num_vars: int, steps: int, seed: int, retry_steps: int = UNLIMITED
+) -> Decomposition | None:
+    """Try orders while the steps last, and while the count could cost more than another try.
+
+    Once there is one, no other is begun after `retry_steps`, or if its width is hopeless.
+    """
     if num_vars > _MOST_VARIABLES or not num_vars:
         return None
     size, budget, best = num_vars + 1, Budget(steps), None
@@ -72,6 +77,8 @@ def decomposition(rows: Rows, num_vars: int, steps: int, seed: int) -> Decomposi
             tree = _Tree()
             _measure_depths(graph, tree)
             best = Decomposition(tree.depths.take(), width, graph.cost)
+        if best and (budget.spent > retry_steps or best.width >= _HOPELESS_WIDTH):
+            break
     return best
 
 

@@ -96,18 +96,34 @@ def _number_parts(c: Counter) -> None:
     splitter, free = c.splitter, 0
     for variable in splitter.open:
         if splitter.frequencies[variable]:
-            root = root_of(splitter.parents, variable)
-            if root == variable:  # the lowest of its set, so met first
-                splitter.slots[root] = len(splitter.cursors)
+            parent = splitter.parents[variable]  # any other is lower, so has its number
+            if parent == variable:
+                splitter.slots[variable] = len(splitter.cursors)
                 splitter.cursors.append(0)
                 splitter.sizes.grow(len(splitter.sizes) + 3, 0)
-            splitter.slots[variable] = splitter.slots[root]
-            splitter.sizes[3 * splitter.slots[root] + VARIABLES] += 1
+            splitter.slots[variable] = splitter.slots[parent]
+            splitter.sizes[3 * splitter.slots[variable] + VARIABLES] += 1
         elif c.has_weights[variable]:
             weigh(c, variable, BOTH_WEIGHTS)
         else:
             free += c.roles[variable] >= COUNTED
     double(c.arithmetic, c.product, free)
+
+
+@kernel
+def _push_only_part(c: Counter, clause_pairs: int) -> None:
+    """The usual case, which needs no sorting into parts."""
+    splitter, stack, start = c.splitter, c.components, len(c.components)
+    at, constraints = start + KEY, len(splitter.active) // 2
+    stack.grow(at + splitter.sizes[VARIABLES] + constraints, 0)
+    stack[start + VARIABLES], stack[start + CLAUSES] = splitter.sizes[VARIABLES], clause_pairs // 2
+    stack[start + XORS] = constraints - clause_pairs // 2
+    for variable in splitter.open:
+        if splitter.slots[variable] >= 0:
+            stack[at] = variable
+            at += 1
+    for index in range(constraints):
+        stack[at + index] = splitter.active[2 * index]
 
 
 @kernel
@@ -151,5 +167,8 @@ def split(c: Counter, component: int) -> int:
     clause_pairs = len(splitter.active)
     _join_xors(c, xors_of(c, component))
     _number_parts(c)
-    _push_parts(c, clause_pairs)
+    if len(splitter.cursors) == 1:
+        _push_only_part(c, clause_pairs)
+    else:
+        _push_parts(c, clause_pairs)
     return len(splitter.cursors)
