@@ -14,6 +14,7 @@ from counters._levels import first_small_level
 
 Key = tuple[int, ...]  # the seed and the round's number, from which all its hashes come
 _HIGHEST_FIRST_GUESS = 1024
+_NEARLY_FULL = 0.8  # of the threshold
 
 
 class Scheme(abc.ABC):
@@ -82,7 +83,7 @@ class ApproxMc2(Scheme):
 
 
 class Rounding(ApproxMc2):
-    """ApproxMC2's cell, reached from above to reuse models, with Yang and Meel's rounding."""
+    """ApproxMC2's cell, reached through siblings to reuse models, with Yang and Meel's rounding."""
 
     def __init__(self, epsilon: float, delta: float, width: int) -> None:
         super().__init__(epsilon, delta, width)
@@ -103,7 +104,7 @@ class Rounding(ApproxMc2):
         empty = first_small_level(
             lambda m: not cells.count(function.prefix(m), 1), self.width, start
         )
-        self.guess = max(1, empty - self.threshold.bit_length() + 1)
+        self.guess = max(1, empty - self.threshold.bit_length() + 2)
 
     def run_round(self, cells: Cells, key: Key) -> Fraction:
         level, size = self._first_small_cell(cells, Hash(self.width, key))
@@ -112,17 +113,24 @@ class Rounding(ApproxMc2):
         )
 
     def _first_small_cell(self, cells: Cells, function: Hash) -> tuple[int, int]:
-        level, step = min(self.guess + 1, self.width), 1
+        """Exhausting a cell costs almost as much as one twice its size, so it is done seldom."""
+        big, level, step = 0, min(self.guess, self.width), 1
         while (size := cells.count(function.prefix(level), self.threshold)) == self.threshold:
             if level == self.width:
                 return level, size
-            level, step = min(level + step, self.width), 2 * step
-        while level > 1:  # a cell is the one above it and that one's sibling
-            more = cells.count(function.sibling(level), self.threshold - size)
-            if size + more == self.threshold:
-                break
-            level, size = level - 1, size + more
-        self.guess = level
+            big, level, step = level, min(level + step, self.width), 2 * step
+        while level - 1 > big:
+            room = int(math.log2(self.threshold / (size + math.sqrt(size) + 1)))
+            lower = max(level - max(room, 1), big + 1)
+            if lower < level - 1:
+                found = cells.count(function.prefix(lower), self.threshold)
+            else:  # a cell is the one above it and that one's sibling
+                found = size + cells.count(function.sibling(level), self.threshold - size)
+            if found == self.threshold:
+                big = lower
+            else:
+                level, size = lower, found
+        self.guess = level + (size > _NEARLY_FULL * self.threshold)
         return level, size
 
 

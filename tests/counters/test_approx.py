@@ -1,9 +1,12 @@
+import numpy as np
 import pytest
 
 from cnftools import BarbetError, Formula
 from corpora import make_samples
 from counters import count
+from counters._hashes import Hash
 from counters._levels import first_small_level
+from counters._schemes import Rounding
 from preprocess import renumber
 from tests import brute
 
@@ -45,3 +48,28 @@ def test_the_level_search_is_right_and_logarithmic(top):
             assert first_small_level(is_small, top, guess) == answer
             assert all(0 < level < top for level in asked)
             assert len(asked) <= 2 * abs(answer - guess).bit_length() + 3
+
+
+class ListedCells:
+    def __init__(self, models):
+        self.models = models
+
+    def count(self, rows, limit):
+        sums = self.models @ rows[:, :-1].T.astype(int) % 2
+        return min(limit, int((sums == rows[:, -1]).all(axis=1).sum()))
+
+
+@pytest.mark.parametrize("epsilon", [0.3, 0.8, 5])
+def test_a_round_finds_the_first_small_cell_from_any_guess(epsilon):
+    for seed in range(40):
+        random = np.random.default_rng(seed)
+        width = int(random.integers(9, 16))
+        scheme, function = Rounding(epsilon, 0.2, width), Hash(width, (seed,))
+        most = min(1 << width, 3000)
+        numbers = random.choice(1 << width, random.integers(scheme.threshold, most), replace=False)
+        cells = ListedCells(numbers[:, None] >> np.arange(width) & 1)
+        sizes = [cells.count(function.prefix(m), scheme.threshold) for m in range(width + 1)]
+        level = next(m for m, size in enumerate(sizes) if size < scheme.threshold)
+        for guess in range(1, width + 2):
+            scheme.guess = guess
+            assert scheme._first_small_cell(cells, function) == (level, sizes[level])
