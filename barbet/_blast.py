@@ -5,9 +5,13 @@ from cnftools._xor_clauses import DEFAULT_CUT, xors_as_clauses
 LEAST_CUT, GREATEST_CUT = 3, 12
 
 
+def check_cut(cut: int) -> None:
+    if not LEAST_CUT <= cut <= GREATEST_CUT:
+        raise BarbetError(f"cut is {cut}, not from {LEAST_CUT} to {GREATEST_CUT}")
+
+
 @formula_pass
 def blast(formula: Formula, *, cut: int = DEFAULT_CUT) -> Formula:
     """Replace each XOR by clauses, in pieces of at most `cut` variables, links included."""
-    if not LEAST_CUT <= cut <= GREATEST_CUT:
-        raise BarbetError(f"cut is {cut}, not from {LEAST_CUT} to {GREATEST_CUT}")
+    check_cut(cut)
     return xors_as_clauses(formula, cut)

@@ -1,37 +1,41 @@
 """Races the exact counter, in this process, against the hashing one in a child."""
 
+import contextlib
 import dataclasses
+import mmap
 import time
+from collections.abc import Callable, Generator
 
 from cnftools._budget import time_limit
 from cnftools._formula import Formula
 from counters._exact.counter import ExactCounter
-from counters._hashing import estimate
+from counters._hashing import Round, Rounds, estimate, on_this_machine
 from counters._result import Count, Interrupted
 from counters._settings import Request
-from counters._workers import Worker, ready, started
+from counters._workers import Worker, WorkerDiedError, ready, started
 
 _HEAD_START, _SLICE = 500_000, 500_000  # steps
-_GRACE, _LEAST_GRACE = 0.2, 0.05  # of the time that the estimate took; seconds
+_GRACE = 0.1  # of the time that the estimate took
+_LEAST_GRACE, _MOST_GRACE = 0.05, 0.5  # seconds
 _WIND_UP = 0.5  # seconds for the child to send what it has
 
 
-def race(formula: Formula, request: Request) -> Count:
-    """The estimate wins only if the exact count does not come about as soon."""
-    start, exact = time.monotonic(), ExactCounter(formula, request.exact, request.seed)
-    if result := exact.run(_HEAD_START):
-        return result
-    hashing = dataclasses.replace(request, method="approx", jobs=max(1, request.jobs - 1))
+def race(prepared_for: Callable[[str], Formula], request: Request) -> Count:
+    """The estimate wins only if the exact count does not come about as soon.
 
-    def estimated() -> list[Count]:
+    Each counter preprocesses for its own purpose, since what helps one slows the other.
+    """
+    start, hashing = time.monotonic(), _Hashing(prepared_for, request)
+    exact: ExactCounter | None = None
+    with started([hashing.run]) as [worker]:
         try:
-            return [estimate(formula, hashing, counts_parts=False)]
-        except Interrupted as stop:
-            return [stop.count]
-
-    with started([estimated]) as [worker]:
-        try:
-            result = _count_until_ready(exact, worker, takes_turns=request.jobs == 1)
+            with contextlib.suppress(MemoryError):  # hashing needs much less
+                with worker.paused(request.jobs == 1):
+                    exact = ExactCounter(prepared_for("exact"), request.exact, request.seed)
+                    result = exact.run(_HEAD_START)
+                if result := result or _count_beside(exact, worker, hashing):
+                    return result
+            ready([worker])
         except KeyboardInterrupt:
             worker.interrupt()
             if partial := _partial_estimate(worker):
@@ -41,31 +45,58 @@ def race(formula: Formula, request: Request) -> Count:
             if partial := _partial_estimate(worker):
                 return partial
             raise
-        if result:
-            return result
-        [result] = worker.receive()
-    return result if result.exact else _within_grace(exact, time.monotonic() - start) or result
-
-
-def _count_until_ready(
-    exact: ExactCounter, worker: Worker[Count], takes_turns: bool
-) -> Count | None:
-    """Return the exact count, or None once the worker has something or is the only hope."""
-    turn = 0.0
-    while not ready([worker], turn):
-        start = time.monotonic()
         try:
-            with worker.paused(takes_turns):
-                if result := exact.run(_SLICE):
-                    return result
-        except MemoryError:
-            return None
+            [result] = worker.receive()
+        except (MemoryError, WorkerDiedError):
+            if exact and (result := exact.run()):
+                return result
+            raise
+    if exact and not result.exact:
+        return _within_grace(exact, time.monotonic() - start) or result
+    return result
+
+
+class _Hashing:
+    """The child's side. It leaves a core to the exact counter until its own end is in sight."""
+
+    def __init__(self, prepared_for: Callable[[str], Formula], request: Request) -> None:
+        self._prepared_for, self.jobs = prepared_for, request.jobs
+        self._request = dataclasses.replace(request, method="approx")
+        self._takes_all_cores = mmap.mmap(-1, 1)  # shared with the child
+
+    @property
+    def takes_all_cores(self) -> bool:
+        return bool(self._takes_all_cores[0])
+
+    def run(self) -> list[Count]:
+        formula = self._prepared_for("approx")
+        try:
+            return [estimate(formula, self._request, counts_parts=False, spread=self._spread)]
+        except Interrupted as stop:
+            return [stop.count]
+
+    def _spread(self, rounds: Rounds) -> Generator[Round, None, None]:
+        indices, first_jobs = range(rounds.scheme.rounds), max(1, self.jobs - 1)
+        yield from on_this_machine(rounds, indices[:first_jobs], first_jobs)
+        rest = indices[first_jobs:]
+        self._takes_all_cores[0] = len(rest) >= self.jobs
+        yield from on_this_machine(rounds, rest, self.jobs)
+
+
+def _count_beside(exact: ExactCounter, worker: Worker[Count], hashing: _Hashing) -> Count | None:
+    """Return the exact count, or None once the worker has something or needs this core."""
+    turn, takes_turns = 0.0, hashing.jobs == 1
+    while not ready([worker], turn) and not hashing.takes_all_cores:
+        start = time.monotonic()
+        with worker.paused(takes_turns):
+            if result := exact.run(_SLICE):
+                return result
         turn = (time.monotonic() - start) * takes_turns
     return None
 
 
 def _within_grace(exact: ExactCounter, seconds_so_far: float) -> Count | None:
-    grace = max(_LEAST_GRACE, _GRACE * seconds_so_far)
+    grace = min(max(_LEAST_GRACE, _GRACE * seconds_so_far), _MOST_GRACE)
     try:
         with time_limit(grace):
             return exact.run()

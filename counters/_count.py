@@ -14,10 +14,8 @@ from cnftools._dnf import Dnf
 from cnftools._errors import BarbetError
 from cnftools._formula import Formula, counted_variables, literal_count
 from cnftools._variables import mask_of, restricted_to
-from counters._auto import race
 from counters._exact.counter import ExactCounter, count_exactly
 from counters._exact.weights import rounded
-from counters._hashing import HASHING_METHODS, Spread, estimate
 from counters._result import Count, Interrupted
 from counters._settings import ExactOptions, External, HashingOptions, Request
 from preprocess._pipeline import is_preprocessed
@@ -26,7 +24,8 @@ from preprocess._presets import simplify_structure
 from preprocess._stages import Stages
 from preprocess._support import with_support
 
-METHODS = ("auto", "exact", *HASHING_METHODS)
+_HASHING_METHODS = ("approx", "approxmc1", "approxmc2", "approxmc3", "sparsecount", "sparsecount2")
+METHODS = ("auto", "exact", *_HASHING_METHODS)
 _EARLY_STEPS, _EARLY_STEPS_A_LITERAL, _MOST_EARLY_LITERALS = 1_000_000, 100, 300_000
 
 
@@ -53,6 +52,8 @@ def count(
     """
     if method not in METHODS:
         raise BarbetError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
+    if method == "auto" and not external and (scheduler or isinstance(formula, Dnf)):
+        method = "approx"
     request = Request(
         method=method,
         epsilon=epsilon,
@@ -93,32 +94,38 @@ def _refuse_weights(formula: Formula) -> None:
 
 
 def _count_cnf(formula: Formula, request: Request, preprocess: bool) -> Count:
-    if request.method == "auto" and request.scheduler:
-        request = dataclasses.replace(request, method="approx")
-    external, has_weights = request.external, bool(formula.weights)
-    is_hashing = external.package == "approxmc" if external else request.method in HASHING_METHODS
+    """Each counter is imported on its own path: most small formulas reach none but the first."""
+    external = request.external
+    is_hashing = external.package == "approxmc" if external else request.method in _HASHING_METHODS
+    may_race = request.method == "auto" and not formula.weights
     if is_hashing:
         _refuse_weights(formula)
-    if is_preprocessed(formula):
-        pass
-    elif preprocess:
-        if not is_hashing and not external:
+    is_raw = not is_preprocessed(formula)
+    if is_raw and not is_hashing and not external:
+        if preprocess:
             formula, result = _try_before_searching(formula, request)
             if result:
                 return result
-        purpose = "approx" if is_hashing else "exact"
-        formula = simplify(formula, purpose=purpose, time_limit=seconds_left() / 2)
-    elif not is_hashing and not external and request.exact.support:
-        formula = with_support(formula, 1)
+        elif request.exact.support:
+            formula = with_support(formula, 1)
+
+    def prepared_for(purpose: str) -> Formula:
+        if not (is_raw and preprocess):
+            return formula
+        return simplify(formula, purpose=purpose, time_limit=seconds_left() / 2)
+
     if external:
         from counters._external import count_externally
 
-        return count_externally(formula, external, request)
+        purpose = "approx" if is_hashing else "exact"
+        return count_externally(prepared_for(purpose), external, request)
     if is_hashing:
-        return estimate(formula, request, spread=_spread(request))
-    if request.method == "auto" and not has_weights:
-        return race(formula, request)
-    return count_exactly(formula, request)
+        return _estimate(prepared_for("approx"), request)
+    if may_race:
+        from counters._auto import race
+
+        return race(prepared_for, request)
+    return count_exactly(prepared_for("exact"), request)
 
 
 def _try_before_searching(formula: Formula, request: Request) -> tuple[Formula, Count | None]:
@@ -130,26 +137,28 @@ def _try_before_searching(formula: Formula, request: Request) -> tuple[Formula, 
         literal_count(stages.formula), _MOST_EARLY_LITERALS
     )
     with contextlib.suppress(MemoryError):
-        return stages.formula, ExactCounter(stages.formula, request.exact, request.seed).run(steps)
+        counter = ExactCounter(stages.formula, request.exact, request.seed, is_brief=True)
+        return stages.formula, counter.run(steps)
     return stages.formula, None
 
 
-def _spread(request: Request) -> Spread | None:
+def _estimate(formula: Formula, request: Request, is_dnf: bool = False) -> Count:
+    from counters._hashing import estimate
+
     if not request.scheduler:
-        return None
+        return estimate(formula, request, is_dnf=is_dnf)
     from counters._cluster import on_cluster
 
-    return functools.partial(on_cluster, request.scheduler)
+    spread = functools.partial(on_cluster, request.scheduler)
+    return estimate(formula, request, is_dnf=is_dnf, spread=spread)
 
 
 def _count_dnf(cubes: Formula, request: Request) -> Count:
     _refuse_weights(cubes)
-    if request.method == "auto":
-        request = dataclasses.replace(request, method="approx")
     if request.external or not request.method.startswith("approx"):
         raise BarbetError("this is a DNF formula, which only the approx methods can count")
     # Projecting a cube drops its other literals.
     is_counted, rows = mask_of(cubes.num_vars, counted_variables(cubes)), cubes.clauses
     keep = is_counted[np.abs(rows.literals)]
     projected = restricted_to(cubes._with(clauses=rows.with_literals(keep)), is_counted)
-    return estimate(projected, request, is_dnf=True, spread=_spread(request))
+    return _estimate(projected, request, is_dnf=True)

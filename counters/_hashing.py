@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import math
-import statistics
 import time
 from collections.abc import Callable, Generator, Iterator
 from fractions import Fraction
@@ -60,6 +59,7 @@ class Rounds:
 
     def __init__(self, formula: Formula, request: Request, is_dnf: bool) -> None:
         self.request, self.is_dnf = request, is_dnf
+        self.is_quick = False  # a round takes less time than a fork
         width = len(counted_variables(formula))
         self.scheme = HASHING_METHODS[request.method].scheme(request.epsilon, request.delta, width)
         self.formula = conjunction([formula] * self.scheme.copies)
@@ -109,10 +109,10 @@ def estimate(
         )
     start = time.perf_counter()
     scheme.prepare(rounds.cells, (request.seed, scheme.rounds))
-    is_quick = request.method == "approx" and time.perf_counter() - start < _WORTH_FORKING
+    rounds.is_quick = request.method == "approx" and time.perf_counter() - start < _WORTH_FORKING
     calls = rounds.cells.solver_calls
     results = (
-        spread(rounds) if spread else _on_this_machine(rounds, 1 if is_quick else request.jobs)
+        spread(rounds) if spread else on_this_machine(rounds, range(scheme.rounds), request.jobs)
     )
     finished = [Round(None, calls)]
     try:
@@ -163,9 +163,8 @@ def _is_wide_and_sparse(part: Formula, request: Request) -> bool:
     return not _cells_of(part, request).count(sample, 1)
 
 
-def _on_this_machine(rounds: Rounds, jobs: int) -> Generator[Round, None, None]:
-    indices = range(rounds.scheme.rounds)
-    jobs = min(jobs, len(indices))
+def on_this_machine(rounds: Rounds, indices: range, jobs: int) -> Generator[Round, None, None]:
+    jobs = 1 if rounds.is_quick else max(1, min(jobs, len(indices)))
 
     def share(job: int) -> Iterator[Round]:
         return map(rounds, indices[job::jobs])
@@ -184,7 +183,7 @@ def _median(results: list[Round], rounds: Rounds, factor: int) -> Count:
     if finished < scheme.rounds:
         delta = scheme.failure.of_median(scheme.rounds, finished) if scheme.failure else 1.0
     return Count(
-        value=round(_root(statistics.median_low(estimates), scheme.copies) * factor),
+        value=round(_root(sorted(estimates)[(len(estimates) - 1) // 2], scheme.copies) * factor),
         exact=False,
         satisfiable=True,
         epsilon=scheme.epsilon,

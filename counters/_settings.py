@@ -2,7 +2,7 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from barbet._blast import GREATEST_CUT, LEAST_CUT
+from barbet._blast import check_cut
 from cnftools._errors import BarbetError
 from cnftools._xor_clauses import DEFAULT_CUT
 from counters._solve import check_oracle
@@ -20,8 +20,7 @@ class HashingOptions:
 
     def __post_init__(self) -> None:
         check_oracle(self.oracle)
-        if not LEAST_CUT <= self.cut <= GREATEST_CUT:
-            raise BarbetError(f"cut is {self.cut}, not from {LEAST_CUT} to {GREATEST_CUT}")
+        check_cut(self.cut)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,10 +1,13 @@
+import os
+import signal
 import time
 
 import pytest
 
 from cnftools import Formula
-from counters import _auto, count
+from counters import Interrupted, _auto, _hashing, count
 from counters._exact.counter import ExactCounter
+from counters._schemes import Rounding
 from tests.counters.test_guarantees import chain
 
 
@@ -13,9 +16,13 @@ def no_head_start(monkeypatch):
     monkeypatch.setattr(_auto, "_HEAD_START", 1)
 
 
-@pytest.mark.parametrize("jobs", [1, 2, 3])
-def test_the_estimate_stands_when_the_exact_counter_is_far_behind(jobs, monkeypatch):
+@pytest.fixture
+def exact_never_ends(monkeypatch):
     monkeypatch.setattr(ExactCounter, "run", lambda *_: time.sleep(0.01))
+
+
+@pytest.mark.parametrize("jobs", [1, 2, 3])
+def test_the_estimate_stands_when_the_exact_counter_is_far_behind(jobs, exact_never_ends):
     formula, models = chain(30)
     result = count(formula, jobs=jobs, preprocess=False)
     assert (result.exact, result.method) == (False, "approx")
@@ -42,3 +49,50 @@ def test_a_search_that_ran_out_of_memory_is_never_resumed(no_head_start, monkeyp
     result = count(formula, preprocess=False)
     assert not result.exact
     assert models / 1.8 <= result.value <= models * 1.8
+
+
+@pytest.mark.parametrize("delta", [0.2, 0.01])
+def test_jobs_change_no_estimate(delta, exact_never_ends, monkeypatch):
+    monkeypatch.setattr(_hashing, "_WORTH_FORKING", 0)
+    formula, models = chain(30)
+    results = [count(formula, jobs=jobs, delta=delta) for jobs in (1, 2, 3, 8)]
+    [(value, rounds)] = {(result.value, result.rounds) for result in results}
+    assert rounds == Rounding(0.8, delta, 30).rounds
+    assert models / 1.8 <= value <= models * 1.8
+
+
+def _run_out_of_memory(*_, **__):
+    raise MemoryError
+
+
+def _get_killed(*_, **__):
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+@pytest.mark.parametrize("failure", [_run_out_of_memory, _get_killed])
+def test_the_exact_counter_goes_on_when_hashing_fails(failure, monkeypatch):
+    run = ExactCounter.run
+    monkeypatch.setattr(ExactCounter, "run", lambda self, *steps: None if steps else run(self))
+    monkeypatch.setattr(_auto, "estimate", failure)
+    formula, models = chain(30)
+    result = count(formula, jobs=2, preprocess=False)
+    assert (result.value, result.exact) == (models, True)
+
+
+def test_ctrl_c_gives_the_estimate_so_far_after_hashing_took_all_cores(
+    exact_never_ends, monkeypatch
+):
+    parent, run_round = os.getpid(), _hashing.Rounds.__call__
+
+    def interrupting(self, index):
+        if index == 1:
+            time.sleep(0.1)
+            os.kill(parent, signal.SIGINT)
+        if index:
+            time.sleep(60)
+        return run_round(self, index)
+
+    monkeypatch.setattr(_hashing.Rounds, "__call__", interrupting)
+    with pytest.raises(Interrupted) as stop:
+        count(chain(30)[0], jobs=2, preprocess=False)
+    assert stop.value.count.rounds == 1
