@@ -13,7 +13,7 @@ from barbet_cli._batch.plan import formula_files, run_batch
 from barbet_cli._batch.report import disagreements, summaries
 from barbet_cli._batch.results import Row
 
-_RAW = "--no-preprocess"  # as in the papers, which count the files as they come
+_RAW = "--no-preprocess"  # count the files as they come, as the papers do
 _SWITCHES = ("csvsads", "phase-selection", "support", "tree-decomposition", "branch-on-defined")
 EXPERIMENTS = {
     "hashing": [
@@ -31,7 +31,7 @@ EXPERIMENTS = {
         *(f"exact --no-{switch}" for switch in _SWITCHES),
         *(f"exact {option}" for option in ("--exact-keys", "--restart-after 0", "--edr")),
     ],
-    "front": ["ganak", "approxmc"],
+    "front": ["ganak", f"ganak {_RAW}", "approxmc", f"approxmc {_RAW}"],
 }
 
 
