@@ -52,12 +52,12 @@ def race(prepared_for: Callable[[str], Formula], request: Request) -> Count:
                 return result
             raise
     if exact and not result.exact:
-        return _within_grace(exact, time.monotonic() - start) or result
+        return _exact_within_grace(exact, result, time.monotonic() - start)
     return result
 
 
 class _Hashing:
-    """The child's side. It leaves a core to the exact counter until its own end is in sight."""
+    """The child's side. It leaves a core to the exact counter for a third of its rounds."""
 
     def __init__(self, prepared_for: Callable[[str], Formula], request: Request) -> None:
         self._prepared_for, self.jobs = prepared_for, request.jobs
@@ -77,8 +77,9 @@ class _Hashing:
 
     def _spread(self, rounds: Rounds) -> Generator[Round, None, None]:
         indices, first_jobs = range(rounds.scheme.rounds), max(1, self.jobs - 1)
-        yield from on_this_machine(rounds, indices[:first_jobs], first_jobs)
-        rest = indices[first_jobs:]
+        first = max(first_jobs, len(indices) // 3)
+        yield from on_this_machine(rounds, indices[:first], first_jobs)
+        rest = indices[first:]
         self._takes_all_cores[0] = len(rest) >= self.jobs
         yield from on_this_machine(rounds, rest, self.jobs)
 
@@ -95,17 +96,19 @@ def _count_beside(exact: ExactCounter, worker: Worker[Count], hashing: _Hashing)
     return None
 
 
-def _within_grace(exact: ExactCounter, seconds_so_far: float) -> Count | None:
+def _exact_within_grace(exact: ExactCounter, estimated: Count, seconds_so_far: float) -> Count:
     grace = min(max(_LEAST_GRACE, _GRACE * seconds_so_far), _MOST_GRACE)
     try:
         with time_limit(grace):
-            return exact.run()
+            return exact.run() or estimated
     except (TimeoutError, MemoryError):
-        return None
+        return estimated
+    except KeyboardInterrupt:
+        raise Interrupted(estimated) from None
 
 
 def _partial_estimate(worker: Worker[Count]) -> Count | None:
     try:
         return worker.receive()[0] if ready([worker], _WIND_UP) else None
-    except (TimeoutError, KeyboardInterrupt):
+    except (TimeoutError, MemoryError, WorkerDiedError, KeyboardInterrupt):
         return None

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import math
 import time
+import warnings
 from collections.abc import Callable, Generator, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -21,7 +22,7 @@ from counters._parts import components, conjunction, without_free_variables
 from counters._result import Count, Interrupted
 from counters._schemes import ApproxMc1, ApproxMc2, Rounding, Scheme, SparseCount, SparseCount2
 from counters._settings import ExactOptions, Request
-from counters._workers import merged
+from counters._workers import WorkerDiedError, merged
 from preprocess._inprocess import inprocess
 
 
@@ -118,11 +119,14 @@ def estimate(
     try:
         with contextlib.closing(results):
             finished.extend(results)
-    except (TimeoutError, KeyboardInterrupt) as stop:
+    except (TimeoutError, MemoryError, WorkerDiedError, KeyboardInterrupt) as stop:
         if all(result.estimate is None for result in finished):
             raise
         if isinstance(stop, KeyboardInterrupt):
             raise Interrupted(_median(finished, rounds, factor)) from None
+        if not isinstance(stop, TimeoutError):
+            cause = str(stop) or "out of memory"
+            warnings.warn(f"a round failed ({cause}), so delta is higher", stacklevel=2)
     return _median(finished, rounds, factor)
 
 

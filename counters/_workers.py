@@ -44,6 +44,9 @@ class WorkerDiedError(ChildProcessError):
         super().__init__(f"a worker process ended with status {status}")
         self.status = status
 
+    def __reduce__(self) -> tuple[type, tuple[int]]:
+        return type(self), (self.status,)
+
 
 class Worker(Generic[Result]):
     """Runs `produce` in a child, which sends each item, or the exception that ended it."""
@@ -135,8 +138,9 @@ def _serve(
 
     is_pausing = threading.Lock()
     try:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        # These reach the whole process group, and the parent decides what they mean.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        signal.signal(signal.SIGTERM, lambda *_: None)
         signal.signal(_PAUSE, pause)
         signal.signal(_INTERRUPT, signal.default_int_handler)
         end_with_parent()

@@ -4,7 +4,9 @@ import pytest
 from cnftools import BarbetError, Formula
 from corpora import make_samples
 from counters import count
+from counters._count import METHODS
 from counters._hashes import Hash
+from counters._hashing import HASHING_METHODS
 from counters._levels import first_small_level
 from counters._schemes import Rounding
 from preprocess import renumber
@@ -73,3 +75,7 @@ def test_a_round_finds_the_first_small_cell_from_any_guess(epsilon):
         for guess in range(1, width + 2):
             scheme.guess = guess
             assert scheme._first_small_cell(cells, function) == (level, sizes[level])
+
+
+def test_every_hashing_method_is_offered():
+    assert ("auto", "exact", *HASHING_METHODS) == METHODS

@@ -79,6 +79,30 @@ def test_the_exact_counter_goes_on_when_hashing_fails(failure, monkeypatch):
     assert (result.value, result.exact) == (models, True)
 
 
+@pytest.mark.filterwarnings("ignore:a round failed")
+@pytest.mark.parametrize("failure", [_run_out_of_memory, _get_killed])
+def test_finished_rounds_outlive_a_failed_one(failure, exact_never_ends, monkeypatch):
+    run_round = _hashing.Rounds.__call__
+    monkeypatch.setattr(_hashing, "_WORTH_FORKING", 0)
+    monkeypatch.setattr(
+        _hashing.Rounds, "__call__", lambda self, i: failure() if i else run_round(self, i)
+    )
+    result = count(chain(30)[0], jobs=2, preprocess=False)
+    assert (result.rounds, round(result.delta, 2)) == (1, 0.83)
+
+
+def test_ctrl_c_during_the_grace_keeps_the_estimate(monkeypatch):
+    def run(_, *steps):
+        if not steps:
+            raise KeyboardInterrupt
+        time.sleep(0.01)
+
+    monkeypatch.setattr(ExactCounter, "run", run)
+    with pytest.raises(Interrupted) as stop:
+        count(chain(30)[0], preprocess=False)
+    assert stop.value.count.rounds == 3
+
+
 def test_ctrl_c_gives_the_estimate_so_far_after_hashing_took_all_cores(
     exact_never_ends, monkeypatch
 ):
@@ -86,6 +110,8 @@ def test_ctrl_c_gives_the_estimate_so_far_after_hashing_took_all_cores(
 
     def interrupting(self, index):
         if index == 1:
+            time.sleep(0.1)
+            os.kill(os.getpid(), signal.SIGTERM)  # as `timeout` sends to the whole group
             time.sleep(0.1)
             os.kill(parent, signal.SIGINT)
         if index:

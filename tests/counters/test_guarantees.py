@@ -112,7 +112,8 @@ def test_an_unfinished_median_is_bounded_whichever_rounds_finished(finished):
     assert worst <= Failure(0.157, 0.169).of_median(5, finished) + 1e-12 <= 1.4 * worst
 
 
-@pytest.mark.parametrize("stop", [TimeoutError, KeyboardInterrupt])
+@pytest.mark.filterwarnings("ignore:a round failed")
+@pytest.mark.parametrize("stop", [TimeoutError, MemoryError, KeyboardInterrupt])
 def test_a_stopped_run_gives_the_estimate_so_far(stop, monkeypatch):
     formula, models = chain(24)
     run_round, allowed = Rounds.__call__, 2
@@ -125,7 +126,7 @@ def test_a_stopped_run_gives_the_estimate_so_far(stop, monkeypatch):
     monkeypatch.setattr(Rounds, "__call__", stopping)
     try:
         result = count(formula, method="approx", preprocess=False)
-        assert stop is TimeoutError
+        assert stop is not KeyboardInterrupt
     except Interrupted as interruption:
         result = interruption.count
     assert (result.rounds, round(result.delta, 3)) == (2, 0.477)
