@@ -48,7 +48,8 @@ def count(
     """Count a formula's models.
 
     At the time limit the result is the estimate so far, with the `delta` that it has earned; with
-    none, this raises `TimeoutError`. Ctrl-C raises `Interrupted` if there is an estimate.
+    none, this raises `TimeoutError`. A round that runs out of memory or is killed also gives the
+    estimate so far, with a warning. Ctrl-C raises `Interrupted` if there is an estimate.
     """
     if method not in METHODS:
         raise BarbetError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
@@ -145,11 +146,11 @@ def _try_before_searching(formula: Formula, request: Request) -> tuple[Formula, 
 def _estimate(formula: Formula, request: Request, is_dnf: bool = False) -> Count:
     from counters._hashing import estimate
 
-    if not request.scheduler:
-        return estimate(formula, request, is_dnf=is_dnf)
-    from counters._cluster import on_cluster
+    spread = None
+    if request.scheduler:
+        from counters._cluster import on_cluster
 
-    spread = functools.partial(on_cluster, request.scheduler)
+        spread = functools.partial(on_cluster, request.scheduler)
     return estimate(formula, request, is_dnf=is_dnf, spread=spread)
 
 

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import math
+import statistics
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterator
@@ -187,7 +188,7 @@ def _median(results: list[Round], rounds: Rounds, factor: int) -> Count:
     if finished < scheme.rounds:
         delta = scheme.failure.of_median(scheme.rounds, finished) if scheme.failure else 1.0
     return Count(
-        value=round(_root(sorted(estimates)[(len(estimates) - 1) // 2], scheme.copies) * factor),
+        value=round(_root(statistics.median_low(estimates), scheme.copies) * factor),
         exact=False,
         satisfiable=True,
         epsilon=scheme.epsilon,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import UNLIMITED, Budget, exhausted
+from cnftools._budget import Budget, exhausted
 from cnftools._kernels import (
     Int8s,
     Int32s,
@@ -60,7 +60,7 @@ class _Tree(State):
 
 
 def decomposition(
-    rows: Rows, num_vars: int, steps: int, seed: int, retry_steps: int = UNLIMITED
+    rows: Rows, num_vars: int, steps: int, seed: int, retry_steps: int
 ) -> Decomposition | None:
     """Try orders while the steps last, and while the count could cost more than another try.
 
