@@ -26,7 +26,7 @@ from cnftools._budget import time_limit as limited_to
 from cnftools._models import solution_text
 from counters._count import METHODS
 from counters._report import as_competition_text, as_json_text
-from counters._settings import LEAST_EPSILON, PACKAGED_COUNTERS
+from counters._settings import HANDED_DIALECTS, LEAST_EPSILON, PACKAGED_COUNTERS
 from counters._solve import ORACLES
 from counters._workers import available_cores
 
@@ -51,10 +51,15 @@ def count_keywords(options: dict[str, Any]) -> dict[str, Any]:
     for name, group in ("hashing", counters.HashingOptions), ("exact", counters.ExactOptions):
         keywords[name] = group(**{f.name: keywords.pop(f.name) for f in dataclasses.fields(group)})
     package, line, memory = (keywords.pop(key) for key in ("package", "line", "memory_limit"))
+    to = keywords.pop("to")
     if (package and line) or ((package or line) and keywords["method"] != "auto"):
         raise click.UsageError("Give only one of --method, --with and --with-command.")
     if package or line:
-        keywords["external"] = counters.External(package=package, command=line, memory_limit=memory)
+        keywords["external"] = counters.External(
+            package=package, command=line, memory_limit=memory, to=to
+        )
+    elif to != "mcc":
+        raise click.UsageError("--to is for external counters.")
     elif memory:
         raise click.UsageError("--memory-limit is for external counters; ours take --memory.")
     return keywords
@@ -69,7 +74,7 @@ def count_keywords(options: dict[str, Any]) -> dict[str, Any]:
 )
 @click.option("--delta", type=PROBABILITY, default=0.2, help="Its chance of being outside that.")
 @click.option("--seed", type=click.IntRange(0), default=1, help="For the random choices.")
-@click.option("--jobs", type=click.IntRange(1), help="Processes to use.  [default: one a core]")
+@click.option("--jobs", type=click.IntRange(1), help="Cores to use.  [default: one a core]")
 @_time_limit_option
 @click.option("--preprocess/--no-preprocess", default=True, help="Simplify first.")
 @click.option("--ignore-weights", is_flag=True, help="Count as if no literal had a weight.")
@@ -95,7 +100,18 @@ def count_keywords(options: dict[str, Any]) -> dict[str, Any]:
 @click.option(
     "--with", "package", type=click.Choice(PACKAGED_COUNTERS), help="Hand over to this counter."
 )
-@click.option("--with-command", "line", metavar="'CMD {}'", help="Or to a program; {} is the file.")
+@click.option(
+    "--with-command",
+    "line",
+    metavar="'CMD {}'",
+    help="Or to a program; {} is the file, and {type} its kind of count.",
+)
+@click.option(
+    "--to",
+    type=click.Choice(HANDED_DIALECTS),
+    default="mcc",
+    help="plain hands over no projection.",
+)
 @memory_limit_option
 def count(file: str, output: str, as_json: bool, time_limit: float | None, **options: Any) -> None:
     """Count a formula's models, and answer in the Model Counting Competition's format.

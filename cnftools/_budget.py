@@ -6,8 +6,10 @@ import time
 from collections.abc import Iterator
 from contextvars import ContextVar
 
+from cnftools._arguments import real
 from cnftools._errors import BarbetError
 from cnftools._kernels import State, check_signals, clock, kernel
+from cnftools._kernels.polling import poll
 
 UNLIMITED = 1 << 62
 _STEPS_BETWEEN_POLLS = 1 << 17
@@ -19,7 +21,9 @@ _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 @contextlib.contextmanager
 def time_limit(seconds: float | None) -> Iterator[None]:
     """Exhaust every budget made inside the block once `seconds` have passed."""
-    wanted = math.inf if seconds is None else _now() + seconds
+    wanted = math.inf if seconds is None else _now() + real(seconds, "time_limit")
+    if math.isnan(wanted):
+        raise BarbetError("time_limit should be a number, not nan")
     token = _deadline.set(min(wanted, _deadline.get()))
     try:
         yield
@@ -36,12 +40,13 @@ def seconds_left() -> float:
 
 
 def check_time() -> None:
+    poll()
     if seconds_left() <= 0:
         raise TimeoutError("the time limit passed with no result")
 
 
 def scaled(steps: int, effort: float) -> int:
-    if not effort >= 0:
+    if not (effort := real(effort, "effort")) >= 0:
         raise BarbetError(f"effort is {effort}, and cannot be negative")
     return int(min(steps * effort, UNLIMITED))
 

@@ -71,7 +71,8 @@ def format_number(number: Fraction) -> str:
     digits = format_integer(abs(number.numerator) * 10**places // number.denominator)
     sign = "-" * (number < 0)
     if not places:
-        return sign + digits
+        zeros = len(digits) - len(digits.rstrip("0"))
+        return f"{sign}{digits[:-zeros]}e{zeros}" if zeros > 20 else sign + digits
     if places > len(digits) + 20:
         return f"{sign}{digits}e-{places}"
     digits = digits.zfill(places + 1)

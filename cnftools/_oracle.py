@@ -1,7 +1,8 @@
 """The SAT oracle that passes and counters ask, and pycryptosat as one."""
 
-import signal
-from collections.abc import Sequence
+import contextlib
+from array import array
+from collections.abc import Iterable, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -10,7 +11,7 @@ from cnftools._budget import UNLIMITED, seconds_left
 from cnftools._formula import Formula
 from cnftools._rows import Mask, Rows, Variables
 
-_CONFLICTS_A_SLICE = 2000  # between slices, Python sees signals and the clock
+_CONFLICTS_A_SLICE = 2000
 
 
 class Oracle(Protocol):
@@ -29,19 +30,30 @@ class Oracle(Protocol):
 
 
 class CryptoMiniSat:
-    def __init__(self, formula: Formula, **options: str) -> None:
-        import pycryptosat
+    """In a child process, since pycryptosat takes over SIGINT, and writes to standard output."""
 
-        self._solver = pycryptosat.Solver(options=options)
+    def __init__(self, formula: Formula, **options: str) -> None:
+        from cnftools._child import Child
+
+        self._solver, self._options = Child("pycryptosat"), options
+        self.start_over(formula)
+
+    def start_over(self, formula: Formula) -> None:
         self._num_vars = formula.num_vars
         self._model: tuple[Any, ...] = ()
+        with _until_time_is_up():
+            self._solver.hold("Solver", options=self._options)
         self._declare_variables()
         self.add_clauses(formula.clauses)
         self.add_xors(formula.xors)
 
+    def _tell(self, method: str, calls: Iterable[Sequence[Any]]) -> None:
+        with _until_time_is_up():
+            self._solver.call_each(method, calls)
+
     def _declare_variables(self) -> None:
         if self._num_vars:
-            self._solver.add_clause([self._num_vars, -self._num_vars])
+            self._tell("add_clause", [[[self._num_vars, -self._num_vars]]])
 
     def new_variable(self) -> int:
         self._num_vars += 1
@@ -50,32 +62,30 @@ class CryptoMiniSat:
 
     def add_clauses(self, clauses: Rows) -> None:
         if not clauses.lengths().all():
-            self._solver.add_clause([])
+            self._tell("add_clause", [[[]]])
         elif len(clauses):
-            self._solver.add_clauses(np.insert(clauses.literals, clauses.offsets[1:], 0))
+            literals = np.insert(clauses.literals, clauses.offsets[1:], 0)
+            self._tell("add_clauses", [[array("i", literals.tobytes())]])
 
     def add_xors(self, xors: Rows) -> None:
-        for xor in xors:
-            odd = sum(literal < 0 for literal in xor) % 2 == 0
-            self._solver.add_xor_clause([abs(literal) for literal in xor], odd)
+        calls = (([*map(abs, xor)], sum(literal < 0 for literal in xor) % 2 == 0) for xor in xors)
+        self._tell("add_xor_clause", calls)
 
     def solve(self, assumptions: Sequence[int] = (), conflicts: int = UNLIMITED) -> bool | None:
-        while conflicts > 0 and seconds_left() > 0:
-            allowed = min(conflicts, _CONFLICTS_A_SLICE)
-            outcome, model = self._solve_slice(assumptions, allowed)
-            if outcome is not None:
-                self._model = model or self._model
-                return bool(outcome)
-            conflicts -= allowed
+        with _until_time_is_up():
+            while conflicts > 0 and seconds_left() > 0:
+                allowed = min(conflicts, _CONFLICTS_A_SLICE)
+                outcome, model = self._solver.call("solve", assumptions, confl_limit=allowed)
+                if outcome is not None:
+                    self._model = model or self._model
+                    return bool(outcome)
+                conflicts -= allowed
         return None
-
-    def _solve_slice(self, assumptions: Sequence[int], conflicts: int) -> Any:
-        # pycryptosat swallows a Ctrl-C that comes while it runs, so hold it back until then.
-        held = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-        try:
-            return self._solver.solve(assumptions, confl_limit=conflicts)
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, held)
 
     def values(self, variables: Variables) -> Mask:
         return np.fromiter(map(self._model.__getitem__, variables.tolist()), np.bool_)
+
+
+def _until_time_is_up() -> contextlib.AbstractContextManager[None]:
+    """The child is then gone, and every later `solve` says None."""
+    return contextlib.suppress(TimeoutError)

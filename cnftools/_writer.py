@@ -15,6 +15,7 @@ from cnftools._kernels import Int8s, entry, kernel
 from cnftools._numbers import format_number
 from cnftools._output import atomic_output
 from cnftools._rows import RowBuffer, Rows, Variables, row_at
+from cnftools._short_weights import with_short_weights
 from cnftools._xor_clauses import xors_as_clauses
 
 DIALECTS = ("xor", "mcc", "xnf")
@@ -51,7 +52,7 @@ def dumps(formula: Formula, *, to: str = "xor") -> str:
 def in_dialect(formula: Formula, dialect: str) -> Formula:
     if dialect not in DIALECTS:
         raise BarbetError(f"unknown dialect {dialect!r}: choose from {', '.join(DIALECTS)}")
-    return xors_as_clauses(formula) if dialect == "mcc" else formula
+    return with_short_weights(xors_as_clauses(formula)) if dialect == "mcc" else formula
 
 
 def _chunks(formula: Formula, keyword: str) -> Iterator[bytes]:

@@ -1,8 +1,7 @@
-"""Races the exact counter, in this process, against the hashing one in a child."""
+"""Races the exact counter, in this thread, against the hashing one in another."""
 
 import contextlib
 import dataclasses
-import mmap
 import time
 from collections.abc import Callable, Generator
 
@@ -12,12 +11,12 @@ from counters._exact.counter import ExactCounter
 from counters._hashing import Round, Rounds, estimate, on_this_machine
 from counters._result import Count, Interrupted
 from counters._settings import Request
-from counters._workers import Worker, WorkerDiedError, ready, started
+from counters._workers import Workers
 
 _HEAD_START, _SLICE = 500_000, 500_000  # steps
 _GRACE = 0.1  # of the time that the estimate took
 _LEAST_GRACE, _MOST_GRACE = 0.05, 0.5  # seconds
-_WIND_UP = 0.5  # seconds for the child to send what it has
+_WIND_UP = 0.5  # seconds for hashing to send what it has
 
 
 def race(prepared_for: Callable[[str], Formula], request: Request) -> Count:
@@ -27,7 +26,7 @@ def race(prepared_for: Callable[[str], Formula], request: Request) -> Count:
     """
     start, hashing = time.monotonic(), _Hashing(prepared_for, request)
     exact: ExactCounter | None = None
-    with started([hashing.run]) as [worker]:
+    with Workers([hashing.run]) as worker:
         try:
             with contextlib.suppress(MemoryError):  # hashing needs much less
                 with worker.paused(request.jobs == 1):
@@ -35,7 +34,7 @@ def race(prepared_for: Callable[[str], Formula], request: Request) -> Count:
                     result = exact.run(_HEAD_START)
                 if result := result or _count_beside(exact, worker, hashing):
                     return result
-            ready([worker])
+            worker.ready()
         except KeyboardInterrupt:
             worker.interrupt()
             if partial := _partial_estimate(worker):
@@ -47,7 +46,7 @@ def race(prepared_for: Callable[[str], Formula], request: Request) -> Count:
             raise
         try:
             [result] = worker.receive()
-        except (MemoryError, WorkerDiedError):
+        except (MemoryError, ChildProcessError):
             if exact and (result := exact.run()):
                 return result
             raise
@@ -57,16 +56,12 @@ def race(prepared_for: Callable[[str], Formula], request: Request) -> Count:
 
 
 class _Hashing:
-    """The child's side. It leaves a core to the exact counter for a third of its rounds."""
+    """The worker's side. It leaves a core to the exact counter for a third of its rounds."""
 
     def __init__(self, prepared_for: Callable[[str], Formula], request: Request) -> None:
         self._prepared_for, self.jobs = prepared_for, request.jobs
         self._request = dataclasses.replace(request, method="approx")
-        self._takes_all_cores = mmap.mmap(-1, 1)  # shared with the child
-
-    @property
-    def takes_all_cores(self) -> bool:
-        return bool(self._takes_all_cores[0])
+        self.takes_all_cores = False
 
     def run(self) -> list[Count]:
         formula = self._prepared_for("approx")
@@ -80,14 +75,14 @@ class _Hashing:
         first = max(first_jobs, len(indices) // 3)
         yield from on_this_machine(rounds, indices[:first], first_jobs)
         rest = indices[first:]
-        self._takes_all_cores[0] = len(rest) >= self.jobs
+        self.takes_all_cores = len(rest) >= self.jobs
         yield from on_this_machine(rounds, rest, self.jobs)
 
 
-def _count_beside(exact: ExactCounter, worker: Worker[Count], hashing: _Hashing) -> Count | None:
+def _count_beside(exact: ExactCounter, worker: Workers[Count], hashing: _Hashing) -> Count | None:
     """Return the exact count, or None once the worker has something or needs this core."""
     turn, takes_turns = 0.0, hashing.jobs == 1
-    while not ready([worker], turn) and not hashing.takes_all_cores:
+    while not worker.ready(turn) and not hashing.takes_all_cores:
         start = time.monotonic()
         with worker.paused(takes_turns):
             if result := exact.run(_SLICE):
@@ -107,8 +102,8 @@ def _exact_within_grace(exact: ExactCounter, estimated: Count, seconds_so_far: f
         raise Interrupted(estimated) from None
 
 
-def _partial_estimate(worker: Worker[Count]) -> Count | None:
+def _partial_estimate(worker: Workers[Count]) -> Count | None:
     try:
-        return worker.receive()[0] if ready([worker], _WIND_UP) else None
-    except (TimeoutError, MemoryError, WorkerDiedError, KeyboardInterrupt):
+        return worker.receive()[0] if worker.ready(_WIND_UP) else None
+    except (TimeoutError, MemoryError, ChildProcessError, KeyboardInterrupt):
         return None

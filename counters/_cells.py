@@ -62,11 +62,12 @@ class BirdCells:
 class CmsCells:
     def __init__(self, formula: Formula, *, inprocesses: bool) -> None:
         self._formula, self._sampled = formula, counted_variables(formula)
-        self._options = {} if inprocesses else {"schedsimp": "0"}
+        self._oracle = CryptoMiniSat(Formula(), **({} if inprocesses else {"schedsimp": "0"}))
         self.solver_calls = 0
 
     def count(self, rows: Mask, limit: int) -> int:
-        oracle, sampled = CryptoMiniSat(self._formula, **self._options), self._sampled
+        oracle, sampled = self._oracle, self._sampled
+        oracle.start_over(self._formula)
         oracle.add_xors(_hash_xors(rows, sampled).take())
         for found in range(limit):
             self.solver_calls += 1

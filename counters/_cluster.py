@@ -9,7 +9,7 @@ from typing import Any
 from cnftools._budget import check_time, seconds_left, time_limit
 from cnftools._errors import BarbetError
 from cnftools._extras import optional_module
-from counters._hashing import Round, Rounds
+from counters._hashing import Round, RoundError, Rounds
 
 _CONNECT_SECONDS, _POLL_SECONDS = 10, 0.05
 
@@ -48,12 +48,15 @@ def on_cluster(address: str, rounds: Rounds) -> Generator[Round, None, None]:
             client.submit(_run_round, pickled, index, seconds_left(), pure=False)
             for index in range(rounds.scheme.rounds)
         }
+        failure: Exception | None = None
         while futures:
             check_time()
             for future in finished(futures):
                 try:
                     yield future.result()
-                except (TimeoutError, MemoryError):
-                    raise
+                except (TimeoutError, MemoryError) as error:
+                    failure = error
                 except Exception as error:
-                    raise BarbetError(f"a round failed on the cluster: {error!r}") from None
+                    failure = RoundError(f"a round failed on the cluster: {error!r}")
+        if failure:
+            raise failure

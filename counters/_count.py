@@ -51,12 +51,14 @@ def count(
     none, this raises `TimeoutError`. A round that runs out of memory or is killed also gives the
     estimate so far, with a warning. Ctrl-C raises `Interrupted` if there is an estimate.
     """
+    if not isinstance(formula, Formula | Dnf):
+        raise BarbetError(f"count takes a Formula or a Dnf, not {type(formula).__name__}")
     if method not in METHODS:
         raise BarbetError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
     if method == "auto" and not external and (scheduler or isinstance(formula, Dnf)):
         method = "approx"
     request = Request(
-        method=method,
+        method=str(method),
         epsilon=epsilon,
         delta=delta,
         seed=seed,
@@ -119,7 +121,7 @@ def _count_cnf(formula: Formula, request: Request, preprocess: bool) -> Count:
         from counters._external import count_externally
 
         purpose = "approx" if is_hashing else "exact"
-        return count_externally(prepared_for(purpose), external, request)
+        return count_externally(prepared_for(purpose), formula, external, request)
     if is_hashing:
         return _estimate(prepared_for("approx"), request)
     if may_race:

@@ -1,12 +1,13 @@
 """Runs a hashing scheme: exact if the count is small, else the median of its rounds."""
 
 import contextlib
+import copy
 import functools
 import math
 import statistics
 import time
 import warnings
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -23,7 +24,7 @@ from counters._parts import components, conjunction, without_free_variables
 from counters._result import Count, Interrupted
 from counters._schemes import ApproxMc1, ApproxMc2, Rounding, Scheme, SparseCount, SparseCount2
 from counters._settings import ExactOptions, Request
-from counters._workers import WorkerDiedError, merged
+from counters._workers import Workers
 from preprocess._inprocess import inprocess
 
 
@@ -48,7 +49,11 @@ _BRIEF_STEPS, _LONG_STEPS = 200_000, 50_000_000
 _WIDE, _SPARSE_BITS, _WIDEST_TO_SAMPLE = 100, 12, 2000
 _MOST_PARTS = 2000
 _SAMPLING_KEY = 1 << 31  # no round has this number, so the choice is independent of them
-_WORTH_FORKING = 0.003  # seconds of preparation
+_WORTH_THREADS = 0.003  # seconds of preparation
+
+
+class RoundError(BarbetError):
+    """A round failed elsewhere. Those that finished still count."""
 
 
 class Round(NamedTuple):
@@ -57,21 +62,25 @@ class Round(NamedTuple):
 
 
 class Rounds:
-    """Runs any round by its number. Sent to another process, it makes its own cells there."""
+    """Runs any round by its number. A copy, for another thread or process, has its own cells."""
 
     def __init__(self, formula: Formula, request: Request, is_dnf: bool) -> None:
         self.request, self.is_dnf = request, is_dnf
-        self.is_quick = False  # a round takes less time than a fork
+        self.is_quick = False  # a round takes less time than loading another solver
         width = len(counted_variables(formula))
         self.scheme = HASHING_METHODS[request.method].scheme(request.epsilon, request.delta, width)
         self.formula = conjunction([formula] * self.scheme.copies)
+        self._cells: Cells | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "cells"}
+        return {**vars(self), "scheme": copy.copy(self.scheme), "_cells": None}
 
-    @functools.cached_property
+    @property
     def cells(self) -> Cells:
-        return DnfCells(self.formula) if self.is_dnf else _cells_of(self.formula, self.request)
+        if self._cells is None:
+            formula = self.formula
+            self._cells = DnfCells(formula) if self.is_dnf else _cells_of(formula, self.request)
+        return self._cells
 
     def __call__(self, index: int) -> Round:
         before = self.cells.solver_calls
@@ -111,7 +120,7 @@ def estimate(
         )
     start = time.perf_counter()
     scheme.prepare(rounds.cells, (request.seed, scheme.rounds))
-    rounds.is_quick = request.method == "approx" and time.perf_counter() - start < _WORTH_FORKING
+    rounds.is_quick = request.method == "approx" and time.perf_counter() - start < _WORTH_THREADS
     calls = rounds.cells.solver_calls
     results = (
         spread(rounds) if spread else on_this_machine(rounds, range(scheme.rounds), request.jobs)
@@ -120,7 +129,7 @@ def estimate(
     try:
         with contextlib.closing(results):
             finished.extend(results)
-    except (TimeoutError, MemoryError, WorkerDiedError, KeyboardInterrupt) as stop:
+    except (TimeoutError, MemoryError, ChildProcessError, RoundError, KeyboardInterrupt) as stop:
         if all(result.estimate is None for result in finished):
             raise
         if isinstance(stop, KeyboardInterrupt):
@@ -171,12 +180,13 @@ def _is_wide_and_sparse(part: Formula, request: Request) -> bool:
 def on_this_machine(rounds: Rounds, indices: range, jobs: int) -> Generator[Round, None, None]:
     jobs = 1 if rounds.is_quick else max(1, min(jobs, len(indices)))
 
-    def share(job: int) -> Iterator[Round]:
-        return map(rounds, indices[job::jobs])
-
-    yield from (
-        share(0) if jobs == 1 else merged(functools.partial(share, job) for job in range(jobs))
-    )
+    if jobs == 1:
+        yield from map(rounds, indices)
+        return
+    copies = [rounds, *(copy.copy(rounds) for _ in range(1, jobs))]
+    shares = (functools.partial(map, copies[job], indices[job::jobs]) for job in range(jobs))
+    with Workers[Round](shares) as workers:
+        yield from workers
 
 
 def _median(results: list[Round], rounds: Rounds, factor: int) -> Count:

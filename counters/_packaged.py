@@ -1,61 +1,75 @@
 """Ganak, ApproxMC and tididi through their Python packages, each in a child that can be killed."""
 
 import math
-import os
 import signal
+import sys
+import time
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from cnftools._budget import check_time, seconds_left
+from cnftools._child import Child, ChildDiedError
 from cnftools._errors import BarbetError
 from cnftools._extras import optional_module
 from cnftools._formula import Formula, counted_variables
+from counters._confinement import confine
 from counters._exact.weights import divided
 from counters._result import Count
 from counters._settings import External, Request
-from counters._workers import WorkerDiedError, limit_memory, ready, started
 
 _SOUND_APPROXMC = "4.1.24"
+_GANAK_HASH_BITS, _MOST_LOOKUPS_A_SECOND, _MOST_ENTRIES = 64, 1e7, 1e8
 
 
 def count_with_package(formula: Formula, external: External, request: Request) -> Count:
-    name = external.package or ""
-
-    def in_child() -> list[Any]:
-        for stream in 1, 2:  # they talk on both
-            os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
-        module_name, run = _PACKAGES[name]
-        package = optional_module(module_name, "external")
-        limit_memory(external.memory_limit)
-        try:
-            return [run(package, formula, request)]
-        except (BarbetError, MemoryError):
-            raise
-        except Exception as error:
-            raise BarbetError(f"{name} failed: {error}") from None
-
-    with started([in_child]) as [worker]:
-        while not ready([worker], min(max(seconds_left(), 0), 3600)):
-            check_time()
-        try:
-            [value] = worker.receive()
-        except WorkerDiedError as death:
-            if external.memory_limit and -death.status in (signal.SIGABRT, signal.SIGSEGV):
-                raise MemoryError(f"{name} ran out of memory") from None
-            raise
-    promise: Any = (
-        {"epsilon": request.epsilon, "delta": request.delta} if name == "approxmc" else {}
-    )
+    """The formula must be in the mcc dialect. A double that overflowed is infinite."""
+    name, start = external.package or "", time.monotonic()
+    try:
+        with Child(__name__) as child:
+            value = child.call("in_child", formula, external, request)
+    except ChildDiedError as death:
+        if external.memory_limit and -death.status in (signal.SIGABRT, signal.SIGSEGV):
+            raise MemoryError(f"{name} ran out of memory") from None
+        raise ChildDiedError(name, death.status) from None
+    promises: dict[str, Any] = {
+        "approxmc": {"epsilon": request.epsilon, "delta": request.delta},
+        "ganak": {"delta": _ganak_risk(time.monotonic() - start)},
+    }
     return Count(
-        value=_number(value), exact=not promise, satisfiable=bool(value), method=name, **promise
+        value=_number(value),
+        exact=name != "approxmc",
+        satisfiable=bool(value),
+        method=name,
+        **promises.get(name, {}),
     )
+
+
+def in_child(formula: Formula, external: External, request: Request) -> Any:
+    module_name, run = _PACKAGES[external.package or ""]
+    package = optional_module(module_name, "external")
+    sys.set_int_max_str_digits(0)  # the packages pass counts as text
+    confine(external.memory_limit)
+    try:
+        return run(package, formula, request)
+    except (BarbetError, MemoryError):
+        raise
+    except Exception as error:
+        raise BarbetError(f"{external.package} failed: {error}") from None
+
+
+def _ganak_risk(seconds: float) -> float:
+    """Ganak's own bound is lookups times entries over 2^64, but its package reports neither.
+
+    The time bounds both, and is rounded up to a power of ten so that the answer repeats.
+    """
+    lookups = _MOST_LOOKUPS_A_SECOND * 10 ** math.ceil(math.log10(max(seconds, 10)))
+    return float(min(1, lookups * min(lookups, _MOST_ENTRIES) / 2**_GANAK_HASH_BITS))
 
 
 def _number(value: Any) -> int | Decimal:
-    if isinstance(value, float) and not math.isfinite(value):
-        raise BarbetError("the weighted count is too large for the external counter's numbers")
+    if isinstance(value, float):
+        return Decimal(repr(value)) if math.isfinite(value) else Decimal("inf")
     fraction = Fraction(value)
     return fraction.numerator if fraction.denominator == 1 else divided(fraction)
 

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from cnftools._numbers import format_integer
+from counters._exact.weights import log10
 from counters._result import Count
 
 
@@ -16,7 +17,7 @@ def _log10(count: Count) -> float:
     if not count.value:
         return -math.inf
     value = count.value
-    return math.log10(value) if isinstance(value, int) else float(value.copy_abs().log10())
+    return math.log10(value) if isinstance(value, int) else log10(value)
 
 
 def as_competition_text(count: Count) -> str:
@@ -24,7 +25,7 @@ def as_competition_text(count: Count) -> str:
     lines = [
         "s SATISFIABLE" if count.satisfiable else "s UNSATISFIABLE",
         f"c s type {count.kind}",
-        f"c s {'neg' * (count.value < 0)}log10-estimate {_log10(count):.4f}",
+        f"c s {'neg' * (count.value < 0)}log10-estimate {_log10(count):.15g}",
         f"c s {'exact' if count.exact else 'approx'} {number} {_digits(count)}",
         f"c s pac guarantees epsilon: {count.epsilon:g} delta: {count.delta:g}",
     ]

@@ -1,6 +1,8 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
+from cnftools._numbers import format_integer
+
 
 @dataclass(frozen=True, kw_only=True)
 class Count:
@@ -17,6 +19,12 @@ class Count:
     solver_calls: int = 0
     decisions: int = 0
     seconds: float = 0.0
+
+    def __repr__(self) -> str:
+        """Python's own refuses integers of over 4,300 digits."""
+        value = format_integer(self.value) if isinstance(self.value, int) else repr(self.value)
+        others = (f"{name}={field!r}" for name, field in vars(self).items() if name != "value")
+        return f"Count(value={value}, {', '.join(others)})"
 
 
 class Interrupted(KeyboardInterrupt):

@@ -1,14 +1,30 @@
+import os
 import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
 from barbet._blast import check_cut
+from cnftools._arguments import integer, real
 from cnftools._errors import BarbetError
 from cnftools._xor_clauses import DEFAULT_CUT
 from counters._solve import check_oracle
 
 PACKAGED_COUNTERS = ("ganak", "approxmc", "tididi")
 LEAST_EPSILON = 0.001  # a cell then has ten million models
+HANDED_DIALECTS = ("mcc", "plain")
+
+
+def _convert_numbers(options: Any) -> None:
+    for field in fields(options):
+        value = getattr(options, field.name)
+        if field.type is bool:
+            value = bool(value)
+        elif field.type is int:
+            value = integer(value, field.name)
+        elif field.type is float or (field.type == float | None and value is not None):
+            value = real(value, field.name)
+        object.__setattr__(options, field.name, value)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +35,7 @@ class HashingOptions:
     cut: int = DEFAULT_CUT
 
     def __post_init__(self) -> None:
+        _convert_numbers(self)
         check_oracle(self.oracle)
         check_cut(self.cut)
 
@@ -40,6 +57,7 @@ class ExactOptions:
     branch_on_defined: bool = True
 
     def __post_init__(self) -> None:
+        _convert_numbers(self)
         if not 1e-300 <= self.cache_delta < 1:
             raise BarbetError(f"cache_delta is {self.cache_delta}, not from 1e-300 to below 1")
         if not (0 < self.memory <= 1e9 and 0 < self.hash_bits <= 1024):
@@ -50,13 +68,22 @@ class ExactOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class External:
-    """Another counter: a `package` by name, or a `command` in which `{}` stands for the file."""
+    """Another counter: a `package` by name, or a `command`.
+
+    In a command `{}` stands for the file, and `{type}` for mc, pmc, wmc or pwmc.
+    """
 
     package: str | None = None
     command: str | Sequence[str] | None = None
     memory_limit: float | None = None  # megabytes of address space
+    to: str = "mcc"  # or "plain", for a counter that knows no projection
 
     def __post_init__(self) -> None:
+        _convert_numbers(self)
+        if self.to not in HANDED_DIALECTS:
+            raise BarbetError(f"to is {self.to!r}, not one of {', '.join(HANDED_DIALECTS)}")
+        if not 0 <= (self.memory_limit or 0) <= 1e12:
+            raise BarbetError(f"memory_limit is {self.memory_limit}, not from 0 to 1e12")
         if self.command is None and self.package not in PACKAGED_COUNTERS:
             raise BarbetError(f"give a command, or one of {', '.join(PACKAGED_COUNTERS)}")
         if self.command is not None and (self.package or not self.arguments()):
@@ -67,9 +94,9 @@ class External:
             return (
                 shlex.split(self.command)
                 if isinstance(self.command, str)
-                else list(self.command or ())
+                else [*map(os.fspath, () if self.command is None else self.command)]
             )
-        except ValueError as error:
+        except (TypeError, ValueError) as error:
             raise BarbetError(f"cannot split the command into words: {error}") from None
 
 
@@ -86,6 +113,7 @@ class Request:
     scheduler: str | None
 
     def __post_init__(self) -> None:
+        _convert_numbers(self)
         if not LEAST_EPSILON <= self.epsilon <= 1e6:
             raise BarbetError(f"epsilon is {self.epsilon}, not from {LEAST_EPSILON} to a million")
         if not 0 < self.delta < 1:

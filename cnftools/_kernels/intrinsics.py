@@ -3,6 +3,8 @@
 import ctypes
 import time
 
+from cnftools._kernels.polling import poll
+
 _WORD = (1 << 64) - 1
 
 
@@ -41,5 +43,6 @@ def clock() -> float:
 
 
 def check_signals() -> None:
-    """Run Python's signal handlers; what they raise unwinds the kernel."""
+    """Run Python's signal handlers, or a worker's hook; what they raise unwinds the kernel."""
+    poll()
     ctypes.pythonapi.PyErr_CheckSignals()

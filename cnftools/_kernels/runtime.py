@@ -3,6 +3,7 @@
 import time
 
 from cnftools._kernels.gateway import PYTHON_ERROR
+from cnftools._kernels.polling import HOOK_KEY
 
 SYMBOLS = ("barbet_reserve", "barbet_check_signals", "barbet_clock")
 
@@ -12,6 +13,10 @@ declare void @PyEval_RestoreThread(ptr)
 declare i32 @PyGILState_Ensure()
 declare void @PyGILState_Release(i32)
 declare i32 @PyErr_CheckSignals()
+declare ptr @PyThreadState_GetDict()
+declare ptr @PyDict_GetItemString(ptr, ptr)
+declare ptr @PyObject_CallNoArgs(ptr)
+declare void @Py_DecRef(ptr)
 declare i32 @clock_gettime(i32, ptr)
 declare ptr @realloc(ptr, i64)
 declare void @llvm.memcpy.p0.p0.i64(ptr, ptr, i64, i1)
@@ -47,12 +52,30 @@ adopt:
 }
 """
 
+# Runs the thread's polling hook if it has one, and else Python's signal handlers.
 _CHECK_SIGNALS = f"""
+@hook_key = private constant [{len(HOOK_KEY) + 1} x i8] c"{HOOK_KEY}\\00"
 define i32 @barbet_check_signals() noinline {{
   %lock = call i32 @PyGILState_Ensure()
+  %own = call ptr @PyThreadState_GetDict()
+  %has_own = icmp ne ptr %own, null
+  br i1 %has_own, label %look, label %signals
+look:
+  %hook = call ptr @PyDict_GetItemString(ptr %own, ptr @hook_key)
+  %has_hook = icmp ne ptr %hook, null
+  br i1 %has_hook, label %poll, label %signals
+poll:
+  %result = call ptr @PyObject_CallNoArgs(ptr %hook)
+  %hook_raised = icmp eq ptr %result, null
+  call void @Py_DecRef(ptr %result)
+  br label %done
+signals:
   %outcome = call i32 @PyErr_CheckSignals()
+  %handler_raised = icmp ne i32 %outcome, 0
+  br label %done
+done:
+  %raised = phi i1 [%hook_raised, %poll], [%handler_raised, %signals]
   call void @PyGILState_Release(i32 %lock)
-  %raised = icmp ne i32 %outcome, 0
   %status = select i1 %raised, i32 {PYTHON_ERROR}, i32 0
   ret i32 %status
 }}

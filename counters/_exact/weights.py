@@ -14,7 +14,9 @@ from counters._exact.numbers import to_limbs
 
 SIGNIFICANT_DIGITS = 16
 _PRECISION = 5  # limbs: at least 124 bits
-_WIDE = decimal.Context(prec=60, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
+_WIDE = decimal.Context(
+    prec=60, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN, traps=[]
+)  # not the host's
 
 
 @functools.lru_cache(maxsize=1024)
@@ -51,6 +53,15 @@ class IntegerWeights:
 
 def times(left: Decimal, right: Decimal) -> Decimal:
     return _WIDE.multiply(left, right)
+
+
+def shifted(value: Decimal, places: int) -> Decimal:
+    return _WIDE.scaleb(value, places)
+
+
+def log10(value: Decimal) -> float:
+    """Of the absolute value."""
+    return float(_WIDE.log10(value.copy_abs()))
 
 
 def divided(fraction: Fraction) -> Decimal:

@@ -23,7 +23,7 @@ def test_a_pipe_of_passes_ends_in_the_competition_format(shell):
     assert (done.returncode, done.stderr) == (0, "")
     lines = done.stdout.splitlines()
     assert lines[0] == "s SATISFIABLE"
-    assert lines[2:4] == ["c s log10-estimate 1.2041", "c s exact arb int 16"]
+    assert lines[2:4] == ["c s log10-estimate 1.20411998265592", "c s exact arb int 16"]
 
 
 def test_no_models_is_a_result(shell):

@@ -19,6 +19,7 @@ def satisfies(true, clauses, xors):
 @pytest.mark.parametrize(("num_vars", "seeds"), [(8, 300), (30, 150), (90, 30), (170, 6)])
 def test_incremental_calls_agree(num_vars, seeds):
     variables, outcomes = np.arange(1, num_vars + 1, dtype=np.int32), set()
+    theirs = CryptoMiniSat(Formula())
     for seed in range(seeds):
         rng = random.Random(seed)
 
@@ -30,7 +31,8 @@ def test_incremental_calls_agree(num_vars, seeds):
         clauses = rows(int(num_vars * rng.choice([1, 2, 3, 3.5])), 3, 3)
         xors = rows(rng.choice([0, 2, min(num_vars // 3, 12)]), 2, rng.choice([4, 9]))
         formula = Formula(clauses, xors=xors, num_vars=num_vars)
-        ours, theirs, assumed = Cdcl(formula), CryptoMiniSat(formula), []
+        ours, assumed = Cdcl(formula), []
+        theirs.start_over(formula)
         for _ in range(25):
             assumed = assumed[: rng.randint(0, len(assumed))] + rows(1, 0, 3)[0]
             outcome = ours.solve(assumed)

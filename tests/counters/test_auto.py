@@ -5,6 +5,8 @@ import time
 import pytest
 
 from cnftools import Formula
+from cnftools._budget import check_time
+from cnftools._child import Child
 from counters import Interrupted, _auto, _hashing, count
 from counters._exact.counter import ExactCounter
 from counters._schemes import Rounding
@@ -53,7 +55,7 @@ def test_a_search_that_ran_out_of_memory_is_never_resumed(no_head_start, monkeyp
 
 @pytest.mark.parametrize("delta", [0.2, 0.01])
 def test_jobs_change_no_estimate(delta, exact_never_ends, monkeypatch):
-    monkeypatch.setattr(_hashing, "_WORTH_FORKING", 0)
+    monkeypatch.setattr(_hashing, "_WORTH_THREADS", 0)
     formula, models = chain(30)
     results = [count(formula, jobs=jobs, delta=delta) for jobs in (1, 2, 3, 8)]
     [(value, rounds)] = {(result.value, result.rounds) for result in results}
@@ -66,7 +68,7 @@ def _run_out_of_memory(*_, **__):
 
 
 def _get_killed(*_, **__):
-    os.kill(os.getpid(), signal.SIGKILL)
+    Child("signal").call("raise_signal", signal.SIGKILL)
 
 
 @pytest.mark.parametrize("failure", [_run_out_of_memory, _get_killed])
@@ -83,7 +85,7 @@ def test_the_exact_counter_goes_on_when_hashing_fails(failure, monkeypatch):
 @pytest.mark.parametrize("failure", [_run_out_of_memory, _get_killed])
 def test_finished_rounds_outlive_a_failed_one(failure, exact_never_ends, monkeypatch):
     run_round = _hashing.Rounds.__call__
-    monkeypatch.setattr(_hashing, "_WORTH_FORKING", 0)
+    monkeypatch.setattr(_hashing, "_WORTH_THREADS", 0)
     monkeypatch.setattr(
         _hashing.Rounds, "__call__", lambda self, i: failure() if i else run_round(self, i)
     )
@@ -111,11 +113,10 @@ def test_ctrl_c_gives_the_estimate_so_far_after_hashing_took_all_cores(
     def interrupting(self, index):
         if index == 1:
             time.sleep(0.1)
-            os.kill(os.getpid(), signal.SIGTERM)  # as `timeout` sends to the whole group
-            time.sleep(0.1)
             os.kill(parent, signal.SIGINT)
-        if index:
-            time.sleep(60)
+        while index:
+            time.sleep(0.01)
+            check_time()
         return run_round(self, index)
 
     monkeypatch.setattr(_hashing.Rounds, "__call__", interrupting)

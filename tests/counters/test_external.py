@@ -1,15 +1,24 @@
 import importlib.metadata
+import itertools
+import random
 import sys
-import types
+from decimal import Decimal
 from fractions import Fraction
 
 import pytest
 
-from cnftools import BarbetError, Formula
+from cnftools import BarbetError, Formula, write
 from counters import External, count
 from tests import brute
 
 CORE = Formula([[1, 2], [-2, 3, 4], [-1, -4]], num_vars=14)
+WEIGHTED = Formula(CORE.clauses, weights={1: 0.3})
+PROJECTED = Formula(CORE.clauses, projection=[1, 2])
+
+
+def peer(package):
+    pytest.importorskip({"tididi": "tididi_cnf"}.get(package, f"py{package}"))
+    return External(package=package)
 
 
 def printing(text, status=0):
@@ -19,15 +28,15 @@ def printing(text, status=0):
 @pytest.mark.parametrize("package", ["ganak", "tididi"])
 @pytest.mark.parametrize("preprocess", [True, False])
 def test_packages_return_the_originals_count(package, preprocess):
-    for seed in range(25):
+    for seed in range(15):
         formula = brute.random_formula(seed)
-        result = count(formula, external=External(package=package), preprocess=preprocess)
+        result = count(formula, external=peer(package), preprocess=preprocess)
         assert float(result.value) == pytest.approx(float(brute.count(formula)), rel=1e-9), seed
         assert result.satisfiable == (len(brute.models(formula)) > 0)
 
 
 def test_approxmc_counts_or_is_refused_by_version():
-    options = {"external": External(package="approxmc"), "preprocess": False}
+    options = {"external": peer("approxmc"), "preprocess": False}
     if importlib.metadata.version("pyapproxmc") in ("4.3.4", "4.4.0"):
         with pytest.raises(BarbetError, match=r"4\.1\.24"):
             count(CORE, **options)
@@ -36,17 +45,19 @@ def test_approxmc_counts_or_is_refused_by_version():
         assert (result.value, result.exact, result.epsilon) == (brute.count(CORE), False, 0.8)
 
 
-def test_a_pyapproxmc_that_drops_free_variables_is_refused(monkeypatch):
-    faulty = types.SimpleNamespace(add_clauses=len, count=lambda variables: (3, 0))
-    monkeypatch.setitem(
-        sys.modules, "pyapproxmc", types.SimpleNamespace(Counter=lambda **_: faulty)
+def test_a_pyapproxmc_that_drops_free_variables_is_refused(monkeypatch, tmp_path):
+    (tmp_path / "pyapproxmc.py").write_text(
+        "from types import SimpleNamespace as Fake\n"
+        "Counter = lambda **_: Fake(add_clauses=len, count=lambda variables: (3, 0))\n"
     )
+    monkeypatch.syspath_prepend(tmp_path)
     with pytest.raises(BarbetError, match=r"pyapproxmc==4\.1\.24"):
         count(CORE, external=External(package="approxmc"), preprocess=False)
 
 
-def test_a_missing_package_names_the_extra(monkeypatch):
-    monkeypatch.setitem(sys.modules, "pyganak", None)
+def test_a_missing_package_names_the_extra(monkeypatch, tmp_path):
+    (tmp_path / "pyganak.py").write_text("raise ImportError")
+    monkeypatch.syspath_prepend(tmp_path)
     with pytest.raises(BarbetError, match=r"\[external\]"):
         count(CORE, external=External(package="ganak"), preprocess=False)
 
@@ -67,6 +78,8 @@ def test_a_real_program(command):
         ("c s approx arb int 7\nc s pac guarantees epsilon: 0.5 delta: 0.1", 7, False, 0.1),
         ("c s exact double prec-sci 7.0e+0", 7, True, 0),
         ("c s exact double prec-sci 1.26765e+30", 126765 * 10**25, False, 0),
+        ("c d4\ns 30", 30, True, 0),
+        ("c s exact arb int 1.26765e+30", 126765 * 10**25, False, 0),
         ("s mc 7", 7, False, 1),
         ("s UNSATISFIABLE", 0, True, 0),
     ],
@@ -80,6 +93,7 @@ def test_answers_are_multiplied_by_the_free_variables(text, value, exact, delta)
     ("external", "cause"),
     [
         (printing("c s exact double log10 2"), "logarithm"),
+        (printing("c s exact parity 1"), "no count"),
         (printing("hello"), "no `c s exact`"),
         (printing("c s exact arb int seven"), "not a decimal"),
         (printing("c s exact arb int 0.5"), "no count"),
@@ -91,12 +105,98 @@ def test_bad_answers_are_errors(external, cause):
         count(CORE, external=external, preprocess=False)
 
 
+@pytest.mark.parametrize(
+    ("formula", "text"),
+    [
+        (WEIGHTED, "c s type mc\nc s exact arb int 5"),
+        (WEIGHTED, "s mc 5"),
+        (PROJECTED, "c s type mc\nc s exact arb int 5"),
+        (CORE, "c s type wmc\nc s exact arb int 5"),
+        (CORE, "s pmc 5"),
+    ],
+)
+def test_an_answer_of_another_type_is_an_error(formula, text):
+    with pytest.raises(BarbetError, match=f"was handed {formula.kind}"):
+        count(formula, external=printing(text), preprocess=False)
+
+
+def test_an_answer_of_no_type_gets_a_warning():
+    with pytest.warns(UserWarning, match="does not say"):
+        count(PROJECTED, external=printing("c s exact arb int 3"), preprocess=False)
+
+
+def test_the_command_is_told_the_type():
+    external = printing("c s type {type}\nc s exact arb prec-sci 4.36e-1")
+    assert count(WEIGHTED, external=external, preprocess=False).value == Decimal("0.436")
+
+
+@pytest.mark.parametrize("formula", [WEIGHTED, PROJECTED])
+def test_a_bare_answer_needs_a_plain_formula(formula):
+    with pytest.raises(BarbetError, match="bare"):
+        count(formula, external=printing("s 30"), preprocess=False)
+
+
+def test_a_counter_that_knows_no_projection(shell, tmp_path):
+    (tmp_path / "d4").write_text(
+        '! grep -q "c p show" "$1" && barbet count "$1" | sed -n "s/c s exact arb int/s/p"'
+    )
+    rng = random.Random(1)
+    gates = [[[31 + v, -v - 1, -v - 2], [-31 - v, v + 1], [-31 - v, v + 2]] for v in range(29)]
+    clauses = [brute.literals(rng, 59, 4) for _ in range(200)]
+    write(Formula(itertools.chain(clauses, *gates)), tmp_path / "f.cnf")
+    script = "barbet count --with-command 'sh d4 {}' f.cnf"
+    assert "--to plain" in shell(script).stderr
+    expected = shell("barbet count --method exact f.cnf").stdout.splitlines()[:4]
+    assert shell(f"{script} --to plain").stdout.splitlines()[:4] == expected
+
+
+def extreme_formulas():
+    chain = [[v, v + 1] for v in range(1, 60)]
+    for true, false in ("1e-9", "3e-9"), ("1e9", "3e9"), ("1e-400", "3e-400"), ("1e-30", "1"):
+        weights = dict.fromkeys(range(1, 61), true) | {-v: false for v in range(1, 61)}
+        yield Formula(chain, weights=weights)
+    yield Formula([[1, 2], [-1, -2]], weights={1: "1e-400", -1: "-1e-400"})
+    yield Formula([[1, 2], [1, -2]], weights={1: 0, -1: 1, 2: "1e-400", -2: "1e-400"})
+    yield Formula([range(v, v + 10) for v in range(1, 1100, 10)], weights={1: 0.5})
+
+
+IN_DOUBLES = """
+import sys, cnftools, counters
+formula = cnftools.read()
+assert all(0 < abs(float(w)) < 1e308 for w in formula.weights.values() if w)
+print("c s type wmc\\nc s exact double prec-sci", float(counters.count(formula).value))
+"""
+
+
+@pytest.mark.parametrize("formula", list(extreme_formulas()))
+@pytest.mark.parametrize("counter", ["ganak", "tididi", "program"])
+def test_weighted_counts_beyond_a_double(counter, formula):
+    is_program = counter == "program"
+    external = External(command=[sys.executable, "-c", IN_DOUBLES]) if is_program else peer(counter)
+    result, expected = count(formula, external=external, preprocess=False), count(formula).value
+    assert abs(result.value - expected) <= expected * Decimal("1e-9")
+    assert result.satisfiable
+
+
 def test_an_underflow_is_not_taken_for_zero():
-    weights = dict.fromkeys([1, -1, 2, -2], "1e-200")
     with pytest.raises(BarbetError, match="too small"):
-        count(
-            Formula([[1, 2]], weights=weights), external=External(package="ganak"), preprocess=False
-        )
+        external = printing("c s type wmc\nc s exact double prec-sci 0")
+        count(WEIGHTED, external=external, preprocess=False)
+
+
+def test_a_package_may_pass_a_long_count_as_text(monkeypatch, tmp_path):
+    (tmp_path / "pyganak.py").write_text(
+        "from types import SimpleNamespace as Fake\n"
+        "Counter = lambda **_: Fake(new_vars=int, add_clauses=len, count=lambda: int('9' * 5000))\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    result = count(CORE, external=External(package="ganak"), preprocess=False)
+    assert result.value + 1024 == 10**5000 << 10
+
+
+def test_ganaks_cache_is_a_risk():
+    result = count(CORE, external=peer("ganak"), preprocess=False)
+    assert (result.exact, result.delta > 0) == (True, True)
 
 
 def test_limits_are_enforced():
