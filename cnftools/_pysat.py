@@ -7,8 +7,7 @@ from cnftools._extras import optional_module
 from cnftools._formula import Formula
 from cnftools._reader import loads
 from cnftools._rows import NO_ROWS
-from cnftools._writer import dumps
-from cnftools._xor_clauses import xors_as_clauses
+from cnftools._writer import dumps, in_dialect
 
 
 def from_pysat(cnf: Any) -> Formula:
@@ -23,7 +22,10 @@ def from_pysat(cnf: Any) -> Formula:
 
 def to_pysat(formula: Formula) -> Any:
     """Give a `pysat.formula.CNF` with the same count, in which the XORs are clauses."""
-    blasted, cnf = xors_as_clauses(formula), optional_module("pysat.formula", "pysat").CNF()
+    optional_module("pysat.formula", "pysat")
+    from cnftools._pysat_cnf import AnnotatedCNF
+
+    blasted, cnf = in_dialect(formula, "mcc"), AnnotatedCNF()
     cnf.clauses, cnf.nv = list(blasted.clauses), blasted.num_vars
     lines = dumps(blasted._with(clauses=NO_ROWS)).splitlines()
     cnf.comments = [line for line in lines if not line.startswith(("p ", "c barbet"))]

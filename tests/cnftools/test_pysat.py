@@ -13,3 +13,11 @@ def test_a_round_trip_keeps_the_count():
 def test_comments_give_the_projection():
     cnf = CNF(from_string="c ind 1 3 0\np cnf 3 2\n1 2 0\n-3 0\n")
     assert from_pysat(cnf) == Formula([[1, 2], [-3]], projection=[1, 3])
+
+
+def test_weights_follow_the_header(tmp_path):
+    cnf = to_pysat(Formula([[1, 2]], weights={1: 0.25}))
+    cnf.to_file(str(tmp_path / "f.cnf"))
+    expected = "c t wmc\np cnf 2 1\nc p weight 1 0.25 0\nc p weight -1 0.75 0\n1 2 0"
+    assert (tmp_path / "f.cnf").read_text() == expected + "\n"
+    assert cnf.to_dimacs() == cnf.copy().to_dimacs() == expected

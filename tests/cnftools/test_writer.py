@@ -91,3 +91,24 @@ def test_formulas_are_immutable_values():
 def test_bad_formulas_are_refused(arguments):
     with pytest.raises(BarbetError):
         Formula(**arguments)
+
+
+LONG_WEIGHTS = [
+    Fraction(1, 10**400),
+    Fraction(-3 * 10**450),
+    Fraction(123457, 10**6) ** 12,
+    Fraction(10**70 + 1, 10**75),
+    Fraction(2, 21) ** 50,
+]
+
+
+@pytest.mark.parametrize("weight", LONG_WEIGHTS, ids=range(len(LONG_WEIGHTS)))
+@pytest.mark.parametrize("clauses", [[[1]], [[-1]], [[1, 2], [-1, 3]]])
+@pytest.mark.parametrize("projection", [None, [1, 2]])
+def test_other_counters_get_short_weights(weight, clauses, projection):
+    weights = {1: weight, -1: 1 - weight if clauses == [[1]] else Fraction(1, 2)}
+    formula = Formula(clauses, projection=projection, weights=weights)
+    text = dumps(formula, to="mcc")
+    words = [line.split()[4] for line in text.splitlines() if line.startswith("c p weight")]
+    assert all(len(word) <= 40 and 1e-300 < abs(Fraction(word)) < 1e300 for word in words)
+    assert brute.count(loads(text)) == brute.count(formula)
