@@ -1,3 +1,4 @@
+from cnftools._arguments import whole
 from cnftools._errors import BarbetError
 from cnftools._formula import Formula, formula_pass
 from cnftools._xor_clauses import DEFAULT_CUT, xors_as_clauses
@@ -5,13 +6,14 @@ from cnftools._xor_clauses import DEFAULT_CUT, xors_as_clauses
 LEAST_CUT, GREATEST_CUT = 3, 12
 
 
-def check_cut(cut: int) -> None:
+def check_cut(cut: int) -> int:
+    cut = whole(cut, "cut")
     if not LEAST_CUT <= cut <= GREATEST_CUT:
         raise BarbetError(f"cut is {cut}, not from {LEAST_CUT} to {GREATEST_CUT}")
+    return cut
 
 
 @formula_pass
 def blast(formula: Formula, *, cut: int = DEFAULT_CUT) -> Formula:
     """Replace each XOR by clauses, in pieces of at most `cut` variables, links included."""
-    check_cut(cut)
-    return xors_as_clauses(formula, cut)
+    return xors_as_clauses(formula, check_cut(cut))

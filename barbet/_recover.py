@@ -2,6 +2,7 @@ import numpy as np
 
 from barbet._covering import covered_xors
 from barbet._matching import matched_xors
+from cnftools._arguments import choice, whole
 from cnftools._budget import scaled
 from cnftools._errors import BarbetError
 from cnftools._formula import Formula, noting
@@ -21,8 +22,7 @@ def recover(
     The complete method goes on to a basis of all XORs that the formula implies, of any length,
     as far as `effort` allows, and notes whether it finished.
     """
-    if method not in METHODS:
-        raise BarbetError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
+    method, max_size = choice(method, "method", METHODS), whole(max_size, "max_size")
     if not LEAST_SIZE <= max_size <= GREATEST_SIZE:
         raise BarbetError(f"max_size is {max_size}, not from {LEAST_SIZE} to {GREATEST_SIZE}")
     clauses = formula.clauses.distinct()

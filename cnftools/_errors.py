@@ -14,4 +14,4 @@ class DimacsError(BarbetError):
 
 
 class DimacsWarning(UserWarning):
-    """A file that was read under an assumption its author may not share."""
+    """A file or formula that was read under an assumption its author may not share."""

@@ -2,6 +2,7 @@
 
 import functools
 import operator
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from types import MappingProxyType
@@ -9,7 +10,8 @@ from typing import Any, Concatenate, ParamSpec
 
 import numpy as np
 
-from cnftools._errors import BarbetError
+from cnftools._arguments import each, integer, pairs, rational
+from cnftools._errors import BarbetError, DimacsWarning
 from cnftools._limits import MAX_VARIABLES
 from cnftools._rows import NO_ROWS, RowBuffer, Rows, Variables, frozen, tidy
 
@@ -50,18 +52,23 @@ class Formula:
         weights: Mapping[int, Fraction | float | str] | None = None,
         names: Mapping[int, str] | None = None,
     ) -> None:
-        given = _checked_rows(clauses), _checked_rows(xors)
-        shown = None if projection is None else _checked_variables(projection)
-        exact = {literal: _exact(weight) for literal, weight in (weights or {}).items()}
-        labels = {variable: " ".join(name.split()) for variable, name in (names or {}).items()}
+        given = _checked_rows(clauses, "clauses"), _checked_rows(xors, "xors")
+        shown = None if projection is None else _checked_variables(projection, "projection")
+        exact = {key: rational(weight, "weight") for key, weight in pairs(weights, "weights")}
+        labels = {variable: _checked_name(name) for variable, name in pairs(names, "names")}
         mentioned = [rows.literals for rows in given] + [NO_VARIABLES if shown is None else shown]
-        mentioned += [_checked_rows([exact]).literals, _checked_variables(labels)]
+        mentioned += [
+            _checked_rows([exact], "weights").literals,
+            _checked_variables(labels, "names"),
+        ]
         highest = max(int(np.abs(array).max(initial=0)) for array in mentioned)
-        num_vars = highest if num_vars is None else operator.index(num_vars)
+        num_vars = highest if num_vars is None else integer(num_vars, "num_vars")
         if not highest <= num_vars <= MAX_VARIABLES:
             raise BarbetError(f"num_vars is {num_vars}, not from {highest} to {MAX_VARIABLES}")
         if shown is not None and (hidden := set(map(abs, exact)) - set(shown.tolist())):
             raise BarbetError(f"variable {min(hidden)} has a weight but is not in the projection")
+        if cause := negative_partners(exact):
+            warnings.warn(cause, DimacsWarning, stacklevel=2)
         tidy_clauses, tidy_xors = tidy(*map(RowBuffer.copying, given))
         self._fill(
             num_vars=num_vars,
@@ -175,6 +182,18 @@ def paired_weights(weights: Mapping[int, Fraction]) -> dict[int, Fraction]:
     return {literal: w for literal, w in paired.items() if not w == paired[-literal] == 1}
 
 
+def negative_partners(weights: Mapping[int, Fraction]) -> str | None:
+    """A warning if `paired_weights` would make up a negative weight, which few would intend."""
+    lone = [key for key, weight in weights.items() if -key not in weights and weight > 1]
+    if not lone:
+        return None
+    others = f" (and so for {len(lone) - 1} more)" if len(lone) > 1 else ""
+    return (
+        f"literal {lone[0]} has a weight w above 1 and {-lone[0]} has none, "
+        f"so it gets the negative weight 1 - w{others}: give both weights"
+    )
+
+
 def formula_pass(
     function: Callable[Concatenate[Formula, Options], Formula],
 ) -> Callable[Concatenate[Formula, Options], Formula]:
@@ -191,17 +210,24 @@ def noting(result: Formula, given: Formula, name: str) -> Formula:
     return result._with(_passes=(*given._passes, name), xors_complete=None)
 
 
-def _exact(weight: Fraction | float | str) -> Fraction:
+def _checked_name(name: object) -> str:
+    if not isinstance(name, str):
+        raise BarbetError(f"a name should be a string, not {name!r}")
+    return " ".join(name.split())
+
+
+def _literals(row: Iterable[int], name: str) -> list[int]:
+    items = list(each(row, f"each row of {name}"))
     try:
-        return Fraction(str(weight) if isinstance(weight, float) else weight)
-    except (ValueError, ZeroDivisionError):
-        raise BarbetError(f"{weight!r} is not a weight") from None
+        return list(map(operator.index, items))
+    except TypeError:  # slower, and names the culprit
+        return [integer(item, f"each number in {name}") for item in items]
 
 
-def _checked_rows(rows: Iterable[Iterable[int]]) -> Rows:
+def _checked_rows(rows: Iterable[Iterable[int]], name: str) -> Rows:
     if isinstance(rows, Rows):
         return rows
-    lists = [[operator.index(literal) for literal in row] for row in rows]
+    lists = [_literals(row, name) for row in each(rows, name)]
     for row in lists:
         if 0 in row:
             raise BarbetError("0 is not a literal")
@@ -210,8 +236,8 @@ def _checked_rows(rows: Iterable[Iterable[int]]) -> Rows:
     return Rows.of(lists)
 
 
-def _checked_variables(variables: Iterable[int]) -> Variables:
-    listed = _checked_rows([variables]).literals
+def _checked_variables(variables: Iterable[int], name: str) -> Variables:
+    listed = _checked_rows([each(variables, name)], name).literals
     if listed.min(initial=1) < 0:
         raise BarbetError(f"{listed.min()} is a negated literal, not a variable")
     return np.unique(listed)

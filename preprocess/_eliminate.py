@@ -5,6 +5,7 @@ A projected variable goes only as the output of a gate whose inputs are all proj
 gate, resolvents between the gate's clauses and the others are enough.
 """
 
+from cnftools._arguments import real
 from cnftools._budget import exhausted
 from cnftools._errors import BarbetError
 from cnftools._formula import Formula, formula_pass, literal_count
@@ -50,9 +51,9 @@ def eliminate(formula: Formula, *, growth: int = 0) -> Formula:
 
     Variables in XORs stay. Eliminated ones remain declared, outside the projection.
     """
-    if growth < 0:
+    if not (allowed := real(growth, "growth")) >= 0:
         raise BarbetError(f"growth is {growth}, and cannot be negative")
-    return eliminated(formula, growth)
+    return eliminated(formula, int(min(allowed, _MOST_PAIRS)))
 
 
 def eliminated(formula: Formula, growth: int, *, only_hidden: bool = False) -> Formula:

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from cnftools._arguments import each, whole
 from cnftools._errors import BarbetError
 from cnftools._formula import Formula, counted_variables
 from cnftools._models import checked_model
@@ -23,7 +24,8 @@ def extend(original: Formula, preprocessed: Formula, model: Iterable[int]) -> li
 
     `model` holds the true literals of a model of `preprocessed`; missing ones are solved for.
     """
-    literals = _completed(preprocessed, list(model))
+    given = [whole(literal, "each literal of the model") for literal in each(model, "model")]
+    literals = _completed(preprocessed, given)
     numbers = _original_numbers(original, preprocessed)
     carried = numbers * np.sign(literals)
     is_projected = mask_of(preprocessed.num_vars, counted_variables(preprocessed))[1:]

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 
 from barbet import blast, linear, reconstruct, recover
+from cnftools._arguments import choice, each, real
 from cnftools._budget import seconds_left
 from cnftools._budget import time_limit as limited_to
-from cnftools._errors import BarbetError
 from cnftools._formula import Formula, noting
 from preprocess._eliminate import eliminate
 from preprocess._forget import forget
@@ -47,9 +47,8 @@ def preprocess(
 
     At the time limit the result is the formula so far, which has the same count too.
     """
-    if purpose not in PRESETS:
-        raise BarbetError(f"unknown purpose {purpose!r}: choose from {', '.join(PRESETS)}")
-    chosen = [pass_named(name) for name in passes or ()]
+    purpose, effort = choice(purpose, "purpose", PRESETS), real(effort, "effort")
+    chosen = [] if passes is None else [pass_named(name) for name in each(passes, "passes")]
     stages = Stages(formula, observer)
     with limited_to(time_limit):
         if passes is not None:
@@ -62,9 +61,7 @@ def preprocess(
 
 
 def pass_named(name: str) -> Pass:
-    if name not in PASSES:
-        raise BarbetError(f"unknown pass {name!r}: choose from {', '.join(PASSES)}")
-    return PASSES[name]
+    return PASSES[choice(name, "pass", PASSES)]
 
 
 def is_preprocessed(formula: Formula) -> bool:

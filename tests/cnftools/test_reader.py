@@ -107,7 +107,7 @@ def test_limits(limit, monkeypatch):
     [
         ("p cnf 2 5\n1 2 0\n", "5 clauses declared, 1 found", 3),
         ("p cnf 1 1\n1 2 0\n", "variable 2", 3),
-        ("c t pmc\np cnf 2 1\ncr 1 0\n1 2 0\n", "no projection", 3),
+        ("c t pmc\np cnf 2 1\n1 2 0\n", "no projection", 3),
         ("c t wmc\np cnf 2 1\n1 2 0\n", "no weight", 3),
         ("1 3 0\n", "no `p cnf`", 6),
         ("p cnf 2 1\n1 2", "does not end", 3),
@@ -177,7 +177,9 @@ def test_format_version_1_opens_whole():
     assert dumps(formula).encode() == RICH
 
 
-@pytest.mark.parametrize("text", [RICH, dumps(Formula(projection=[2], weights={2: 3})).encode()])
+@pytest.mark.parametrize(
+    "text", [RICH, dumps(Formula(projection=[2], weights={2: 3, -2: -2})).encode()]
+)
 def test_our_files_are_whole_or_refused(text):
     for length in range(len(text) - 1):
         with pytest.raises(DimacsError):
