@@ -4,20 +4,22 @@ import io
 import os
 import sys
 import warnings
-from fractions import Fraction
 from typing import IO, Any, NoReturn
 
 import numpy as np
 
 from cnftools import _limits, _scanner
 from cnftools._decoding import Read, UnreadableError, line_chunks
-from cnftools._directives import BadLineError, Directives, quoted
+from cnftools._directives import PROJECTED_KINDS, BadLineError, Directives, quoted
 from cnftools._dnf import Dnf
 from cnftools._errors import DimacsError, DimacsWarning
 from cnftools._factors import times
-from cnftools._formula import NO_VARIABLES, Formula, assemble, paired_weights
-from cnftools._rows import Variables, tidy
+from cnftools._file_weights import Weights, file_weights
+from cnftools._formula import NO_VARIABLES, Formula, assemble
+from cnftools._numbers import is_number
+from cnftools._rows import Variables
 from cnftools._scanner import Scanner, scan
+from cnftools._sums import with_clauses_of_sums
 from cnftools._variables import mask_of, variables_in
 
 Source = str | os.PathLike[str] | IO[Any]
@@ -88,13 +90,23 @@ class _Reader:
             self._fail(self.scanner.line, str(error))
         if self.said.is_ours and not chunk.endswith((b"\n", b"\r")) and not self._is_whole():
             self._fail(self.scanner.line, f"the last line is unfinished: {_CUT_OFF}")
-        is_dnf = self.said.header is not None and self.said.header.kind == "dnf"
+        self._check_kind()
+        is_dnf = self.said.header_kind == "dnf"
         if is_dnf:
             self._check_dnf()
         formula = self._assemble()
-        for doubt in self.doubts:
+        for doubt in [*self.said.ignored.values(), *self.doubts]:
             warnings.warn(f"{self.name}: {doubt}", DimacsWarning, stacklevel=4)
         return formula, is_dnf
+
+    def _check_kind(self) -> None:
+        if self.said.may_be_maxsat():
+            self._fail(self.said.header_line, self._maxsat())
+        if self.scanner.first_sum_line and self.said.header_kind not in ("xnf", None):
+            self._fail(self.scanner.first_sum_line, "a sum such as 1+2 needs a `p xnf` header")
+
+    def _maxsat(self) -> str:
+        return f"`p {self.said.header_kind}` with no `w` lines means MaxSAT, which is not counting"
 
     def _check_dnf(self) -> None:
         line = self.said.header_line
@@ -122,6 +134,10 @@ class _Reader:
             self._fail(self.scanner.line, self._fault(token))
 
     def _fault(self, token: str) -> str:
+        if token.lower() == "h":
+            return "`h` marks a hard clause of MaxSAT (wcnf), which is not counting"
+        if self.said.may_be_maxsat() and is_number(token):  # a clause's weight
+            return self._maxsat()
         match self.scanner.fault:
             case _scanner.BIG_VARIABLE:
                 return f"{quoted(token)} is past the limit of {_limits.MAX_VARIABLES:,} variables"
@@ -136,6 +152,8 @@ class _Reader:
                 return "a clause follows the % that ends the formula"
         if token in ("a", "e"):
             return "quantifiers (QDIMACS) are not supported; `c p show` gives a projection"
+        if "+" in token and self.said.header_kind == "xnf":
+            return f"{quoted(token)} is not a sum of literals, such as -1+2+3"
         return f"{quoted(token)} is not a literal"
 
     def _mismatch(self, line: int, cause: str) -> None:
@@ -150,11 +168,24 @@ class _Reader:
         return clauses + len(self.scanner.xors.offsets) - 1, clauses
 
     def _close_last_row(self) -> None:
-        line, header = self.scanner.open_line, self.said.header
-        scan(self.scanner, np.frombuffer(b"0", np.int8))
+        scanner, header = self.scanner, self.said.header
+        line, last_line = scanner.open_line, scanner.line
+        scan(scanner, np.frombuffer(b"\n0", np.int8))
+        scanner.line = scanner.last_line = last_line
+        scanner.unended_lines = max(scanner.unended_lines - 1, 0)
         if self.said.is_ours or not header or header.num_constraints != self._row_counts()[0]:
-            self._fail(line, "the file ends inside a clause: was it cut off?")
+            self._check_zeros()
+            self._fail(line, "the file ends inside a clause, with no 0: was it cut off?")
         self.doubts.append(f"line {line}: the last clause does not end with 0")
+
+    def _check_zeros(self) -> None:
+        """Clauses are missing. Fail if that is because lines without their 0 ran together."""
+        unended, header, found = self.scanner.unended_lines, self.said.header, self._row_counts()
+        if not unended or self.said.is_ours:
+            return
+        if found[0] == 1 or (header and header.num_constraints - unended in found):
+            cause = "this line does not end with 0, so clauses run together: end each with 0"
+            self._fail(self.scanner.first_unended_line, cause)
 
     def _check_header(self) -> int:
         """Return the number of variables."""
@@ -174,7 +205,11 @@ class _Reader:
                     "this 0 is an empty clause that the header does not count: "
                     "delete it, or correct the header if the formula is unsatisfiable",
                 )
-            self._mismatch(line, f"{header.num_constraints} clauses declared, {found[0]} found")
+            cause = f"{header.num_constraints} clauses declared, {found[0]} found"
+            if found[0] < header.num_constraints and scanner.unended_lines:
+                self._check_zeros()
+                cause += f"; does line {scanner.first_unended_line} lack its 0?"
+            self._mismatch(line, cause)
         if scanner.highest > header.num_vars:
             cause = f"variable {scanner.highest} is used, but {header.num_vars} are declared"
             self._mismatch(scanner.highest_line, cause)
@@ -189,25 +224,23 @@ class _Reader:
         if said.highest > num_vars:
             cause = f"variable {said.highest} is not declared: there are only {num_vars}"
             self._fail(said.highest_line, cause)
-        projection, defined = None, NO_VARIABLES
-        if said.shown is not None:
-            shown = mask_of(num_vars, np.array(said.shown, np.int32))
-            optional = mask_of(num_vars, np.array(said.optionally_shown, np.int32))
-            projection, defined = variables_in(shown), variables_in(optional & ~shown)
         self._check_annotations()
-        clauses, xors = tidy(self.scanner.clauses, self.scanner.xors)
+        projection, defined, weights = self._what_counts(num_vars)
         formula = assemble(
             num_vars=num_vars,
-            clauses=clauses,
-            xors=xors,
             projection=projection,
-            weights=self._weights(num_vars, projection),
+            weights=weights,
             names={key: name for key, name in said.names.items() if 0 < key <= num_vars},
             xors_complete=said.xors_complete,
             _defined=defined,
             _origins=self._origins(num_vars),
             _passes=tuple(said.passes),
         )
+        clauses, xors, sums = self.scanner.clauses, self.scanner.xors, self.scanner.sums.take()
+        if len(sums):
+            formula = with_clauses_of_sums(formula, clauses.take(), xors.take(), sums)
+        else:
+            formula = formula._with_rows(clauses, xors)
         return times(formula, said.multiplier)
 
     def _check_annotations(self) -> None:
@@ -215,7 +248,9 @@ class _Reader:
         said, kind = self.said, self.said.kind or ""
         if kind in ("pmc", "pwmc") and said.shown is None:
             self._mismatch(said.header_line, f"`c t {kind}` but no projection")
-        if kind in ("wmc", "pwmc") and not (said.weights or said.cachet_weights):
+        elif said.header_kind in PROJECTED_KINDS and said.shown is None:
+            self._mismatch(said.header_line, f"`p {said.header_kind}` but no projection")
+        if kind in ("wmc", "pwmc") and not (said.weights or said.w_lines):
             self._mismatch(said.header_line, f"`c t {kind}` but no weight")
         if len(said.weights) < said.declared_weights:
             cause = f"{said.declared_weights} weights declared, {len(said.weights)} found"
@@ -231,32 +266,27 @@ class _Reader:
         steps = np.arange(num_vars) - np.repeat(np.cumsum(lengths) - lengths, lengths)
         return np.where(starts > 0, starts + steps, 0).astype(np.int32)
 
-    def _weights(self, num_vars: int, projection: Variables | None) -> dict[int, Fraction]:
-        weights, cachet = dict(self.said.weights), self.said.cachet_weights
-        if not weights and not cachet:
-            return {}
-        if lone := sum(-literal not in weights for literal in weights):
-            self.doubts.append(f"{lone} variables have one weight w; the other literal gets 1 - w")
-        by_literal = min(cachet, default=1) < 0
-        for literal, weight in cachet.items():
-            unweighted = weight == -1 and not by_literal
-            given = (
-                {literal: Fraction(1), -literal: Fraction(1)} if unweighted else {literal: weight}
-            )
-            if any(weights.setdefault(key, value) != value for key, value in given.items()):
-                self._fail(self.scanner.line, f"literal {literal} has two different weights")
-        counted = range(1, num_vars + 1) if projection is None else projection.tolist()
-        if cachet and len(counted) > _limits.MAX_CACHET_VARIABLES:
-            cause = f"with `w` lines, the limit is {_limits.MAX_CACHET_VARIABLES:,} variables"
-            self._fail(self.said.header_line or 1, cause)
-        missing = [v for v in counted if v not in weights and -v not in weights] if cachet else []
-        if missing:
-            self.doubts.append(
-                f"{len(missing)} variables have no `w` line and weigh 0.5 each way, "
-                "as in Cachet; some tools take 1"
-            )
-        weights = paired_weights(weights | dict.fromkeys(missing, Fraction(1, 2)))
-        if projection is not None and (hidden := set(map(abs, weights)) - set(counted)):
-            self.doubts.append(f"ignoring the weights of {len(hidden)} variables not projected")
-            weights = {key: value for key, value in weights.items() if abs(key) not in hidden}
-        return weights
+    def _what_counts(self, num_vars: int) -> tuple[Variables | None, Variables, Weights]:
+        """The projection, the variables known to be defined by it, and the weights."""
+        said = self.said
+        if said.shown is None:
+            return None, NO_VARIABLES, self._weights(num_vars, None)
+        shown = mask_of(num_vars, np.array(said.shown, np.int32))
+        listed = np.array(said.optionally_shown, np.int32)
+        optional = mask_of(num_vars, listed[listed <= num_vars])
+        weights = self._weights(num_vars, variables_in(shown))
+        weighted = mask_of(num_vars, np.fromiter(weights, np.int32, len(weights)))
+        # Arjun's weights on these count. If they are defined, projecting on them adds no model.
+        shown |= optional & weighted
+        if hidden := (weighted & ~shown).sum():
+            self.doubts.append(f"ignoring the weights of {hidden} variables not projected")
+            weights = {literal: w for literal, w in weights.items() if shown[abs(literal)]}
+        # A stranger's claim that they are defined is not checked, so it is not believed.
+        defined = variables_in(optional & ~shown) if said.is_ours else NO_VARIABLES
+        return variables_in(shown), defined, weights
+
+    def _weights(self, num_vars: int, projection: Variables | None) -> Weights:
+        try:
+            return file_weights(self.said, num_vars, projection, self.doubts.append)
+        except BadLineError as error:
+            self._fail(self.said.header_line or 1, str(error))

@@ -6,7 +6,7 @@ from cnftools._rows import RowBuffer, end_row, row_count
 FINE, BAD_TOKEN, BIG_VARIABLE, TOO_MANY, UNFINISHED, AFTER_END = range(6)
 
 _NEWLINE, _RETURN, _SPACE, _MINUS, _PLUS, _ZERO, _PERCENT, _HASH = b"\n\r -+0%#"
-_B, _C, _I, _M, _P, _T, _V, _W, _X = b"bcimptvwx"
+_B, _C, _I, _M, _P, _R, _S, _T, _V, _W, _X = b"bcimprstvwx"
 _LOWER_CASE = 0x20
 _DOS_END_OF_FILE = 0x1A
 _LATIN1_FIXED_SPACE = 0xA0 - 256
@@ -15,9 +15,14 @@ _LATIN1_FIXED_SPACE = 0xA0 - 256
 class Scanner(State):
     clauses: RowBuffer
     xors: RowBuffer
+    sums: RowBuffer  # XNF's `1+2`; a clause holds sum i as the literal max_variables + 1 + i
+    first_sum_line: int
     directives: Int64s  # start, stop and line number of each, in the current chunk
     line: int
     open_line: int  # where the unfinished clause or XOR began, else 0
+    unended_lines: int  # those with literals after their last 0
+    first_unended_line: int
+    literals_when_unended: int
     in_xor: bool
     ended: bool  # by SATLIB's % line
     highest: int
@@ -71,11 +76,26 @@ def _scan_comment(scanner: Scanner, text: Int8s, start: int) -> int:
     at = start + 1
     while at < len(text) and _is_blank(text[at]):
         at += 1
-    if start + 1 < at < len(text):
-        initial = text[at]
-        if _is_digit(initial) or initial | _LOWER_CASE in (_B, _I, _M, _P, _T, _W):
+    if at < len(text):
+        letter, is_glued = text[at] | _LOWER_CASE, at == start + 1
+        if letter in (_I, _P, _R):
+            return _set_aside(scanner, text, start)
+        if not is_glued and (_is_digit(text[at]) or letter in (_B, _M, _S, _T, _W)):
             return _set_aside(scanner, text, start)
     return _line_end(text, at)
+
+
+@kernel
+def _literal_count(scanner: Scanner) -> int:
+    return len(scanner.clauses.literals) + len(scanner.xors.literals)
+
+
+@kernel
+def _note_unended_line(scanner: Scanner) -> None:
+    if _literal_count(scanner) > scanner.literals_when_unended:
+        scanner.literals_when_unended = _literal_count(scanner)
+        scanner.unended_lines += 1
+        scanner.first_unended_line = scanner.first_unended_line or scanner.line
 
 
 @kernel
@@ -93,8 +113,44 @@ def _accept(scanner: Scanner, literal: int) -> None:
         scanner.open_line, scanner.in_xor, scanner.last_line = 0, False, scanner.line
         if row_count(scanner.clauses) + row_count(scanner.xors) > scanner.max_constraints:
             scanner.fault = TOO_MANY
-    if len(scanner.clauses.literals) + len(scanner.xors.literals) > scanner.max_literals:
+    if _literal_count(scanner) > scanner.max_literals:
         scanner.fault = TOO_MANY
+
+
+@kernel
+def _scan_term(scanner: Scanner, text: Int8s, start: int) -> int:
+    negative = start < len(text) and text[start] == _MINUS
+    at, variable = start + negative, 0
+    while at < len(text) and _is_digit(text[at]):
+        variable = min(10 * variable + text[at] - _ZERO, scanner.max_variables + 1)
+        at += 1
+    if not variable or not (_ends_token(text, at) or text[at] == _PLUS):
+        scanner.fault = BAD_TOKEN
+    elif variable > scanner.max_variables:
+        scanner.fault = BIG_VARIABLE
+    elif variable > scanner.highest:
+        scanner.highest, scanner.highest_line = variable, scanner.line
+    rows = scanner.xors if scanner.in_xor else scanner.sums
+    rows.literals.append(-variable if negative else variable)
+    return at
+
+
+@kernel
+def _scan_sum(scanner: Scanner, text: Int8s, start: int) -> int:
+    """Literals joined by `+`. On an `x` line they simply join the XOR."""
+    at = _scan_term(scanner, text, start)
+    while not scanner.fault and not _ends_token(text, at):
+        at = _scan_term(scanner, text, at + 1)
+    if not scanner.in_xor:
+        end_row(scanner.sums)
+        scanner.clauses.literals.append(scanner.max_variables + row_count(scanner.sums))
+    scanner.open_line = scanner.open_line or scanner.line
+    scanner.first_sum_line = scanner.first_sum_line or scanner.line
+    if scanner.ended:
+        scanner.fault = AFTER_END
+    elif _literal_count(scanner) + len(scanner.sums.literals) > scanner.max_literals:
+        scanner.fault = TOO_MANY
+    return start if scanner.fault else at
 
 
 @kernel
@@ -106,6 +162,8 @@ def _scan_literal(scanner: Scanner, text: Int8s, start: int) -> int:
         variable = min(10 * variable + text[at] - _ZERO, scanner.max_variables + 1)
         at += 1
     if at == first or not _ends_token(text, at) or (negative and not variable):
+        if at < len(text) and text[at] == _PLUS:
+            return _scan_sum(scanner, text, start)
         scanner.fault = BAD_TOKEN
     elif variable > scanner.max_variables:
         scanner.fault = BIG_VARIABLE
@@ -148,6 +206,8 @@ def scan(scanner: Scanner, text: Int8s) -> int:
             at += 1
         elif _is_line_end(byte):
             at, starts_line = at + 1, True
+            if scanner.open_line:
+                _note_unended_line(scanner)
             if byte == _NEWLINE or at == len(text) or text[at] != _NEWLINE:
                 scanner.line += 1
         else:
