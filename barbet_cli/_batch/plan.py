@@ -20,7 +20,7 @@ from cnftools import BarbetError
 from cnftools._output import atomic_output
 from counters._settings import PACKAGED_COUNTERS
 
-_FORMULA_NAME = re.compile(r"\.(cnf|dimacs|xnf|dnf)(\.(gz|bz2|xz))?$", re.IGNORECASE)
+_FORMULA_NAME = re.compile(r"\.((w|p|wp|pw)?cnf|dimacs|xnf|dnf)(\.(gz|bz2|xz))?$", re.IGNORECASE)
 
 
 def formula_files(paths: Sequence[str]) -> list[str]:
@@ -34,7 +34,8 @@ def formula_files(paths: Sequence[str]) -> list[str]:
 
     files = [os.path.abspath(file) for path in paths for file in sorted(walked(path))]
     if not files:
-        raise BarbetError(f"no .cnf, .dimacs, .xnf or .dnf file in {', '.join(paths)}")
+        suffixes = ".cnf, .wcnf, .pcnf, .wpcnf, .pwcnf, .dimacs, .xnf or .dnf"
+        raise BarbetError(f"no {suffixes} file in {', '.join(paths)}")
     return list(dict.fromkeys(files))
 
 

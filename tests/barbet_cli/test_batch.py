@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from barbet_cli._batch.plan import formula_files
 from corpora import make_samples
 from tests.barbet_cli.test_pipes import HARD, SMALL
 
@@ -215,3 +216,10 @@ def test_a_cluster_survives_a_killed_worker_and_counts_rounds(cluster, shell, tm
     assert [row["count"] for row in rows_in(tmp_path).values()] == ["3"] * 4
     script = "barbet count --method approxmc2 $SAMPLES/xor-system.cnf"
     assert shell(f"{script} --scheduler {address}").stdout == shell(script).stdout != ""
+
+
+def test_folders_are_searched_for_weighted_and_projected_files(tmp_path):
+    names = ["a.pcnf", "b.pwcnf", "c.wcnf.gz", "d.wpcnf"]
+    for name in [*names, "e.txt"]:
+        (tmp_path / name).touch()
+    assert formula_files([str(tmp_path)]) == [str(tmp_path / name) for name in names]
