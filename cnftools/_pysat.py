@@ -15,7 +15,9 @@ def from_pysat(cnf: Any) -> Formula:
     if getattr(cnf, "atmosts", None):
         raise BarbetError("native cardinality constraints must be encoded as clauses first")
     plain = Formula(cnf.clauses)
-    comments = [line for line in cnf.comments if line.startswith("c ") and "c barbet" not in line]
+    comments = [
+        line for line in cnf.comments if line.startswith(("c", "C")) and "c barbet" not in line
+    ]
     annotated = loads("\n".join([f"p cnf {max(cnf.nv, plain.num_vars)} 0", *comments]))
     return annotated._with(clauses=plain.clauses + annotated.clauses)
 

@@ -8,6 +8,7 @@ import warnings
 
 import numpy as np
 
+from cnftools._arguments import choice
 from cnftools._budget import seconds_left
 from cnftools._budget import time_limit as limited_to
 from cnftools._dnf import Dnf
@@ -53,12 +54,11 @@ def count(
     """
     if not isinstance(formula, Formula | Dnf):
         raise BarbetError(f"count takes a Formula or a Dnf, not {type(formula).__name__}")
-    if method not in METHODS:
-        raise BarbetError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
+    method = choice(method, "method", METHODS)
     if method == "auto" and not external and (scheduler or isinstance(formula, Dnf)):
         method = "approx"
     request = Request(
-        method=str(method),
+        method=method,
         epsilon=epsilon,
         delta=delta,
         seed=seed,

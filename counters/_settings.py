@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from barbet._blast import check_cut
-from cnftools._arguments import integer, real
+from cnftools._arguments import real, whole
 from cnftools._errors import BarbetError
 from cnftools._xor_clauses import DEFAULT_CUT
 from counters._solve import check_oracle
@@ -21,7 +21,7 @@ def _convert_numbers(options: Any) -> None:
         if field.type is bool:
             value = bool(value)
         elif field.type is int:
-            value = integer(value, field.name)
+            value = whole(value, field.name)
         elif field.type is float or (field.type == float | None and value is not None):
             value = real(value, field.name)
         object.__setattr__(options, field.name, value)

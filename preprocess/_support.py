@@ -5,6 +5,7 @@ A variable leaves the projection only on a proof, so the result is sound wheneve
 
 import numpy as np
 
+from cnftools._arguments import real
 from cnftools._budget import Budget, scaled
 from cnftools._formula import Formula, formula_pass, has_empty_clause, literal_count
 from cnftools._oracle import CryptoMiniSat
@@ -28,7 +29,7 @@ def support(formula: Formula, *, effort: float = 1.0) -> Formula:
 
     Those that leave, and the hidden variables found to be defined, are listed in `optshow`.
     """
-    return with_support(formula, _THOROUGH * effort, hard_calls=True)
+    return with_support(formula, _THOROUGH * real(effort, "effort"), hard_calls=True)
 
 
 def with_support(

@@ -21,3 +21,7 @@ def test_weights_follow_the_header(tmp_path):
     expected = "c t wmc\np cnf 2 1\nc p weight 1 0.25 0\nc p weight -1 0.75 0\n1 2 0"
     assert (tmp_path / "f.cnf").read_text() == expected + "\n"
     assert cnf.to_dimacs() == cnf.copy().to_dimacs() == expected
+
+
+def test_other_notations_in_comments():
+    assert from_pysat(CNF(from_string="cr 1 0\np cnf 2 1\n1 2 0\n")).projection.tolist() == [1]
