@@ -4,15 +4,20 @@
 user's cache.
 """
 
+import contextlib
+import importlib.metadata
 import os
+import re
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from cnftools._kernels import store
 
 _MOST_COMPILERS = 4
+_EXCEPTION_LINE = re.compile(r"^[\w.]*(?:Error|Exception)\b.*", re.MULTILINE)
 
 
 def kernel_modules() -> list[str]:
@@ -26,8 +31,26 @@ def kernel_modules() -> list[str]:
     ]
 
 
-def compile_modules(modules: list[str], folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
+def compile_modules(modules: list[str], folder: str, link: bool = True) -> list[str]:
+    """Return the files made. A failure's message is one line, and its note the whole log."""
+    names, log = _run_compilers(modules, folder, link)
+    paths = []
+    # Exit statuses are lost where SIGCHLD is ignored, so the files alone show success.
+    for module in modules:
+        made = [name for name in names if name.startswith(store.file_stem(module))]
+        paths += [os.path.join(folder, name) for name in made]
+        if not made:
+            error = OSError(
+                f"could not compile the kernels of {module} with {_version('numba')} and "
+                f"{_version('llvmlite')}: {_cause(log)}"
+            )
+            error.add_note(log)
+            raise error
+    return paths
+
+
+def _run_compilers(modules: list[str], folder: str, link: bool) -> tuple[list[str], str]:
+    """Return the names of the files written, and the compilers' complaints."""
     environment = {
         **os.environ,
         "PYTHONPATH": os.pathsep.join([store.ROOT, *filter(None, sys.path)]),
@@ -35,55 +58,90 @@ def compile_modules(modules: list[str], folder: Path) -> None:
         "NUMBA_OPT": "0",
         "NUMBA_CPU_NAME": "generic",
         "NUMBA_DISABLE_JIT": "0",
+        "NUMBA_BOUNDSCHECK": str(int(store.CHECK_BOUNDS)),
     }
+    if not link:
+        environment["CC"] = "false"
     jobs = min(len(modules), os.cpu_count() or 1, _MOST_COMPILERS)
-    command = [sys.executable, "-P", "-m", "cnftools._kernels.compiler", str(folder)]
-    children = [
-        subprocess.Popen(
-            [*command, *modules[job::jobs]],
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            process_group=0,  # Ctrl-C is ours to handle
-        )
-        for job in range(jobs)
-    ]
-    try:
-        statuses = [child.wait() for child in children]
-    finally:
+    command = [sys.executable, "-P", "-m", "cnftools._kernels.compiler", folder]
+    with contextlib.ExitStack() as stack:
+        names, log = (stack.enter_context(tempfile.TemporaryFile("a+b")) for _ in range(2))
+        children = []
+        for job in range(jobs):
+            child = subprocess.Popen(
+                [*command, *modules[job::jobs]],
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=names,
+                stderr=log,
+                process_group=0,  # Ctrl-C is ours to handle
+            )
+            stack.callback(child.wait)
+            stack.callback(child.kill)
+            children.append(child)
         for child in children:
-            child.kill()
-            child.wait()
-    if any(statuses):
-        raise OSError(f"could not compile the kernels of {', '.join(modules)}")
+            if (status := child.wait()) < 0:
+                log.write(f"the compiler was killed by signal {-status}\n".encode())
+        names.seek(0)
+        log.seek(0)
+        return os.fsdecode(names.read()).split(), log.read().decode(errors="replace")
 
 
-def compile_missing(folder: Path) -> None:
-    missing = [module for module in kernel_modules() if not store.find(module, folder)]
+def _version(package: str) -> str:
+    try:
+        return f"{package} {importlib.metadata.version(package)}"
+    except importlib.metadata.PackageNotFoundError:
+        return f"no {package}"
+
+
+def _cause(log: str) -> str:
+    lines = _EXCEPTION_LINE.findall(log) or log.strip().splitlines()
+    return lines[-1] if lines else "the compiler was stopped, or the source changed meanwhile"
+
+
+def _make_private(folder: str) -> None:
+    """Create the folder and its missing parents for this user alone, whatever the umask."""
+    if not os.path.isdir(folder):
+        _make_private(os.path.dirname(folder))
+        with contextlib.suppress(FileExistsError):
+            os.mkdir(folder, 0o700)
+            os.chmod(folder, 0o700)
+
+
+@contextlib.contextmanager
+def cache_or_scratch(cache: str) -> Iterator[str]:
+    """The cache if it can be written and trusted, else a folder that lasts for the block."""
+    try:
+        _make_private(cache)
+        tempfile.TemporaryFile(dir=cache).close()
+        is_usable = not store.reason_to_distrust(cache)
+    except OSError:
+        is_usable = False
+    with contextlib.nullcontext(cache) if is_usable else tempfile.TemporaryDirectory() as folder:
+        yield folder
+
+
+def compile_missing(folder: str) -> None:
+    is_cache = folder == store.cache_folder()
+
+    def is_usable(module: str, path: str) -> bool:
+        return not (is_cache and store.reason_to_distrust(path)) and store.is_intact(module, path)
+
+    if folder == store.BUILT:
+        os.makedirs(folder, exist_ok=True)  # for every user of the install
+    _make_private(folder)
+    if is_cache and (reason := store.reason_to_distrust(folder)):
+        raise OSError(f"cannot cache kernels at {folder}: {reason}")
+    missing = [
+        module
+        for module in kernel_modules()
+        if not any(is_usable(module, path) for path in store.candidates(module, folder))
+    ]
     compile_modules(missing, folder)
 
 
-def _writable(folder: Path) -> bool:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return False
-    return True
-
-
-def compile_on_demand(module: str) -> store.Lookup:
-    if sys.stderr is not None and sys.stderr.isatty():
-        print(f"barbet: compiling {module} for first use", file=sys.stderr)
-    with tempfile.TemporaryDirectory() as scratch:
-        cache = Path(store.cache_folder())
-        folder = cache if _writable(cache) else Path(scratch)
-        compile_modules([module], folder)
-        path = store.find(module, folder)
-        if path is None:
-            raise OSError(f"the source of {module} changed while it was running")
-        return store.load(path)
-
-
 if __name__ == "__main__":
-    compile_missing(Path(sys.argv[1] if sys.argv[1:] else store.cache_folder()))
+    try:
+        compile_missing(os.path.abspath(sys.argv[1]) if sys.argv[1:] else store.cache_folder())
+    except OSError as failure:
+        sys.exit("".join([*getattr(failure, "__notes__", []), f"barbet: error: {failure}"]))

@@ -10,6 +10,7 @@ import os
 import platform
 import re
 import shlex
+import signal
 import subprocess
 import sys
 import tempfile
@@ -108,23 +109,32 @@ def _shared_library(object_code: bytes) -> bytes | None:
         command = [*compiler, "-shared", *late_symbols, "-o", "kernels.so", "kernels.o", "-lm"]
         try:
             subprocess.run(command, cwd=folder, check=True, capture_output=True)
+            return Path(folder, "kernels.so").read_bytes()
         except (OSError, subprocess.CalledProcessError):
             return None
-        return Path(folder, "kernels.so").read_bytes()
 
 
-def compile_module(module_name: str, folder: Path) -> None:
+def compile_module(module_name: str, folder: Path) -> str:
+    """Return the name of the file written."""
     stem = store.file_stem(module_name)
     object_code = _object_code(module_name)
     shared = _shared_library(object_code)
+    code, suffix = (shared, ".so") if shared else (object_code, ".o")
+    name = store.file_name(stem, code, suffix)
     # Renaming is atomic, so two first runs at once each leave a whole file.
     unfinished = folder / f"{stem}.{os.urandom(6).hex()}.tmp"
-    unfinished.write_bytes(shared or object_code)
-    unfinished.replace(folder / f"{stem}{'.so' if shared else '.o'}")
+    try:
+        unfinished.write_bytes(code)
+        unfinished.replace(folder / name)
+    finally:
+        unfinished.unlink(missing_ok=True)
+    return name
 
 
 if __name__ == "__main__":
+    os.umask(0o022)  # a file that others can write is never loaded from the cache
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # if ignored, a failed link looks like success
     for _symbol in runtime.SYMBOLS:
         llvm.add_symbol(_symbol, _NEVER_CALLED)
     for _name in sys.argv[2:]:
-        compile_module(_name, Path(sys.argv[1]))
+        print(compile_module(_name, Path(sys.argv[1])), flush=True)

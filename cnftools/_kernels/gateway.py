@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from cnftools._kernels import store
+from cnftools._kernels import loader
 from cnftools._kernels.state import State, Vector
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -57,7 +57,7 @@ class Entry(Generic[Result]):
     @functools.cached_property
     def _compiled(self) -> Any:
         source = self.kernel_source
-        address = store.library(source.__module__)(f"call_{symbol_of(source)}")
+        address = loader.library(source.__module__)(f"call_{symbol_of(source)}")
         words = [_SCALARS.get(kind, ctypes.c_void_p) for kind in self._kinds]
         return ctypes.PYFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *words)(address)
 

@@ -1,16 +1,15 @@
-"""Finds a module's machine code: built at install, cached earlier, or compiled now.
+"""Names and finds the files that hold a module's machine code, and says which to trust.
 
 A file's name holds a hash of its module's source and of every kernel source that the module
-imports, so stale code is never loaded.
+imports, so stale code is never loaded. It ends with a checksum of the file itself.
 """
 
-import ctypes
 import functools
 import hashlib
 import os
 import re
+import stat
 import sys
-from collections.abc import Callable
 
 # Paths are strings here, since pathlib would add to every command's start-up.
 BUILT = os.path.join(os.path.dirname(os.path.abspath(__file__)), "built")
@@ -21,8 +20,6 @@ CHECK_BOUNDS = os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
 _GATEWAY = b"\nfrom cnftools._kernels import"
 _IMPORT = re.compile(rf"\nfrom ((?:{'|'.join(PACKAGES)})\.[\w.]+) import".encode())
 _TOOLCHAIN = ("state", "gateway", "lowering", "runtime", "compiler")
-
-Lookup = Callable[[str], int]
 
 
 def _source(module: str) -> bytes:
@@ -53,39 +50,50 @@ def file_stem(module: str) -> str:
     return f"{module.replace('.', '-')}-{_digest(module).hex()[:20]}"
 
 
+def file_name(stem: str, code: bytes, suffix: str) -> str:
+    checksum = hashlib.sha1(stem.encode() + code, usedforsecurity=False).hexdigest()
+    return f"{stem}-{checksum[:12]}{suffix}"
+
+
 def cache_folder() -> str:
+    """With links resolved, so that the folder checked is the folder loaded from."""
     caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return os.environ.get("BARBET_CACHE") or os.path.join(caches, "barbet")
+    return os.path.realpath(os.environ.get("BARBET_CACHE") or os.path.join(caches, "barbet"))
 
 
-def find(module: str, folder: str | os.PathLike[str]) -> str | None:
-    stem = os.path.join(folder, file_stem(module))
-    return next(filter(os.path.exists, (f"{stem}.so", f"{stem}.o")), None)
+def candidates(module: str, folder: str) -> list[str]:
+    """The files named for the module's present source, libraries before object files."""
+    try:
+        names = os.listdir(folder)
+    except OSError:
+        return []
+    stem = file_stem(module)
+    ours = [os.path.join(folder, name) for name in names if name.startswith(stem)]
+    return [path for suffix in (".so", ".o") for path in ours if path.endswith(suffix)]
 
 
-@functools.cache
-def library(module: str) -> Lookup:
-    """Return a function from a symbol of the module to its address."""
-    use_built = os.environ.get("BARBET_JIT", "0") in ("", "0")
-    path = (use_built and find(module, BUILT)) or find(module, cache_folder())
-    if path:
-        return load(path)
-    from cnftools._kernels.build import compile_on_demand
-
-    return compile_on_demand(module)
+def is_intact(module: str, path: str) -> bool:
+    """Ask before loading: damaged code kills the process rather than raise."""
+    try:
+        with open(path, "rb", buffering=0) as file:
+            code = file.read()
+    except OSError:
+        return False
+    return os.path.basename(path) == file_name(file_stem(module), code, os.path.splitext(path)[1])
 
 
-def load(path: str) -> Lookup:
-    if path.endswith(".so"):
-        shared = ctypes.CDLL(os.path.abspath(path))
-        return lambda symbol: ctypes.cast(shared[symbol], ctypes.c_void_p).value or 0
-    # Without a C compiler nothing was linked, and LLVM's own loader takes the object file.
-    import llvmlite.binding as llvm
-
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    machine = llvm.Target.from_default_triple().create_target_machine()
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
-    engine.add_object_file(llvm.ObjectFileRef.from_path(path))
-    engine.finalize_object()
-    return lambda symbol: int(engine.get_function_address(symbol))
+def reason_to_distrust(path: str) -> str | None:
+    """How somebody else could put code at this file or folder, if they could."""
+    try:
+        status = os.stat(path)
+        if status.st_uid != os.geteuid():
+            return "another user owns it"
+        if status.st_mode & (stat.S_IWGRP | stat.S_IWOTH):
+            return "others can write to it"
+        while path != (parent := os.path.dirname(path)):
+            if os.stat(parent).st_mode & (stat.S_IWOTH | stat.S_ISVTX) == stat.S_IWOTH:
+                return f"others can write to {parent}"
+            path = parent
+    except OSError:  # what cannot be reached cannot be loaded either
+        pass
+    return None
