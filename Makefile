@@ -1,11 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PRODUCT := .venv/product
 READY := .venv/ready
 KERNEL_TESTS := --ignore tests/barbet_cli --ignore tests/counters/test_guarantees.py
+LIST_OPTIONAL := import tomllib; \
+	extras = tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]; \
+	print(*(package for name in extras if name not in ("test", "dev") for package in extras[name]))
 
 .PHONY: run test lint setup
 
-run: $(READY)
+run: $(PRODUCT)
 	$(BIN)/barbet preprocess corpora/samples/circuit.cnf | $(BIN)/barbet count
 
 # Twice: on the kernels as installed, then on ones compiled into the cache with bounds checks.
@@ -21,7 +25,17 @@ lint: $(READY)
 
 setup: $(READY)
 
+$(PRODUCT): pyproject.toml setup.py
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+# Optional packages go in one at a time, so that one with no wheel costs only its own tests.
 $(READY): pyproject.toml setup.py
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[dev]'
-	touch $@
+	$(BIN)/pip install --quiet --editable '.[test]'
+	for package in $$($(BIN)/python -c '$(LIST_OPTIONAL)'); do \
+		$(BIN)/pip install --quiet --only-binary :all: "$$package" \
+			|| echo "could not install $$package: the tests that need it will be skipped"; \
+	done
+	touch $(PRODUCT) $@

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from setuptools import Distribution, setup
+from setuptools.command.bdist_wheel import bdist_wheel
 from setuptools.command.build_py import build_py
 
 
@@ -17,7 +18,8 @@ class BuildWithKernels(build_py):
         shutil.rmtree(built, ignore_errors=True)
         command = [sys.executable, "-B", "-m", "cnftools._kernels.build", str(built)]
         if subprocess.run(command, cwd=root, check=False).returncode:
-            self.warn("the kernels were not compiled, and will be on first use")
+            # An editable install would turn any other exception into a warning.
+            raise SystemExit("error: Barbet's kernels did not compile; the cause is above")
 
 
 class PlatformDistribution(Distribution):
@@ -25,4 +27,14 @@ class PlatformDistribution(Distribution):
         return True
 
 
-setup(cmdclass={"build_py": BuildWithKernels}, distclass=PlatformDistribution)
+class WheelForAnyPython(bdist_wheel):
+    """The kernels are loaded by ctypes, and call only Python's stable ABI."""
+
+    def get_tag(self) -> tuple[str, str, str]:
+        return "py3", "none", super().get_tag()[2]
+
+
+setup(
+    cmdclass={"build_py": BuildWithKernels, "bdist_wheel": WheelForAnyPython},
+    distclass=PlatformDistribution,
+)

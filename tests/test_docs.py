@@ -14,6 +14,7 @@ EXAMPLES = [example for page in PAGES for example in CONSOLE.findall(page.read_t
 
 
 def test_library_examples():
+    pytest.importorskip("pysat")
     failed, tried = doctest.testfile(str(ROOT / "docs" / "library.md"), module_relative=False)
     assert (failed, tried > 10) == (0, True)
 

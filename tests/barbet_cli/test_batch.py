@@ -153,6 +153,7 @@ def test_no_child_outlives_the_batch(tmp_path, number):
 
 
 def test_the_report_on_format_version_1(shell, tmp_path):
+    pytest.importorskip("matplotlib")
     lines = shell(f"barbet batch report {SAMPLE} --plot cactus.png").stdout.splitlines()
     assert [line.split() for line in lines[1:5]] == [
         ["exact", "2", "1", "1", "0", "0", "20.5"],
@@ -167,6 +168,7 @@ def test_the_report_on_format_version_1(shell, tmp_path):
 @pytest.fixture
 def cluster(tmp_path_factory):
     """A real scheduler and two workers on loopback, each in a folder with no formula."""
+    pytest.importorskip("distributed")
     folder, processes = tmp_path_factory.mktemp("cluster"), []
 
     def start(kind, *arguments):

@@ -34,7 +34,7 @@ def test_after(shell):
 def test_the_page_filters_and_opens_rows(shell, tmp_path, width):
     if not (chromium := shutil.which("chromium")) and not os.environ.get("CI"):
         pytest.skip("needs chromium")
-    from playwright.sync_api import sync_playwright
+    sync_playwright = pytest.importorskip("playwright.sync_api").sync_playwright
 
     (tmp_path / "<b>&amp.cnf").write_text(FORMULA)
     assert shell("barbet mangle '<b>&amp.cnf' --passes subsume --html page.html").returncode == 0

@@ -1,7 +1,9 @@
-from pysat.formula import CNF
+import pytest
 
 from cnftools import Formula, from_pysat, to_pysat
 from tests import brute
+
+CNF = pytest.importorskip("pysat.formula").CNF
 
 
 def test_a_round_trip_keeps_the_count():
