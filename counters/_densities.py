@@ -1,7 +1,8 @@
 """How sparse a hash row may be: ComputeSparseDensities, from Lemma 2 of the SparseCount2 paper.
 
-At level m, a set of 2^(m+2) models has mean cell size 4. The variance is largest when all are
-as near to one of them as can be, and must stay below 0.8 times the squared mean.
+At level m, a set of 2^(m+1) models has mean cell size 2. The variance is largest when all are
+as near to one of them as can be, and must stay below 0.8 times the squared mean. The paper's
+mean of 4 is enough only for counts that are powers of two: docs/hashing.md has the derivation.
 """
 
 import itertools
@@ -10,7 +11,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-_MEAN = 4
+_MEAN = 2
 _MOST_NEIGHBOURS = 1.8 * _MEAN - 1  # expected others in a model's cell that this variance allows
 _BISECTIONS = 30
 
@@ -22,13 +23,13 @@ def least_densities(width: int) -> NDArray[np.float64]:
     )
     balls, log_shells = list(itertools.accumulate(shells)), np.array([*map(math.log, shells)])
     densities, radius = [], 0
-    for level in range(1, width - 1):
+    for level in range(1, width):
         while balls[radius] < _MEAN << level:
             radius += 1
         outermost = math.log((_MEAN << level) - balls[radius - 1])
         densities.append(_bisect(np.append(log_shells[1:radius], outermost), level))
-    # No set is large enough for the last two levels to need any concentration.
-    return np.array(densities + (densities[-1:] or [0.5]) * 2)[:width]
+    # No set is large enough for the last level to need any concentration.
+    return np.array(densities + (densities[-1:] or [0.5]))[:width]
 
 
 def prefix_densities(width: int) -> NDArray[np.float64]:

@@ -152,7 +152,7 @@ class SparseCount2(Scheme):
         self.guess = first_small_level(
             lambda m: not cells.count(function.prefix(m), 1), self.width, self.guess
         )
-        return 1 << self.guess
+        return 1 << (self.guess - 1)  # the paper's 2^m can be 4.5 times too high
 
 
 class SparseCount(SparseCount2):

@@ -3,6 +3,7 @@
 import itertools
 import math
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from counters._confidence import Failure
 from counters._densities import least_densities, prefix_densities
 from counters._hashes import Hash
 from counters._hashing import Rounds
-from counters._schemes import ApproxMc1, ApproxMc2, Rounding
+from counters._schemes import ApproxMc1, ApproxMc2, Rounding, SparseCount, SparseCount2
 
 
 @pytest.fixture(autouse=True)
@@ -44,7 +45,7 @@ CASES = {
     "approxmc2, dnf": ("approxmc2", disjoint_cubes(30), 0.8, 30),
     "approxmc3": ("approxmc3", chain(24), 0.8, 50),
     "sparsecount": ("sparsecount", chain(5), 1, 5),
-    "sparsecount2": ("sparsecount2", chain(5), 1, 5),
+    "sparsecount2": ("sparsecount2", chain(7), 1, 5),
 }
 
 
@@ -87,19 +88,55 @@ def test_the_constants():
 @pytest.mark.parametrize("width", [3, 10, 40])
 def test_densities_meet_the_variance_bound_at_every_level(width):
     def variance(level, density):
-        others, expected = 2 ** (level + 2) - 1, 0
+        others, expected = 2 ** (level + 1) - 1, 0
         for distance in range(1, width + 1):
             taken = min(others, math.comb(width, distance))
             expected += taken * ((1 + (1 - 2 * Fraction(density)) ** distance) / 2) ** level
             others -= taken
-        return 4 + 4 * expected - 16
+        return 2 + 2 * expected - 4
 
     least, sliced = least_densities(width), prefix_densities(width)
     assert len(least) == width
-    for level in range(1, width - 1):
-        assert variance(level, least[level - 1]) <= 0.8 * 16 + 1e-9
-        assert variance(level, least[level - 1] * 0.999) > 0.8 * 16
+    for level in range(1, width):
+        assert variance(level, least[level - 1]) <= 0.8 * 4 + 1e-9
+        assert variance(level, least[level - 1] * 0.999) > 0.8 * 4
         assert least[level - 1] <= sliced[:level].min() <= 0.5
+
+
+def most_chance_of_an_empty_cell(models, width, densities):
+    """Cantelli's inequality on Lemma 2's variance, for a row of each density."""
+    mean, others, neighbours = models / 2 ** len(densities), models - 1, 0
+    for distance in range(1, width + 1):
+        taken = min(others, math.comb(width, distance))
+        neighbours += taken * np.prod((1 + (1 - 2 * densities) ** distance) / 2)
+        others -= taken
+    return 1 - mean / (1 + neighbours)
+
+
+@pytest.mark.parametrize("width", [1, 2, 5, 12, 40])
+@pytest.mark.parametrize("kind", [SparseCount, SparseCount2])
+def test_sparse_estimates_are_within_a_factor_4_of_any_count(kind, width):
+    scheme = kind(3, 0.2, width)
+    scheme.prepare(None, (0, 0))
+    trials, scheme.trials = getattr(scheme, "trials", scheme.rounds), 1
+    assert scheme.copies == 1
+    assert width * math.exp(-2 * trials * (1 / 2 - 4 / 9) ** 2) <= 0.2
+
+    def may_be_mostly_empty(models, level):
+        rows = scheme.densities[:level]
+        rows = np.full(level, rows[-1]) if kind is SparseCount else rows
+        return most_chance_of_an_empty_cell(models, width, rows) > 4 / 9 + 1e-9
+
+    def estimate(first_empty):
+        cells = SimpleNamespace(count=lambda rows, _: int(len(rows) < first_empty))
+        return scheme.run_round(cells, (0, 0))
+
+    levels, beyond = range(1, width + 1), width + 1
+    counts = {round(2 ** (step / 16)) for step in range(16 * width + 1)}
+    for models in counts | {2**level - 1 for level in levels}:
+        lowest = next((m for m in levels if may_be_mostly_empty(models, m)), beyond)
+        highest = next((m for m in levels if models / 2**m <= 4 / 9), beyond)
+        assert models / 4 <= estimate(lowest) <= estimate(highest) <= 4 * models
 
 
 @pytest.mark.parametrize("finished", range(1, 6))
