@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PRODUCT := .venv/product
 READY := .venv/ready
-KERNEL_TESTS := --ignore tests/barbet_cli --ignore tests/counters/test_guarantees.py
+KERNEL_TESTS := --ignore tests/barbet_cli --ignore tests/counters/_hashing/test_guarantees.py
 LIST_OPTIONAL := import tomllib; \
 	extras = tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]; \
 	print(*(package for name in extras if name not in ("test", "dev") for package in extras[name]))

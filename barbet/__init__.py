@@ -1,4 +1,7 @@
-"""Passes about XORs. Only the names in `__all__` are public."""
+"""Passes about XORs. Only the names in `__all__` are public.
+
+Start at `_recover`. Each pass has a module of its name, and `_bird` runs them between searches.
+"""
 
 from barbet._blast import blast
 from barbet._linear import linear

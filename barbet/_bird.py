@@ -13,12 +13,12 @@ import numpy as np
 from barbet._reconstruct import joined
 from barbet._recover import DEFAULT_SIZE, recover
 from cnftools._budget import check_time
-from cnftools._formula import NO_VARIABLES, Formula
-from cnftools._rows import Mask, RowBuffer, Rows, Variables
+from cnftools._formula.formula import NO_VARIABLES, Formula, changed, with_rows
+from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
+from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
 from cnftools._sat.enumeration import Enumeration, enumerate_models, export_learnts
 from cnftools._sat.loading import new_solver, prefer_variables
 from cnftools._sat.state import UNKNOWN, Solver
-from cnftools._xor_clauses import DEFAULT_CUT, xors_as_clauses
 
 _KEPT_GLUE = 2
 
@@ -70,8 +70,8 @@ class Bird:
         blocking = Rows.of_table(np.where(models, -self.sampled, self.sampled))
         clauses = RowBuffer.copying(formula.clauses + blocking)
         export_learnts(solver, formula.num_vars, _KEPT_GLUE, clauses)
-        formula = formula._with_rows(clauses, RowBuffer.copying(formula.xors))
-        return formula._with(projection=self.sampled, weights={}, _defined=NO_VARIABLES)
+        formula = with_rows(formula, clauses, RowBuffer.copying(formula.xors))
+        return changed(formula, projection=self.sampled, weights={}, defined=NO_VARIABLES)
 
     def _inprocessed(self, formula: Formula) -> Formula:
         simplify, _, cut = self._inprocessing

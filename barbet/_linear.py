@@ -2,16 +2,21 @@
 
 import numpy as np
 
-from barbet import _elimination
-from barbet._covering import covered_xors
-from barbet._elimination import eliminated
+from barbet._covered_xors import covered_xors
 from barbet._reconstruct import reconstruct
 from barbet._recover import DEFAULT_SIZE
+from barbet._reduced_xors import (
+    NEEDED_COUNTED,
+    NEEDED_HIDDEN,
+    SPARE_COUNTED,
+    SPARE_HIDDEN,
+    reduced_xors,
+)
 from cnftools._budget import Budget
-from cnftools._formula import Formula, formula_pass
-from cnftools._graphs import peeled
-from cnftools._roles import COUNTED, HIDDEN, Roles, roles_of, with_roles
-from cnftools._variables import mask_of
+from cnftools._formula.formula import Formula, changed, formula_pass, with_xors
+from cnftools._formula.roles import COUNTED, HIDDEN, Roles, roles_of, with_roles
+from cnftools._formula.variables import mask_of
+from cnftools._structures.graphs import peeled
 
 _STEPS = 300_000_000
 
@@ -26,30 +31,32 @@ def linear(formula: Formula) -> Formula:
     budget = Budget(_STEPS)
     formula = without_spare_variables(with_encoded_xors(formula), budget)
     mangled, _ = covered_xors(formula.clauses, formula.num_vars, DEFAULT_SIZE)
-    ranks = np.full(formula.num_vars + 1, _elimination.NEEDED_COUNTED, np.int8)
-    facts, _ = eliminated(formula.xors + mangled, ranks, roles_of(formula), budget)
-    return formula._with_xors(formula.xors + facts)
+    ranks = np.full(formula.num_vars + 1, NEEDED_COUNTED, np.int8)
+    facts, _ = reduced_xors(formula.xors + mangled, ranks, roles_of(formula), budget)
+    return with_xors(formula, formula.xors + facts)
 
 
 def with_encoded_xors(formula: Formula, max_size: int = 6) -> Formula:
     """Trade each full set of an XOR's clauses for the XOR."""
     clauses = formula.clauses.distinct()
     found, replaced = covered_xors(clauses, formula.num_vars, max_size, intact_only=True)
-    return formula._with(clauses=clauses.where(~replaced), xors=(formula.xors + found).distinct())
+    return changed(
+        formula, clauses=clauses.where(~replaced), xors=(formula.xors + found).distinct()
+    )
 
 
 def without_spare_variables(formula: Formula, budget: Budget) -> Formula:
     """The steps with no fill-in come first, and often leave little for a dense matrix."""
     formula = _without_private_variables(reconstruct(_without_private_variables(formula)))
     roles = roles_of(formula)
-    _, kept = eliminated(formula.xors, _ranks(formula, roles), roles, budget)
-    return with_roles(formula._with_xors(kept), roles)
+    _, kept = reduced_xors(formula.xors, _ranks(formula, roles), roles, budget)
+    return with_roles(with_xors(formula, kept), roles)
 
 
 def _ranks(formula: Formula, roles: Roles) -> Roles:
     is_needed = mask_of(formula.num_vars, formula.clauses.literals) | (roles > COUNTED)
-    hidden = np.where(is_needed, _elimination.NEEDED_HIDDEN, _elimination.SPARE_HIDDEN)
-    counted = np.where(is_needed, _elimination.NEEDED_COUNTED, _elimination.SPARE_COUNTED)
+    hidden = np.where(is_needed, NEEDED_HIDDEN, SPARE_HIDDEN)
+    counted = np.where(is_needed, NEEDED_COUNTED, SPARE_COUNTED)
     return np.where(roles >= COUNTED, counted, hidden).astype(np.int8)
 
 
@@ -58,8 +65,8 @@ def _without_private_variables(formula: Formula) -> Formula:
     xors, roles = formula.xors, roles_of(formula)
     ranks, owners = _ranks(formula, roles)[np.abs(xors.literals)], xors.owners()
     has_hidden = np.zeros(len(xors), np.bool_)
-    has_hidden[owners[ranks <= _elimination.NEEDED_HIDDEN]] = True
-    is_defined = (ranks == _elimination.SPARE_COUNTED) & ~has_hidden[owners]
-    pivots = peeled(xors, formula.num_vars, is_defined | (ranks == _elimination.SPARE_HIDDEN))
+    has_hidden[owners[ranks <= NEEDED_HIDDEN]] = True
+    is_defined = (ranks == SPARE_COUNTED) & ~has_hidden[owners]
+    pivots = peeled(xors, formula.num_vars, is_defined | (ranks == SPARE_HIDDEN))
     roles[pivots] = HIDDEN
-    return with_roles(formula._with(xors=xors.where(pivots == 0)), roles)
+    return with_roles(changed(formula, xors=xors.where(pivots == 0)), roles)

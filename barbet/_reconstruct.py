@@ -7,12 +7,12 @@ sums each tree once, which is linear however long the chains are.
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._formula import Formula, formula_pass
+from cnftools._formula.formula import Formula, formula_pass, with_rows
+from cnftools._formula.roles import COUNTED, HIDDEN, Roles, roles_of, with_roles
+from cnftools._formula.rows import Mask, RowBuffer, Rows
+from cnftools._formula.variables import mask_of, restricted_to, used_mask
 from cnftools._kernels import Int8s, Int32s, entry
-from cnftools._roles import COUNTED, HIDDEN, Roles, roles_of, with_roles
-from cnftools._rows import Mask, RowBuffer, Rows
-from cnftools._union_find import root_of
-from cnftools._variables import mask_of, restricted_to, used_mask
+from cnftools._structures.union_find import root_of
 
 
 @formula_pass
@@ -36,7 +36,7 @@ def joined(formula: Formula, *, only_hidden: bool = False) -> Formula:
         if np.array_equal(groups, np.arange(len(groups))):
             break
         sums = RowBuffer.copying(_sums(formula.xors, groups))
-        formula = formula._with_rows(RowBuffer.copying(formula.clauses), sums)
+        formula = with_rows(formula, RowBuffer.copying(formula.clauses), sums)
     return with_roles(formula, roles)
 
 

@@ -1,12 +1,12 @@
 import numpy as np
 
-from barbet._covering import covered_xors
-from barbet._matching import matched_xors
+from barbet._covered_xors import covered_xors
+from barbet._matched_xors import matched_xors
 from cnftools._arguments import choice, whole
 from cnftools._budget import scaled
 from cnftools._errors import BarbetError
-from cnftools._formula import Formula, noting
-from cnftools._rows import NO_ROWS, Rows
+from cnftools._formula.formula import Formula, changed, noting, with_xors
+from cnftools._formula.rows import NO_ROWS, Rows
 
 METHODS = ("barbet", "heule", "complete")
 LEAST_SIZE, DEFAULT_SIZE, GREATEST_SIZE = 2, 5, 12
@@ -31,13 +31,13 @@ def recover(
     else:
         found, replaced = covered_xors(clauses, formula.num_vars, max_size)
     xors = (formula.xors + _in_fixed_order(found, max_size)).distinct()
-    result, is_complete = formula._with(clauses=clauses.where(~replaced), xors=xors), None
+    result, is_complete = changed(formula, clauses=clauses.where(~replaced), xors=xors), None
     if method == "complete":
-        from barbet._hull import implied_xors
+        from barbet._complete.implied_xors import implied_xors
 
         basis, is_complete = implied_xors(result, scaled(_STEPS, effort))
-        result = result._with_xors(basis)
-    return noting(result, formula, "recover")._with(xors_complete=is_complete)
+        result = with_xors(result, basis)
+    return changed(noting(result, formula, "recover"), xors_complete=is_complete)
 
 
 def _in_fixed_order(xors: Rows, max_size: int) -> Rows:

@@ -1,1 +1,4 @@
-"""The `barbet` command. Nothing in this package is public."""
+"""The `barbet` command. Nothing in this package is public.
+
+Start at `_group`, which finds the module of each subcommand.
+"""

@@ -23,12 +23,11 @@ from barbet_cli._options import (
 from barbet_cli._progress import activity
 from barbet_cli._xor_passes import cut_option
 from cnftools._budget import time_limit as limited_to
-from cnftools._models import solution_text
-from counters._count import METHODS
+from cnftools._dimacs.solutions import solution_text
+from counters._methods import METHODS
+from counters._options import HANDED_DIALECTS, LEAST_EPSILON, PACKAGED_COUNTERS, available_cores
 from counters._report import as_competition_text, as_json_text
-from counters._settings import HANDED_DIALECTS, LEAST_EPSILON, PACKAGED_COUNTERS
 from counters._solve import ORACLES
-from counters._workers import available_cores
 
 _SATISFIABLE, _UNSATISFIABLE = 10, 20
 _EXACT = counters.ExactOptions()
@@ -67,7 +66,10 @@ def count_keywords(options: dict[str, Any]) -> dict[str, Any]:
 
 @command("barbet count --epsilon 0.5 formula.cnf.gz")
 @click.option(
-    "--method", type=click.Choice(METHODS), default="auto", help="auto races exact and approx."
+    "--method",
+    type=click.Choice(list(METHODS)),
+    default="auto",
+    help="auto races exact and approx.",
 )
 @click.option(
     "--epsilon", type=Number(LEAST_EPSILON, 1e6), default=0.8, help="An estimate's tolerance."

@@ -9,7 +9,7 @@ import cnftools
 from barbet_cli._options import POSITIVE, Decorator, command, read_formula
 from barbet_cli._progress import activity
 from cnftools._budget import time_limit as limited_to
-from cnftools._writer import DIALECTS
+from cnftools._dimacs.writer import DIALECTS
 
 effort_option = click.option(
     "--effort", type=POSITIVE, default=1.0, help="Multiplies the budget, which is counted in steps."

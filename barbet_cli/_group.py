@@ -10,8 +10,7 @@ from barbet_cli._imports import importing
 
 _MODULES = {
     "_count": "count solve",
-    "_passes": "preprocess extend subsume probe backbone sweep substitute gates vivify shorten "
-    "sparsify prune eliminate support forget renumber",
+    "_passes": "preprocess extend",
     "_xor_passes": "convert blast recover reconstruct linear",
     "_stats": "stats",
     "_mangle.command": "mangle",
@@ -22,13 +21,14 @@ _COMMANDS = {name: module for module, names in _MODULES.items() for name in name
 
 class _LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_COMMANDS)
+        from preprocess._pipeline import all_passes
+
+        return list(dict.fromkeys([*_COMMANDS, *all_passes()]))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> Any:
-        if cmd_name not in _COMMANDS:
-            return None
         with importing():
-            return getattr(importlib.import_module(f"barbet_cli.{_COMMANDS[cmd_name]}"), cmd_name)
+            module = importlib.import_module(f"barbet_cli.{_COMMANDS.get(cmd_name, '_passes')}")
+        return getattr(module, cmd_name) if cmd_name in _COMMANDS else module.pass_command(cmd_name)
 
     def run(self, arguments: list[str]) -> int:
         """Like `main`, but leaves interrupts and closed pipes to the caller."""

@@ -11,7 +11,7 @@ import click
 
 import cnftools
 from cnftools import BarbetError
-from cnftools._output import atomic_output
+from cnftools._dimacs.atomic_output import atomic_output
 
 Decorator = Callable[[Any], Any]
 

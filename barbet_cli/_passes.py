@@ -1,5 +1,6 @@
 """The preprocessor's commands."""
 
+import inspect
 import sys
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -8,12 +9,19 @@ import click
 
 import preprocess as library
 from barbet_cli._formulas import SEARCH_OPTIONS, formula_command
-from barbet_cli._options import PATH, output_option, read_formula, require_input, write_text
+from barbet_cli._options import (
+    PATH,
+    Decorator,
+    output_option,
+    read_formula,
+    require_input,
+    write_text,
+)
 from barbet_cli._progress import show_step
 from cnftools import Formula
-from cnftools._models import read_solution, solution_text
-from cnftools._variables import used_mask
-from preprocess._pipeline import PASSES
+from cnftools._dimacs.solutions import read_solution, solution_text
+from cnftools._formula.variables import used_mask
+from preprocess._pipeline import all_passes, clause_passes
 from preprocess._presets import PRESETS
 from preprocess._stages import support_size
 
@@ -24,8 +32,10 @@ def pass_names(also: Sequence[str] = ()) -> Callable[[click.Context, click.Param
     def split(context: click.Context, option: click.Parameter, text: str | None) -> Any:
         names = None if text is None else [name.strip() for name in text.split(",") if name.strip()]
         for name in names or ():
-            if name not in [*PASSES, *also]:
-                raise click.BadParameter(f"{name!r} is not one of {', '.join([*PASSES, *also])}.")
+            if name not in [*all_passes(), *also]:
+                raise click.BadParameter(
+                    f"{name!r} is not one of {', '.join([*all_passes(), *also])}."
+                )
         return names
 
     return split
@@ -71,24 +81,29 @@ preprocess = formula_command(
     *SEARCH_OPTIONS,
     name="preprocess",
 )
-subsume = formula_command(library.subsume, "formula.cnf")
-probe = formula_command(library.probe, "formula.cnf", *SEARCH_OPTIONS)
-backbone = formula_command(library.backbone, "--effort 10 formula.cnf", *SEARCH_OPTIONS)
-sweep = formula_command(library.sweep, "--time-limit 60 circuit.cnf", *SEARCH_OPTIONS)
-substitute = formula_command(library.substitute, "formula.cnf")
-gates = formula_command(library.gates, "circuit.cnf")
-vivify = formula_command(library.vivify, "formula.cnf", *SEARCH_OPTIONS)
-shorten = formula_command(library.shorten, "formula.cnf", *SEARCH_OPTIONS)
-sparsify = formula_command(library.sparsify, "formula.cnf", *SEARCH_OPTIONS)
-prune = formula_command(library.prune, "projected.cnf")
-eliminate = formula_command(
-    library.eliminate,
-    "--growth 4 formula.cnf",
-    click.option("--growth", type=click.IntRange(0), default=0, help="Clauses a step may add."),
-)
-support = formula_command(library.support, "formula.cnf | grep '^c p show'", *SEARCH_OPTIONS)
-forget = formula_command(library.forget, "formula.cnf", *SEARCH_OPTIONS)
-renumber = formula_command(library.renumber, "formula.cnf")
+
+_KEYWORD_OPTIONS: dict[str, tuple[str, Sequence[Decorator]]] = {
+    "effort": ("--effort 10 ", SEARCH_OPTIONS),
+    "growth": (
+        "--growth 4 ",
+        [
+            click.option(
+                "--growth", type=click.IntRange(0), default=0, help="Clauses a step may add."
+            )
+        ],
+    ),
+}
+
+
+def pass_command(name: str) -> Any:
+    """The pass's keywords choose its options and its example. None if there is no such pass."""
+    if not (function := clause_passes().get(name)):
+        return None
+    chosen = [
+        _KEYWORD_OPTIONS[keyword] for keyword in [*inspect.signature(function).parameters][1:]
+    ]
+    example = "".join(flag for flag, _ in chosen) + "formula.cnf"
+    return formula_command(function, example, *(o for _, options in chosen for o in options))
 
 
 @click.command(epilog="\b\nExample:\n  cadical small.cnf | barbet extend formula.cnf small.cnf")

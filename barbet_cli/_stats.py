@@ -2,7 +2,7 @@ import json
 
 from barbet_cli._options import command, json_option, read_formula, write_text
 from barbet_cli._tables import printable
-from cnftools._statistics import describe
+from cnftools._formula.describe import describe
 
 
 @command("barbet recover formula.cnf | barbet stats")

@@ -9,7 +9,7 @@ import barbet
 from barbet import _blast, _recover
 from barbet_cli._formulas import SEARCH_OPTIONS, formula_command
 from cnftools import Formula
-from cnftools._xor_clauses import DEFAULT_CUT
+from cnftools._formula.xor_clauses import DEFAULT_CUT
 
 cut_option = click.option(
     "--cut",

@@ -1,11 +1,14 @@
-"""Formulas, and DIMACS in and out. Only the names in `__all__` are public."""
+"""Formulas, and DIMACS in and out. Only the names in `__all__` are public.
 
-from cnftools._dnf import Dnf
+Start at `_formula`. The modules beside the folders are what every layer needs.
+"""
+
+from cnftools._dimacs.pysat import from_pysat, to_pysat
+from cnftools._dimacs.reader import loads, read, read_cnf_or_dnf
+from cnftools._dimacs.writer import dumps, write
 from cnftools._errors import BarbetError, DimacsError, DimacsWarning
-from cnftools._formula import Formula
-from cnftools._pysat import from_pysat, to_pysat
-from cnftools._reader import loads, read, read_cnf_or_dnf
-from cnftools._writer import dumps, write
+from cnftools._formula.dnf import Dnf
+from cnftools._formula.formula import Formula
 
 __all__ = [
     "BarbetError",

@@ -1,1 +1,4 @@
-"""Generators of formulas with known counts, and the benchmarks. Not installed."""
+"""Generators of formulas with known counts, and the benchmarks. Not installed.
+
+Start at `generators`. The other modules are scripts, each with its usage on top.
+"""

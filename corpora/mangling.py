@@ -13,7 +13,7 @@ from collections import Counter
 from pathlib import Path
 
 import cnftools
-from barbet._covering import covered_xors
+from barbet._covered_xors import covered_xors
 from barbet_cli._batch.plan import formula_files
 from cnftools import Formula
 from preprocess._mangling.analysis import DEFAULT_PASSES, Stage, compare, follow_passes

@@ -13,8 +13,8 @@ import numpy as np
 
 import cnftools
 from barbet import blast
-from cnftools._formula import Formula, assemble
-from cnftools._rows import RowBuffer, Rows, Variables
+from cnftools._formula.formula import Formula, assemble, changed, with_rows
+from cnftools._formula.rows import RowBuffer, Rows, Variables
 
 _SIZES = 200_000, 2_000_000
 
@@ -25,8 +25,8 @@ def _random_rows(rng: np.random.Generator, count: int, width: int, num_vars: int
 
 
 def _formula(num_vars: int, clauses: Rows, xors: Rows) -> Formula:
-    return assemble(num_vars=num_vars)._with_rows(
-        RowBuffer.copying(clauses), RowBuffer.copying(xors)
+    return with_rows(
+        assemble(num_vars=num_vars), RowBuffer.copying(clauses), RowBuffer.copying(xors)
     )
 
 
@@ -36,7 +36,7 @@ def planted_xors(rng: np.random.Generator, size: int) -> Formula:
     clauses = Rows.of_table(_random_rows(rng, size // 5, 3, num_vars))
     xors = Rows.of_table(_random_rows(rng, size // 10, 4, num_vars))
     formula = blast(_formula(num_vars, clauses, xors))
-    return formula._with(clauses=formula.clauses.at(rng.permutation(len(formula.clauses))))
+    return changed(formula, clauses=formula.clauses.at(rng.permutation(len(formula.clauses))))
 
 
 def hub(rng: np.random.Generator, size: int) -> Formula:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cnftools._formula import Formula, assemble, counted_variables
-from cnftools._graphs import row_components
-from cnftools._rows import Rows
-from cnftools._variables import mask_of, restricted_to, used_mask
+from cnftools._formula.formula import Formula, assemble, counted_variables, defined_variables
+from cnftools._formula.rows import Rows
+from cnftools._formula.variables import mask_of, restricted_to, used_mask
+from cnftools._structures.graphs import row_components
 
 
 def without_free_variables(formula: Formula) -> tuple[Formula, int]:
@@ -25,7 +25,7 @@ def components(formula: Formula, most: int) -> Iterator[Formula]:
         formula.clauses + formula.xors,
         mask_of(formula.num_vars, counted_variables(formula)),
     )
-    is_defined = mask_of(formula.num_vars, formula._defined)
+    is_defined = mask_of(formula.num_vars, defined_variables(formula))
     labels, _ = row_components(rows, formula.num_vars)
     order = np.argsort(labels, kind="stable")
     for indices in (
@@ -41,7 +41,7 @@ def components(formula: Formula, most: int) -> Iterator[Formula]:
             clauses=part.where(is_clause),
             xors=part.where(~is_clause),
             projection=np.flatnonzero(is_counted[variables]) + 1,
-            _defined=np.flatnonzero(is_defined[variables]) + 1,
+            defined=np.flatnonzero(is_defined[variables]) + 1,
         )
 
 

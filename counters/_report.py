@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from cnftools._numbers import format_integer
-from counters._exact.weights import log10
+from cnftools._number_text import format_integer
+from counters._exact.arithmetic.weights import log10
 from counters._result import Count
 
 

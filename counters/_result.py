@@ -1,7 +1,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from cnftools._numbers import format_integer
+from cnftools._number_text import format_integer
 
 
 @dataclass(frozen=True, kw_only=True)

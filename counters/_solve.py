@@ -6,11 +6,11 @@ from barbet._bird import Bird, Inprocessing
 from cnftools._budget import check_time
 from cnftools._budget import time_limit as limited_to
 from cnftools._errors import BarbetError
-from cnftools._formula import NO_VARIABLES, Formula
-from cnftools._models import checked_model
-from cnftools._oracle import CryptoMiniSat, Oracle
-from cnftools._sat.oracle import Cdcl, values_of
-from cnftools._variables import used_mask, variables_in
+from cnftools._formula.formula import NO_VARIABLES, Formula
+from cnftools._formula.variables import used_mask, variables_in
+from cnftools._sat.oracles.cdcl import Cdcl, values_of
+from cnftools._sat.oracles.cryptominisat import CryptoMiniSat
+from cnftools._sat.oracles.oracle import Oracle, checked_model
 from preprocess._inprocess import inprocess
 
 ORACLES = ("bird", "cms")

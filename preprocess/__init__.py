@@ -1,21 +1,25 @@
-"""Passes that keep a formula's count. Only the names in `__all__` are public."""
+"""Passes that keep a formula's count. Only the names in `__all__` are public.
 
-from preprocess._eliminate import eliminate
+Start at `_presets`, which orders the `_passes`. The other modules are what passes share.
+"""
+
 from preprocess._extend import extend
-from preprocess._forget import forget
-from preprocess._merge import gates
+from preprocess._passes.backbone import backbone
+from preprocess._passes.eliminate import eliminate
+from preprocess._passes.forget import forget
+from preprocess._passes.gates import gates
+from preprocess._passes.probe import probe
+from preprocess._passes.prune import prune
+from preprocess._passes.renumber import renumber
+from preprocess._passes.shorten import shorten
+from preprocess._passes.sparsify import sparsify
+from preprocess._passes.substitute import substitute
+from preprocess._passes.subsume import subsume
+from preprocess._passes.support import support
+from preprocess._passes.sweep import sweep
+from preprocess._passes.vivify import vivify
 from preprocess._pipeline import preprocess
 from preprocess._plain import plain
-from preprocess._probe import probe
-from preprocess._prune import prune
-from preprocess._renumber import renumber
-from preprocess._shorten import shorten
-from preprocess._sparsify import sparsify
-from preprocess._substitute import substitute
-from preprocess._subsume import subsume
-from preprocess._support import support
-from preprocess._sweep import backbone, sweep
-from preprocess._vivify import vivify
 
 __all__ = [
     "backbone",

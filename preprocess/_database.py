@@ -5,11 +5,19 @@ Clauses hold sorted literal codes. Deleting or shortening one leaves its list en
 """
 
 from cnftools._budget import Budget, poll_signals
-from cnftools._formula import Formula
+from cnftools._formula.formula import Formula, changed
+from cnftools._formula.literals import decode, encode
+from cnftools._formula.roles import roles_of, unsatisfiable, with_roles
+from cnftools._formula.rows import (
+    RowBuffer,
+    append_coded_row,
+    end_row,
+    end_xor,
+    is_odd,
+    row_at,
+    row_count,
+)
 from cnftools._kernels import Int8s, Int32s, Lists, Span, State, entry, kernel
-from cnftools._literals import decode, encode
-from cnftools._roles import roles_of, unsatisfiable, with_roles
-from cnftools._rows import RowBuffer, append_coded_row, end_row, end_xor, is_odd, row_at, row_count
 
 _SIZE, _FLAGS, _SIGNATURE, _FALSIFIED, _HEADER = range(5)
 DELETED, QUEUED, IN_GATE, _SHORTENED = 1, 2, 4, 8
@@ -56,7 +64,7 @@ def unload(database: Database, formula: Formula) -> Formula:
     if database.contradiction:
         formula = unsatisfiable(formula)
     else:
-        formula = formula._with(clauses=clauses.take(), xors=xors.take().distinct())
+        formula = changed(formula, clauses=clauses.take(), xors=xors.take().distinct())
     return with_roles(formula, database.roles.array())
 
 

@@ -7,11 +7,11 @@ variable that is still unknown joins the support. No variable can then depend on
 import numpy as np
 
 from cnftools._budget import poll_signals
-from cnftools._formula import Formula
+from cnftools._formula.formula import Formula
+from cnftools._formula.roles import COUNTED, DEFINED, WEIGHTED, Roles
+from cnftools._formula.rows import RowBuffer, Rows, Variables, row_at, row_count
 from cnftools._kernels import Int8s, Int32s, Lists, State, entry, kernel
-from cnftools._roles import COUNTED, DEFINED, WEIGHTED, Roles
-from cnftools._rows import RowBuffer, Rows, Variables, row_at, row_count
-from preprocess._gates import XOR, circuit_of
+from preprocess._circuit import XOR, circuit_of
 
 
 class _Spread(State):

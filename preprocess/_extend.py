@@ -10,11 +10,11 @@ import numpy as np
 
 from cnftools._arguments import each, whole
 from cnftools._errors import BarbetError
-from cnftools._formula import Formula, counted_variables
-from cnftools._models import checked_model
-from cnftools._rows import Variables
-from cnftools._sat.oracle import Cdcl
-from cnftools._variables import mask_of
+from cnftools._formula.formula import Formula, counted_variables
+from cnftools._formula.rows import Variables
+from cnftools._formula.variables import mask_of
+from cnftools._sat.oracles.cdcl import Cdcl
+from cnftools._sat.oracles.oracle import checked_model
 
 _CONFLICTS_WITH_ALL_VALUES = 10_000
 

@@ -1,14 +1,14 @@
 """Takes the units and equivalences that a search proved back into the formula."""
 
-from cnftools._formula import Formula
+from cnftools._formula.formula import Formula, with_xors
+from cnftools._formula.literals import decode
+from cnftools._formula.roles import unsatisfiable
+from cnftools._formula.rows import RowBuffer, end_row
 from cnftools._kernels import entry, kernel
-from cnftools._literals import decode
-from cnftools._roles import unsatisfiable
-from cnftools._rows import RowBuffer, end_row
 from cnftools._sat.search import settle
 from cnftools._sat.state import Solver
-from preprocess._substitute import substitute
-from preprocess._subsume import propagated
+from preprocess._passes.substitute import substitute
+from preprocess._passes.subsume import propagated
 
 
 def with_facts(formula: Formula, facts: RowBuffer, solver: Solver | None = None) -> Formula:
@@ -20,7 +20,7 @@ def with_facts(formula: Formula, facts: RowBuffer, solver: Solver | None = None)
     rows = facts.take()
     if not len(rows):
         return formula
-    formula = formula._with_xors(formula.xors + rows)
+    formula = with_xors(formula, formula.xors + rows)
     return substitute(formula) if rows.lengths().max() > 1 else propagated(formula)
 
 

@@ -1,9 +1,9 @@
 """The passes that run between searches."""
 
-from cnftools._formula import Formula
-from preprocess._eliminate import eliminated
-from preprocess._subsume import subsume
-from preprocess._vivify import vivify
+from cnftools._formula.formula import Formula
+from preprocess._passes.eliminate import eliminated
+from preprocess._passes.subsume import subsume
+from preprocess._passes.vivify import vivify
 
 
 def inprocess(formula: Formula) -> Formula:

@@ -8,14 +8,14 @@ and Gauss-Jordan carry equality through the circuit, and search is left the real
 import numpy as np
 
 from cnftools._budget import exhausted, reward
-from cnftools._formula import Formula, assemble
+from cnftools._formula.formula import Formula, assemble
+from cnftools._formula.roles import DEFINED, HIDDEN
+from cnftools._formula.rows import Rows
+from cnftools._formula.variables import used_mask, variables_in
 from cnftools._kernels import Int8s, Int32s, State, entry, kernel
-from cnftools._roles import DEFINED, HIDDEN
-from cnftools._rows import Rows
 from cnftools._sat.clauses import add_short_clause
 from cnftools._sat.search import assume, randomise_phases, retract, solve
 from cnftools._sat.state import SATISFIABLE, UNKNOWN, UNSATISFIABLE, Solver
-from cnftools._variables import used_mask, variables_in
 
 _REWARD = 200_000
 

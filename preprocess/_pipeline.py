@@ -1,36 +1,19 @@
 """Runs a preset, or passes by name."""
 
+import functools
+import importlib
 from collections.abc import Callable, Sequence
 
-from barbet import blast, linear, reconstruct, recover
+import barbet
 from cnftools._arguments import choice, each, real
 from cnftools._budget import seconds_left
 from cnftools._budget import time_limit as limited_to
-from cnftools._formula import Formula, noting
-from preprocess._eliminate import eliminate
-from preprocess._forget import forget
-from preprocess._merge import gates
+from cnftools._formula.formula import Formula, noting, passes_of
 from preprocess._presets import PRESETS, run_preset
-from preprocess._probe import probe
-from preprocess._prune import prune
-from preprocess._renumber import renumber
-from preprocess._shorten import shorten
-from preprocess._sparsify import sparsify
 from preprocess._stages import Observer, Stages
-from preprocess._substitute import substitute
-from preprocess._subsume import subsume
-from preprocess._support import support
-from preprocess._sweep import backbone, sweep
-from preprocess._vivify import vivify
 
 Pass = Callable[[Formula], Formula]
 
-_ALL: tuple[Pass, ...] = (
-    *(blast, recover, reconstruct, linear),
-    *(subsume, probe, backbone, sweep, substitute, gates),
-    *(vivify, shorten, sparsify, prune, eliminate, support, forget, renumber),
-)
-PASSES = {function.__name__: function for function in _ALL}
 _FINISHED_PRESET = "preprocess"
 
 
@@ -60,9 +43,21 @@ def preprocess(
     return noting(stages.formula, formula, name)
 
 
+def clause_passes() -> dict[str, Pass]:
+    """What the package exports from its `_passes` folder."""
+    package = importlib.import_module("preprocess")
+    exported = {name: getattr(package, name) for name in package.__all__}
+    return {name: f for name, f in exported.items() if f.__module__.endswith(f"._passes.{name}")}
+
+
+@functools.cache
+def all_passes() -> dict[str, Pass]:
+    return {name: getattr(barbet, name) for name in barbet.__all__} | clause_passes()
+
+
 def pass_named(name: str) -> Pass:
-    return PASSES[choice(name, "pass", PASSES)]
+    return all_passes()[choice(name, "pass", all_passes())]
 
 
 def is_preprocessed(formula: Formula) -> bool:
-    return formula._passes[-1:] == (_FINISHED_PRESET,)
+    return passes_of(formula)[-1:] == (_FINISHED_PRESET,)

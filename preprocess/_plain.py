@@ -1,14 +1,14 @@
 """Formulas for counters that know no projection."""
 
 from cnftools._errors import BarbetError
-from cnftools._formula import NO_VARIABLES, Formula, formula_pass, has_empty_clause
-from cnftools._roles import COUNTED, HIDDEN, roles_of
-from cnftools._rows import Variables
-from cnftools._variables import restricted_to, used_mask, variables_in
-from cnftools._xor_clauses import xors_as_clauses
-from preprocess._eliminate import eliminated
-from preprocess._renumber import renumber
-from preprocess._support import with_support
+from cnftools._formula.formula import NO_VARIABLES, Formula, changed, formula_pass, has_empty_clause
+from cnftools._formula.roles import COUNTED, HIDDEN, roles_of
+from cnftools._formula.rows import Variables
+from cnftools._formula.variables import restricted_to, used_mask, variables_in
+from cnftools._formula.xor_clauses import xors_as_clauses
+from preprocess._passes.eliminate import eliminated
+from preprocess._passes.renumber import renumber
+from preprocess._passes.support import with_support
 
 _GROWTHS = (0, 16, 256, 4096)
 _EFFORT = 10
@@ -35,7 +35,7 @@ def plain(formula: Formula) -> Formula:
         )
     keep = used_mask(formula) | (roles_of(formula) >= COUNTED)
     return xors_as_clauses(
-        restricted_to(formula, keep)._with(projection=None, _defined=NO_VARIABLES)
+        changed(restricted_to(formula, keep), projection=None, defined=NO_VARIABLES)
     )
 
 

@@ -3,25 +3,24 @@
 from typing import NamedTuple
 
 from barbet import linear
-from barbet._hull import implied_xors
 from barbet._linear import with_encoded_xors
-from cnftools._formula import Formula, literal_count
-from cnftools._graphs import peeled
-from cnftools._variables import used_mask
-from cnftools._xor_clauses import DEFAULT_CUT, xors_as_clauses
-from preprocess._eliminate import eliminate
-from preprocess._merge import gates
-from preprocess._probe import probe
-from preprocess._prune import prune
-from preprocess._renumber import renumber
-from preprocess._shorten import shorten
-from preprocess._sparsify import sparsify
+from cnftools._formula.formula import Formula, changed, literal_count, with_xors
+from cnftools._formula.variables import used_mask
+from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
+from cnftools._structures.graphs import peeled
+from preprocess._passes.eliminate import eliminate
+from preprocess._passes.gates import gates
+from preprocess._passes.probe import probe
+from preprocess._passes.prune import prune
+from preprocess._passes.renumber import renumber
+from preprocess._passes.shorten import shorten
+from preprocess._passes.sparsify import sparsify
+from preprocess._passes.substitute import substitute
+from preprocess._passes.subsume import subsume
+from preprocess._passes.support import with_support
+from preprocess._passes.sweep import sweep
+from preprocess._passes.vivify import vivify
 from preprocess._stages import Stages, size_of
-from preprocess._substitute import substitute
-from preprocess._subsume import subsume
-from preprocess._support import with_support
-from preprocess._sweep import sweep
-from preprocess._vivify import vivify
 
 
 class Preset(NamedTuple):
@@ -88,8 +87,8 @@ def _linear_then_loosened(formula: Formula) -> Formula:
     formula = substitute(linear(formula))
     xors = formula.xors
     is_loose = (xors.lengths() <= DEFAULT_CUT) & (peeled(xors, formula.num_vars) > 0)
-    return xors_as_clauses(formula._with(xors=xors.where(is_loose)))._with(
-        xors=xors.where(~is_loose)
+    return changed(
+        xors_as_clauses(changed(formula, xors=xors.where(is_loose))), xors=xors.where(~is_loose)
     )
 
 
@@ -97,9 +96,11 @@ def _with_hidden_xors(formula: Formula) -> Formula:
     """Complete recovery pays if the XORs it finds can stand in for more than their own size."""
     if used_mask(formula).sum() > _LARGEST_HULL:
         return formula
+    from barbet._complete.implied_xors import implied_xors
+
     known = with_encoded_xors(formula)
     basis, _ = implied_xors(known, _HULL_STEPS)
     if (basis.lengths() > 1).sum() <= len(known.xors):
         return formula
-    rewritten = eliminate(substitute(linear(sparsify(known._with_xors(basis)))))
+    rewritten = eliminate(substitute(linear(sparsify(with_xors(known, basis)))))
     return min(formula, rewritten, key=size_of)

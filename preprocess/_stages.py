@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from cnftools._budget import seconds_left
-from cnftools._formula import Formula, counted_variables, has_empty_clause, literal_count
-from cnftools._variables import used_mask
+from cnftools._formula.formula import Formula, counted_variables, has_empty_clause, literal_count
+from cnftools._formula.variables import used_mask
 
 Observer = Callable[[str, Formula, float], None]  # a pass's name, its result, and its seconds
 _SMALL = 2000  # literals: below this, any pass is cheap enough to repeat

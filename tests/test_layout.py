@@ -1,7 +1,10 @@
 import ast
+import re
 from pathlib import Path
 
 import pytest
+
+from preprocess._pipeline import clause_passes
 
 ROOT = Path(__file__).parent.parent
 LAYERS = ["corpora", "barbet_cli", "counters", "preprocess", "barbet", "cnftools"]
@@ -22,3 +25,24 @@ def test_imports_point_down(package):
     paths = list((ROOT / package).rglob("*.py"))
     assert paths
     assert [path for path in paths if above & set(imported_packages(path))] == []
+
+
+def folders():
+    return sorted({path.parent for package in LAYERS for path in (ROOT / package).rglob("*.py")})
+
+
+@pytest.mark.parametrize("folder", folders(), ids=lambda folder: str(folder.relative_to(ROOT)))
+def test_a_folder_is_small_and_says_where_to_start(folder):
+    assert len(list(folder.glob("*.py"))) <= 12 or folder.name == "_passes"
+    assert "Start at" in ast.get_docstring(ast.parse((folder / "__init__.py").read_text()))
+
+
+def test_every_module_of_the_passes_folder_is_a_pass():
+    modules = {path.stem for path in (ROOT / "preprocess" / "_passes").glob("[!_]*.py")}
+    assert modules == set(clause_passes())
+
+
+def test_only_cnftools_reaches_into_a_formula():
+    private = re.compile(r"(?<!preprocess)\._(defined|origins|passes|cubes|fill)\b(?! import)")
+    paths = [path for package in LAYERS[:-1] for path in (ROOT / package).rglob("*.py")]
+    assert [path for path in paths if private.search(path.read_text().replace('"._', ""))] == []

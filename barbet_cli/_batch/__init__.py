@@ -1,1 +1,4 @@
-"""The `batch` commands."""
+"""The `batch` commands.
+
+Start at `plan`, which makes `tasks`, gives them to `runners`, and appends to `results`.
+"""

@@ -15,8 +15,8 @@ from barbet_cli._options import (
     scheduler_option,
     write_text,
 )
-from cnftools._output import atomic_output
-from counters._workers import available_cores
+from cnftools._dimacs.atomic_output import atomic_output
+from counters._options import available_cores
 
 _IMAGE_FORMATS = ("png", "svg", "pdf")
 

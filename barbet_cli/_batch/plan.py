@@ -17,8 +17,8 @@ from barbet_cli._batch.tasks import Outcome, Task
 from barbet_cli._count import count, count_keywords
 from barbet_cli._passes import preprocess
 from cnftools import BarbetError
-from cnftools._output import atomic_output
-from counters._settings import PACKAGED_COUNTERS
+from cnftools._dimacs.atomic_output import atomic_output
+from counters._options import PACKAGED_COUNTERS
 
 _FORMULA_NAME = re.compile(r"\.((w|p|wp|pw)?cnf|dimacs|xnf|dnf)(\.(gz|bz2|xz))?$", re.IGNORECASE)
 

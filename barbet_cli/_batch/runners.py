@@ -8,7 +8,7 @@ from typing import Any
 
 from barbet_cli._batch.tasks import Outcome, Task, run_task
 from cnftools import BarbetError
-from counters._cluster import connected, finished
+from counters._processes.cluster import connected, finished
 
 Outcomes = Generator[Outcome, None, None]
 

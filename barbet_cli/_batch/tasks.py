@@ -106,7 +106,7 @@ def _outcome(task: Task, status: int | None, seconds: float, output: bytes, erro
         answer |= {"counter": answer.pop("method"), "counting_seconds": answer.pop("seconds")}
         return Outcome(task.row("ok", seconds, **answer, warnings=warnings))
     from cnftools import loads
-    from cnftools._statistics import describe
+    from cnftools._formula.describe import describe
 
     return Outcome(task.row("ok", seconds, **describe(loads(output)), warnings=warnings), output)
 

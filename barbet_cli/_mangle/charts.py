@@ -31,7 +31,8 @@ def stacked(title: str, bars: Bars) -> str:
         for series, value in values.items():
             parts.append(_bar(x, y, value * scale, thickness, series, f"{label}: {value} {series}"))
             if value * scale > 8 * len(str(value)) + 4 and len(values) > 1:
-                parts.append(_text(x + value * scale / 2, y + thickness / 2, value, "inside"))
+                middle = x + value * scale / 2
+                parts.append(_text(middle, y + thickness / 2, value, f"inside {series}"))
             x += value * scale
         parts.append(_text(x + 4, y + thickness / 2, sum(values.values()), "value"))
     return _svg(title, max(len(bars), 1) * (thickness + _GAP), parts)

@@ -1,4 +1,8 @@
-"""The gateway to compiled kernels; docs/development.md describes the small language they use."""
+"""The gateway to compiled kernels; docs/development.md describes the small language they use.
+
+Start at `gateway` and `state`. `loader` finds machine code in the `store`, or has `build` run the
+`toolchain`.
+"""
 
 from cnftools._kernels.gateway import entry, kernel
 from cnftools._kernels.intrinsics import (
@@ -11,7 +15,7 @@ from cnftools._kernels.intrinsics import (
     wrapping_add,
     wrapping_multiply,
 )
-from cnftools._kernels.state import Floats, Int8s, Int32s, Int64s, Lists, Span, State
+from cnftools._kernels.state import Floats, Int8s, Int32s, Int64s, Lists, Records, Span, State
 
 __all__ = [
     "Floats",
@@ -19,6 +23,7 @@ __all__ = [
     "Int32s",
     "Int64s",
     "Lists",
+    "Records",
     "Span",
     "State",
     "check_signals",

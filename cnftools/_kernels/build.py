@@ -63,7 +63,7 @@ def _run_compilers(modules: list[str], folder: str, link: bool) -> tuple[list[st
     if not link:
         environment["CC"] = "false"
     jobs = min(len(modules), os.cpu_count() or 1, _MOST_COMPILERS)
-    command = [sys.executable, "-P", "-m", "cnftools._kernels.compiler", folder]
+    command = [sys.executable, "-P", "-m", "cnftools._kernels.toolchain.compiler", folder]
     with contextlib.ExitStack() as stack:
         names, log = (stack.enter_context(tempfile.TemporaryFile("a+b")) for _ in range(2))
         children = []

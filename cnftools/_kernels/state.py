@@ -7,7 +7,7 @@ takes either as one pointer. A capacity of zero marks memory that the vector doe
 import ctypes
 import inspect
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, Self, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -40,15 +40,18 @@ class _Memory:
             self._free(self._address)
 
 
-class Span:
-    """A stretch of an `Int32s` inside a kernel. It stays valid when the vector grows."""
+if TYPE_CHECKING:  # Python may call a kernel's source on a list
 
-    if TYPE_CHECKING:
-
+    class Span(Protocol):
         def __len__(self) -> int: ...
-        def __getitem__(self, index: int) -> int: ...
-        def __setitem__(self, index: int, value: int) -> None: ...
+        def __getitem__(self, index: int, /) -> int: ...
+        def __setitem__(self, index: int, value: int, /) -> None: ...
         def __iter__(self) -> Iterator[int]: ...
+
+else:
+
+    class Span:
+        """A stretch of an `Int32s` inside a kernel. It stays valid when the vector grows."""
 
 
 class Vector(Generic[Item]):
@@ -154,6 +157,7 @@ class Lists(Vector[Int32s]):
 class _Field:
     def __init__(self, name: str, kind: Any, word: int) -> None:
         self.name, self.kind, self.word = name, kind, word
+        self.stored = np.float64 if kind is float else np.int64
 
     def __get__(self, state: "State", owner: type) -> Any:
         if self.kind is float:
@@ -213,3 +217,19 @@ class State:
                     getattr(self, name).release()
                 except (ImportError, TypeError):  # the interpreter is shutting down
                     return
+
+
+Record = TypeVar("Record", bound=State)
+
+
+class Records(Vector[Record]):
+    """A vector of states whose fields are all numbers: `class Frames(Records[Frame])`.
+
+    An item is a reference, which holds until the vector grows. New items are all zeros.
+    """
+
+    record: ClassVar[type[State]]
+
+    def __init_subclass__(cls) -> None:
+        [cls.record] = get_args(vars(cls)["__orig_bases__"][0])
+        cls.dtype = np.dtype([(name, field.stored) for name, field in cls.record.fields.items()])

@@ -19,7 +19,7 @@ CHECK_BOUNDS = os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
 
 _GATEWAY = b"\nfrom cnftools._kernels import"
 _IMPORT = re.compile(rf"\nfrom ((?:{'|'.join(PACKAGES)})\.[\w.]+) import".encode())
-_TOOLCHAIN = ("state", "gateway", "lowering", "runtime", "compiler")
+_TOOLCHAIN = ("state", "gateway", "toolchain.lowering", "toolchain.runtime", "toolchain.compiler")
 
 
 def _source(module: str) -> bytes:

@@ -4,8 +4,8 @@ What is added inside a scope goes when it closes, with all that was derived from
 learnt from the rest stay, so one cell of a hash function teaches the next.
 """
 
+from cnftools._formula.rows import row_count
 from cnftools._kernels import Span, entry, kernel
-from cnftools._rows import row_count
 from cnftools._sat.state import (
     DELETED,
     FLAGS,
@@ -27,7 +27,7 @@ from cnftools._sat.state import (
     make_decidable,
     undo_trail,
 )
-from cnftools._sorting import item_of, keyed, sort_keys
+from cnftools._structures.sorting import item_of, keyed, sort_keys
 
 _ALWAYS_KEPT_GLUE, _OFTEN_KEPT_GLUE = 2, 6
 _FULL_ARENA = (1 << 31) - (1 << 27)

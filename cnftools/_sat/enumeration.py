@@ -1,7 +1,7 @@
 """Lists the assignments to some variables that extend to models, without leaving the kernel."""
 
+from cnftools._formula.rows import RowBuffer, append_coded_row, end_xor
 from cnftools._kernels import Int8s, Int32s, State, entry
-from cnftools._rows import RowBuffer, append_coded_row, end_xor
 from cnftools._sat.analyze import shorten_false_clause
 from cnftools._sat.clauses import add_clause
 from cnftools._sat.search import solve

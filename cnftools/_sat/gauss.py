@@ -11,13 +11,13 @@ from cnftools._sat.state import FIRST_ROW, NONE, Matrices, Solver, assign
 
 
 @kernel
-def words_of(m: Matrices, row: int) -> tuple[int, int]:
+def _words_of(m: Matrices, row: int) -> tuple[int, int]:
     """The range of the row's matrix among the words of all columns."""
     return m.first_words[m.owners[row]], m.first_words[m.owners[row] + 1]
 
 
 @kernel
-def has_column(m: Matrices, row: int, column: int) -> bool:
+def _has_column(m: Matrices, row: int, column: int) -> bool:
     word = m.bits[m.starts[row] + (column >> 6) - m.first_words[m.owners[row]]]
     return word >> (column & 63) & 1 != 0
 
@@ -25,7 +25,7 @@ def has_column(m: Matrices, row: int, column: int) -> bool:
 @kernel
 def open_column(m: Matrices, row: int, other_than: int) -> int:
     """An unassigned column of the row, or -1."""
-    first, stop = words_of(m, row)
+    first, stop = _words_of(m, row)
     offset = m.starts[row] - first
     for word in range(first, stop):
         candidates = m.bits[offset + word] & m.unassigned[word]
@@ -37,9 +37,9 @@ def open_column(m: Matrices, row: int, other_than: int) -> int:
 
 
 @kernel
-def remaining_parity(m: Matrices, row: int) -> int:
+def _remaining_parity(m: Matrices, row: int) -> int:
     """What the row's unassigned columns must sum to."""
-    first, stop = words_of(m, row)
+    first, stop = _words_of(m, row)
     offset, folded = m.starts[row] - first, 0
     for word in range(first, stop):
         folded ^= m.bits[offset + word] & m.true[word]
@@ -63,7 +63,7 @@ def watch_column(m: Matrices, row: int, column: int) -> None:
 
 
 @kernel
-def add_row(m: Matrices, source: int, target: int, width: int) -> None:
+def _add_row(m: Matrices, source: int, target: int, width: int) -> None:
     added, changed = m.starts[source], m.starts[target]
     for word in range(width):
         m.bits[changed + word] ^= m.bits[added + word]
@@ -94,7 +94,7 @@ def _rewatch_or_imply(s: Solver, row: int, latest: int) -> None:
     watch_column(m, row, column if column >= 0 else latest)
     if column < 0:
         m.explanations[row].clear()
-        assign(s, 2 * m.variables[m.basic[row]] + 1 - remaining_parity(m, row), FIRST_ROW - row)
+        assign(s, 2 * m.variables[m.basic[row]] + 1 - _remaining_parity(m, row), FIRST_ROW - row)
         _sync(s)
 
 
@@ -103,15 +103,15 @@ def _pivot(s: Solver, row: int, column: int) -> None:
     m = s.matrices
     leaving, matrix = m.basic[row], m.owners[row]
     m.basic_row[leaving], m.basic_row[column], m.basic[row] = -1, row, column
-    first, stop = words_of(m, row)
+    first, stop = _words_of(m, row)
     first_row, stop_row = m.first_rows[matrix], m.first_rows[matrix + 1]
     at, bit = m.starts[first_row] + (column >> 6) - first, 1 << (column & 63)
     s.budget.spent += 1 + (stop_row - first_row) // 8
     for other in range(first_row, stop_row):
         if m.bits[at] & bit and other != row:
-            add_row(m, row, other, stop - first)
+            _add_row(m, row, other, stop - first)
             s.budget.spent += 1 + (stop - first) // 8
-            if has_column(m, other, m.watched[other]):
+            if _has_column(m, other, m.watched[other]):
                 pass
             elif _is_open(m, m.basic[other]):
                 _rewatch_or_imply(s, other, leaving)
@@ -131,7 +131,7 @@ def _is_violated_after_update(s: Solver, row: int) -> bool:
     column = open_column(m, row, -1)
     if column >= 0:
         _pivot(s, row, column)
-    return column < 0 and remaining_parity(m, row) != 0
+    return column < 0 and _remaining_parity(m, row) != 0
 
 
 @kernel
@@ -164,7 +164,7 @@ def explain_row(s: Solver, row: int) -> Span:
     m = s.matrices
     clause = m.explanations[row]
     if not len(clause):
-        first, stop = words_of(m, row)
+        first, stop = _words_of(m, row)
         for word in range(first, stop):
             rest = m.bits[m.starts[row] + word - first]
             while rest:

@@ -3,16 +3,16 @@
 import numpy as np
 
 from cnftools._budget import UNLIMITED, Budget, poll_signals
-from cnftools._formula import Formula
-from cnftools._graphs import row_components
+from cnftools._formula.formula import Formula, changed
+from cnftools._formula.literals import encode
+from cnftools._formula.rows import Mask, RowBuffer, Rows, append_row, row_at, row_count
+from cnftools._formula.variables import used_mask, variables_in
+from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
 from cnftools._kernels import Int32s, entry
-from cnftools._literals import encode
-from cnftools._rows import Mask, RowBuffer, Rows, append_row, row_at, row_count
 from cnftools._sat.clauses import add_clause
 from cnftools._sat.order import prefer
 from cnftools._sat.state import Solver, grow_solver
-from cnftools._variables import used_mask, variables_in
-from cnftools._xor_clauses import DEFAULT_CUT, xors_as_clauses
+from cnftools._structures.graphs import row_components
 
 _LARGEST_MATRIX = 1 << 24  # rows times columns
 
@@ -21,7 +21,7 @@ def new_solver(formula: Formula, steps: int = UNLIMITED) -> Solver:
     """Short XORs become clauses, whose reasons are short, as well as rows of a matrix."""
     xors = formula.xors
     is_short, fits = xors.lengths() <= DEFAULT_CUT, _fits_a_matrix(xors, formula.num_vars)
-    blasted = xors_as_clauses(formula._with(xors=xors.where(is_short | ~fits)))
+    blasted = xors_as_clauses(changed(formula, xors=xors.where(is_short | ~fits)))
     solver = Solver(budget=Budget(steps))
     declare(solver, blasted.num_vars)
     # Encoders number a circuit's inputs first, and deciding those first avoids conflicts.

@@ -1,12 +1,13 @@
 """Builds the solver's matrices from its XORs, in reduced row echelon form."""
 
 from cnftools._budget import poll_signals
-from cnftools._kernels import Int64s, kernel
-from cnftools._rows import is_odd, row_at, row_count
-from cnftools._sat.gauss import add_row, has_column, open_column, watch_column, words_of
+from cnftools._formula.rows import is_odd, row_at, row_count
+from cnftools._kernels import Int64s, Span, kernel
+from cnftools._sat.gauss import open_column, watch_column
 from cnftools._sat.state import NONE, Matrices, Solver, assign, backtrack, make_decidable
-from cnftools._sorting import item_of, keyed, sort_keys
-from cnftools._union_find import reset_sets, root_of, unite
+from cnftools._structures.gf2 import CONTRADICTORY, insert_row, reset_echelon
+from cnftools._structures.sorting import item_of, keyed, sort_keys
+from cnftools._structures.union_find import reset_sets, root_of, unite
 
 
 @kernel
@@ -61,41 +62,30 @@ def _add_columns(s: Solver, grouped: Int64s, start: int, stop: int) -> None:
 
 
 @kernel
-def _append_row(s: Solver, xor_index: int) -> None:
-    m, row = s.matrices, len(s.matrices.starts)
-    m.owners.append(len(m.first_rows) - 1)
-    m.starts.append(len(m.bits))
-    m.odd.append(is_odd(row_at(m.xors, xor_index)))
-    first, stop = words_of(m, row)
-    m.bits.grow(len(m.bits) + stop - first, 0)
-    for literal in row_at(m.xors, xor_index):
-        column = m.columns[abs(literal)]
-        if column >= 0:
-            m.bits[m.starts[row] + (column >> 6) - first] ^= 1 << (column & 63)
+def _reduce_xor(s: Solver, xor: Span, first_column: int) -> None:
+    m, odd = s.matrices, is_odd(xor)
+    m.visiting.clear()
+    for literal in xor:
+        if m.columns[abs(literal)] >= 0:
+            m.visiting.append(m.columns[abs(literal)] - first_column)
         else:
-            m.odd[row] ^= s.values[2 * abs(literal)] > 0
+            odd ^= s.values[2 * abs(literal)] > 0
+    s.budget.spent += len(m.reduced.pivots) * (1 + m.reduced.width // 8)
+    s.is_unsatisfiable |= insert_row(m.reduced, m.visiting.whole(), odd) == CONTRADICTORY
 
 
 @kernel
-def _eliminate_last_row(s: Solver) -> None:
-    """Reduce it by the rows before it; then drop it, or clear its basic column from them."""
-    m, row = s.matrices, len(s.matrices.starts) - 1
-    first, stop = words_of(m, row)
-    s.budget.spent += (row - m.first_rows.last()) * (1 + (stop - first) // 8)
-    for other in range(m.first_rows.last(), row):
-        if has_column(m, row, m.basic[other]):
-            add_row(m, other, row, stop - first)
-    column = open_column(m, row, -1)
-    if column < 0:
-        s.is_unsatisfiable |= m.odd.pop() != 0
-        m.bits.truncate(m.starts.pop())
-        m.owners.pop()
-        return
-    m.basic.append(column)
-    m.basic_row[column] = row
-    for other in range(m.first_rows.last(), row):
-        if has_column(m, other, column):
-            add_row(m, row, other, stop - first)
+def _add_reduced_rows(m: Matrices, first_column: int) -> None:
+    reduced = m.reduced
+    for row in range(len(reduced.pivots)):
+        m.basic_row[first_column + reduced.pivots[row]] = len(m.basic)
+        m.basic.append(first_column + reduced.pivots[row])
+        m.owners.append(len(m.first_rows) - 1)
+        m.starts.append(len(m.bits))
+        m.odd.append(reduced.odd[row])
+        for word in range(row * reduced.width, (row + 1) * reduced.width):
+            m.bits.append(reduced.bits[word])
+    m.first_rows.append(len(m.basic))
 
 
 @kernel
@@ -126,11 +116,12 @@ def build_matrices(s: Solver) -> None:
         stop = start + 1
         while stop < len(grouped) and grouped[stop] >> 32 == grouped[start] >> 32:
             stop += 1
+        first_column = len(m.variables)
         _add_columns(s, grouped, start, stop)
+        reset_echelon(m.reduced, len(m.variables) - first_column)
         for at in range(start, stop):
             poll_signals(at << 8)
-            _append_row(s, item_of(grouped[at]))
-            _eliminate_last_row(s)
-        m.first_rows.append(len(m.basic))
+            _reduce_xor(s, row_at(m.xors, item_of(grouped[at])), first_column)
+        _add_reduced_rows(m, first_column)
         start = stop
     _watch_rows(s)

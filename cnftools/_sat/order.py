@@ -5,7 +5,7 @@ calls. A heap of decaying scores (VSIDS) is steadier on hard ones.
 """
 
 from cnftools._kernels import Floats, Int8s, Int32s, Int64s, State, kernel
-from cnftools._sorting import item_of, keyed, sort_keys
+from cnftools._structures.sorting import item_of, keyed, sort_keys
 
 _DECAY = 0.95
 _LARGEST_SCORE = 1e100

@@ -6,7 +6,6 @@ a stable one (scores, rare restarts, the phases of the longest trail).
 
 from cnftools._budget import exhausted
 from cnftools._kernels import entry, kernel
-from cnftools._random import random_word
 from cnftools._sat.analyze import analyze
 from cnftools._sat.clauses import reduce_learnts, store_learnt
 from cnftools._sat.matrices import build_matrices
@@ -23,6 +22,7 @@ from cnftools._sat.state import (
     decide,
     level_of,
 )
+from cnftools._structures.random import random_word
 
 _FIRST_REDUCTION, _REDUCTION_GROWTH = 1500, 100
 _FIRST_SWITCH = 2000

@@ -1,10 +1,11 @@
 """The solver's state, and the trail of assignments. Literals are codes."""
 
 from cnftools._budget import Budget
+from cnftools._formula.rows import RowBuffer
 from cnftools._kernels import Int8s, Int32s, Int64s, Lists, Span, State, kernel
-from cnftools._random import Random
-from cnftools._rows import RowBuffer
 from cnftools._sat.order import Order, grow_order, prefer, release
+from cnftools._structures.gf2 import Echelon
+from cnftools._structures.random import Random
 
 UNKNOWN, SATISFIABLE, UNSATISFIABLE = 0, 10, 20
 
@@ -21,6 +22,7 @@ class Matrices(State):
 
     xors: RowBuffer  # what they are built from
     is_stale: bool
+    reduced: Echelon  # the one being built
     first_rows: Int32s  # by matrix, and one past the last
     first_words: Int32s  # likewise, in `unassigned`: a matrix's columns start on a word
     bits: Int64s

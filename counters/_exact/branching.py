@@ -2,11 +2,11 @@
 
 import math
 
+from cnftools._formula.roles import COUNTED
 from cnftools._kernels import kernel
-from cnftools._random import random_below
-from cnftools._roles import COUNTED
+from cnftools._structures.random import random_below
 from counters._exact.cache import words_used
-from counters._exact.state import Counter, variables_of
+from counters._exact.state import Component, Counter, variables_of
 
 _WIDEST_TIE = 0.1  # the paper's alpha
 _RANDOMNESS_DECAY = 0.0001
@@ -25,7 +25,7 @@ def _score(c: Counter, variable: int) -> float:
 
 
 @kernel
-def _break_tie(c: Counter, component: int, best: int) -> int:
+def _break_tie(c: Counter, component: Component, best: int) -> int:
     """CSVSADS and EDR each choose among the variables that score nearly as well as the best."""
     h, top, tied = c.heuristics, _score(c, best), 0
     if h.is_random:
@@ -43,7 +43,7 @@ def _break_tie(c: Counter, component: int, best: int) -> int:
 
 
 @kernel
-def choose_variable(c: Counter, component: int) -> int:
+def choose_variable(c: Counter, component: Component) -> int:
     """0 if no variable of the component is projected."""
     h, best, top, is_counted = c.heuristics, 0, -1.0, False
     for variable in variables_of(c, component):
@@ -56,7 +56,7 @@ def choose_variable(c: Counter, component: int) -> int:
 
 
 @kernel
-def note_cached(c: Counter, component: int) -> None:
+def note_cached(c: Counter, component: Component) -> None:
     """Branching on a variable would rule out meeting a cached component that has it."""
     if c.heuristics.uses_cache_scores:
         for variable in variables_of(c, component):

@@ -7,24 +7,24 @@ from decimal import Decimal
 import numpy as np
 
 from cnftools._budget import UNLIMITED, Budget, check_time
-from cnftools._formula import Formula
-from cnftools._gf2 import Echelon
+from cnftools._formula.formula import Formula
+from cnftools._formula.roles import COUNTED, DEFINED, roles_of
+from cnftools._formula.rows import Rows, Variables
 from cnftools._kernels import entry
-from cnftools._roles import COUNTED, DEFINED, roles_of
-from cnftools._rows import Rows, Variables
 from cnftools._sat.clauses import add_short_clause
 from cnftools._sat.loading import new_solver
 from cnftools._sat.search import settle
 from cnftools._sat.state import grow_solver
+from cnftools._structures.gf2 import Echelon
 from counters._exact import search as outcomes
+from counters._exact.arithmetic.numbers import Arithmetic, from_limbs
+from counters._exact.arithmetic.weights import IntegerWeights
 from counters._exact.cache import Cache
 from counters._exact.decomposition import Decomposition, decomposition
-from counters._exact.numbers import Arithmetic, from_limbs
 from counters._exact.search import search, start_over
 from counters._exact.state import Counter, Heuristics
-from counters._exact.weights import IntegerWeights
+from counters._options import ExactOptions, Request
 from counters._result import Count
-from counters._settings import ExactOptions, Request
 
 _DECOMPOSITION_STEPS = 2_000_000
 _FREQUENCY_WEIGHT, _ACTIVITY_WEIGHT, _DEPTH_WEIGHT, _HEAVIEST_DEPTH = 0.5, 1.0, 100, 1e7
@@ -68,7 +68,8 @@ class ExactCounter:
             num_vars=formula.num_vars,
             roles=roles,
             constraints=constraints,
-            components=root,
+            components=[(0, formula.num_vars, len(formula.clauses), len(formula.xors), 0)],
+            keys=root,
             stack_capacity=max(2 * options.memory * _WORDS_A_MEGABYTE, 1 << 28),
             weights=weights.words,
             weight_starts=weights.starts,
@@ -156,7 +157,7 @@ class ExactCounter:
         )
 
 
-def count_exactly(formula: Formula, request: Request) -> Count:
+def count_by_search(formula: Formula, request: Request) -> Count:
     result = ExactCounter(formula, request.exact, request.seed).run()
     assert result is not None  # only the clock can end a run with no limit on steps
     return result
@@ -167,15 +168,14 @@ def _codes(literals: Variables) -> Variables:
 
 
 def _constraints_and_root(formula: Formula) -> tuple[Variables, Variables]:
-    """The constraints laid out as `Counter` describes, and the component that has everything."""
+    """The constraints laid out as `Counter` describes, and the key that has everything."""
     # Loops over clauses of one length are easy for the processor to predict.
     by_length = np.argsort(formula.clauses.lengths(), kind="stable")
     rows: Rows = formula.clauses.at(by_length) + formula.xors
     first = formula.num_vars + 1
     listed = np.insert(_codes(rows.literals), rows.offsets[1:], 0)
     names = first + rows.offsets[:-1] + np.arange(len(rows))
-    sizes = [formula.num_vars, len(formula.clauses), len(formula.xors), 0]
-    root = np.concatenate([sizes, np.arange(1, first), names])
+    root = np.concatenate([np.arange(1, first), names])
     return np.concatenate([np.zeros(first, np.int32), listed]), root
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnftools._budget import Budget, exhausted
+from cnftools._formula.rows import RowBuffer, Rows, row_at, row_count
 from cnftools._kernels import (
     Int8s,
     Int32s,
@@ -21,8 +22,7 @@ from cnftools._kernels import (
     popcount,
     trailing_zeros,
 )
-from cnftools._random import Random, random_below
-from cnftools._rows import RowBuffer, Rows, row_at, row_count
+from cnftools._structures.random import Random, random_below
 
 _MOST_VARIABLES = 20_000
 _HOPELESS_WIDTH = 200  # the rest then goes into one bag

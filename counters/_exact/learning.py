@@ -17,7 +17,7 @@ from cnftools._sat.state import (
     decide,
     level_of,
 )
-from cnftools._sorting import item_of, keyed, sort_keys
+from cnftools._structures.sorting import item_of, keyed, sort_keys
 from counters._exact.state import Counter
 
 _MOST_ASSERTING = 64

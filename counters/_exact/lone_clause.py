@@ -1,14 +1,14 @@
 """Counts a component that is one clause, which branching would take a step a literal for."""
 
+from cnftools._formula.roles import COUNTED
 from cnftools._kernels import kernel
-from cnftools._roles import COUNTED
-from counters._exact.numbers import double, multiply, set_all_ones
-from counters._exact.state import CLAUSES, XORS, Counter, variables_of
+from counters._exact.arithmetic.numbers import double, multiply, set_all_ones
+from counters._exact.state import Component, Counter, variables_of
 
 
 @kernel
-def is_lone_clause(c: Counter, component: int) -> bool:
-    if c.components[component + CLAUSES] != 1 or c.components[component + XORS]:
+def is_lone_clause(c: Counter, component: Component) -> bool:
+    if component.clauses != 1 or component.xors:
         return False
     for variable in variables_of(c, component):
         if c.has_weights[variable]:
@@ -17,7 +17,7 @@ def is_lone_clause(c: Counter, component: int) -> bool:
 
 
 @kernel
-def count_lone_clause(c: Counter, component: int) -> None:
+def count_lone_clause(c: Counter, component: Component) -> None:
     """All assignments but one, or all if a variable outside the projection can satisfy it."""
     variables, projected = variables_of(c, component), 0
     for variable in variables:

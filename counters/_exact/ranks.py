@@ -5,20 +5,27 @@ projected variables alone. Their number is rank A less the rank of A's other col
 """
 
 from cnftools._budget import poll_signals
-from cnftools._gf2 import CONTRADICTORY, insert_row, reset_echelon
+from cnftools._formula.roles import COUNTED, WEIGHTED
 from cnftools._kernels import kernel
-from cnftools._roles import COUNTED, WEIGHTED
-from counters._exact.numbers import double
+from cnftools._structures.gf2 import CONTRADICTORY, insert_row, reset_echelon
+from counters._exact.arithmetic.numbers import double
 from counters._exact.splitting import xor_start
-from counters._exact.state import CLAUSES, TRUE_WEIGHT, Counter, variables_of, weigh, xors_of
+from counters._exact.state import (
+    TRUE_WEIGHT,
+    Component,
+    Counter,
+    variables_of,
+    weigh,
+    xors_of,
+)
 
 _LARGEST_MATRIX = 1 << 32  # bits
 
 
 @kernel
-def is_linear(c: Counter, component: int) -> bool:
+def is_linear(c: Counter, component: Component) -> bool:
     variables = variables_of(c, component)
-    if c.components[component + CLAUSES]:
+    if component.clauses:
         return False
     for variable in variables:
         if c.roles[variable] == WEIGHTED:
@@ -27,7 +34,7 @@ def is_linear(c: Counter, component: int) -> bool:
 
 
 @kernel
-def count_by_ranks(c: Counter, component: int) -> bool:
+def count_by_ranks(c: Counter, component: Component) -> bool:
     """Multiply the count into the product, or return False if there is no solution."""
     variables, columns, row, projected = (
         variables_of(c, component),

@@ -10,25 +10,15 @@ from cnftools._budget import exhausted
 from cnftools._kernels import Int64s, entry, kernel
 from cnftools._sat.propagate import propagate
 from cnftools._sat.state import NONE, SATISFIABLE, UNKNOWN, backtrack, decide, level_of
+from counters._exact.arithmetic.numbers import add, copy_words, multiply, set_small
 from counters._exact.branching import choose_variable, first_literal, note_cached
 from counters._exact.cache import is_satisfiable, look_up, number_of, purge_since, store
 from counters._exact.learning import assert_learnts, find_model, learn
 from counters._exact.lone_clause import count_lone_clause, is_lone_clause
-from counters._exact.numbers import add, copy_words, multiply, set_small
 from counters._exact.ranks import count_by_ranks, is_linear
 from counters._exact.splitting import split
 from counters._exact.state import (
-    BRANCH_FAILED,
-    CACHE_SERIAL,
-    CHOICE,
-    COMPONENT,
-    FIRST_CHILD,
-    FRAME,
-    HAS_MODELS,
-    HAS_SIBLINGS,
-    IS_SECOND,
-    KEY,
-    NEXT_CHILD,
+    Component,
     Counter,
     key_of,
     variables_of,
@@ -36,11 +26,6 @@ from counters._exact.state import (
 
 OUT_OF_BUDGET, NO_MODELS, COUNTED_ALL, HASH_TOO_SHORT = range(4)
 _DONE = -1  # in place of a choice: its count is already in the product
-
-
-@kernel
-def _top(c: Counter) -> int:
-    return len(c.frames) - FRAME
 
 
 @kernel
@@ -57,14 +42,16 @@ def _restore(c: Counter, number: Int64s) -> None:
 
 
 @kernel
-def _after(c: Counter, component: int) -> int:
-    return component + KEY + len(key_of(c, component))
+def _drop_components(c: Counter, kept: int) -> None:
+    if kept < len(c.components):
+        c.keys.truncate(c.components[kept].start)
+        c.components.truncate(kept)
 
 
 @kernel
-def _take_known_count(c: Counter, component: int) -> bool:
+def _take_known_count(c: Counter, component: Component) -> bool:
     """From the cache or a formula; else pick its variable. Return False if it has no model."""
-    c.components[component + CHOICE] = _DONE
+    component.choice = _DONE
     if is_linear(c, component):
         return count_by_ranks(c, component)
     if is_lone_clause(c, component):
@@ -72,7 +59,7 @@ def _take_known_count(c: Counter, component: int) -> bool:
         return True
     found = look_up(c.cache, key_of(c, component))
     if found < 0:
-        c.components[component + CHOICE] = choose_variable(c, component)
+        component.choice = choose_variable(c, component)
         return True
     note_cached(c, component)
     start, stop = number_of(c.cache, found)
@@ -82,96 +69,96 @@ def _take_known_count(c: Counter, component: int) -> bool:
 
 @kernel
 def _open_branch(c: Counter) -> None:
-    frames, frame, child = c.frames, _top(c), len(c.components)
-    frames[frame + FIRST_CHILD] = frames[frame + NEXT_CHILD] = child
-    frames[frame + CACHE_SERIAL], frames[frame + HAS_SIBLINGS] = c.cache.serial, False
+    frame, child = c.frames.last(), len(c.components)
+    frame.first_child = frame.next_child = child
+    frame.cache_serial, frame.has_siblings = c.cache.serial, False
     set_small(c.product, 1)
     conflict = propagate(c.solver)
-    failed = conflict != NONE
-    if failed:
+    frame.branch_failed = conflict != NONE
+    if frame.branch_failed:
         learn(c, conflict)
     else:
-        frames[frame + HAS_SIBLINGS] = split(c, frames[frame + COMPONENT]) > 1
-    while child < len(c.components) and not failed:
-        failed = not _take_known_count(c, child)
-        child = _after(c, child)
-    frames[frame + BRANCH_FAILED] = failed
+        frame.has_siblings = split(c, c.components[frame.component]) > 1
+    while child < len(c.components) and not frame.branch_failed:
+        frame.branch_failed = not _take_known_count(c, c.components[child])
+        child += 1
 
 
 @kernel
-def _enter(c: Counter, component: int) -> None:
-    if len(c.components) > c.stack_capacity:
+def _enter(c: Counter, index: int) -> None:
+    if len(c.keys) > c.stack_capacity:
         raise MemoryError("the components being counted do not fit the memory limit")
     _save(c, c.product)
-    c.frames.grow(len(c.frames) + FRAME, 0)
-    c.frames[_top(c) + COMPONENT] = component
-    c.components[component + CHOICE] = first_literal(c, c.components[component + CHOICE])
-    decide(c.solver, c.components[component + CHOICE])
+    c.frames.grow(len(c.frames) + 1, 0)
+    c.frames.last().component, component = index, c.components[index]
+    component.choice = first_literal(c, component.choice)
+    decide(c.solver, component.choice)
     _open_branch(c)
 
 
 @kernel
 def _leave(c: Counter) -> None:
     """`product` holds the component's count."""
-    component, has_models = c.frames[_top(c) + COMPONENT], c.frames[_top(c) + HAS_MODELS] != 0
+    component, has_models = c.components[c.frames.last().component], c.frames.last().has_models
     store(c.cache, key_of(c, component), c.product, has_models)
     note_cached(c, component)
     _restore(c, c.factor)
     multiply(c.arithmetic, c.product, c.factor, 0, len(c.factor))
-    c.frames.truncate(_top(c))
-    c.frames[_top(c) + BRANCH_FAILED] = not has_models
+    c.frames.truncate(len(c.frames) - 1)
+    c.frames.last().branch_failed = not has_models
 
 
 @kernel
 def _close_branch(c: Counter) -> None:
-    frames, frame, s = c.frames, _top(c), c.solver
-    if not frames[frame + BRANCH_FAILED]:
-        frames[frame + HAS_MODELS] = True
+    frame, s = c.frames.last(), c.solver
+    if not frame.branch_failed:
+        frame.has_models = True
     else:
         set_small(c.product, 0)
-        if frames[frame + HAS_SIBLINGS]:
-            purge_since(c.cache, frames[frame + CACHE_SERIAL])
-    c.components.truncate(frames[frame + FIRST_CHILD])
+        if frame.has_siblings:
+            purge_since(c.cache, frame.cache_serial)
+    _drop_components(c, frame.first_child)
     backtrack(s, level_of(s) - 1)
-    if frames[frame + IS_SECOND]:
+    if frame.is_second:
         _restore(c, c.factor)
         add(c.arithmetic, c.product, c.factor)
         _leave(c)
     else:
-        frames[frame + IS_SECOND] = True
+        frame.is_second = True
         _save(c, c.product)
-        decide(s, c.components[frames[frame + COMPONENT] + CHOICE] ^ 1)
+        decide(s, c.components[frame.component].choice ^ 1)
         assert_learnts(c)
         _open_branch(c)
 
 
 @kernel
 def _visit_next_child(c: Counter) -> None:
-    child = c.frames[_top(c) + NEXT_CHILD]
-    choice = c.components[child + CHOICE]
-    if choice == 0:
+    frame = c.frames.last()
+    child = c.components[frame.next_child]
+    if child.choice == 0:
         outcome = find_model(c, variables_of(c, child))
         if outcome == UNKNOWN:
             return
         set_small(c.factor, outcome == SATISFIABLE)
         store(c.cache, key_of(c, child), c.factor, outcome == SATISFIABLE)
-        c.frames[_top(c) + BRANCH_FAILED] = outcome != SATISFIABLE
-    c.frames[_top(c) + NEXT_CHILD] = _after(c, child)
-    if choice > 0:
-        _enter(c, child)
+        frame.branch_failed = outcome != SATISFIABLE
+    frame.next_child += 1
+    if child.choice > 0:
+        _enter(c, frame.next_child - 1)
 
 
 @entry
 def start_over(c: Counter) -> None:
     """Begin the search, keeping the learnt clauses, the scores and what is safe in the cache."""
-    for frame in range(_top(c), -1, -FRAME):
-        if c.frames[frame + HAS_SIBLINGS]:
-            purge_since(c.cache, c.frames[frame + CACHE_SERIAL])
+    for frame in c.frames:
+        if frame.has_siblings:
+            purge_since(c.cache, frame.cache_serial)
     backtrack(c.solver, 0)
-    c.components.truncate(_after(c, 0))
-    for vector in (c.frames, c.saved, c.saved_starts):
-        vector.clear()
-    c.frames.grow(FRAME, 0)
+    _drop_components(c, 1)
+    c.frames.clear()
+    c.saved.clear()
+    c.saved_starts.clear()
+    c.frames.grow(1, 0)
     c.solver.level_starts.append(len(c.solver.trail))
     assert_learnts(c)
     _open_branch(c)
@@ -181,12 +168,10 @@ def start_over(c: Counter) -> None:
 def search(c: Counter) -> int:
     """Go on until the count is in `product`, or something runs out."""
     while c.cache.hashed <= c.most_hashed:
-        frame = _top(c)
-        is_over = c.frames[frame + BRANCH_FAILED] or c.frames[frame + NEXT_CHILD] == len(
-            c.components
-        )
-        if is_over and frame == 0:
-            return NO_MODELS if c.frames[BRANCH_FAILED] else COUNTED_ALL
+        frame = c.frames.last()
+        is_over = frame.branch_failed or frame.next_child == len(c.components)
+        if is_over and len(c.frames) == 1:
+            return NO_MODELS if frame.branch_failed else COUNTED_ALL
         if exhausted(c.solver.budget):
             return OUT_OF_BUDGET
         if is_over:

@@ -3,18 +3,15 @@
 Learnt clauses take no part. Elements keep their order, so equal components have equal keys.
 """
 
+from cnftools._formula.roles import COUNTED
 from cnftools._kernels import Span, kernel
-from cnftools._roles import COUNTED
-from cnftools._union_find import root_of
-from counters._exact.numbers import double
+from cnftools._structures.union_find import root_of
+from counters._exact.arithmetic.numbers import double
 from counters._exact.state import (
     BOTH_WEIGHTS,
-    CLAUSES,
     FALSE_WEIGHT,
-    KEY,
     TRUE_WEIGHT,
-    VARIABLES,
-    XORS,
+    Component,
     Counter,
     clauses_of,
     variables_of,
@@ -92,17 +89,16 @@ def _join_xors(c: Counter, xors: Span) -> None:
 
 @kernel
 def _number_parts(c: Counter) -> None:
-    """Give each variable its part's number in `slots`, and multiply in the free ones."""
-    splitter, free = c.splitter, 0
+    """Push a component for each part, note its number in `slots`, and multiply in the free ones."""
+    splitter, first, free = c.splitter, len(c.components), 0
     for variable in splitter.open:
         if splitter.frequencies[variable]:
             parent = splitter.parents[variable]  # any other is lower, so has its number
             if parent == variable:
-                splitter.slots[variable] = len(splitter.cursors)
-                splitter.cursors.append(0)
-                splitter.sizes.grow(len(splitter.sizes) + 3, 0)
+                splitter.slots[variable] = len(c.components) - first
+                c.components.grow(len(c.components) + 1, 0)
             splitter.slots[variable] = splitter.slots[parent]
-            splitter.sizes[3 * splitter.slots[variable] + VARIABLES] += 1
+            c.components[first + splitter.slots[variable]].variables += 1
         elif c.has_weights[variable]:
             weigh(c, variable, BOTH_WEIGHTS)
         else:
@@ -111,64 +107,56 @@ def _number_parts(c: Counter) -> None:
 
 
 @kernel
-def _push_only_part(c: Counter, clause_pairs: int) -> None:
+def _write_only_key(c: Counter, clause_pairs: int) -> None:
     """The usual case, which needs no sorting into parts."""
-    splitter, stack, start = c.splitter, c.components, len(c.components)
-    at, constraints = start + KEY, len(splitter.active) // 2
-    stack.grow(at + splitter.sizes[VARIABLES] + constraints, 0)
-    stack[start + VARIABLES], stack[start + CLAUSES] = splitter.sizes[VARIABLES], clause_pairs // 2
-    stack[start + XORS] = constraints - clause_pairs // 2
+    splitter, keys, part = c.splitter, c.keys, c.components.last()
+    at, constraints = len(keys), len(splitter.active) // 2
+    part.start, part.clauses, part.xors = at, clause_pairs // 2, constraints - clause_pairs // 2
+    keys.grow(at + part.variables + constraints, 0)
     for variable in splitter.open:
         if splitter.slots[variable] >= 0:
-            stack[at] = variable
+            keys[at] = variable
             at += 1
     for index in range(constraints):
-        stack[at + index] = splitter.active[2 * index]
+        keys[at + index] = splitter.active[2 * index]
 
 
 @kernel
-def _push_parts(c: Counter, clause_pairs: int) -> None:
-    splitter, stack = c.splitter, c.components
-    active, slots, cursors, sizes = (
-        splitter.active,
-        splitter.slots,
-        splitter.cursors,
-        splitter.sizes,
-    )
-    for at in range(0, len(active), 2):
-        sizes[3 * slots[active[at + 1]] + (CLAUSES if at < clause_pairs else XORS)] += 1
-    for part in range(len(cursors)):
-        start = len(stack)
-        stack.grow(start + KEY + sizes[3 * part] + sizes[3 * part + 1] + sizes[3 * part + 2], 0)
-        for field in (VARIABLES, CLAUSES, XORS):
-            stack[start + field] = sizes[3 * part + field]
-        cursors[part] = start + KEY
+def _write_keys(c: Counter, first: int, clause_pairs: int) -> None:
+    splitter, keys = c.splitter, c.keys
+    active, slots, cursors = splitter.active, splitter.slots, splitter.cursors
+    for at in range(0, clause_pairs, 2):
+        c.components[first + slots[active[at + 1]]].clauses += 1
+    for at in range(clause_pairs, len(active), 2):
+        c.components[first + slots[active[at + 1]]].xors += 1
+    cursors.clear()
+    for index in range(first, len(c.components)):
+        part = c.components[index]
+        part.start = len(keys)
+        cursors.append(part.start)
+        keys.grow(part.start + part.variables + part.clauses + part.xors, 0)
     for variable in splitter.open:
         if slots[variable] >= 0:
-            stack[cursors[slots[variable]]] = variable
+            keys[cursors[slots[variable]]] = variable
             cursors[slots[variable]] += 1
     for at in range(0, len(active), 2):
-        stack[cursors[slots[active[at + 1]]]] = active[at]
+        keys[cursors[slots[active[at + 1]]]] = active[at]
         cursors[slots[active[at + 1]]] += 1
 
 
 @kernel
-def split(c: Counter, component: int) -> int:
+def split(c: Counter, component: Component) -> int:
     """Push the parts, and return how many. Assigned and free variables go into the product."""
-    splitter = c.splitter
+    splitter, first = c.splitter, len(c.components)
     splitter.active.clear()
-    splitter.cursors.clear()
-    splitter.sizes.clear()
-    c.solver.budget.spent += (
-        4 + (len(variables_of(c, component)) + len(clauses_of(c, component))) // 2
-    )
+    c.solver.budget.spent += 4 + (component.variables + component.clauses) // 2
     _reset_variables(c, variables_of(c, component))
     _join_clauses(c, clauses_of(c, component))
     clause_pairs = len(splitter.active)
     _join_xors(c, xors_of(c, component))
     _number_parts(c)
-    if len(splitter.cursors) == 1:
-        _push_only_part(c, clause_pairs)
+    if len(c.components) == first + 1:
+        _write_only_key(c, clause_pairs)
     else:
-        _push_parts(c, clause_pairs)
-    return len(splitter.cursors)
+        _write_keys(c, first, clause_pairs)
+    return len(c.components) - first

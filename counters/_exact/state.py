@@ -1,17 +1,41 @@
 """The exact counter's state: the formula as it is split, and the stacks of the search."""
 
-from cnftools._gf2 import Echelon
-from cnftools._kernels import Floats, Int8s, Int32s, Int64s, Span, State, kernel
+from cnftools._kernels import Floats, Int8s, Int32s, Int64s, Records, Span, State, kernel
 from cnftools._sat.state import Solver
+from cnftools._structures.gf2 import Echelon
+from counters._exact.arithmetic.numbers import Arithmetic, multiply
 from counters._exact.cache import Cache
-from counters._exact.numbers import Arithmetic, multiply
 
-# A component on the stack: these, then its key, which is its variables, clauses and XORs.
-VARIABLES, CLAUSES, XORS, CHOICE, KEY = range(5)
 
-# A frame: the component being counted, and the branch of it that is open.
-COMPONENT, IS_SECOND, FIRST_CHILD, NEXT_CHILD, CACHE_SERIAL, HAS_SIBLINGS = range(6)
-BRANCH_FAILED, HAS_MODELS, FRAME = range(6, 9)
+class Component(State):
+    """Its key, in `Counter.keys`, is its variables, then its clauses, then its XORs."""
+
+    start: int
+    variables: int
+    clauses: int
+    xors: int
+    choice: int  # the variable to branch on, and later its first literal
+
+
+class Frame(State):
+    """A component being counted, and the branch of it that is open."""
+
+    component: int
+    has_models: bool
+    is_second: bool
+    first_child: int
+    next_child: int
+    has_siblings: bool
+    cache_serial: int  # when the branch opened
+    branch_failed: bool
+
+
+class Components(Records[Component]):
+    pass
+
+
+class Frames(Records[Frame]):
+    pass
 
 
 class Heuristics(State):
@@ -31,11 +55,10 @@ class Heuristics(State):
 class Splitter(State):
     parents: Int32s  # by variable
     frequencies: Int32s  # by variable: twice its open clauses, and one if it is in an XOR
-    slots: Int32s  # by root: the number of its component
+    slots: Int32s  # by variable: the number of its part
     open: Int32s
     active: Int32s  # pairs of an open constraint and one of its variables
-    cursors: Int64s  # by component: its size, then where its next element goes
-    sizes: Int32s  # by component: its variables and its clauses
+    cursors: Int64s  # by part: where its next element goes
 
 
 class Counter(State):
@@ -54,9 +77,10 @@ class Counter(State):
     heuristics: Heuristics
     splitter: Splitter
     system: Echelon
-    components: Int32s
+    components: Components
+    keys: Int32s
     stack_capacity: int
-    frames: Int64s
+    frames: Frames
     product: Int64s  # of the open branch
     saved: Int64s  # for each frame, the product above it and then any first branch's count
     saved_starts: Int64s
@@ -70,27 +94,23 @@ class Counter(State):
 
 
 @kernel
-def variables_of(c: Counter, component: int) -> Span:
-    return c.components.span(component + KEY, c.components[component + VARIABLES])
+def variables_of(c: Counter, component: Component) -> Span:
+    return c.keys.span(component.start, component.variables)
 
 
 @kernel
-def clauses_of(c: Counter, component: int) -> Span:
-    start = component + KEY + c.components[component + VARIABLES]
-    return c.components.span(start, c.components[component + CLAUSES])
+def clauses_of(c: Counter, component: Component) -> Span:
+    return c.keys.span(component.start + component.variables, component.clauses)
 
 
 @kernel
-def key_of(c: Counter, component: int) -> Span:
-    sizes = c.components
-    length = sizes[component + VARIABLES] + sizes[component + CLAUSES] + sizes[component + XORS]
-    return c.components.span(component + KEY, length)
+def xors_of(c: Counter, component: Component) -> Span:
+    return c.keys.span(component.start + component.variables + component.clauses, component.xors)
 
 
 @kernel
-def xors_of(c: Counter, component: int) -> Span:
-    count = c.components[component + XORS]
-    return c.components.span(component + KEY + len(key_of(c, component)) - count, count)
+def key_of(c: Counter, component: Component) -> Span:
+    return c.keys.span(component.start, component.variables + component.clauses + component.xors)
 
 
 TRUE_WEIGHT, FALSE_WEIGHT, BOTH_WEIGHTS = range(3)

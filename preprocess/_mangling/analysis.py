@@ -9,9 +9,9 @@ from barbet import recover
 from barbet._recover import GREATEST_SIZE
 from cnftools._budget import scaled
 from cnftools._errors import BarbetError
-from cnftools._formula import Formula, assemble
-from cnftools._rows import RowBuffer, Rows
-from cnftools._xor_clauses import clause_counts, xors_as_clauses
+from cnftools._formula.formula import Formula, assemble, changed, has_origins, with_rows
+from cnftools._formula.rows import RowBuffer, Rows
+from cnftools._formula.xor_clauses import clause_counts, xors_as_clauses
 from preprocess._mangling.fates import Fate, judge
 from preprocess._mangling.recovery import Recovery
 from preprocess._mangling.stages import planted_xors, search
@@ -48,7 +48,7 @@ class Analysis:
         if self.stages and (formula.clauses, formula.xors) == (previous.clauses, previous.xors):
             self.stages.append(replace(self.stages[-1], name=name))
             return
-        formula = formula._with(num_vars=max(formula.num_vars, previous.num_vars), _origins=None)
+        formula = changed(formula, num_vars=max(formula.num_vars, previous.num_vars), origins=None)
         recovery = Recovery(formula, self.max_size, self.steps)
         self.stand_ins.learn(recovery.found + recovery.proved, formula.num_vars)
         self.stand_ins.look_at(formula)
@@ -71,7 +71,7 @@ def follow_passes(
     """Blast the given, recovered and planted XORs, and follow them through the passes."""
     recovered, planted = recover(formula, max_size=max_size), planted_xors(formula, plant, seed)
     xors = recovered.xors + planted
-    blasted = xors_as_clauses(recovered._with(xors=xors), cut)._with(_origins=None)
+    blasted = changed(xors_as_clauses(changed(recovered, xors=xors), cut), origins=None)
     starts = len(recovered.clauses) + np.concatenate([[0], np.cumsum(clause_counts(xors, cut))])
     analysis = Analysis(
         xors,
@@ -101,12 +101,12 @@ def compare(before: Formula, after: Formula, *, max_size: int = 5, effort: float
         recovered.xors, _sources(before, recovered), encoding, max_size, scaled(_STEPS, effort)
     )
     shared = min(before.num_vars, after.num_vars)
-    both_say = before._origins is not None and after._origins is not None
+    both_say = has_origins(before) and has_origins(after)
     if both_say and not np.array_equal(before.origins[:shared], after.origins[:shared]):
         raise BarbetError("the two files number their variables differently: use --passes instead")
     analysis.add_stage("before", before)
     # Our own passes may have renumbered, and then say how.
-    is_renumbered = before._origins is None and after._origins is not None
+    is_renumbered = not has_origins(before) and has_origins(after)
     analysis.add_stage(
         "after", _renumbered_back(after, before.num_vars) if is_renumbered else after
     )
@@ -130,4 +130,4 @@ def _renumbered_back(formula: Formula, num_vars: int) -> Formula:
         )
 
     bare = assemble(num_vars=int(numbers.max()))
-    return bare._with_rows(mapped(formula.clauses), mapped(formula.xors))
+    return with_rows(bare, mapped(formula.clauses), mapped(formula.xors))

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from barbet._span import XorSpan
-from cnftools._rows import Mask, Rows
+from barbet._complete.xor_span import XorSpan
+from cnftools._formula.rows import Mask, Rows
 from preprocess._mangling.recovery import Recovery
 from preprocess._mangling.stand_ins import Rewritten, StandIns
 

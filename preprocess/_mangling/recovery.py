@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from barbet._covering import covered_xors
-from barbet._hull import implied_xors
-from barbet._prover import Prover
+from barbet._complete.implied_xors import implied_xors
+from barbet._complete.prover import Prover
+from barbet._complete.xor_span import XorSpan
+from barbet._covered_xors import covered_xors
 from barbet._recover import GREATEST_SIZE
-from barbet._span import XorSpan
-from cnftools._formula import NO_VARIABLES, Formula
-from cnftools._rows import Rows
+from cnftools._formula.formula import NO_VARIABLES, Formula, with_xors
+from cnftools._formula.rows import Rows
 
 
 class Recovery:
@@ -23,7 +23,7 @@ class Recovery:
         self.found = units + formula.xors + covered_xors(clauses, size, max_size)[0]
         self.found_at_any_size = self.found + covered_xors(clauses, size, GREATEST_SIZE)[0]
         self.proved, self.is_complete = implied_xors(
-            formula._with_xors(self.found_at_any_size), steps
+            with_xors(formula, self.found_at_any_size), steps
         )
         self.is_unsatisfiable = not self.proved.lengths().all()
         self.intact, self.barbet, self.longer, self.complete = (XorSpan(size) for _ in range(4))
@@ -43,7 +43,7 @@ class Recovery:
         if self.is_complete:
             return False
         if self._prover is None:
-            self._prover = Prover(self._formula._with_xors(self.proved), NO_VARIABLES, self._steps)
+            self._prover = Prover(with_xors(self._formula, self.proved), NO_VARIABLES, self._steps)
         if self._prover.budget.is_spent():
             return None
         if holds := self._prover.implies(xor):

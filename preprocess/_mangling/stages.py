@@ -4,12 +4,12 @@ import numpy as np
 
 from cnftools._budget import UNLIMITED
 from cnftools._errors import BarbetError
-from cnftools._formula import Formula, counted_variables
-from cnftools._rows import NO_ROWS, RowBuffer, Rows
+from cnftools._formula.formula import Formula, changed, counted_variables, with_rows
+from cnftools._formula.rows import NO_ROWS, RowBuffer, Rows
+from cnftools._formula.variables import used_mask
 from cnftools._sat.enumeration import export_learnts
-from cnftools._sat.oracle import Cdcl
+from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.search import randomise_phases
-from cnftools._variables import used_mask
 
 _MODEL_STEPS = 1_000_000_000
 _SEARCH_STEPS, _SEARCH_CONFLICTS, _MOST_MODELS = 30_000_000, 1400, 500
@@ -45,5 +45,5 @@ def search(formula: Formula, seed: int = 1) -> Formula:
         if not oracle.solve(conflicts=_SEARCH_CONFLICTS - solver.schedule.conflicts):
             break
     export_learnts(solver, formula.num_vars, UNLIMITED, clauses)
-    formula = formula._with_rows(clauses, RowBuffer.copying(formula.xors))
-    return formula._with(clauses=formula.clauses.distinct())
+    formula = with_rows(formula, clauses, RowBuffer.copying(formula.xors))
+    return changed(formula, clauses=formula.clauses.distinct())

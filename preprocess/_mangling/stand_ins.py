@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from barbet._elimination import NEEDED_COUNTED, eliminated
+from barbet._reduced_xors import NEEDED_COUNTED, reduced_xors
 from cnftools._budget import Budget
-from cnftools._formula import Formula
-from cnftools._rows import Rows
-from cnftools._variables import mask_of, used_mask
+from cnftools._formula.formula import Formula
+from cnftools._formula.rows import Rows, is_odd
+from cnftools._formula.variables import mask_of, used_mask
 
 _STEPS = 50_000_000
 _FALSE = 0  # the variable that constants are equivalent to
@@ -35,10 +35,10 @@ class StandIns:
     def learn(self, xors: Rows, num_vars: int) -> None:
         xors = xors.where(xors.lengths() > 0)
         ranks = np.full(num_vars + 1, NEEDED_COUNTED, np.int8)
-        facts = xors + eliminated(xors, ranks, ranks.copy(), Budget(_STEPS))[0]
+        facts = xors + reduced_xors(xors, ranks, ranks.copy(), Budget(_STEPS))[0]
         for fact in facts.where((facts.lengths() == 1) | (facts.lengths() == 2)):
             (left, flip), (right, other) = (self._root(abs(x)) for x in [*fact, _FALSE][:2])
-            differ = sum(x < 0 for x in fact) % 2 == 0
+            differ = is_odd(fact)
             if left != right:
                 self._parents[max(left, right)] = min(left, right), differ ^ flip ^ other
 

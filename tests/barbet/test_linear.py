@@ -4,7 +4,7 @@ import random
 import pytest
 
 from barbet import blast, linear, recover
-from barbet._prover import Prover
+from barbet._complete.prover import Prover
 from cnftools import Formula, dumps, loads
 from corpora import generators
 from tests import brute

@@ -6,6 +6,7 @@ import pytest
 
 from barbet import blast, reconstruct, recover
 from cnftools import BarbetError, Formula
+from cnftools._formula.formula import changed
 from tests import brute
 
 G = [[1, 2], [1, 3], [-1, 2, 3], [-1, -2, -3]]
@@ -86,10 +87,10 @@ def test_round_trip_gives_back_the_xors(cut, projected):
         blasted = blast(formula, cut=cut)
         assert sorted(map(len, blasted.clauses))[-2] <= cut
         order = rng.sample(range(len(blasted.clauses)), len(blasted.clauses))
-        shuffled = blasted._with(clauses=blasted.clauses.at(np.array(order)))
+        shuffled = changed(blasted, clauses=blasted.clauses.at(np.array(order)))
         back = reconstruct(recover(shuffled, max_size=cut))
         assert sorted(back.xors) == sorted(formula.xors)
-        assert back._with(xors=formula.xors) == formula
+        assert changed(back, xors=formula.xors) == formula
 
 
 def test_joining_on_original_variables_keeps_count_and_span():

@@ -9,7 +9,7 @@ import time
 
 import pytest
 
-from barbet_cli._group import _COMMANDS
+from barbet_cli._group import barbet
 from cnftools import Formula, dumps, loads
 from tests import brute
 
@@ -109,7 +109,7 @@ def test_signals_stop_a_long_run_and_leave_nothing(tmp_path, number):
     assert list(tmp_path.iterdir()) == []
 
 
-@pytest.mark.parametrize("name", _COMMANDS)
+@pytest.mark.parametrize("name", barbet.list_commands(None))
 def test_help_shows_an_example(shell, name):
     assert f"barbet {name}" in shell(f"barbet {name} --help").stdout.partition("Example:")[2]
 

@@ -7,15 +7,16 @@ import pytest
 from cnftools import Formula
 from cnftools._budget import check_time
 from cnftools._child import Child
-from counters import Interrupted, _auto, _hashing, count
+from counters import Interrupted, _race, count
 from counters._exact.counter import ExactCounter
-from counters._schemes import Rounding
-from tests.counters.test_guarantees import chain
+from counters._hashing import estimate as _hashing
+from counters._hashing.schemes import Rounding
+from tests.counters._hashing.test_guarantees import chain
 
 
 @pytest.fixture
 def no_head_start(monkeypatch):
-    monkeypatch.setattr(_auto, "_HEAD_START", 1)
+    monkeypatch.setattr(_race, "_HEAD_START", 1)
 
 
 @pytest.fixture
@@ -75,7 +76,7 @@ def _get_killed(*_, **__):
 def test_the_exact_counter_goes_on_when_hashing_fails(failure, monkeypatch):
     run = ExactCounter.run
     monkeypatch.setattr(ExactCounter, "run", lambda self, *steps: None if steps else run(self))
-    monkeypatch.setattr(_auto, "estimate", failure)
+    monkeypatch.setattr(_race, "estimate", failure)
     formula, models = chain(30)
     result = count(formula, jobs=2, preprocess=False)
     assert (result.value, result.exact) == (models, True)

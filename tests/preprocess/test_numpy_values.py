@@ -13,6 +13,8 @@ import pytest
 import barbet
 import preprocess
 from cnftools import BarbetError, Dnf, Formula, dumps, from_pysat
+from cnftools._formula.dnf import cubes_of
+from cnftools._formula.formula import changed
 from tests import brute
 
 SIGNED = [np.int8, np.int16, np.int32, np.int64]
@@ -56,7 +58,7 @@ def test_a_formula_of_numpy_values_is_the_same_formula(seed):
         weights=weights,
         names={scalar(key): np.str_(name) for key, name in names.items()},
     )
-    assert dumps(formula) == dumps(plain._with(names=names))
+    assert dumps(formula) == dumps(changed(plain, names=names))
     parts = [(key, w.numerator, w.denominator) for key, w in formula.weights.items()]
     assert {type(x) for x in [formula.num_vars, *formula.names, *sum(parts, ())]} == {int}
 
@@ -81,7 +83,7 @@ def test_tables_of_literals(kind):
     rows = [[-128, 127], [1, 2]]
     table = np.array(rows, kind)
     assert Formula(table, xors=table.T) == Formula(rows, xors=zip(*rows, strict=True))
-    assert Dnf(table, num_vars=np.uint8(255), projection=table[1])._cubes == Formula(
+    assert cubes_of(Dnf(table, num_vars=np.uint8(255), projection=table[1])) == Formula(
         rows, num_vars=255, projection=[1, 2]
     )
     cnf = SimpleNamespace(clauses=table, nv=np.uint8(255), comments=np.array(["c ind 1 0"]))

@@ -1,0 +1,5 @@
+"""Text in and out.
+
+Start at `reader`, which drives `decoding`, the `scanner` for clauses and `directives` for the other
+lines. `writer` goes the other way.
+"""

@@ -1,0 +1,285 @@
+"""The lines of a DIMACS file that are not constraints: header, projection, weights and notes."""
+
+import functools
+import itertools
+import re
+from array import array
+from fractions import Fraction
+from typing import NamedTuple
+
+from cnftools._limits import MAX_CONSTRAINTS, MAX_DIGITS, MAX_OWN_DIGITS, MAX_VARIABLES
+from cnftools._number_text import is_number, parse_number
+
+FORMAT_VERSION = 1
+WEIGHTED_KINDS = ("wcnf", "wpcnf", "pwcnf")
+PROJECTED_KINDS = ("pcnf", "wpcnf", "pwcnf")
+_KINDS = ("cnf", "xnf", "pcnf", "dnf", *WEIGHTED_KINDS)
+_COUNTS = ("mc", "pmc", "wmc", "pwmc")
+_ANY_KIND = re.compile(r"([a-z]*(cnf|[dkx]nf)\+?|sat(e|x|ex)?|edges?|col|tw)\W*")
+# Followed by numbers alone, these words are somebody's directive rather than prose.
+_SUSPECT_WORDS = ("min", "ind", "r", "show", "proj", "projection", "weight")
+_COMPLEX = re.compile(r"[-+*/.e\d ()]*[ij][-+*/.e\d ()]*|\([^,]+,[^,]+\)( 0)?", re.IGNORECASE)
+_NO_COMPLEX = "complex weights are not supported"
+_LONGEST_INTEGER = 18
+_MOST_IGNORED = 10
+
+_number = functools.lru_cache(maxsize=4096)(parse_number)
+
+
+class BadLineError(Exception):
+    """The reader adds the file and the line number."""
+
+
+class Header(NamedTuple):
+    kind: str
+    num_vars: int
+    num_constraints: int
+
+
+def quoted(text: str) -> str:
+    return ascii(text if len(text) <= 30 else text[:27] + "...")
+
+
+def _is_integer(word: str) -> bool:
+    return word.isascii() and word[word[:1] in "+-" :].isdigit()
+
+
+def _integer(word: str, what: str, lowest: int, highest: int) -> int:
+    if not _is_integer(word):
+        raise BadLineError(f"{what} should be an integer, not {quoted(word)}")
+    if len(word) > _LONGEST_INTEGER or abs(int(word)) > highest:
+        raise BadLineError(f"{what}, {quoted(word)}, is past the limit of {highest:,}")
+    if int(word) < lowest:
+        raise BadLineError(f"{what} should not be negative, as {word} is")
+    return int(word)
+
+
+def _without_end(words: list[str], length: int, form: str) -> list[str]:
+    if len(words) < length or words[length:] not in ([], ["0"]):
+        raise BadLineError(f"expected `{form}`")
+    return words[:length]
+
+
+def _is_property(words: list[str]) -> bool:
+    return bool(words) and words[0].lower() in ("show", "optshow", "weight", "complex")
+
+
+def _is_real_or_complex(word: str) -> bool:
+    return is_number(word) or bool(_COMPLEX.fullmatch(word) and re.search(r"\d", word))
+
+
+def _refuse_complex(words: list[str]) -> None:
+    """`1+2i`, `1 + 2j`, `(1,2)`, or the two parts side by side."""
+    if words[1:] in ([], ["0"]) and not (words and words[0].strip("0123456789./eE+-")):
+        return
+    is_pair = len(words) > 1 and words[1:] != ["0"] and words[2:] in ([], ["0"])
+    if _COMPLEX.fullmatch(" ".join(words)) or (is_pair and all(map(is_number, words))):
+        raise BadLineError(f"{quoted(' '.join(words))} reads as a complex number: {_NO_COMPLEX}")
+
+
+class Directives:
+    """Collects what the lines say, in any order; the reader checks them against each other."""
+
+    def __init__(self) -> None:
+        self.header: Header | None = None
+        self.header_line = 0
+        self.is_ours = False
+        self.kind: str | None = None
+        self.shown: array[int] | None = None
+        self.optionally_shown = array("i")
+        self.weights: dict[int, Fraction] = {}
+        self.w_lines: dict[int, Fraction] = {}
+        self.declared_weights = 0
+        self.multiplier = Fraction(1)
+        self.names: dict[int, str] = {}
+        self.origin_runs: list[tuple[int, int]] | None = None
+        self.passes: list[str] = []
+        self.xors_complete: bool | None = None
+        self.highest, self.highest_line = 0, 0
+        self.ignored: dict[str, str] = {}  # a warning for each kind of line that may matter
+        self._last_listed = 0
+        self._line = 0
+
+    @property
+    def header_kind(self) -> str | None:
+        return self.header.kind if self.header else None
+
+    def may_be_maxsat(self) -> bool:
+        """MaxSAT shares two headers with counting, but has no lines of weights or projection."""
+        if self.weights or self.w_lines:
+            return False
+        return self.header_kind == "wcnf" or (self.header_kind == "pwcnf" and self.shown is None)
+
+    def read(self, raw: bytes, line: int) -> None:
+        self._line = line
+        raw = raw.replace(b"\x1a", b" ")
+        try:
+            words = raw.decode().split()
+        except UnicodeDecodeError:
+            words = raw.decode("latin-1").split()
+        if words[0].lower() == "cind" or (words[0].lower() == "cp" and _is_property(words[1:])):
+            words[:1] = "c", words[0][1:]  # Ganak needs no space after the c
+        keywords = [word.lower() for word in words[:4]]
+        match keywords:
+            case ["p", *_]:
+                self._read_header(words[1:])
+            case ["w", *_]:
+                self._read_weight(words[1:], self.w_lines, "w VARIABLE WEIGHT")
+            case ["vp", *_]:
+                self._read_projection(words[1:])
+            case ["cr", first, *_] if _is_integer(first.partition(",")[0]):
+                self._read_projection(words[1:])
+            case ["c", "ind", first, *_] if _is_integer(first.partition(",")[0]):
+                self._read_projection(words[2:])
+            case ["c", "p", word, *_]:
+                self._read_property(word, words[3:])
+            case ["c", "must", "multiply" | "mutiply", "by"]:  # as older Arjun spells it
+                _refuse_complex(words[4:])
+                [factor] = _without_end(words[4:], 1, "c MUST MULTIPLY BY NUMBER")
+                self.multiplier *= self._exact(factor, "multiplier")
+            case ["c", "weights", _, _] if all(map(is_number, words[2:])):
+                self._read_weight_list(words[2:])
+            case ["c", "weights", _, _] if all(map(_is_real_or_complex, words[2:])):
+                raise BadLineError(_NO_COMPLEX)
+            case ["c", "t", kind]:
+                self._read_kind(kind)
+            case ["c", "max", _, *_] if all(map(_is_integer, words[2:])):
+                self._ignore("c max", "it asks for Max#SAT, which a count does not answer")
+            case ["c", word, _, _] if word.rstrip(":") in _SUSPECT_WORDS:
+                if all(map(is_number, words[2:])) and (words[-1] == "0" or word == "weight"):
+                    self._ignore(f"c {word}")
+            case ["c", "barbet", version] if line == 1 and _is_integer(version):
+                self._read_version(version)
+            case ["c", "barbet", note, *_] if self.is_ours:
+                self._read_note(note, words[3:])
+            case ["c", number, *_] if number.isascii() and number.removesuffix("$").isdigit():
+                self._read_name(number, words[2:])
+            case [first, *_] if not first.startswith("c"):
+                raise BadLineError(f"{quoted(words[0])} is not an integer or a known kind of line")
+
+    def _ignore(self, start: str, why: str = "it is unknown, and may change the count") -> None:
+        if len(self.ignored) < _MOST_IGNORED:
+            self.ignored.setdefault(start, f"line {self._line}: ignoring {quoted(start)}: {why}")
+
+    def _read_property(self, word: str, words: list[str]) -> None:
+        """A `c p` line, which counters take as part of the problem."""
+        if word == "show":
+            self._read_projection(words)
+        elif word == "weight":
+            self._read_weight(words, self.weights, "c p weight LITERAL WEIGHT 0")
+        elif word == "optshow":
+            self.optionally_shown.extend(self._variables(words, must_be_declared=self.is_ours))
+        elif word == "complex":
+            raise BadLineError(f"`c p complex`: {_NO_COMPLEX}")
+        elif word == "distribution":
+            raise BadLineError(
+                "Schlandals' `c p distribution` is not supported: "
+                "write each as an exactly-one constraint with `c p weight` lines"
+            )
+        elif word[0].isalpha() and not _ANY_KIND.fullmatch(word):  # else prose, or an old header
+            self._ignore(f"c p {word}")
+
+    def _read_kind(self, kind: str) -> None:
+        if "complex" in kind:
+            raise BadLineError(f"{quoted('c t ' + kind)}: {_NO_COMPLEX}")
+        if kind in _COUNTS:
+            self.kind = kind
+        elif re.search(r"mc\b|max", kind):
+            self._ignore(f"c t {kind}", f"the known kinds of count are {', '.join(_COUNTS)}")
+
+    def _read_version(self, word: str) -> None:
+        if word != str(FORMAT_VERSION):
+            raise BadLineError(f"format version {quoted(word)} needs a newer release of barbet")
+        self.is_ours = True
+
+    def _read_header(self, words: list[str]) -> None:
+        kind = words[0].lower() if words else ""
+        extras = list(itertools.takewhile(_is_integer, words[3:5]))
+        if (kind == "wcnf" and extras) or (kind == "pwcnf" and len(extras) > 1):
+            raise BadLineError(f"`p {kind}` with a top weight means MaxSAT, which is not counting")
+        if kind not in _KINDS or len(words) < 3 or (len(words) > 4 and words[3] != "c"):
+            found = quoted(" ".join(["p", *words]))
+            raise BadLineError(f"expected `p cnf VARIABLES CLAUSES`, not {found}")
+        header = Header(
+            kind,
+            _integer(words[1], "the number of variables", 0, MAX_VARIABLES),
+            _integer(words[2], "the number of clauses", 0, MAX_CONSTRAINTS),
+        )
+        if self.header not in (None, header):
+            raise BadLineError(
+                f"this header differs from that on line {self.header_line}: two files joined?"
+            )
+        self.header, self.header_line = header, self.header_line or self._line
+
+    def _exact(self, word: str, what: str) -> Fraction:
+        try:
+            return _number(word, MAX_OWN_DIGITS if self.is_ours else MAX_DIGITS)
+        except ValueError as error:
+            raise BadLineError(f"the {what} {quoted(word)} {error}") from None
+
+    def _mention(self, variable: int) -> None:
+        if variable > self.highest:
+            self.highest, self.highest_line = variable, self._line
+
+    def _variables(self, words: list[str], must_be_declared: bool = True) -> list[int]:
+        digits = "".join(words)
+        if not (digits.isascii() and digits.isdigit()) or max(map(len, words)) > 8:
+            for word in words:
+                _integer(word, "a projected variable", 0, MAX_VARIABLES)
+        variables = list(filter(None, map(int, words)))
+        if must_be_declared:
+            self._mention(max(variables, default=0))
+        return variables
+
+    def _read_projection(self, words: list[str]) -> None:
+        if not words:
+            raise BadLineError("a projection should end with 0")
+        self.shown = self.shown or array("i")
+        self.shown.extend(self._variables(words))
+
+    def _read_weight(self, words: list[str], weights: dict[int, Fraction], form: str) -> None:
+        _refuse_complex(words[1:])
+        name, value = _without_end(words, 2, form)
+        literal = _integer(name, "a weight's literal", -MAX_VARIABLES, MAX_VARIABLES)
+        if not literal:
+            raise BadLineError("0 is not a literal, and has no weight")
+        weight = self._exact(value, "weight")
+        if weights.setdefault(literal, weight) != weight:
+            raise BadLineError(f"literal {literal} already has another weight")
+        self._mention(abs(literal))
+
+    def _read_weight_list(self, words: list[str]) -> None:
+        """miniC2D's form: the weights of 1, -1, 2, -2 and so on."""
+        if len(words) % 2:
+            raise BadLineError("`c weights` should give two weights for each variable")
+        for index, word in enumerate(words):
+            literal = (index // 2 + 1) * (-1) ** index
+            self._read_weight([str(literal), word], self.weights, "c weights WEIGHT...")
+
+    def _read_name(self, number: str, words: list[str]) -> None:
+        if len(number) > _LONGEST_INTEGER:
+            return
+        # Prose may start with a number too, so several words are a name only within a list.
+        variable = int(number.removesuffix("$"))
+        is_listed = variable in (1, self._last_listed + 1) or variable - 1 in self.names
+        is_auxiliary = number.endswith("$")  # Kconfig exports list these among the names
+        if is_listed or is_auxiliary:
+            self._last_listed = variable
+        if is_auxiliary or not words:
+            return
+        if self.is_ours or ((is_listed or len(words) == 1) and not _is_integer(words[0])):
+            self.names[variable] = " ".join(words)
+
+    def _read_note(self, note: str, words: list[str]) -> None:
+        if note == "passes":
+            self.passes += words
+        elif note == "basis":
+            self.xors_complete = words == ["complete"]
+        elif note == "weights":
+            [count] = _without_end(words, 1, "c barbet weights COUNT")
+            self.declared_weights = _integer(count, "the number of weights", 0, 2 * MAX_VARIABLES)
+        elif note == "origins":
+            self.origin_runs = self.origin_runs or []
+            for first, _, length in (word.partition(":") for word in words):
+                start = _integer(first, "an origin", 0, MAX_VARIABLES)
+                self.origin_runs.append((start, _integer(length or "1", "a run", 0, MAX_VARIABLES)))

@@ -1,0 +1,293 @@
+"""Reads DIMACS: checks what the scanner and the directives found, and assembles the formula."""
+
+import io
+import os
+import sys
+import warnings
+from typing import IO, Any, NoReturn
+
+import numpy as np
+
+from cnftools import _limits
+from cnftools._dimacs import scanner as _scanner
+from cnftools._dimacs.decoding import Read, UnreadableError, line_chunks
+from cnftools._dimacs.directives import PROJECTED_KINDS, BadLineError, Directives, quoted
+from cnftools._dimacs.file_weights import Weights, file_weights
+from cnftools._dimacs.scanner import Scanner, scan
+from cnftools._dimacs.sums import with_clauses_of_sums
+from cnftools._errors import DimacsError, DimacsWarning
+from cnftools._formula.dnf import Dnf
+from cnftools._formula.factors import times
+from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, with_rows
+from cnftools._formula.rows import Variables
+from cnftools._formula.variables import mask_of, variables_in
+from cnftools._number_text import is_number
+
+Source = str | os.PathLike[str] | IO[Any]
+_CUT_OFF = "the file was cut off or edited after barbet wrote it"
+
+
+def read(source: Source = "-") -> Formula:
+    """Read a path, an open file or, for "-", standard input; packed or not.
+
+    Raises `DimacsError` for a bad file, and issues a `DimacsWarning` for each doubtful point.
+    """
+    return _read(source, allow_dnf=False)[0]
+
+
+def read_cnf_or_dnf(source: Source = "-") -> Formula | Dnf:
+    """Like `read`, but takes a `p dnf` file too."""
+    formula, is_dnf = _read(source, allow_dnf=True)
+    if not is_dnf:
+        return formula
+    dnf = Dnf()
+    dnf._cubes = formula
+    return dnf
+
+
+def loads(text: str | bytes) -> Formula:
+    """Read DIMACS held in memory."""
+    return _Reader("<text>", allow_dnf=False).read(io.BytesIO(_bytes(text)).read)[0]
+
+
+def _read(source: Source, allow_dnf: bool) -> tuple[Formula, bool]:
+    if source == "-":
+        standard_input: Any = sys.stdin.buffer
+        return _Reader("standard input", allow_dnf).read(standard_input.read1)
+    if isinstance(source, str | os.PathLike):
+        with open(source, "rb") as file:
+            return _Reader(os.fspath(source), allow_dnf).read(file.read)
+    reader = _Reader(str(getattr(source, "name", "<stream>")), allow_dnf)
+    return reader.read(io.BytesIO(_bytes(source.read())).read if _is_text(source) else source.read)
+
+
+def _is_text(file: IO[Any]) -> bool:
+    return isinstance(file.read(0), str)
+
+
+def _bytes(text: str | bytes) -> bytes:
+    return text.encode(errors="surrogateescape") if isinstance(text, str) else text
+
+
+class _Reader:
+    def __init__(self, name: str, allow_dnf: bool) -> None:
+        self.name, self.allow_dnf = name, allow_dnf
+        self.said = Directives()
+        self.doubts: list[str] = []
+        self.scanner = Scanner(
+            line=1,
+            max_variables=_limits.MAX_VARIABLES,
+            max_constraints=_limits.MAX_CONSTRAINTS,
+            max_literals=_limits.MAX_LITERALS,
+        )
+
+    def read(self, read: Read) -> tuple[Formula, bool]:
+        """The formula, and whether its rows are the cubes of a DNF."""
+        chunk = b""
+        try:
+            for chunk in line_chunks(read):
+                self._scan(chunk)
+        except UnreadableError as error:
+            self._fail(self.scanner.line, str(error))
+        if self.said.is_ours and not chunk.endswith((b"\n", b"\r")) and not self._is_whole():
+            self._fail(self.scanner.line, f"the last line is unfinished: {_CUT_OFF}")
+        self._check_kind()
+        is_dnf = self.said.header_kind == "dnf"
+        if is_dnf:
+            self._check_dnf()
+        formula = self._assemble()
+        for doubt in [*self.said.ignored.values(), *self.doubts]:
+            warnings.warn(f"{self.name}: {doubt}", DimacsWarning, stacklevel=4)
+        return formula, is_dnf
+
+    def _check_kind(self) -> None:
+        if self.said.may_be_maxsat():
+            self._fail(self.said.header_line, self._maxsat())
+        if self.scanner.first_sum_line and self.said.header_kind not in ("xnf", None):
+            self._fail(self.scanner.first_sum_line, "a sum such as 1+2 needs a `p xnf` header")
+
+    def _maxsat(self) -> str:
+        return f"`p {self.said.header_kind}` with no `w` lines means MaxSAT, which is not counting"
+
+    def _check_dnf(self) -> None:
+        line = self.said.header_line
+        if not self.allow_dnf:
+            self._fail(line, "this is a DNF file (`p dnf`): it can be counted, but this needs CNF")
+        if len(self.scanner.xors.offsets) > 1 or self.scanner.in_xor or self.said.multiplier != 1:
+            self._fail(line, "a DNF file cannot have XORs or a multiplier")
+
+    def _is_whole(self) -> bool:
+        """Whether a last line with no line end is known to be complete."""
+        return self.scanner.last_line == self.scanner.line
+
+    def _fail(self, line: int, cause: str) -> NoReturn:
+        raise DimacsError(self.name, line, cause) from None
+
+    def _scan(self, chunk: bytes) -> None:
+        stopped = scan(self.scanner, np.frombuffer(chunk, np.int8))
+        for start, stop, line in self.scanner.directives.take().reshape(-1, 3).tolist():
+            try:
+                self.said.read(chunk[start:stop], line)
+            except BadLineError as error:
+                self._fail(line, str(error))
+        if self.scanner.fault:
+            token = (chunk[stopped : stopped + 40].split() or [b""])[0].decode(errors="replace")
+            self._fail(self.scanner.line, self._fault(token))
+
+    def _fault(self, token: str) -> str:
+        if token.lower() == "h":
+            return "`h` marks a hard clause of MaxSAT (wcnf), which is not counting"
+        if self.said.may_be_maxsat() and is_number(token):  # a clause's weight
+            return self._maxsat()
+        match self.scanner.fault:
+            case _scanner.BIG_VARIABLE:
+                return f"{quoted(token)} is past the limit of {_limits.MAX_VARIABLES:,} variables"
+            case _scanner.TOO_MANY:
+                return (
+                    f"the file passes the limit of {_limits.MAX_CONSTRAINTS:,} clauses "
+                    f"or {_limits.MAX_LITERALS:,} literals"
+                )
+            case _scanner.UNFINISHED:
+                return f"the clause from line {self.scanner.open_line} has not ended with 0"
+            case _scanner.AFTER_END:
+                return "a clause follows the % that ends the formula"
+        if token in ("a", "e"):
+            return "quantifiers (QDIMACS) are not supported; `c p show` gives a projection"
+        if "+" in token and self.said.header_kind == "xnf":
+            return f"{quoted(token)} is not a sum of literals, such as -1+2+3"
+        return f"{quoted(token)} is not a literal"
+
+    def _mismatch(self, line: int, cause: str) -> None:
+        """Public files often miscount; ours never do."""
+        if self.said.is_ours:
+            self._fail(line, f"{cause}: {_CUT_OFF}")
+        self.doubts.append(f"line {line}: {cause}")
+
+    def _row_counts(self) -> tuple[int, int]:
+        """With the XORs and without: headers count either way."""
+        clauses = len(self.scanner.clauses.offsets) - 1
+        return clauses + len(self.scanner.xors.offsets) - 1, clauses
+
+    def _close_last_row(self) -> None:
+        scanner, header = self.scanner, self.said.header
+        line, last_line = scanner.open_line, scanner.line
+        scan(scanner, np.frombuffer(b"\n0", np.int8))
+        scanner.line = scanner.last_line = last_line
+        scanner.unended_lines = max(scanner.unended_lines - 1, 0)
+        if self.said.is_ours or not header or header.num_constraints != self._row_counts()[0]:
+            self._check_zeros()
+            self._fail(line, "the file ends inside a clause, with no 0: was it cut off?")
+        self.doubts.append(f"line {line}: the last clause does not end with 0")
+
+    def _check_zeros(self) -> None:
+        """Clauses are missing. Fail if that is because lines without their 0 ran together."""
+        unended, header, found = self.scanner.unended_lines, self.said.header, self._row_counts()
+        if not unended or self.said.is_ours:
+            return
+        if found[0] == 1 or (header and header.num_constraints - unended in found):
+            cause = "this line does not end with 0, so clauses run together: end each with 0"
+            self._fail(self.scanner.first_unended_line, cause)
+
+    def _check_header(self) -> int:
+        """Return the number of variables."""
+        scanner, header, line = self.scanner, self.said.header, self.said.header_line
+        if scanner.open_line:
+            self._close_last_row()
+        found = self._row_counts()
+        if header is None:
+            if not found[0]:
+                self._fail(scanner.line, "the input is empty: it has no header and no clause")
+            self._mismatch(1, f"there is no `p cnf` header; taking {scanner.highest} variables")
+            return scanner.highest
+        if header.num_constraints not in found[: 1 if self.said.is_ours else 2]:
+            if found[0] == header.num_constraints + 1 and self._ends_with_empty_clause():
+                self._fail(
+                    scanner.last_line,
+                    "this 0 is an empty clause that the header does not count: "
+                    "delete it, or correct the header if the formula is unsatisfiable",
+                )
+            cause = f"{header.num_constraints} clauses declared, {found[0]} found"
+            if found[0] < header.num_constraints and scanner.unended_lines:
+                self._check_zeros()
+                cause += f"; does line {scanner.first_unended_line} lack its 0?"
+            self._mismatch(line, cause)
+        if scanner.highest > header.num_vars:
+            cause = f"variable {scanner.highest} is used, but {header.num_vars} are declared"
+            self._mismatch(scanner.highest_line, cause)
+        return max(header.num_vars, scanner.highest)
+
+    def _ends_with_empty_clause(self) -> bool:
+        offsets = self.scanner.clauses.offsets.array()
+        return len(offsets) > 1 and bool(offsets[-1] == offsets[-2])
+
+    def _assemble(self) -> Formula:
+        said, num_vars = self.said, self._check_header()
+        if said.highest > num_vars:
+            cause = f"variable {said.highest} is not declared: there are only {num_vars}"
+            self._fail(said.highest_line, cause)
+        self._check_annotations()
+        projection, defined, weights = self._what_counts(num_vars)
+        formula = assemble(
+            num_vars=num_vars,
+            projection=projection,
+            weights=weights,
+            names={key: name for key, name in said.names.items() if 0 < key <= num_vars},
+            xors_complete=said.xors_complete,
+            defined=defined,
+            origins=self._origins(num_vars),
+            passes=tuple(said.passes),
+        )
+        clauses, xors, sums = self.scanner.clauses, self.scanner.xors, self.scanner.sums.take()
+        if len(sums):
+            formula = with_clauses_of_sums(formula, clauses.take(), xors.take(), sums)
+        else:
+            formula = with_rows(formula, clauses, xors)
+        return times(formula, said.multiplier)
+
+    def _check_annotations(self) -> None:
+        """They may be in a notation that we take for comments, or have been cut off."""
+        said, kind = self.said, self.said.kind or ""
+        if kind in ("pmc", "pwmc") and said.shown is None:
+            self._mismatch(said.header_line, f"`c t {kind}` but no projection")
+        elif said.header_kind in PROJECTED_KINDS and said.shown is None:
+            self._mismatch(said.header_line, f"`p {said.header_kind}` but no projection")
+        if kind in ("wmc", "pwmc") and not (said.weights or said.w_lines):
+            self._mismatch(said.header_line, f"`c t {kind}` but no weight")
+        if len(said.weights) < said.declared_weights:
+            cause = f"{said.declared_weights} weights declared, {len(said.weights)} found"
+            self._mismatch(self.scanner.line, cause)
+
+    def _origins(self, num_vars: int) -> Variables | None:
+        if self.said.origin_runs is None:
+            return None
+        firsts, lengths = np.array(self.said.origin_runs, np.int64).reshape(-1, 2).T
+        if lengths.sum() != num_vars:
+            self._mismatch(self.said.header_line, "the origins do not match the variables")
+        starts = np.repeat(firsts, lengths)
+        steps = np.arange(num_vars) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+        return np.where(starts > 0, starts + steps, 0).astype(np.int32)
+
+    def _what_counts(self, num_vars: int) -> tuple[Variables | None, Variables, Weights]:
+        """The projection, the variables known to be defined by it, and the weights."""
+        said = self.said
+        if said.shown is None:
+            return None, NO_VARIABLES, self._weights(num_vars, None)
+        shown = mask_of(num_vars, np.array(said.shown, np.int32))
+        listed = np.array(said.optionally_shown, np.int32)
+        optional = mask_of(num_vars, listed[listed <= num_vars])
+        weights = self._weights(num_vars, variables_in(shown))
+        weighted = mask_of(num_vars, np.fromiter(weights, np.int32, len(weights)))
+        # Arjun's weights on these count. If they are defined, projecting on them adds no model.
+        shown |= optional & weighted
+        if hidden := (weighted & ~shown).sum():
+            self.doubts.append(f"ignoring the weights of {hidden} variables not projected")
+            weights = {literal: w for literal, w in weights.items() if shown[abs(literal)]}
+        # A stranger's claim that they are defined is not checked, so it is not believed.
+        defined = variables_in(optional & ~shown) if said.is_ours else NO_VARIABLES
+        return variables_in(shown), defined, weights
+
+    def _weights(self, num_vars: int, projection: Variables | None) -> Weights:
+        try:
+            return file_weights(self.said, num_vars, projection, self.doubts.append)
+        except BadLineError as error:
+            self._fail(self.said.header_line or 1, str(error))

@@ -1,0 +1,215 @@
+"""The kernel that reads clauses and XORs. It sets aside the rare other lines for Python."""
+
+from cnftools._formula.rows import RowBuffer, end_row, row_count
+from cnftools._kernels import Int8s, Int64s, State, entry, kernel
+
+FINE, BAD_TOKEN, BIG_VARIABLE, TOO_MANY, UNFINISHED, AFTER_END = range(6)
+
+_NEWLINE, _RETURN, _SPACE, _MINUS, _PLUS, _ZERO, _PERCENT, _HASH = b"\n\r -+0%#"
+_B, _C, _I, _M, _P, _R, _S, _T, _V, _W, _X = b"bcimprstvwx"
+_LOWER_CASE = 0x20
+_DOS_END_OF_FILE = 0x1A
+_LATIN1_FIXED_SPACE = 0xA0 - 256
+
+
+class Scanner(State):
+    clauses: RowBuffer
+    xors: RowBuffer
+    sums: RowBuffer  # XNF's `1+2`; a clause holds sum i as the literal max_variables + 1 + i
+    first_sum_line: int
+    directives: Int64s  # start, stop and line number of each, in the current chunk
+    line: int
+    open_line: int  # where the unfinished clause or XOR began, else 0
+    unended_lines: int  # those with literals after their last 0
+    first_unended_line: int
+    literals_when_unended: int
+    in_xor: bool
+    ended: bool  # by SATLIB's % line
+    highest: int
+    highest_line: int
+    last_line: int  # of the last finished clause or XOR
+    fault: int
+    max_variables: int
+    max_constraints: int
+    max_literals: int
+
+
+@kernel
+def _is_blank(byte: int) -> bool:
+    is_tab_or_feed = 9 <= byte <= 12 and byte != _NEWLINE
+    return byte == _SPACE or is_tab_or_feed or byte in (_DOS_END_OF_FILE, _LATIN1_FIXED_SPACE)
+
+
+@kernel
+def _is_line_end(byte: int) -> bool:
+    return byte in (_NEWLINE, _RETURN)
+
+
+@kernel
+def _is_digit(byte: int) -> bool:
+    return _ZERO <= byte <= _ZERO + 9
+
+
+@kernel
+def _ends_token(text: Int8s, at: int) -> bool:
+    return at == len(text) or _is_blank(text[at]) or _is_line_end(text[at])
+
+
+@kernel
+def _line_end(text: Int8s, at: int) -> int:
+    while at < len(text) and not _is_line_end(text[at]):
+        at += 1
+    return at
+
+
+@kernel
+def _set_aside(scanner: Scanner, text: Int8s, start: int) -> int:
+    stop = _line_end(text, start)
+    scanner.directives.append(start)
+    scanner.directives.append(stop)
+    scanner.directives.append(scanner.line)
+    return stop
+
+
+@kernel
+def _scan_comment(scanner: Scanner, text: Int8s, start: int) -> int:
+    at = start + 1
+    while at < len(text) and _is_blank(text[at]):
+        at += 1
+    if at < len(text):
+        letter, is_glued = text[at] | _LOWER_CASE, at == start + 1
+        if letter in (_I, _P, _R):
+            return _set_aside(scanner, text, start)
+        if not is_glued and (_is_digit(text[at]) or letter in (_B, _M, _S, _T, _W)):
+            return _set_aside(scanner, text, start)
+    return _line_end(text, at)
+
+
+@kernel
+def _literal_count(scanner: Scanner) -> int:
+    return len(scanner.clauses.literals) + len(scanner.xors.literals)
+
+
+@kernel
+def _note_unended_line(scanner: Scanner) -> None:
+    if _literal_count(scanner) > scanner.literals_when_unended:
+        scanner.literals_when_unended = _literal_count(scanner)
+        scanner.unended_lines += 1
+        scanner.first_unended_line = scanner.first_unended_line or scanner.line
+
+
+@kernel
+def _accept(scanner: Scanner, literal: int) -> None:
+    rows = scanner.xors if scanner.in_xor else scanner.clauses
+    if scanner.ended:
+        scanner.fault = AFTER_END if literal else FINE
+    elif literal:
+        rows.literals.append(literal)
+        scanner.open_line = scanner.open_line or scanner.line
+        if abs(literal) > scanner.highest:
+            scanner.highest, scanner.highest_line = abs(literal), scanner.line
+    else:
+        end_row(rows)
+        scanner.open_line, scanner.in_xor, scanner.last_line = 0, False, scanner.line
+        if row_count(scanner.clauses) + row_count(scanner.xors) > scanner.max_constraints:
+            scanner.fault = TOO_MANY
+    if _literal_count(scanner) > scanner.max_literals:
+        scanner.fault = TOO_MANY
+
+
+@kernel
+def _scan_term(scanner: Scanner, text: Int8s, start: int) -> int:
+    negative = start < len(text) and text[start] == _MINUS
+    at, variable = start + negative, 0
+    while at < len(text) and _is_digit(text[at]):
+        variable = min(10 * variable + text[at] - _ZERO, scanner.max_variables + 1)
+        at += 1
+    if not variable or not (_ends_token(text, at) or text[at] == _PLUS):
+        scanner.fault = BAD_TOKEN
+    elif variable > scanner.max_variables:
+        scanner.fault = BIG_VARIABLE
+    elif variable > scanner.highest:
+        scanner.highest, scanner.highest_line = variable, scanner.line
+    rows = scanner.xors if scanner.in_xor else scanner.sums
+    rows.literals.append(-variable if negative else variable)
+    return at
+
+
+@kernel
+def _scan_sum(scanner: Scanner, text: Int8s, start: int) -> int:
+    """Literals joined by `+`. On an `x` line they simply join the XOR."""
+    at = _scan_term(scanner, text, start)
+    while not scanner.fault and not _ends_token(text, at):
+        at = _scan_term(scanner, text, at + 1)
+    if not scanner.in_xor:
+        end_row(scanner.sums)
+        scanner.clauses.literals.append(scanner.max_variables + row_count(scanner.sums))
+    scanner.open_line = scanner.open_line or scanner.line
+    scanner.first_sum_line = scanner.first_sum_line or scanner.line
+    if scanner.ended:
+        scanner.fault = AFTER_END
+    elif _literal_count(scanner) + len(scanner.sums.literals) > scanner.max_literals:
+        scanner.fault = TOO_MANY
+    return start if scanner.fault else at
+
+
+@kernel
+def _scan_literal(scanner: Scanner, text: Int8s, start: int) -> int:
+    negative = text[start] == _MINUS
+    first = at = start + (negative or text[start] == _PLUS)
+    variable = 0
+    while at < len(text) and _is_digit(text[at]):
+        variable = min(10 * variable + text[at] - _ZERO, scanner.max_variables + 1)
+        at += 1
+    if at == first or not _ends_token(text, at) or (negative and not variable):
+        if at < len(text) and text[at] == _PLUS:
+            return _scan_sum(scanner, text, start)
+        scanner.fault = BAD_TOKEN
+    elif variable > scanner.max_variables:
+        scanner.fault = BIG_VARIABLE
+    else:
+        _accept(scanner, -variable if negative else variable)
+    return start if scanner.fault else at
+
+
+@kernel
+def _scan_marker(scanner: Scanner, text: Int8s, at: int, starts_line: bool) -> int:
+    letter = text[at] | _LOWER_CASE if text[at] > _SPACE + 32 else text[at]
+    if letter == _C and (starts_line or _ends_token(text, at + 1)):
+        return _scan_comment(scanner, text, at)
+    if letter == _HASH:
+        return _line_end(text, at)
+    if letter != _X and not (starts_line and letter in (_P, _V, _W, _PERCENT)):
+        scanner.fault = BAD_TOKEN
+    elif scanner.open_line:
+        scanner.fault = UNFINISHED
+    elif letter == _X:
+        scanner.in_xor, scanner.open_line = True, scanner.line
+        return at + 1
+    elif letter == _PERCENT:
+        scanner.ended = True
+        return _line_end(text, at)
+    else:
+        return _set_aside(scanner, text, at)
+    return at
+
+
+@entry
+def scan(scanner: Scanner, text: Int8s) -> int:
+    """Read whole lines. Return where that stopped: at the end, or at the token at fault."""
+    at, starts_line = 0, True
+    while at < len(text) and not scanner.fault:
+        byte = text[at]
+        if _is_digit(byte) or byte in (_MINUS, _PLUS):
+            at, starts_line = _scan_literal(scanner, text, at), False
+        elif _is_blank(byte):
+            at += 1
+        elif _is_line_end(byte):
+            at, starts_line = at + 1, True
+            if scanner.open_line:
+                _note_unended_line(scanner)
+            if byte == _NEWLINE or at == len(text) or text[at] != _NEWLINE:
+                scanner.line += 1
+        else:
+            at, starts_line = _scan_marker(scanner, text, at, starts_line), False
+    return at

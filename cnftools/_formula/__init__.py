@@ -1,0 +1,5 @@
+"""The value that every pass takes and returns, and the ways to make one from another.
+
+Start at `formula`. Its clauses and XORs are `rows`, and `roles` says what each variable means to
+the count.
+"""

@@ -1,0 +1,59 @@
+"""Makes a constant factor part of a formula, so that nobody has to multiply by it."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+from cnftools._formula.formula import Formula, changed
+from cnftools._formula.rows import Rows
+from cnftools._formula.variables import with_fresh_variables
+
+_LONGEST_PREFIX = 16
+_LONGEST_WEIGHT = 20_000  # bits
+
+
+def times_weights(formula: Formula, factors: Iterable[Fraction]) -> Formula:
+    """Multiply the count by means of a weighted unit, or several if one would be too long."""
+    products = [Fraction(1)]
+    for factor in factors:
+        if max(products[-1].numerator, products[-1].denominator).bit_length() > _LONGEST_WEIGHT:
+            products.append(Fraction(1))
+        products[-1] *= factor
+    units = dict(enumerate((p for p in products if p != 1), formula.num_vars + 1))
+    if not units:
+        return formula
+    # The false literal's weight never counts. Some counters want the pair to sum to 1.
+    negations = {-unit: 1 - w if 0 < w < 1 else Fraction(1) for unit, w in units.items()}
+    return changed(
+        with_fresh_variables(formula, len(units), counted=True),
+        clauses=formula.clauses + Rows.of([unit] for unit in units),
+        weights={**formula.weights, **units, **negations},
+    )
+
+
+def times_integer(formula: Formula, factor: int) -> Formula:
+    """Multiply the count by means of fresh variables that spell a number below `factor`."""
+    if factor == 1:
+        return formula
+    if factor == 0:
+        return changed(formula, clauses=formula.clauses + Rows.of([[]]))
+    first, largest = formula.num_vars + 1, factor - 1
+    width = largest.bit_length()
+    fresh, clauses = first + width, []
+    prefix: list[int] = []  # all true only if the bits so far are those of `largest`
+    for variable, bit in enumerate(f"{largest:b}".rstrip("1"), first):
+        if bit == "0":
+            clauses.append([-literal for literal in sorted([*prefix, variable])])
+            continue
+        prefix.append(variable)
+        if len(prefix) == _LONGEST_PREFIX:  # name the conjunction, to stay linear in size
+            clauses += [[literal, -fresh] for literal in prefix]
+            clauses.append([*(-literal for literal in sorted(prefix)), fresh])
+            prefix, fresh = [fresh], fresh + 1
+    formula = with_fresh_variables(formula, fresh - first, counted=True)
+    return changed(formula, clauses=formula.clauses + Rows.of(clauses))
+
+
+def times(formula: Formula, factor: Fraction) -> Formula:
+    if factor.denominator == 1 and factor >= 0:
+        return times_integer(formula, factor.numerator)
+    return times_weights(formula, [factor])

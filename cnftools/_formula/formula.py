@@ -1,0 +1,275 @@
+"""The value that every pass takes and returns."""
+
+import functools
+import operator
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from types import MappingProxyType
+from typing import Any, Concatenate, ParamSpec, TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cnftools._arguments import each, integer, pairs, rational
+from cnftools._errors import BarbetError, DimacsWarning
+from cnftools._formula.rows import NO_ROWS, RowBuffer, Rows, Variables, frozen, tidy
+from cnftools._limits import MAX_VARIABLES
+
+Options = ParamSpec("Options")
+NO_VARIABLES: Variables = frozen(np.empty(0, np.int32))
+
+
+class Formula:
+    """An immutable conjunction of clauses and XORs over the variables 1 to `num_vars`.
+
+    An XOR holds when an odd number of its literals is true. The count is the sum, over the
+    assignments to `projection` (all variables if None) that extend to a model, of the product
+    of their literals' `weights`. A literal without a weight weighs 1, or 1 - w if its negation
+    weighs w.
+
+    Rows are sorted by variable and name none twice. An XOR has two variables or more, and only
+    its first literal may be negative.
+    """
+
+    num_vars: int
+    clauses: Rows
+    xors: Rows
+    projection: Variables | None
+    weights: Mapping[int, Fraction]  # both literals of a projected variable, or neither
+    names: Mapping[int, str]
+    xors_complete: bool | None  # after complete recovery: whether they span all that is implied
+    _defined: Variables  # outside the projection, which defines them: the rest of `optshow`
+    _origins: Variables | None  # by variable - 1; 0 for one that we made, None if unchanged
+    _passes: tuple[str, ...]
+
+    def __init__(
+        self,
+        clauses: Iterable[Iterable[int]] = (),
+        *,
+        xors: Iterable[Iterable[int]] = (),
+        num_vars: int | None = None,
+        projection: Iterable[int] | None = None,
+        weights: Mapping[int, Fraction | float | str] | None = None,
+        names: Mapping[int, str] | None = None,
+    ) -> None:
+        given = _checked_rows(clauses, "clauses"), _checked_rows(xors, "xors")
+        shown = None if projection is None else _checked_variables(projection, "projection")
+        exact = {key: rational(weight, "weight") for key, weight in pairs(weights, "weights")}
+        labels = {variable: _checked_name(name) for variable, name in pairs(names, "names")}
+        mentioned = [rows.literals for rows in given] + [NO_VARIABLES if shown is None else shown]
+        mentioned += [
+            _checked_rows([exact], "weights").literals,
+            _checked_variables(labels, "names"),
+        ]
+        highest = max(int(np.abs(array).max(initial=0)) for array in mentioned)
+        num_vars = highest if num_vars is None else integer(num_vars, "num_vars")
+        if not highest <= num_vars <= MAX_VARIABLES:
+            raise BarbetError(f"num_vars is {num_vars}, not from {highest} to {MAX_VARIABLES}")
+        if shown is not None and (hidden := set(map(abs, exact)) - set(shown.tolist())):
+            raise BarbetError(f"variable {min(hidden)} has a weight but is not in the projection")
+        if cause := negative_partners(exact):
+            warnings.warn(cause, DimacsWarning, stacklevel=2)
+        tidy_clauses, tidy_xors = tidy(*map(RowBuffer.copying, given))
+        self._fill(
+            num_vars=num_vars,
+            clauses=tidy_clauses,
+            xors=tidy_xors,
+            projection=shown,
+            weights=paired_weights(exact),
+            names=labels,
+        )
+
+    def _fill(self, **fields: Any) -> "Formula":
+        for name, value in {**_EMPTY, **fields}.items():
+            if isinstance(value, dict):
+                value = MappingProxyType(value)
+            elif isinstance(value, np.ndarray):
+                value = frozen(np.ascontiguousarray(value, np.int32))
+            vars(self)[name] = value
+        return self
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a Formula is immutable")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "weights": dict(self.weights), "names": dict(self.names)}
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        self._fill(**fields)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Formula)
+            and (self.num_vars, self.weights) == (other.num_vars, other.weights)
+            and (self.clauses, self.xors) == (other.clauses, other.xors)
+            and np.array_equal(counted_variables(self), counted_variables(other))
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.num_vars, self.clauses.literals.tobytes(), self.xors.literals.tobytes()))
+
+    def __repr__(self) -> str:
+        sizes = f"{self.num_vars} variables, {len(self.clauses)} clauses, {len(self.xors)} XORs"
+        return f"<Formula ({self.kind}): {sizes}>"
+
+    @property
+    def kind(self) -> str:
+        """The competition's name for the count: mc, pmc, wmc or pwmc."""
+        return "p" * (self.projection is not None) + "w" * bool(self.weights) + "mc"
+
+    @property
+    def origins(self) -> Variables:
+        """Item v - 1 is the number that variable v had before any pass, or 0 if a pass made it."""
+        if self._origins is None:
+            return np.arange(1, self.num_vars + 1, dtype=np.int32)
+        return self._origins
+
+
+_EMPTY: dict[str, Any] = {
+    "num_vars": 0,
+    "clauses": NO_ROWS,
+    "xors": NO_ROWS,
+    "projection": None,
+    "weights": {},
+    "names": {},
+    "xors_complete": None,
+    "_defined": NO_VARIABLES,
+    "_origins": None,
+    "_passes": (),
+}
+
+
+class _Fields(TypedDict, total=False):
+    num_vars: int
+    clauses: Rows
+    xors: Rows
+    projection: NDArray[Any] | None
+    weights: Mapping[int, Fraction]
+    names: Mapping[int, str]
+    xors_complete: bool | None
+    defined: NDArray[Any]
+    origins: NDArray[Any] | None
+    passes: tuple[str, ...]
+
+
+def _stored(fields: _Fields) -> dict[str, Any]:
+    return {name if name in _EMPTY else f"_{name}": value for name, value in fields.items()}
+
+
+def assemble(**fields: Unpack[_Fields]) -> Formula:
+    """A formula from fields that are already in shape."""
+    return Formula.__new__(Formula)._fill(**_stored(fields))
+
+
+def changed(formula: Formula, **fields: Unpack[_Fields]) -> Formula:
+    """A copy with other fields, which the caller vouches for."""
+    return Formula.__new__(Formula)._fill(**{**vars(formula), **_stored(fields)})
+
+
+def with_rows(formula: Formula, clauses: RowBuffer, xors: RowBuffer) -> Formula:
+    tidy_clauses, tidy_xors = tidy(clauses, xors)
+    return changed(formula, clauses=tidy_clauses, xors=tidy_xors)
+
+
+def with_xors(formula: Formula, xors: Rows) -> Formula:
+    """The XORs may be unsorted, short or repeated."""
+    clauses, xors = tidy(RowBuffer.copying(formula.clauses), RowBuffer.copying(xors))
+    if len(clauses) != len(formula.clauses):
+        clauses = clauses.distinct()
+    return changed(formula, clauses=clauses, xors=xors.distinct())
+
+
+def defined_variables(formula: Formula) -> Variables:
+    """Those outside the projection that it is known to define."""
+    return formula._defined
+
+
+def passes_of(formula: Formula) -> tuple[str, ...]:
+    return formula._passes
+
+
+def has_origins(formula: Formula) -> bool:
+    """Whether a pass has made, dropped or renumbered a variable."""
+    return formula._origins is not None
+
+
+def counted_variables(formula: Formula) -> Variables:
+    if formula.projection is None:
+        return np.arange(1, formula.num_vars + 1, dtype=np.int32)
+    return formula.projection
+
+
+def has_empty_clause(formula: Formula) -> bool:
+    return not formula.clauses.lengths().all()
+
+
+def literal_count(formula: Formula) -> int:
+    return len(formula.clauses.literals) + len(formula.xors.literals)
+
+
+def paired_weights(weights: Mapping[int, Fraction]) -> dict[int, Fraction]:
+    """Give a lone literal's negation 1 - w, and drop the variables that weigh 1 each way."""
+    paired = {**{-literal: 1 - weight for literal, weight in weights.items()}, **weights}
+    return {literal: w for literal, w in paired.items() if not w == paired[-literal] == 1}
+
+
+def negative_partners(weights: Mapping[int, Fraction]) -> str | None:
+    """A warning if `paired_weights` would make up a negative weight, which few would intend."""
+    lone = [key for key, weight in weights.items() if -key not in weights and weight > 1]
+    if not lone:
+        return None
+    others = f" (and so for {len(lone) - 1} more)" if len(lone) > 1 else ""
+    return (
+        f"literal {lone[0]} has a weight w above 1 and {-lone[0]} has none, "
+        f"so it gets the negative weight 1 - w{others}: give both weights"
+    )
+
+
+def formula_pass(
+    function: Callable[Concatenate[Formula, Options], Formula],
+) -> Callable[Concatenate[Formula, Options], Formula]:
+    """Make a pass note its name, and not those of its helpers, in the formula it returns."""
+
+    @functools.wraps(function)
+    def noted(formula: Formula, /, *arguments: Options.args, **options: Options.kwargs) -> Formula:
+        return noting(function(formula, *arguments, **options), formula, function.__name__)
+
+    return noted
+
+
+def noting(result: Formula, given: Formula, name: str) -> Formula:
+    return changed(result, passes=(*given._passes, name), xors_complete=None)
+
+
+def _checked_name(name: object) -> str:
+    if not isinstance(name, str):
+        raise BarbetError(f"a name should be a string, not {name!r}")
+    return " ".join(name.split())
+
+
+def _literals(row: Iterable[int], name: str) -> list[int]:
+    items = list(each(row, f"each row of {name}"))
+    try:
+        return list(map(operator.index, items))
+    except TypeError:  # slower, and names the culprit
+        return [integer(item, f"each number in {name}") for item in items]
+
+
+def _checked_rows(rows: Iterable[Iterable[int]], name: str) -> Rows:
+    if isinstance(rows, Rows):
+        return rows
+    lists = [_literals(row, name) for row in each(rows, name)]
+    for row in lists:
+        if 0 in row:
+            raise BarbetError("0 is not a literal")
+        if max(map(abs, row), default=0) > MAX_VARIABLES:
+            raise BarbetError(f"a variable is past the limit of {MAX_VARIABLES:,}")
+    return Rows.of(lists)
+
+
+def _checked_variables(variables: Iterable[int], name: str) -> Variables:
+    listed = _checked_rows([each(variables, name)], name).literals
+    if listed.min(initial=1) < 0:
+        raise BarbetError(f"{listed.min()} is a negated literal, not a variable")
+    return np.unique(listed)

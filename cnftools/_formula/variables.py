@@ -1,0 +1,79 @@
+"""Adding, dropping and renumbering variables, with all that a formula says about them."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+
+from cnftools._errors import BarbetError
+from cnftools._formula.formula import Formula, changed
+from cnftools._formula.rows import Mask, Rows, Variables
+from cnftools._limits import MAX_VARIABLES
+
+Item = TypeVar("Item")
+
+
+def mask_of(num_vars: int, *literal_arrays: Variables) -> Mask:
+    """Indexed by variable, like every per-variable array: item 0 is unused."""
+    mask = np.zeros(num_vars + 1, np.bool_)
+    for literals in literal_arrays:
+        mask[np.abs(literals)] = True
+    return mask
+
+
+def variables_in(mask: Mask) -> Variables:
+    return (np.flatnonzero(mask[1:]) + 1).astype(np.int32)
+
+
+def used_mask(formula: Formula) -> Mask:
+    return mask_of(formula.num_vars, formula.clauses.literals, formula.xors.literals)
+
+
+def with_fresh_variables(formula: Formula, count: int, *, counted: bool) -> Formula:
+    """Declare more variables. Without a projection they are counted whatever `counted` says."""
+    if not count:
+        return formula
+    total, projection = formula.num_vars + count, formula.projection
+    if total > MAX_VARIABLES:
+        raise BarbetError(f"the result would pass the limit of {MAX_VARIABLES:,} variables")
+    if counted and projection is not None:
+        projection = np.concatenate([projection, np.arange(formula.num_vars + 1, total + 1)])
+    origins = np.concatenate([formula.origins, np.zeros(count, np.int32)])
+    return changed(formula, num_vars=total, projection=projection, origins=origins)
+
+
+def restricted_to(formula: Formula, keep: Mask) -> Formula:
+    """Number the kept variables from 1, in order. The others must be in no constraint."""
+    kept = variables_in(keep)
+    if len(kept) == formula.num_vars:
+        return without_full_projection(formula)
+    numbers = np.zeros(formula.num_vars + 1, np.int32)
+    numbers[kept] = np.arange(1, len(kept) + 1)
+
+    def renumbered(literals: Variables) -> Any:
+        return numbers[np.abs(literals)] * np.sign(literals)
+
+    def moved(items: Mapping[int, Item]) -> dict[int, Item]:
+        keys = renumbered(np.fromiter(items, np.int32, len(items))).tolist()
+        return {key: item for key, item in zip(keys, items.values(), strict=True) if key}
+
+    shown = formula.projection
+    return without_full_projection(
+        changed(
+            formula,
+            num_vars=len(kept),
+            clauses=Rows(renumbered(formula.clauses.literals), formula.clauses.offsets),
+            xors=Rows(renumbered(formula.xors.literals), formula.xors.offsets),
+            projection=None if shown is None else numbers[shown[keep[shown]]],
+            weights=moved(formula.weights),
+            names=moved(formula.names),
+            defined=numbers[formula._defined[keep[formula._defined]]],
+            origins=formula.origins[kept - 1],
+        )
+    )
+
+
+def without_full_projection(formula: Formula) -> Formula:
+    if formula.projection is not None and len(formula.projection) == formula.num_vars:
+        return changed(formula, projection=None)
+    return formula

@@ -1,0 +1,4 @@
+"""From kernels' source to machine code. Only the compiling process imports this, and numba.
+
+Start at `compiler`. `lowering` defines the kernel language, and `runtime` what it calls.
+"""

@@ -1,0 +1,76 @@
+"""pycryptosat behind the `Oracle` interface."""
+
+import contextlib
+from array import array
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from cnftools._budget import UNLIMITED, seconds_left
+from cnftools._formula.formula import Formula
+from cnftools._formula.rows import Mask, Rows, Variables, is_odd
+
+_CONFLICTS_A_SLICE = 2000
+
+
+class CryptoMiniSat:
+    """In a child process, since pycryptosat takes over SIGINT, and writes to standard output."""
+
+    def __init__(self, formula: Formula, **options: str) -> None:
+        from cnftools._child import Child
+
+        self._solver, self._options = Child("pycryptosat"), options
+        self.start_over(formula)
+
+    def start_over(self, formula: Formula) -> None:
+        self._num_vars = formula.num_vars
+        self._model: tuple[Any, ...] = ()
+        with _until_time_is_up():
+            self._solver.hold("Solver", options=self._options)
+        self._declare_variables()
+        self.add_clauses(formula.clauses)
+        self.add_xors(formula.xors)
+
+    def _tell(self, method: str, calls: Iterable[Sequence[Any]]) -> None:
+        with _until_time_is_up():
+            self._solver.call_each(method, calls)
+
+    def _declare_variables(self) -> None:
+        if self._num_vars:
+            self._tell("add_clause", [[[self._num_vars, -self._num_vars]]])
+
+    def new_variable(self) -> int:
+        self._num_vars += 1
+        self._declare_variables()
+        return self._num_vars
+
+    def add_clauses(self, clauses: Rows) -> None:
+        if not clauses.lengths().all():
+            self._tell("add_clause", [[[]]])
+        elif len(clauses):
+            literals = np.insert(clauses.literals, clauses.offsets[1:], 0)
+            self._tell("add_clauses", [[array("i", literals.tobytes())]])
+
+    def add_xors(self, xors: Rows) -> None:
+        calls = (([*map(abs, xor)], is_odd(xor)) for xor in xors)
+        self._tell("add_xor_clause", calls)
+
+    def solve(self, assumptions: Sequence[int] = (), conflicts: int = UNLIMITED) -> bool | None:
+        with _until_time_is_up():
+            while conflicts > 0 and seconds_left() > 0:
+                allowed = min(conflicts, _CONFLICTS_A_SLICE)
+                outcome, model = self._solver.call("solve", assumptions, confl_limit=allowed)
+                if outcome is not None:
+                    self._model = model or self._model
+                    return bool(outcome)
+                conflicts -= allowed
+        return None
+
+    def values(self, variables: Variables) -> Mask:
+        return np.fromiter(map(self._model.__getitem__, variables.tolist()), np.bool_)
+
+
+def _until_time_is_up() -> contextlib.AbstractContextManager[None]:
+    """The child is then gone, and every later `solve` says None."""
+    return contextlib.suppress(TimeoutError)

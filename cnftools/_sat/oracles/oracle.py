@@ -1,0 +1,40 @@
+"""What passes and counters ask of a SAT solver, and the check on its answers."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cnftools._budget import UNLIMITED
+from cnftools._formula.formula import Formula
+from cnftools._formula.rows import Mask, Rows, Variables
+
+
+class Oracle(Protocol):
+    def new_variable(self) -> int: ...
+
+    def add_clauses(self, clauses: Rows) -> None: ...
+
+    def add_xors(self, xors: Rows) -> None:
+        """Each says that an odd number of its literals, of distinct variables, is true."""
+
+    def solve(self, assumptions: Sequence[int] = (), conflicts: int = UNLIMITED) -> bool | None:
+        """None if the conflicts or the time ran out first."""
+
+    def values(self, variables: Variables) -> Mask:
+        """Their values in the last model."""
+
+
+def checked_model(formula: Formula, oracle: Oracle) -> Variables:
+    """The oracle's last model as literals, once numpy agrees that it is one."""
+    variables = np.arange(1, formula.num_vars + 1, dtype=np.int32)
+    model = np.where(oracle.values(variables), variables, -variables)
+
+    def true_literals(rows: Rows) -> NDArray[np.intp]:
+        is_true = model[np.abs(rows.literals) - 1] == rows.literals
+        return np.bincount(rows.owners()[is_true], minlength=len(rows))
+
+    if not (true_literals(formula.clauses).all() and (true_literals(formula.xors) % 2).all()):
+        raise AssertionError("the solver's model breaks the formula: please report this bug")
+    return model

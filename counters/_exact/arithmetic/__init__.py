@@ -1,0 +1,4 @@
+"""The numbers that the exact counter adds and multiplies.
+
+Start at `numbers`, the kernels' integers. `weights` turns weights into those, and back.
+"""

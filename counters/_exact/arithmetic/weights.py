@@ -1,0 +1,73 @@
+"""Weights as integers for the search, and the count as a decimal number afterwards."""
+
+import decimal
+import functools
+import math
+from collections import Counter
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from cnftools._formula.formula import Formula
+from counters._exact.arithmetic.numbers import to_limbs
+
+SIGNIFICANT_DIGITS = 16
+_PRECISION = 5  # limbs: at least 124 bits
+_WIDE = decimal.Context(
+    prec=60, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN, traps=[]
+)  # not the host's
+
+
+@functools.lru_cache(maxsize=1024)
+def _scaled(true: Fraction, false: Fraction) -> tuple[int, list[list[int]]]:
+    denominator = math.lcm(true.denominator, false.denominator)
+    return denominator, [to_limbs(int(w * denominator)) for w in (true, false, true + false)]
+
+
+class IntegerWeights:
+    """Each variable's two weights times their common denominator."""
+
+    def __init__(self, formula: Formula) -> None:
+        weights, words = formula.weights, []
+        lengths = np.zeros((formula.num_vars + 1, 3), np.int64)
+        self._denominators: Counter[int] = Counter()
+        for variable in sorted(literal for literal in weights if literal > 0):
+            denominator, numbers = _scaled(weights[variable], weights[-variable])
+            self._denominators[denominator] += 1
+            lengths[variable] = [*map(len, numbers)]
+            words += [word for number in numbers for word in number]
+        self.words, self.starts = words, np.concatenate([[0], np.cumsum(lengths)])
+        self.is_weighted = lengths[:, 0] > 0
+        # Cancellation could leave no correct digit, so negative weights are counted exactly.
+        self.precision = _PRECISION if weights and min(weights.values()) >= 0 else 0
+
+    def count(self, mantissa: int, exponent: int) -> Decimal:
+        excess = max(0, mantissa.bit_length() - 200)
+        with decimal.localcontext(_WIDE):
+            value = (mantissa >> excess) * Decimal(2) ** (exponent + excess)
+            for denominator, times in self._denominators.items():
+                value /= Decimal(denominator) ** times
+        return rounded(value)
+
+
+def times(left: Decimal, right: Decimal) -> Decimal:
+    return _WIDE.multiply(left, right)
+
+
+def shifted(value: Decimal, places: int) -> Decimal:
+    return _WIDE.scaleb(value, places)
+
+
+def log10(value: Decimal) -> float:
+    """Of the absolute value."""
+    return float(_WIDE.log10(value.copy_abs()))
+
+
+def divided(fraction: Fraction) -> Decimal:
+    return _WIDE.divide(fraction.numerator, fraction.denominator)
+
+
+def rounded(value: Decimal | int) -> Decimal:
+    with decimal.localcontext(_WIDE, prec=SIGNIFICANT_DIGITS):
+        return (+Decimal(value)).normalize()

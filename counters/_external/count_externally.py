@@ -1,0 +1,58 @@
+"""Hands a formula to another counter, having counted for it what such counters get wrong."""
+
+import dataclasses
+from decimal import Decimal
+
+from cnftools._dimacs.writer import in_dialect
+from cnftools._errors import BarbetError
+from cnftools._formula.formula import Formula, changed, counted_variables
+from cnftools._formula.variables import mask_of, restricted_to, used_mask
+from counters._exact.arithmetic.weights import rounded, times
+from counters._exact.counter import count_by_search
+from counters._external.package import count_with_package
+from counters._external.program import count_with_program
+from counters._external.scaling import count_in_range
+from counters._options import External, Request
+from counters._preparation import prepared, refuse_weights
+from counters._result import Count
+from preprocess._passes.renumber import renumber
+from preprocess._plain import plain
+
+
+def count_externally(original: Formula, external: External, request: Request) -> Count:
+    """Free and fixed variables stay with us, and so does a formula with nothing to count."""
+    if is_hashing := external.package == "approxmc":
+        refuse_weights(original)
+    formula = prepared(original, "approx" if is_hashing else "exact", request)
+    formula = renumber(_plain(formula, original) if external.to == "plain" else formula)
+    is_long = formula.clauses.lengths() > 1
+    handed_over = used_mask(changed(formula, clauses=formula.clauses.where(is_long)))
+    if not (handed_over & mask_of(formula.num_vars, counted_variables(formula))).any():
+        return count_by_search(formula, request)
+    kept = changed(formula, clauses=formula.clauses.where(~is_long), xors=Formula().xors)
+    factor = count_by_search(restricted_to(kept, ~handed_over), request).value
+    core = restricted_to(changed(formula, clauses=formula.clauses.where(is_long)), handed_over)
+    counter = count_with_package if external.package else count_with_program
+
+    def run(given: Formula) -> Count:
+        return counter(in_dialect(given, "mcc"), external, request)
+
+    if core.weights:
+        result = count_in_range(core, run, lifts=bool(external.package))
+    else:
+        result = run(core)
+        if result.value < 0 or result.value != int(result.value):
+            raise BarbetError(f"the external counter answered {result.value}, which is no count")
+    if not formula.weights:
+        return dataclasses.replace(result, value=int(result.value) * int(factor))
+    return dataclasses.replace(result, value=rounded(times(Decimal(result.value), Decimal(factor))))
+
+
+def _plain(formula: Formula, original: Formula) -> Formula:
+    """Passes may hide which variables are defined, but the original may have no projection."""
+    try:
+        return plain(formula)
+    except BarbetError:
+        if formula is original:
+            raise
+        return plain(original)

@@ -1,0 +1,47 @@
+"""Runs any program that counts. No shell is involved."""
+
+import functools
+import re
+import subprocess
+import tempfile
+from pathlib import Path
+
+from cnftools._child import Child
+from cnftools._dimacs.writer import write
+from cnftools._errors import BarbetError
+from cnftools._formula.formula import Formula
+from counters._external.answers import read_answer
+from counters._external.confinement import confine
+from counters._options import External, Request
+from counters._result import Count
+
+_OUT_OF_MEMORY = re.compile(r"bad_alloc|MemoryError|out of memory|memory allocation", re.IGNORECASE)
+_NORMAL_STATUSES = (0, 10, 20)
+
+
+def count_with_program(formula: Formula, external: External, request: Request) -> Count:
+    with tempfile.TemporaryDirectory(prefix="barbet-") as folder:
+        path, out, err = (Path(folder, name) for name in ("formula.cnf", "out", "err"))
+        write(formula, path, to="mcc")
+        words = [word.replace("{type}", formula.kind) for word in external.arguments()]
+        arguments = [word.replace("{}", str(path)) for word in words]
+        # A host that ignores SIGCHLD never learns an exit status, and its children inherit that.
+        with Child(__name__) as child:
+            status = child.call("in_child", arguments, path, out, err, external.memory_limit)
+        output, complaints = (file.read_text(errors="replace") for file in (out, err))
+    name = external.arguments()[0]
+    if status not in _NORMAL_STATUSES:
+        if _OUT_OF_MEMORY.search(complaints):
+            raise MemoryError(f"{name} ran out of memory")
+        last_words = "".join(complaints.strip().splitlines()[-1:])[:200]
+        hint = "; if it knows no projection, use --to plain" * (formula.projection is not None)
+        raise BarbetError(f"{name} ended with status {status}: {last_words or 'no message'}{hint}")
+    return read_answer(output, name, formula.kind, request.epsilon)
+
+
+def in_child(arguments: list[str], path: Path, out: Path, err: Path, limit: float | None) -> int:
+    with path.open("rb") as stdin, out.open("wb") as stdout, err.open("wb") as stderr:
+        confined = functools.partial(confine, limit)
+        return subprocess.call(
+            arguments, stdin=stdin, stdout=stdout, stderr=stderr, preexec_fn=confined
+        )

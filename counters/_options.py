@@ -1,0 +1,129 @@
+import os
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+from barbet._blast import check_cut
+from cnftools._arguments import real, whole
+from cnftools._errors import BarbetError
+from cnftools._formula.xor_clauses import DEFAULT_CUT
+from counters._solve import check_oracle
+
+PACKAGED_COUNTERS = ("ganak", "approxmc", "tididi")
+LEAST_EPSILON = 0.001  # a cell then has ten million models
+HANDED_DIALECTS = ("mcc", "plain")
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _convert_numbers(options: Any) -> None:
+    for field in fields(options):
+        value = getattr(options, field.name)
+        if field.type is bool:
+            value = bool(value)
+        elif field.type is int:
+            value = whole(value, field.name)
+        elif field.type is float or (field.type == float | None and value is not None):
+            value = real(value, field.name)
+        object.__setattr__(options, field.name, value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class HashingOptions:
+    """What the hashing counters take beyond the tolerance and the seed."""
+
+    oracle: str = "bird"
+    cut: int = DEFAULT_CUT
+
+    def __post_init__(self) -> None:
+        _convert_numbers(self)
+        check_oracle(self.oracle)
+        check_cut(self.cut)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExactOptions:
+    """The exact counter's switches. None of them changes the count."""
+
+    cache_delta: float = 1e-9  # the most that a collision in the cache may be risked
+    exact_keys: bool = False
+    hash_bits: int = 128  # at first; doubled whenever `cache_delta` needs it
+    memory: float = 2000  # megabytes for the cache
+    csvsads: bool = True
+    phase_selection: bool = True
+    support: bool = True
+    restart_after: int = 5000  # decisions; 0 for never
+    edr: bool = False
+    tree_decomposition: bool = True
+    branch_on_defined: bool = True
+
+    def __post_init__(self) -> None:
+        _convert_numbers(self)
+        if not 1e-300 <= self.cache_delta < 1:
+            raise BarbetError(f"cache_delta is {self.cache_delta}, not from 1e-300 to below 1")
+        if not (0 < self.memory <= 1e9 and 0 < self.hash_bits <= 1024):
+            raise BarbetError("memory must be from above 0 to 1e9, and hash_bits from 1 to 1024")
+        if not 0 <= self.restart_after < 1 << 62:
+            raise BarbetError(f"restart_after is {self.restart_after}, which is no count")
+
+
+@dataclass(frozen=True, kw_only=True)
+class External:
+    """Another counter: a `package` by name, or a `command`.
+
+    In a command `{}` stands for the file, and `{type}` for mc, pmc, wmc or pwmc.
+    """
+
+    package: str | None = None
+    command: str | Sequence[str] | None = None
+    memory_limit: float | None = None  # megabytes of address space
+    to: str = "mcc"  # or "plain", for a counter that knows no projection
+
+    def __post_init__(self) -> None:
+        _convert_numbers(self)
+        if self.to not in HANDED_DIALECTS:
+            raise BarbetError(f"to is {self.to!r}, not one of {', '.join(HANDED_DIALECTS)}")
+        if not 0 <= (self.memory_limit or 0) <= 1e12:
+            raise BarbetError(f"memory_limit is {self.memory_limit}, not from 0 to 1e12")
+        if self.command is None and self.package not in PACKAGED_COUNTERS:
+            raise BarbetError(f"give a command, or one of {', '.join(PACKAGED_COUNTERS)}")
+        if self.command is not None and (self.package or not self.arguments()):
+            raise BarbetError("a command must name a program, and goes with no package")
+
+    def arguments(self) -> list[str]:
+        try:
+            return (
+                shlex.split(self.command)
+                if isinstance(self.command, str)
+                else [*map(os.fspath, () if self.command is None else self.command)]
+            )
+        except (TypeError, ValueError) as error:
+            raise BarbetError(f"cannot split the command into words: {error}") from None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    method: str
+    epsilon: float
+    delta: float
+    seed: int
+    jobs: int
+    preprocess: bool
+    hashing: HashingOptions
+    exact: ExactOptions
+    external: External | None
+    scheduler: str | None
+
+    def __post_init__(self) -> None:
+        _convert_numbers(self)
+        if not LEAST_EPSILON <= self.epsilon <= 1e6:
+            raise BarbetError(f"epsilon is {self.epsilon}, not from {LEAST_EPSILON} to a million")
+        if not 0 < self.delta < 1:
+            raise BarbetError(f"delta is {self.delta}, not between 0 and 1")
+        if self.scheduler and (self.external or self.method == "exact"):
+            raise BarbetError("only the hashing methods can spread a count over a cluster")
+        if self.seed < 0 or self.jobs < 1:
+            raise BarbetError("the seed cannot be negative, and jobs must be at least 1")

@@ -1,0 +1,178 @@
+"""Bounded variable elimination, which replaces a variable's clauses by their resolvents.
+
+That is existential quantification, so it keeps the count for a variable outside the projection.
+A projected variable goes only as the output of a gate whose inputs are all projected. With a
+gate, resolvents between the gate's clauses and the others are enough.
+"""
+
+from cnftools._arguments import real
+from cnftools._budget import exhausted
+from cnftools._errors import BarbetError
+from cnftools._formula.formula import Formula, formula_pass, literal_count
+from cnftools._formula.roles import COUNTED, HIDDEN
+from cnftools._formula.rows import RowBuffer, clear_rows, end_row, row_at, row_count
+from cnftools._kernels import Int64s, Span, State, entry, kernel
+from cnftools._structures.sorting import item_of, keyed, sort_keys
+from preprocess._circuit import Gate, find_gate
+from preprocess._database import (
+    IN_GATE,
+    Database,
+    add_clause,
+    degree,
+    delete_clause,
+    enqueue,
+    has_flag,
+    has_room,
+    is_in_xor,
+    literals_of,
+    load,
+    occurrences,
+    set_flag,
+    unload,
+)
+from preprocess._passes.subsume import subsume_queued
+
+_MOST_PAIRS = 10_000
+_LONGEST_RESOLVENT = 100
+
+
+class _Eliminator(State):
+    db: Database
+    gate: Gate
+    growth: int
+    highest_role: int
+    resolvents: RowBuffer
+    schedule: Int64s
+
+
+@formula_pass
+def eliminate(formula: Formula, *, growth: int = 0) -> Formula:
+    """Eliminate variables whose resolvents outnumber their clauses by at most `growth`.
+
+    Variables in XORs stay. Eliminated ones remain declared, outside the projection.
+    """
+    if not (allowed := real(growth, "growth")) >= 0:
+        raise BarbetError(f"growth is {growth}, and cannot be negative")
+    return eliminated(formula, int(min(allowed, _MOST_PAIRS)))
+
+
+def eliminated(formula: Formula, growth: int, *, only_hidden: bool = False) -> Formula:
+    database = load(formula, 100_000_000 + 30 * literal_count(formula))
+    highest = HIDDEN if only_hidden else COUNTED
+    _eliminate_all(_Eliminator(db=database, growth=min(growth, _MOST_PAIRS), highest_role=highest))
+    return unload(database, formula)
+
+
+@kernel
+def _resolve(left: Span, right: Span, pivot: int, resolvents: RowBuffer) -> None:
+    """Append the resolvent of two sorted clauses, unless it is a tautology."""
+    out, i, j = resolvents.literals, 0, 0
+    while i < len(left) or j < len(right):
+        if j == len(right) or (i < len(left) and left[i] >> 1 < right[j] >> 1):
+            out.append(left[i])
+            i += 1
+        elif i == len(left) or right[j] >> 1 < left[i] >> 1:
+            out.append(right[j])
+            j += 1
+        elif left[i] == right[j] or left[i] >> 1 == pivot:
+            if left[i] == right[j]:
+                out.append(left[i])
+            i, j = i + 1, j + 1
+        else:
+            out.truncate(resolvents.offsets.last())
+            return
+    end_row(resolvents)
+
+
+@kernel
+def _resolvents_fit(eliminator: _Eliminator, variable: int, has_gate: bool) -> bool:
+    db, resolvents = eliminator.db, eliminator.resolvents
+    clear_rows(resolvents)
+    allowed, negatives = degree(db, variable) + eliminator.growth, occurrences(db, 2 * variable + 1)
+    for positive in occurrences(db, 2 * variable):
+        for negative in negatives:
+            if has_gate and has_flag(db, positive, IN_GATE) == has_flag(db, negative, IN_GATE):
+                continue
+            left, right, before = (
+                literals_of(db, positive),
+                literals_of(db, negative),
+                len(resolvents.literals),
+            )
+            db.budget.spent += 1 + (len(left) + len(right)) // 4
+            _resolve(left, right, variable, resolvents)
+            too_long = len(resolvents.literals) - before > _LONGEST_RESOLVENT
+            if too_long or row_count(resolvents) > allowed:
+                return False
+    return True
+
+
+@kernel
+def _flag_gate(eliminator: _Eliminator, on: bool) -> None:
+    for clause in eliminator.gate.clauses:
+        set_flag(eliminator.db, clause, IN_GATE, on)
+
+
+@kernel
+def _try_to_eliminate(eliminator: _Eliminator, variable: int) -> bool:
+    db, gate = eliminator.db, eliminator.gate
+    gate.projected_inputs_only = db.roles[variable] == COUNTED
+    has_gate = find_gate(db, gate, variable)
+    if gate.projected_inputs_only and not has_gate:
+        return False
+    _flag_gate(eliminator, has_gate)
+    fits = _resolvents_fit(eliminator, variable, has_gate)
+    _flag_gate(eliminator, False)
+    if not fits:
+        return False
+    for literal in range(2 * variable, 2 * variable + 2):
+        for clause in occurrences(db, literal):
+            delete_clause(db, clause)
+    for index in range(row_count(eliminator.resolvents)):
+        add_clause(db, row_at(eliminator.resolvents, index))
+    db.roles[variable] = HIDDEN
+    subsume_queued(db)
+    return True
+
+
+@kernel
+def _pairs(db: Database, variable: int) -> int:
+    return db.counts[2 * variable] * db.counts[2 * variable + 1]
+
+
+@kernel
+def _is_candidate(eliminator: _Eliminator, variable: int) -> bool:
+    db = eliminator.db
+    if db.roles[variable] > eliminator.highest_role or is_in_xor(db, variable):
+        return False
+    return degree(db, variable) > 0 and _pairs(db, variable) <= _MOST_PAIRS
+
+
+@kernel
+def _schedule_touched(eliminator: _Eliminator) -> None:
+    """Cheapest first. Older clauses of these variables may subsume the latest resolvents."""
+    db, schedule = eliminator.db, eliminator.schedule
+    schedule.clear()
+    db.budget.spent += db.num_vars // 8
+    for variable in range(1, db.num_vars + 1):
+        if db.touched[variable] and _is_candidate(eliminator, variable):
+            schedule.append(keyed(_pairs(db, variable) - degree(db, variable), variable))
+        if db.touched[variable] and degree(db, variable) <= _MOST_PAIRS:
+            for literal in range(2 * variable, 2 * variable + 2):
+                for clause in occurrences(db, literal):
+                    enqueue(db, clause)
+        db.touched[variable] = 0
+    sort_keys(schedule, 0, len(schedule))
+
+
+@entry
+def _eliminate_all(eliminator: _Eliminator) -> None:
+    db, progress = eliminator.db, True
+    while progress:
+        progress = False
+        _schedule_touched(eliminator)
+        subsume_queued(db)
+        for word in eliminator.schedule:
+            if db.contradiction or exhausted(db.budget) or not has_room(db):
+                return
+            if _is_candidate(eliminator, item_of(word)):
+                progress |= _try_to_eliminate(eliminator, item_of(word))

@@ -1,0 +1,21 @@
+"""Definability-driven elimination, in the manner of B+E.
+
+Bipartition splits the variables into a support and those that it defines. The defined ones can
+then be eliminated with no gate in sight, and simplifying between rounds makes room for more.
+"""
+
+from cnftools._formula.formula import Formula, formula_pass
+from preprocess._passes.eliminate import eliminate
+from preprocess._passes.support import with_support
+from preprocess._passes.vivify import vivify
+
+
+@formula_pass
+def forget(formula: Formula, *, effort: float = 1.0) -> Formula:
+    """Find which variables the others define, and eliminate those while clauses get fewer."""
+    formula = with_support(formula, effort)
+    while True:
+        smaller = vivify(eliminate(formula), effort=effort)
+        if len(smaller.clauses) >= len(formula.clauses):
+            return smaller
+        formula = smaller

@@ -1,0 +1,80 @@
+"""Our solver against pycryptosat, through the interface that they share."""
+
+import random
+
+import numpy as np
+import pytest
+
+from cnftools import Formula
+from cnftools._formula.rows import Rows
+from cnftools._sat.oracles.cdcl import Cdcl
+from cnftools._sat.oracles.cryptominisat import CryptoMiniSat
+from tests import brute
+
+
+def satisfies(true, clauses, xors):
+    return all(true & set(c) for c in clauses) and all(len(true & set(x)) % 2 for x in xors)
+
+
+@pytest.mark.parametrize(("num_vars", "seeds"), [(8, 300), (30, 150), (90, 30), (170, 6)])
+def test_incremental_calls_agree(num_vars, seeds):
+    variables, outcomes = np.arange(1, num_vars + 1, dtype=np.int32), set()
+    theirs = CryptoMiniSat(Formula())
+    for seed in range(seeds):
+        rng = random.Random(seed)
+
+        def rows(count, shortest, longest, rng=rng):
+            return [
+                brute.literals(rng, num_vars, rng.randint(shortest, longest)) for _ in range(count)
+            ]
+
+        clauses = rows(int(num_vars * rng.choice([1, 2, 3, 3.5])), 3, 3)
+        xors = rows(rng.choice([0, 2, min(num_vars // 3, 12)]), 2, rng.choice([4, 9]))
+        formula = Formula(clauses, xors=xors, num_vars=num_vars)
+        ours, assumed = Cdcl(formula), []
+        theirs.start_over(formula)
+        for _ in range(25):
+            assumed = assumed[: rng.randint(0, len(assumed))] + rows(1, 0, 3)[0]
+            outcome = ours.solve(assumed)
+            assert outcome == theirs.solve(assumed), seed
+            outcomes.add(outcome)
+            if outcome:
+                true = set(np.where(ours.values(variables), variables, -variables).tolist())
+                assert satisfies(true, clauses + [[x] for x in assumed], xors), seed
+            more_clauses, more_xors = rows(rng.randint(0, 2), 1, 5), rows(rng.random() < 0.1, 1, 6)
+            clauses, xors = clauses + more_clauses, xors + more_xors
+            for oracle in ours, theirs:
+                oracle.add_clauses(Rows.of(more_clauses))
+                oracle.add_xors(Rows.of(more_xors))
+    assert outcomes == {True, False}
+
+
+def pigeonhole(holes):
+    def sits(pigeon, hole):
+        return pigeon * holes + hole + 1
+
+    pigeons = range(holes + 1)
+    clauses = [[sits(p, h) for h in range(holes)] for p in pigeons]
+    clauses += [[-sits(p, h), -sits(q, h)] for h in range(holes) for p in pigeons for q in range(p)]
+    return Formula(clauses)
+
+
+@pytest.mark.parametrize("oracle", [Cdcl, CryptoMiniSat])
+def test_a_call_out_of_conflicts_can_be_resumed(oracle):
+    solver = oracle(pigeonhole(8))
+    assert solver.solve(conflicts=10) is None
+    assert solver.solve() is False
+
+
+def test_steps_bound_a_call():
+    assert Cdcl(pigeonhole(12), steps=10_000).solve() is None
+
+
+def test_gauss_jordan_decides_wide_systems_with_no_conflict():
+    rng = random.Random(1)
+    xors = [brute.literals(rng, 300, 150) for _ in range(280)]
+    solver, variables = Cdcl(Formula(xors=xors)), np.arange(1, 301, dtype=np.int32)
+    assert solver.solve(conflicts=1)
+    assert satisfies(
+        set(np.where(solver.values(variables), variables, -variables).tolist()), [], xors
+    )
