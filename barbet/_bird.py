@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from barbet._covered_xors import NARROW
+from barbet._linear import with_encoded_xors
 from barbet._reconstruct import joined
-from barbet._recover import DEFAULT_SIZE, recover
+from barbet._recover import recover
 from cnftools._budget import check_time
 from cnftools._formula.formula import NO_VARIABLES, Formula, changed, with_rows
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
@@ -77,7 +79,6 @@ class Bird:
         simplify, _, cut = self._inprocessing
         if cut is None:
             return simplify(formula)
-        recovered = recover(
-            simplify(xors_as_clauses(formula, cut)), max_size=max(cut, DEFAULT_SIZE)
-        )
-        return joined(recovered, only_hidden=True)
+        # A wide XOR that only short clauses cover is an exactly-one, which search does better on.
+        recovered = recover(simplify(xors_as_clauses(formula, cut)), max_size=max(cut, NARROW))
+        return joined(with_encoded_xors(recovered), only_hidden=True)

@@ -5,13 +5,17 @@ several combinations at once, so the XOR is found after strengthening has mangle
 
 A clause is listed under its rarest variable alone. A clause within the base has that variable
 in the base too, so nothing is missed, and a variable in a million clauses has a short list.
+
+A wide base is always tried if a good part of its XOR's clauses are there, since they pay for it.
+Other wide bases share a budget in proportion to the input.
 """
 
 import numpy as np
 
-from cnftools._budget import poll_signals
+from cnftools._budget import Budget, exhausted, poll_signals
 from cnftools._formula.rows import Mask, RowBuffer, Rows, end_xor, is_odd, row_at, row_count
 from cnftools._kernels import (
+    Floats,
     Int8s,
     Int32s,
     Int64s,
@@ -22,6 +26,8 @@ from cnftools._kernels import (
     popcount,
     shift_right,
 )
+from cnftools._structures.random import mix
+from cnftools._structures.refutation import Refuter, refute
 from cnftools._structures.sorting import item_of, keyed, sort_keys
 
 _WORD_BITS = 6  # a word of the bitfield holds the combinations of six variables
@@ -35,21 +41,30 @@ _CLEAR_AT = (  # the combinations in a word whose bit i is clear
     0x00000000FFFFFFFF,
 )
 _SHORT_LIST = 64
+NARROW = 5  # a base of up to this size is always tried
+_WIDEST_BITFIELD = 12
+_STEPS, _STEPS_A_LITERAL = 2_000_000, 4
 
 
 class _Search(State):
     clauses: RowBuffer
     max_size: int
+    always_tried: int  # the size up to which no base is passed over
     use_abstractions: bool
     intact_only: bool
     starts: Int32s  # by variable, into `occurrences`
     occurrences: Int64s  # a clause's 32-bit abstraction, then its index
-    positions: Int8s  # by variable: one more than its place in the base
+    shares: Floats  # by variable: the most of a base's combinations that its list can cover
+    tallies: Int32s  # by a hash of their variables and parity: how many wide clauses there are
+    positions: Int32s  # by variable: one more than its place in the base
     found: Int64s  # a bit a combination; bit i of a combination says literal i is negative
+    within: Int32s  # for a base too wide for `found`: the clauses over its variables
+    refuter: Refuter
     siblings: Int32s  # clauses with the base's own variables and parity
     was_base: Int8s
     replaced: Int8s
     xors: RowBuffer
+    budget: Budget
 
 
 @kernel
@@ -94,6 +109,39 @@ def _list_clauses(search: _Search, frequencies: Int32s) -> None:
 
 
 @kernel
+def _tally_slot(search: _Search, clause: Span) -> int:
+    digest = int(is_odd(clause))
+    for literal in clause:
+        digest = mix(digest ^ 2 * abs(literal))
+    return digest & (len(search.tallies) - 1)
+
+
+@entry
+def _survey_clauses(search: _Search, frequencies: Int32s) -> None:
+    search.shares.grow(len(frequencies), 0.0)
+    for index in range(row_count(search.clauses)):
+        poll_signals(index)
+        clause = row_at(search.clauses, index)
+        if search.always_tried < len(clause) <= search.max_size:
+            search.tallies[_tally_slot(search, clause)] += 1
+        if len(clause):
+            search.shares[_rarest_variable(clause, frequencies)] += 2 / (1 << min(len(clause), 60))
+
+
+@kernel
+def _is_worth_trying(search: _Search, base: Span) -> bool:
+    if len(base) <= search.always_tried:
+        return True
+    present, needed = search.tallies[_tally_slot(search, base)], 1 << min(len(base) - 1, 60)
+    if search.intact_only or 4 * present >= needed:
+        return present >= needed or not search.intact_only
+    share = 0.0
+    for literal in base:
+        share += search.shares[abs(literal)]
+    return share >= 1 and not exhausted(search.budget)
+
+
+@kernel
 def _cover(search: _Search, present: int, negative: int) -> None:
     """Mark every combination that agrees with `negative` on the `present` positions."""
     within_word = -1
@@ -112,9 +160,12 @@ def _check_clause(search: _Search, base: Span, index: int) -> None:
         position = search.positions[abs(literal)] - 1
         if position < 0:
             return
-        present |= 1 << position
-        negative |= (literal < 0) << position
-    _cover(search, present, negative)
+        present |= 1 << (position & 63)
+        negative |= (literal < 0) << (position & 63)
+    if len(base) <= _WIDEST_BITFIELD:
+        _cover(search, present, negative)
+    else:
+        search.within.append(index)
     if len(clause) == len(base) and is_odd(clause) == is_odd(base):
         search.siblings.append(index)
 
@@ -134,7 +185,9 @@ def _first_at_least(keys: Int64s, start: int, stop: int, key: int) -> int:
 def _check_list(search: _Search, base: Span, variable: int) -> None:
     entries, allowed = search.occurrences, _abstraction(base) if search.use_abstractions else -1
     start, stop = search.starts[variable], search.starts[variable + 1]
-    if stop - start <= max(_SHORT_LIST, 8 << len(base)) or not search.use_abstractions:
+    lookups = 8 << min(len(base), 32)
+    search.budget.spent += (len(base) > NARROW) * (1 + (min(stop - start, 4 * lookups) >> 2))
+    if stop - start <= max(_SHORT_LIST, lookups) or not search.use_abstractions:
         for at in range(start, stop):
             if shift_right(entries[at], 32) & ~allowed == 0:
                 _check_clause(search, base, item_of(entries[at]))
@@ -151,6 +204,9 @@ def _check_list(search: _Search, base: Span, variable: int) -> None:
 
 @kernel
 def _is_complete(search: _Search, base: Span) -> bool:
+    if len(base) > _WIDEST_BITFIELD:
+        search.refuter.xor_size, search.refuter.xor_is_odd = len(base), is_odd(base)
+        return refute(search.refuter, search.within.whole())
     in_range = -1 if len(base) >= _WORD_BITS else (1 << (1 << len(base))) - 1
     for word in range(len(search.found)):
         # An odd XOR needs the clauses with an even number of negations.
@@ -165,15 +221,15 @@ def _is_complete(search: _Search, base: Span) -> bool:
 def _find_one_xor(search: _Search, base: Span) -> None:
     search.siblings.clear()
     search.found.clear()
-    search.found.grow(1 << max(len(base) - _WORD_BITS, 0), 0)
+    search.within.clear()
+    if len(base) <= _WIDEST_BITFIELD:
+        search.found.grow(1 << max(len(base) - _WORD_BITS, 0), 0)
     for position in range(len(base)):
         search.positions[abs(base[position])] = position + 1
     for literal in base:
         _check_list(search, base, abs(literal))
-    if search.intact_only:
-        complete = len(search.siblings) == 1 << (len(base) - 1)
-    else:
-        complete = _is_complete(search, base)
+    complete = len(search.siblings) == 1 << min(len(base) - 1, 60)
+    complete = complete or (not search.intact_only and _is_complete(search, base))
     for sibling in search.siblings:
         search.was_base[sibling] = 1
         search.replaced[sibling] = complete
@@ -188,30 +244,46 @@ def _find_one_xor(search: _Search, base: Span) -> None:
 @entry
 def _find_xors(search: _Search) -> None:
     search.positions.grow(len(search.starts), 0)
+    search.refuter.values.grow(len(search.starts), 0)
     search.was_base.grow(row_count(search.clauses), 0)
     search.replaced.grow(row_count(search.clauses), 0)
     for index in range(row_count(search.clauses)):
         poll_signals(index << 4)
         base = row_at(search.clauses, index)
-        if 2 <= len(base) <= search.max_size and not search.was_base[index]:
+        is_new = 2 <= len(base) <= search.max_size and not search.was_base[index]
+        if is_new and _is_worth_trying(search, base):
             _find_one_xor(search, base)
 
 
 def covered_xors(
     clauses: Rows,
     num_vars: int,
-    max_size: int,
+    max_size: int | None = None,
     *,
     intact_only: bool = False,
     use_abstractions: bool = True,
 ) -> tuple[Rows, Mask]:
     """The XORs that distinct clauses cover, and which of the clauses those XORs imply."""
+    lengths, buffer = clauses.lengths(), RowBuffer.reading(clauses)
+    widest = min(int(lengths.max(initial=0)), max_size or num_vars)
+    if intact_only:
+        widest = min(widest, len(clauses).bit_length())
+    always_tried = widest if max_size else NARROW
+    wide = int(((lengths > always_tried) & (lengths <= widest)).sum())
+    budget = Budget(_STEPS + _STEPS_A_LITERAL * len(clauses.literals))
     search = _Search(
-        clauses=RowBuffer.reading(clauses),
-        max_size=max_size,
+        clauses=buffer,
+        max_size=widest,
+        always_tried=always_tried,
         use_abstractions=use_abstractions,
         intact_only=intact_only,
+        tallies=np.zeros(1 << (2 * wide).bit_length(), np.int32),
+        refuter=Refuter(clauses=buffer, budget=budget),
+        budget=budget,
     )
-    _list_clauses(search, np.zeros(num_vars + 1, np.int32))
+    frequencies = np.zeros(num_vars + 1, np.int32)
+    _list_clauses(search, frequencies)
+    if wide:
+        _survey_clauses(search, frequencies)
     _find_xors(search)
     return search.xors.take(), search.replaced.take() != 0

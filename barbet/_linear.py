@@ -4,7 +4,6 @@ import numpy as np
 
 from barbet._covered_xors import covered_xors
 from barbet._reconstruct import reconstruct
-from barbet._recover import DEFAULT_SIZE
 from barbet._reduced_xors import (
     NEEDED_COUNTED,
     NEEDED_HIDDEN,
@@ -30,16 +29,16 @@ def linear(formula: Formula) -> Formula:
     """
     budget = Budget(_STEPS)
     formula = without_spare_variables(with_encoded_xors(formula), budget)
-    mangled, _ = covered_xors(formula.clauses, formula.num_vars, DEFAULT_SIZE)
+    mangled, _ = covered_xors(formula.clauses, formula.num_vars)
     ranks = np.full(formula.num_vars + 1, NEEDED_COUNTED, np.int8)
     facts, _ = reduced_xors(formula.xors + mangled, ranks, roles_of(formula), budget)
     return with_xors(formula, formula.xors + facts)
 
 
-def with_encoded_xors(formula: Formula, max_size: int = 6) -> Formula:
+def with_encoded_xors(formula: Formula) -> Formula:
     """Trade each full set of an XOR's clauses for the XOR."""
     clauses = formula.clauses.distinct()
-    found, replaced = covered_xors(clauses, formula.num_vars, max_size, intact_only=True)
+    found, replaced = covered_xors(clauses, formula.num_vars, intact_only=True)
     return changed(
         formula, clauses=clauses.where(~replaced), xors=(formula.xors + found).distinct()
     )

@@ -5,12 +5,13 @@ import numpy as np
 from cnftools._formula.rows import NO_ROWS, Mask, Rows
 
 
-def matched_xors(clauses: Rows, max_size: int) -> tuple[Rows, Mask]:
+def matched_xors(clauses: Rows, max_size: int | None) -> tuple[Rows, Mask]:
     """The XORs whose clauses are all among the distinct `clauses`, and which those are."""
     xors, replaced = NO_ROWS, np.zeros(len(clauses), np.bool_)
-    for size in range(2, max_size + 1):
+    widest = len(clauses).bit_length()
+    for size in range(2, min(widest, max_size or widest) + 1):
         table = clauses.table(size)
-        if not len(table):
+        if len(table) < 1 << (size - 1):
             continue
         keys = np.abs(table)
         keys[(table < 0).sum(axis=1) % 2 == 1, 0] *= -1  # each row is now its clause's XOR

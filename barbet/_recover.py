@@ -9,28 +9,28 @@ from cnftools._formula.formula import Formula, changed, noting, with_xors
 from cnftools._formula.rows import NO_ROWS, Rows
 
 METHODS = ("barbet", "heule", "complete")
-LEAST_SIZE, DEFAULT_SIZE, GREATEST_SIZE = 2, 5, 12
+LEAST_SIZE = 2
 
 _STEPS = 500_000_000
 
 
 def recover(
-    formula: Formula, *, method: str = "barbet", max_size: int = DEFAULT_SIZE, effort: float = 1.0
+    formula: Formula, *, method: str = "barbet", max_size: int | None = None, effort: float = 1.0
 ) -> Formula:
     """Write out the XORs that the clauses encode. The variables and the models stay the same.
 
-    The complete method goes on to a basis of all XORs that the formula implies, of any length,
-    as far as `effort` allows, and notes whether it finished.
+    They may have any width, unless `max_size` limits it. The complete method goes on to a basis of
+    all XORs that the formula implies, as far as `effort` allows, and notes whether it finished.
     """
-    method, max_size = choice(method, "method", METHODS), whole(max_size, "max_size")
-    if not LEAST_SIZE <= max_size <= GREATEST_SIZE:
-        raise BarbetError(f"max_size is {max_size}, not from {LEAST_SIZE} to {GREATEST_SIZE}")
+    method = choice(method, "method", METHODS)
+    if max_size is not None and (max_size := whole(max_size, "max_size")) < LEAST_SIZE:
+        raise BarbetError(f"max_size is {max_size}, and an XOR has at least {LEAST_SIZE} variables")
     clauses = formula.clauses.distinct()
     if method == "heule":
         found, replaced = matched_xors(clauses, max_size)
     else:
         found, replaced = covered_xors(clauses, formula.num_vars, max_size)
-    xors = (formula.xors + _in_fixed_order(found, max_size)).distinct()
+    xors = (formula.xors + _in_fixed_order(found)).distinct()
     result, is_complete = changed(formula, clauses=clauses.where(~replaced), xors=xors), None
     if method == "complete":
         from barbet._complete.implied_xors import implied_xors
@@ -40,9 +40,9 @@ def recover(
     return changed(noting(result, formula, "recover"), xors_complete=is_complete)
 
 
-def _in_fixed_order(xors: Rows, max_size: int) -> Rows:
+def _in_fixed_order(xors: Rows) -> Rows:
     """By length, then by variables: the order of the clauses leaves no trace."""
     ordered = NO_ROWS
-    for table in map(xors.table, range(LEAST_SIZE, max_size + 1)):
+    for table in map(xors.table, sorted(set(xors.lengths().tolist()))):
         ordered += Rows.of_table(table[np.lexsort([table[:, 0], *np.abs(table).T[::-1]])])
     return ordered

@@ -25,9 +25,14 @@ from barbet_cli._xor_passes import cut_option
 from cnftools._budget import time_limit as limited_to
 from cnftools._dimacs.solutions import solution_text
 from counters._methods import METHODS
-from counters._options import HANDED_DIALECTS, LEAST_EPSILON, PACKAGED_COUNTERS, available_cores
+from counters._options import (
+    HANDED_DIALECTS,
+    LEAST_EPSILON,
+    ORACLES,
+    PACKAGED_COUNTERS,
+    available_cores,
+)
 from counters._report import as_competition_text, as_json_text
-from counters._solve import ORACLES
 
 _SATISFIABLE, _UNSATISFIABLE = 10, 20
 _EXACT = counters.ExactOptions()

@@ -19,9 +19,8 @@ cut_option = click.option(
 )
 max_size_option = click.option(
     "--max-size",
-    type=click.IntRange(_recover.LEAST_SIZE, _recover.GREATEST_SIZE),
-    default=_recover.DEFAULT_SIZE,
-    help="The longest XOR to look for in the clauses.",
+    type=click.IntRange(_recover.LEAST_SIZE),
+    help="The longest XOR to look for in the clauses.  [default: any]",
 )
 
 

@@ -3,7 +3,7 @@
 import contextlib
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 
 from cnftools._arguments import real
@@ -16,6 +16,7 @@ _STEPS_BETWEEN_POLLS = 1 << 17
 _MOST_REWARDED = 8
 
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+_ledger: ContextVar[list["Budget"] | None] = ContextVar("ledger", default=None)
 
 
 @contextlib.contextmanager
@@ -29,6 +30,23 @@ def time_limit(seconds: float | None) -> Iterator[None]:
         yield
     finally:
         _deadline.reset(token)
+
+
+@contextlib.contextmanager
+def metered() -> Iterator[Callable[[], int]]:
+    """A function that gives the steps spent by the budgets made since it was last called."""
+    budgets: list[Budget] = []
+
+    def steps_since() -> int:
+        steps = sum(budget.spent for budget in budgets)
+        budgets.clear()
+        return steps
+
+    token = _ledger.set(budgets)
+    try:
+        yield steps_since
+    finally:
+        _ledger.reset(token)
 
 
 def _now() -> float:
@@ -63,6 +81,8 @@ class Budget(State):
     def __init__(self, limit: int = UNLIMITED) -> None:
         ceiling = min(_MOST_REWARDED * limit, UNLIMITED)
         super().__init__(limit=min(limit, UNLIMITED), ceiling=ceiling, deadline=_deadline.get())
+        if (ledger := _ledger.get()) is not None:
+            ledger.append(self)
 
     def is_spent(self) -> bool:
         return self.spent >= self.limit or _now() > self.deadline

@@ -15,12 +15,12 @@ class Known(NamedTuple):
     models: int
 
 
-def _xor(variables: Iterable[int], odd: bool) -> list[int]:
+def xor_of(variables: Iterable[int], odd: bool) -> list[int]:
     first, *rest = variables
     return [first if odd else -first, *rest]
 
 
-def _solutions(num_vars: int, equations: Iterable[tuple[Iterable[int], bool]]) -> int:
+def linear_solutions(num_vars: int, equations: Iterable[tuple[Iterable[int], bool]]) -> int:
     """Of a linear system. Bit 0 of a row is its right-hand side."""
     basis: dict[int, int] = {}
     for variables, odd in equations:
@@ -46,7 +46,7 @@ def tseitin(vertices: int, seed: int, *, satisfiable: bool = True) -> Known:
             incident[right].append(edge)
     charges = [rng.random() < 0.5 for _ in range(vertices - 1)]
     charges.append((sum(charges) % 2 == 1) == satisfiable)
-    formula = blast(Formula(xors=map(_xor, incident, charges)))
+    formula = blast(Formula(xors=map(xor_of, incident, charges)))
     return Known(Formula(formula.clauses), satisfiable << (vertices + 1))
 
 
@@ -67,8 +67,8 @@ def xor_system(num_vars: int, rows: int, width: int, clauses: int, seed: int) ->
     for size in range(clauses + 1):
         for violated in itertools.combinations(ternaries, size):
             units = [([abs(literal)], literal < 0) for clause in violated for literal in clause]
-            models += (-1) ** size * _solutions(num_vars, equations + units)
-    xors = itertools.starmap(_xor, equations)
+            models += (-1) ** size * linear_solutions(num_vars, equations + units)
+    xors = itertools.starmap(xor_of, equations)
     return Known(Formula(ternaries, xors=xors, num_vars=num_vars), models)
 
 
@@ -83,7 +83,7 @@ def parity_circuit(blocks: int, parities: int, seed: int, *, block_inputs: int =
     taps: list[list[int]] = [[] for _ in range(parities)]
     ways = {0: 1}
     for _ in range(blocks):
-        tables = _input_tables([next(fresh) for _ in range(block_inputs)])
+        tables = input_tables([next(fresh) for _ in range(block_inputs)])
         inputs += tables
         for gate in itertools.islice(fresh, 2 * block_inputs):
             left, right = (rng.choice((v, -v)) for v in rng.sample(sorted(tables), 2))
@@ -96,7 +96,7 @@ def parity_circuit(blocks: int, parities: int, seed: int, *, block_inputs: int =
                 sums[index] ^= tables[wire]
         ways = _convolved(ways, sums, 1 << block_inputs)
     target = rng.choice(sorted(ways))
-    xors = [_xor(tapped, bool(target >> index & 1)) for index, tapped in enumerate(taps)]
+    xors = [xor_of(tapped, bool(target >> index & 1)) for index, tapped in enumerate(taps)]
     return Known(blast(Formula(clauses, xors=xors, projection=inputs)), ways[target])
 
 
@@ -107,9 +107,14 @@ def independent_clauses(widths: Iterable[int]) -> Known:
     return Known(Formula(clauses), math.prod((1 << len(clause)) - 1 for clause in clauses))
 
 
-def _input_tables(inputs: list[int]) -> dict[int, int]:
-    rows = range(1 << len(inputs))
-    return {v: sum(1 << row for row in rows if row >> bit & 1) for bit, v in enumerate(inputs)}
+def input_tables(inputs: list[int]) -> dict[int, int]:
+    """Each input's truth table: bit r is its value in row r."""
+    tables: dict[int, int] = {}
+    for bit, variable in enumerate(inputs):
+        rows = 1 << bit
+        tables = {other: table | table << rows for other, table in tables.items()}
+        tables[variable] = ((1 << rows) - 1) << rows
+    return tables
 
 
 def _table(tables: dict[int, int], literal: int) -> int:

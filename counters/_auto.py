@@ -1,7 +1,7 @@
 """The default method: exact if that is about as quick as an estimate."""
 
 from cnftools._formula.formula import Formula
-from counters._exactly import count_exactly, first_attempt
+from counters._exactly import Portfolio, count_exactly
 from counters._options import Request
 from counters._result import Count
 
@@ -9,9 +9,9 @@ from counters._result import Count
 def count_automatically(formula: Formula, request: Request) -> Count:
     if formula.weights:
         return count_exactly(formula, request)
-    formula, result = first_attempt(formula, request)
-    if result:
+    exact = Portfolio(formula, request)
+    if result := exact.first_attempt():
         return result
     from counters._race import race  # which most small formulas never need
 
-    return race(formula, request)
+    return race(exact, request)

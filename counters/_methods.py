@@ -20,6 +20,7 @@ _HASHING = "_hashing.estimate.count_by_hashing"
 METHODS = {
     "auto": Method("_auto.count_automatically"),
     "exact": Method("_exactly.count_exactly"),
+    "simulate": Method("_simulation.count_by_simulation.count_by_simulation"),
     "approx": Method(_HASHING, "Rounding", first_conflicts=200_000),
     "approxmc1": Method(_HASHING, "ApproxMc1", blasts=False),
     "approxmc2": Method(_HASHING, "ApproxMc2", blasts=False),

@@ -8,8 +8,8 @@ from barbet._blast import check_cut
 from cnftools._arguments import real, whole
 from cnftools._errors import BarbetError
 from cnftools._formula.xor_clauses import DEFAULT_CUT
-from counters._solve import check_oracle
 
+ORACLES = ("bird", "cms")
 PACKAGED_COUNTERS = ("ganak", "approxmc", "tididi")
 LEAST_EPSILON = 0.001  # a cell then has ten million models
 HANDED_DIALECTS = ("mcc", "plain")
@@ -17,6 +17,11 @@ HANDED_DIALECTS = ("mcc", "plain")
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def check_oracle(oracle: str) -> None:
+    if oracle not in ORACLES:
+        raise BarbetError(f"unknown oracle {oracle!r}: choose from {', '.join(ORACLES)}")
 
 
 def _convert_numbers(options: Any) -> None:
@@ -123,7 +128,7 @@ class Request:
             raise BarbetError(f"epsilon is {self.epsilon}, not from {LEAST_EPSILON} to a million")
         if not 0 < self.delta < 1:
             raise BarbetError(f"delta is {self.delta}, not between 0 and 1")
-        if self.scheduler and (self.external or self.method == "exact"):
+        if self.scheduler and (self.external or self.method in ("exact", "simulate")):
             raise BarbetError("only the hashing methods can spread a count over a cluster")
         if self.seed < 0 or self.jobs < 1:
             raise BarbetError("the seed cannot be negative, and jobs must be at least 1")

@@ -5,12 +5,15 @@ from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula
 from counters._options import Request
 from preprocess._pipeline import is_preprocessed, preprocess
+from preprocess._stages import Observer
 
 
-def prepared(formula: Formula, purpose: str, request: Request) -> Formula:
+def prepared(
+    formula: Formula, purpose: str, request: Request, observer: Observer | None = None
+) -> Formula:
     if not request.preprocess or is_preprocessed(formula):
         return formula
-    return preprocess(formula, purpose=purpose, time_limit=seconds_left() / 2)
+    return preprocess(formula, purpose=purpose, time_limit=seconds_left() / 2, observer=observer)
 
 
 def refuse_weights(formula: Formula) -> None:

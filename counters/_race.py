@@ -7,7 +7,7 @@ from collections.abc import Generator
 
 from cnftools._budget import time_limit
 from cnftools._formula.formula import Formula
-from counters._exact.counter import ExactCounter
+from counters._exactly import Portfolio
 from counters._hashing.estimate import Round, Rounds, estimate, on_this_machine
 from counters._options import Request
 from counters._preparation import prepared
@@ -20,21 +20,17 @@ _LEAST_GRACE, _MOST_GRACE = 0.05, 0.5  # seconds
 _WIND_UP = 0.5  # seconds for hashing to send what it has
 
 
-def race(formula: Formula, request: Request) -> Count:
+def race(exact: Portfolio, request: Request) -> Count:
     """The estimate wins only if the exact count does not come about as soon.
 
     Each counter preprocesses for its own purpose, since what helps one slows the other.
     """
-    start, hashing = time.monotonic(), _Hashing(formula, request)
-    exact: ExactCounter | None = None
+    start, hashing = time.monotonic(), _Hashing(exact.formula, request)
     with Workers([hashing.run]) as worker:
         try:
             with contextlib.suppress(MemoryError):  # hashing needs much less
                 with worker.paused(request.jobs == 1):
-                    exact = ExactCounter(
-                        prepared(formula, "exact", request), request.exact, request.seed
-                    )
-                    result = exact.run(_HEAD_START)
+                    result = exact.prepare() or exact.run(_HEAD_START)
                 if result := result or _count_beside(exact, worker, hashing):
                     return result
             worker.ready()
@@ -50,10 +46,10 @@ def race(formula: Formula, request: Request) -> Count:
         try:
             [result] = worker.receive()
         except (MemoryError, ChildProcessError):
-            if exact and (result := exact.run()):
+            if result := exact.run():
                 return result
             raise
-    if exact and not result.exact:
+    if not result.exact:
         return _exact_within_grace(exact, result, time.monotonic() - start)
     return result
 
@@ -82,7 +78,7 @@ class _Hashing:
         yield from on_this_machine(rounds, rest, self.jobs)
 
 
-def _count_beside(exact: ExactCounter, worker: Workers[Count], hashing: _Hashing) -> Count | None:
+def _count_beside(exact: Portfolio, worker: Workers[Count], hashing: _Hashing) -> Count | None:
     """Return the exact count, or None once the worker has something or needs this core."""
     turn, takes_turns = 0.0, hashing.jobs == 1
     while not worker.ready(turn) and not hashing.takes_all_cores:
@@ -94,7 +90,7 @@ def _count_beside(exact: ExactCounter, worker: Workers[Count], hashing: _Hashing
     return None
 
 
-def _exact_within_grace(exact: ExactCounter, estimated: Count, seconds_so_far: float) -> Count:
+def _exact_within_grace(exact: Portfolio, estimated: Count, seconds_so_far: float) -> Count:
     grace = min(max(_LEAST_GRACE, _GRACE * seconds_so_far), _MOST_GRACE)
     try:
         with time_limit(grace):

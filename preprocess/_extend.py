@@ -25,19 +25,23 @@ def extend(original: Formula, preprocessed: Formula, model: Iterable[int]) -> li
     `model` holds the true literals of a model of `preprocessed`; missing ones are solved for.
     """
     given = [whole(literal, "each literal of the model") for literal in each(model, "model")]
-    literals = _completed(preprocessed, given)
-    numbers = _original_numbers(original, preprocessed)
-    carried = numbers * np.sign(literals)
-    is_projected = mask_of(preprocessed.num_vars, counted_variables(preprocessed))[1:]
-    is_binding = is_projected & mask_of(original.num_vars, counted_variables(original))[numbers]
-    oracle = Cdcl(original)
-    # Hidden variables may have changed their meaning; usually they have not, and save the search.
-    if not (
-        oracle.solve(carried[numbers > 0].tolist(), _CONFLICTS_WITH_ALL_VALUES)
-        or oracle.solve(carried[is_binding].tolist())
-    ):
+    literals, oracle = _completed(preprocessed, given), Cdcl(original)
+    if not carried_back(oracle, original, preprocessed, literals):
         raise BarbetError("the model does not extend: was this formula made from that original?")
     return list(checked_model(original, oracle).tolist())
+
+
+def carried_back(oracle: Cdcl, original: Formula, preprocessed: Formula, model: Variables) -> bool:
+    """Whether the oracle of `original` found a model that agrees with that of `preprocessed`."""
+    numbers = _original_numbers(original, preprocessed)
+    carried = numbers * np.sign(model)
+    is_projected = mask_of(preprocessed.num_vars, counted_variables(preprocessed))[1:]
+    is_binding = is_projected & mask_of(original.num_vars, counted_variables(original))[numbers]
+    # Hidden variables may have changed their meaning; usually they have not, and save the search.
+    return bool(
+        oracle.solve(carried[numbers > 0].tolist(), _CONFLICTS_WITH_ALL_VALUES)
+        or oracle.solve(carried[is_binding].tolist())
+    )
 
 
 def _completed(formula: Formula, literals: list[int]) -> Variables:

@@ -39,7 +39,8 @@ _LARGEST_HULL, _HULL_STEPS = 300, 2_000_000  # variables; steps
 
 
 def run_preset(stages: Stages, preset: Preset, effort: float) -> None:
-    simplify_structure(stages)
+    tidy_circuit(stages)
+    reduce_circuit(stages)
     growths = list(preset.growths)
     for _ in range(_MOST_ROUNDS):
         if stages.is_done() or not growths or literal_count(stages.formula) > _LARGEST_TO_SEARCH:
@@ -53,13 +54,17 @@ def run_preset(stages: Stages, preset: Preset, effort: float) -> None:
     stages.run(with_encoded_xors, name="recover")
 
 
-def simplify_structure(stages: Stages) -> None:
-    """Passes in about linear time, which do most of the work on a circuit."""
+def tidy_circuit(stages: Stages) -> None:
+    """Passes in about linear time that leave a circuit's gates as gates."""
     for function in renumber, substitute, gates, subsume:
         stages.run(function)
     stages.run(_linear_then_loosened, name="linear")
     stages.run(probe)
     stages.run(with_support, 0, name="support")
+
+
+def reduce_circuit(stages: Stages) -> None:
+    """Also in about linear time. The two together do most of the work on a circuit."""
     for function in prune, eliminate, renumber:
         stages.run(function)
 

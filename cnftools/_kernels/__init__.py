@@ -4,20 +4,36 @@ Start at `gateway` and `state`. `loader` finds machine code in the `store`, or h
 `toolchain`.
 """
 
-from cnftools._kernels.gateway import entry, kernel
+from cnftools._kernels.gateway import entry, kernel, wide_entry
 from cnftools._kernels.intrinsics import (
     check_signals,
     clock,
+    count_ones,
+    is_zero,
     leading_zeros,
     popcount,
     shift_right,
+    spread,
     trailing_zeros,
     wrapping_add,
     wrapping_multiply,
 )
-from cnftools._kernels.state import Floats, Int8s, Int32s, Int64s, Lists, Records, Span, State
+from cnftools._kernels.state import (
+    Block,
+    Blocks,
+    Floats,
+    Int8s,
+    Int32s,
+    Int64s,
+    Lists,
+    Records,
+    Span,
+    State,
+)
 
 __all__ = [
+    "Block",
+    "Blocks",
     "Floats",
     "Int8s",
     "Int32s",
@@ -28,12 +44,16 @@ __all__ = [
     "State",
     "check_signals",
     "clock",
+    "count_ones",
     "entry",
+    "is_zero",
     "kernel",
     "leading_zeros",
     "popcount",
     "shift_right",
+    "spread",
     "trailing_zeros",
+    "wide_entry",
     "wrapping_add",
     "wrapping_multiply",
 ]

@@ -15,20 +15,20 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from cnftools._kernels import store
+from cnftools._kernels.instruction_sets import builds_of
 
 _MOST_COMPILERS = 4
 _EXCEPTION_LINE = re.compile(r"^[\w.]*(?:Error|Exception)\b.*", re.MULTILINE)
 
 
 def kernel_modules() -> list[str]:
-    """The modules that have an entry, and so a library."""
-    root = Path(store.ROOT)
-    paths = sorted(path for package in store.PACKAGES for path in (root / package).rglob("*.py"))
-    return [
-        ".".join(path.relative_to(root).with_suffix("").parts)
-        for path in paths
-        if b"\n@entry\n" in path.read_bytes()
-    ]
+    """The modules that have an entry, and so a library; those with a wide one have several."""
+    root, modules = Path(store.ROOT), []
+    for path in sorted(p for package in store.PACKAGES for p in (root / package).rglob("*.py")):
+        module, source = ".".join(path.relative_to(root).with_suffix("").parts), path.read_bytes()
+        modules += [module] * (b"\n@entry\n" in source)
+        modules += builds_of(module) * (b"\n@wide_entry\n" in source)
+    return modules
 
 
 def compile_modules(modules: list[str], folder: str, link: bool = True) -> list[str]:

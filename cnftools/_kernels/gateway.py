@@ -10,6 +10,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from cnftools._kernels import loader
+from cnftools._kernels.instruction_sets import chosen_set
 from cnftools._kernels.state import State, Vector
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -48,8 +49,8 @@ def _checked(kind: type, value: Any) -> Any:
 class Entry(Generic[Result]):
     """A kernel that Python may call too. A vector argument takes a numpy array, uncopied."""
 
-    def __init__(self, source: Callable[..., Result]) -> None:
-        self.kernel_source = source
+    def __init__(self, source: Callable[..., Result], is_wide: bool) -> None:
+        self.kernel_source, self._is_wide = source, is_wide
         kinds = inspect.get_annotations(source)
         self._result = _SCALARS.get(kinds.pop("return"))
         self._kinds = list(kinds.values())
@@ -57,7 +58,8 @@ class Entry(Generic[Result]):
     @functools.cached_property
     def _compiled(self) -> Any:
         source = self.kernel_source
-        address = loader.library(source.__module__)(f"call_{symbol_of(source)}")
+        build = f"{source.__module__}@{chosen_set()}" if self._is_wide else source.__module__
+        address = loader.library(build)(f"call_{symbol_of(source)}")
         words = [_SCALARS.get(kind, ctypes.c_void_p) for kind in self._kinds]
         return ctypes.PYFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *words)(address)
 
@@ -75,4 +77,9 @@ class Entry(Generic[Result]):
 
 
 def entry(function: Callable[..., Result]) -> Entry[Result]:
-    return Entry(function)
+    return Entry(function, is_wide=False)
+
+
+def wide_entry(function: Callable[..., Result]) -> Entry[Result]:
+    """An entry that is built for each set of vector instructions, and runs on the widest."""
+    return Entry(function, is_wide=True)

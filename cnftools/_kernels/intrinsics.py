@@ -4,6 +4,7 @@ import ctypes
 import time
 
 from cnftools._kernels.polling import poll
+from cnftools._kernels.state import Block
 
 _WORD = (1 << 64) - 1
 
@@ -46,3 +47,16 @@ def check_signals() -> None:
     """Run Python's signal handlers, or a worker's hook; what they raise unwinds the kernel."""
     poll()
     ctypes.pythonapi.PyErr_CheckSignals()
+
+
+def spread(word: int) -> Block:
+    """The word, repeated to fill a block."""
+    raise NotImplementedError("only kernels have blocks")
+
+
+def is_zero(block: Block) -> bool:
+    raise NotImplementedError("only kernels have blocks")
+
+
+def count_ones(block: Block) -> int:
+    raise NotImplementedError("only kernels have blocks")

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 DATA, SIZE, CAPACITY, VECTOR_WORDS = range(4)
+BLOCK_WORDS = 8
 
 _libc = ctypes.CDLL(None)
 _libc.free.restype = None
@@ -139,6 +140,29 @@ class Int64s(Vector[int]):
 
 class Floats(Vector[float]):
     dtype = np.dtype(np.float64)
+
+
+class Block:
+    """512 bits in a kernel, with the operators `&`, `|`, `^` and `~`."""
+
+    if TYPE_CHECKING:
+
+        def __and__(self, other: "Block") -> "Block": ...
+        def __or__(self, other: "Block") -> "Block": ...
+        def __xor__(self, other: "Block") -> "Block": ...
+        def __invert__(self) -> "Block": ...
+
+
+class Blocks(Vector[Block]):
+    dtype = np.dtype((np.void, 8 * BLOCK_WORDS))
+
+    def allocate(self, size: int) -> NDArray[np.uint8]:
+        """Zeros, each block in one cache line. Return their bytes, a row for each block."""
+        width = self.dtype.itemsize
+        spare = np.zeros((size + 1) * width, np.uint8)
+        aligned = spare[-spare.ctypes.data % width :][: size * width]
+        self.borrow(aligned.view(self.dtype))
+        return aligned.reshape(size, width)
 
 
 class Lists(Vector[Int32s]):

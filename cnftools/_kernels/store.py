@@ -19,7 +19,15 @@ CHECK_BOUNDS = os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
 
 _GATEWAY = b"\nfrom cnftools._kernels import"
 _IMPORT = re.compile(rf"\nfrom ((?:{'|'.join(PACKAGES)})\.[\w.]+) import".encode())
-_TOOLCHAIN = ("state", "gateway", "toolchain.lowering", "toolchain.runtime", "toolchain.compiler")
+_TOOLCHAIN = (
+    "state",
+    "gateway",
+    "instruction_sets",
+    "toolchain.lowering",
+    "toolchain.operations",
+    "toolchain.runtime",
+    "toolchain.compiler",
+)
 
 
 def _source(module: str) -> bytes:
@@ -47,7 +55,7 @@ def _digest(module: str) -> bytes:
 
 
 def file_stem(module: str) -> str:
-    return f"{module.replace('.', '-')}-{_digest(module).hex()[:20]}"
+    return f"{module.replace('.', '-')}-{_digest(module.partition('@')[0]).hex()[:20]}"
 
 
 def file_name(stem: str, code: bytes, suffix: str) -> str:

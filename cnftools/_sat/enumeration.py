@@ -15,6 +15,7 @@ class Enumeration(State):
     models: Int8s  # a row of values for each
     found: int
     solver_calls: int
+    goes_on: bool  # past the limit, in a later call, so the last model is blocked too
 
 
 @entry
@@ -31,7 +32,7 @@ def enumerate_models(s: Solver, e: Enumeration, limit: int, conflicts: int) -> i
         for variable in e.sampled:
             e.models.append(s.values[2 * variable] > 0)
             blocking.append(2 * variable + e.models.last())
-        if e.found < limit:
+        if e.found < limit or e.goes_on:
             shorten_false_clause(s)
             add_clause(s, blocking.whole())
     return SATISFIABLE

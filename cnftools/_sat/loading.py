@@ -14,13 +14,16 @@ from cnftools._sat.order import prefer
 from cnftools._sat.state import Solver, grow_solver
 from cnftools._structures.graphs import row_components
 
-_LARGEST_MATRIX = 1 << 24  # rows times columns
+_LARGEST_MATRIX, _LARGEST_OF_ANY = 1 << 24, 1 << 30  # rows times columns
 
 
-def new_solver(formula: Formula, steps: int = UNLIMITED) -> Solver:
-    """Short XORs become clauses, whose reasons are short, as well as rows of a matrix."""
-    xors = formula.xors
-    is_short, fits = xors.lengths() <= DEFAULT_CUT, _fits_a_matrix(xors, formula.num_vars)
+def new_solver(formula: Formula, steps: int = UNLIMITED, *, any_matrix: bool = False) -> Solver:
+    """Short XORs become clauses, whose reasons are short, as well as rows of a matrix.
+
+    `any_matrix` is for a formula that needs elimination, and hardly any search.
+    """
+    xors, largest = formula.xors, _LARGEST_OF_ANY if any_matrix else _LARGEST_MATRIX
+    is_short, fits = xors.lengths() <= DEFAULT_CUT, _fits_a_matrix(xors, formula.num_vars, largest)
     blasted = xors_as_clauses(changed(formula, xors=xors.where(is_short | ~fits)))
     solver = Solver(budget=Budget(steps))
     declare(solver, blasted.num_vars)
@@ -31,13 +34,13 @@ def new_solver(formula: Formula, steps: int = UNLIMITED) -> Solver:
     return solver
 
 
-def _fits_a_matrix(xors: Rows, num_vars: int) -> Mask:
+def _fits_a_matrix(xors: Rows, num_vars: int, largest: int) -> Mask:
     """Whether each XOR's connected set is worth a matrix: neither huge, nor one short row."""
     if not len(xors):
         return np.zeros(0, np.bool_)
     of_rows, of_variables = row_components(xors, num_vars)
     heights, widths = np.bincount(of_rows)[of_rows], np.bincount(of_variables)[of_rows]
-    return np.asarray((heights * widths <= _LARGEST_MATRIX) & (widths > DEFAULT_CUT))
+    return np.asarray((heights * widths <= largest) & (widths > DEFAULT_CUT))
 
 
 @entry

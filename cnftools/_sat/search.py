@@ -137,6 +137,9 @@ def _phase(s: Solver, variable: int) -> int:
 def _begin_call(s: Solver) -> None:
     if s.matrices.is_stale:
         build_matrices(s)
+    if s.schedule.is_paused:
+        s.schedule.is_paused = False
+        return
     if s.order.uses_scores:
         use_scores(s.order, False)
     s.schedule.switches, s.schedule.next_switch = 0, s.schedule.conflicts + _FIRST_SWITCH
@@ -166,6 +169,7 @@ def solve(s: Solver, conflicts: int) -> int:
             if not variable:
                 return SATISFIABLE
             if s.schedule.conflicts >= last_conflict or exhausted(s.budget):
+                s.schedule.is_paused = s.schedule.conflicts < last_conflict
                 return UNKNOWN
             decide(s, 2 * variable + _phase(s, variable))
     return UNSATISFIABLE

@@ -69,6 +69,7 @@ class Schedule(State):
     next_switch: int
     switches: int
     longest_trail: int
+    is_paused: bool  # the budget ended the last call, so the next one goes on with its schedule
 
 
 class Solver(State):

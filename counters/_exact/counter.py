@@ -2,7 +2,6 @@
 
 import hashlib
 import math
-from decimal import Decimal
 
 import numpy as np
 
@@ -37,15 +36,16 @@ class ExactCounter:
     ) -> None:
         """A run that `is_brief` could not repay a long search for a good decomposition."""
         self._retry_steps = _DECOMPOSITION_STEPS // (8 if is_brief else 1)
-        self._formula, self._options, self._seed = formula, options, seed
+        self.formula, self._options, self._seed = formula, options, seed
         self._weights = IntegerWeights(formula)
         self._hash_bits, self._allowed_delta = options.hash_bits, options.cache_delta
         self.tree: Decomposition | None = None
         self.state = self._new_state()
         self._is_started = self._is_broken = False
+        self.steps = 0
 
     def _new_state(self) -> Counter:
-        formula, weights, options = self._formula, self._weights, self._options
+        formula, weights, options = self.formula, self._weights, self._options
         roles, solver = roles_of(formula), new_solver(formula)
         if not options.support:
             roles[roles == DEFINED] = COUNTED
@@ -80,7 +80,7 @@ class ExactCounter:
         )
 
     def _decompose(self) -> None:
-        formula = self._formula
+        formula = self.formula
         rows = formula.clauses + formula.xors
         self.tree = decomposition(
             rows, formula.num_vars, _DECOMPOSITION_STEPS, self._seed % 1009, self._retry_steps
@@ -116,6 +116,7 @@ class ExactCounter:
         # An exception in a kernel leaves a step half done, and the search must not resume.
         self._is_broken = True
         result = self._search(steps)
+        self.steps = self.state.steps_before = self.steps + self.state.solver.budget.spent
         self._is_broken = False
         if result is None:
             check_time()
@@ -141,14 +142,9 @@ class ExactCounter:
     def _result(self, satisfiable: bool) -> Count:
         state, hashed = self.state, self.state.cache.hashed
         mantissa, exponent = from_limbs(state.product.array().tolist()) if satisfiable else (0, 0)
-        value: int | Decimal = (
-            self._weights.count(mantissa, exponent)
-            if self._formula.weights
-            else mantissa << exponent
-        )
         pairs = 0 if self._options.exact_keys else hashed * (hashed - 1) // 2
         return Count(
-            value=value,
+            value=self._weights.count(mantissa, exponent),
             exact=True,
             satisfiable=satisfiable,
             delta=math.ldexp(pairs, -self._hash_bits),

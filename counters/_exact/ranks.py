@@ -1,4 +1,6 @@
-"""Counts a component that has only XORs, with no search.
+"""Counts a component that is linear, with no search.
+
+Beside XORs it may have equivalences, which is what AND gates become once an input is true.
 
 With the columns outside the projection first, each row whose pivot is projected constrains
 projected variables alone. Their number is rank A less the rank of A's other columns.
@@ -8,12 +10,14 @@ from cnftools._budget import poll_signals
 from cnftools._formula.roles import COUNTED, WEIGHTED
 from cnftools._kernels import kernel
 from cnftools._structures.gf2 import CONTRADICTORY, insert_row, reset_echelon
+from cnftools._structures.sorting import sort_keys
 from counters._exact.arithmetic.numbers import double
 from counters._exact.splitting import xor_start
 from counters._exact.state import (
     TRUE_WEIGHT,
     Component,
     Counter,
+    clauses_of,
     variables_of,
     weigh,
     xors_of,
@@ -23,14 +27,39 @@ _LARGEST_MATRIX = 1 << 32  # bits
 
 
 @kernel
+def _are_equivalences(c: Counter, component: Component) -> bool:
+    """Leave each clause in `pairs` as two codes, the first positive, and a bit if negated so."""
+    pairs, values = c.pairs, c.solver.values
+    pairs.clear()
+    for at in clauses_of(c, component):
+        first = second = 0
+        while c.constraints[at]:
+            if not values[c.constraints[at]]:
+                if first:
+                    return False
+                first, second = second, c.constraints[at]
+            at += 1
+        pairs.append((first & ~1) << 32 | (second ^ first & 1) << 1 | first & 1)
+    sort_keys(pairs, 0, len(pairs))
+    kept = 0
+    for pair in pairs:
+        if not kept or pair != pairs[kept - 1]:
+            if pair != (pairs[kept - 1] | 1 if kept & 1 else pair & ~1):
+                return False
+            pairs[kept], kept = pair, kept + 1
+    pairs.truncate(kept)
+    return not kept & 1
+
+
+@kernel
 def is_linear(c: Counter, component: Component) -> bool:
     variables = variables_of(c, component)
-    if component.clauses:
+    if not component.xors or not _are_equivalences(c, component):
         return False
     for variable in variables:
         if c.roles[variable] == WEIGHTED:
             return False
-    return len(variables) * len(xors_of(c, component)) <= _LARGEST_MATRIX
+    return len(variables) * (component.xors + component.clauses // 2) <= _LARGEST_MATRIX
 
 
 @kernel
@@ -52,6 +81,12 @@ def count_by_ranks(c: Counter, component: Component) -> bool:
         if c.has_weights[variable]:
             weigh(c, variable, TRUE_WEIGHT)
     reset_echelon(c.system, len(variables))
+    for at in range(0, len(c.pairs), 2):
+        row.clear()
+        row.append(columns[c.pairs[at] >> 33])
+        row.append(columns[(c.pairs[at] & 0xFFFFFFFF) >> 2])
+        if insert_row(c.system, row.whole(), not c.pairs[at] & 2) == CONTRADICTORY:
+            return False
     for name in xors_of(c, component):
         poll_signals((len(c.system.pivots) + 1) << 8)
         row.clear()

@@ -90,7 +90,9 @@ def _enter(c: Counter, index: int) -> None:
         raise MemoryError("the components being counted do not fit the memory limit")
     _save(c, c.product)
     c.frames.grow(len(c.frames) + 1, 0)
-    c.frames.last().component, component = index, c.components[index]
+    frame, component = c.frames.last(), c.components[index]
+    frame.component, frame.first_saved = index, len(c.saved_starts) - 1
+    frame.opened_at = c.steps_before + c.solver.budget.spent
     component.choice = first_literal(c, component.choice)
     decide(c.solver, component.choice)
     _open_branch(c)
@@ -147,12 +149,32 @@ def _visit_next_child(c: Counter) -> None:
         _enter(c, frame.next_child - 1)
 
 
+@kernel
+def _abandon_branches(c: Counter, first_frame: int) -> None:
+    for index in range(first_frame, len(c.frames)):
+        if c.frames[index].has_siblings:
+            purge_since(c.cache, c.frames[index].cache_serial)
+
+
+@entry
+def close_frame(c: Counter, index: int, count: Int64s, has_models: bool) -> None:
+    """Take an open component's count from elsewhere, and drop the search below it."""
+    _abandon_branches(c, index)
+    frame = c.frames[index]
+    _drop_components(c, frame.first_child)
+    backtrack(c.solver, index)
+    while len(c.saved_starts) > frame.first_saved + 1:
+        _restore(c, c.factor)
+    c.frames.truncate(index + 1)
+    frame.has_models = has_models
+    copy_words(c.product, count, 0, len(count))
+    _leave(c)
+
+
 @entry
 def start_over(c: Counter) -> None:
     """Begin the search, keeping the learnt clauses, the scores and what is safe in the cache."""
-    for frame in c.frames:
-        if frame.has_siblings:
-            purge_since(c.cache, frame.cache_serial)
+    _abandon_branches(c, 0)
     backtrack(c.solver, 0)
     _drop_components(c, 1)
     c.frames.clear()

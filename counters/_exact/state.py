@@ -21,6 +21,8 @@ class Frame(State):
     """A component being counted, and the branch of it that is open."""
 
     component: int
+    opened_at: int  # in steps
+    first_saved: int  # where the product above it is, in `saved_starts`
     has_models: bool
     is_second: bool
     first_child: int
@@ -77,6 +79,7 @@ class Counter(State):
     heuristics: Heuristics
     splitter: Splitter
     system: Echelon
+    pairs: Int64s  # the binary clauses of a linear component
     components: Components
     keys: Int32s
     stack_capacity: int
@@ -88,6 +91,7 @@ class Counter(State):
     asserting: Int32s  # pairs of a recent learnt clause and the level at which it is a unit
     candidates: Int64s
     patience: int  # steps that a search for a model may take beyond its slice
+    steps_before: int  # this slice
     decisions: int
     most_hashed: int
     linear_components: int

@@ -22,12 +22,12 @@ from counters._hashing import schemes
 from counters._hashing.cells import BirdCells, Cells, CmsCells
 from counters._hashing.dnf_cells import DnfCells
 from counters._hashing.hash import Hash
+from counters._hashing.parts import components, conjunction, without_free_variables
 from counters._hashing.schemes import (
     Scheme,
 )
 from counters._methods import METHODS
 from counters._options import ExactOptions, Request
-from counters._parts import components, conjunction, without_free_variables
 from counters._preparation import prepared, refuse_weights
 from counters._processes.workers import Workers
 from counters._result import Count, Interrupted

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from barbet import recover
-from barbet._recover import GREATEST_SIZE
+from barbet._blast import GREATEST_CUT
 from cnftools._budget import scaled
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, assemble, changed, has_origins, with_rows
@@ -38,7 +38,7 @@ class Analysis:
     xors: Rows
     sources: list[str]  # given, recovered or planted
     encodings: Callable[[int], Rows]  # an XOR's clauses at the start
-    max_size: int
+    max_size: int | None
     steps: int
     stand_ins: StandIns = field(default_factory=StandIns)
     stages: list[Stage] = field(default_factory=list)
@@ -62,7 +62,7 @@ def follow_passes(
     passes: Sequence[str] = DEFAULT_PASSES,
     *,
     cut: int = 4,
-    max_size: int = 5,
+    max_size: int | None = None,
     plant: int = 0,
     seed: int = 1,
     effort: float = 1,
@@ -88,14 +88,16 @@ def follow_passes(
     return analysis
 
 
-def compare(before: Formula, after: Formula, *, max_size: int = 5, effort: float = 1) -> Analysis:
+def compare(
+    before: Formula, after: Formula, *, max_size: int | None = None, effort: float = 1
+) -> Analysis:
     """Follow the XORs of `before` into what another tool made of it."""
     recovered = recover(before, max_size=max_size)
 
     def encoding(index: int) -> Rows:
         xor = recovered.xors[index]
-        alone = assemble(xors=Rows.of([xor] * (len(xor) <= GREATEST_SIZE)))
-        return xors_as_clauses(alone, GREATEST_SIZE).clauses
+        alone = assemble(xors=Rows.of([xor] * (len(xor) <= GREATEST_CUT)))
+        return xors_as_clauses(alone, GREATEST_CUT).clauses
 
     analysis = Analysis(
         recovered.xors, _sources(before, recovered), encoding, max_size, scaled(_STEPS, effort)

@@ -6,7 +6,6 @@ from barbet._complete.implied_xors import implied_xors
 from barbet._complete.prover import Prover
 from barbet._complete.xor_span import XorSpan
 from barbet._covered_xors import covered_xors
-from barbet._recover import GREATEST_SIZE
 from cnftools._formula.formula import NO_VARIABLES, Formula, with_xors
 from cnftools._formula.rows import Rows
 
@@ -14,14 +13,16 @@ from cnftools._formula.rows import Rows
 class Recovery:
     """The spans are nested, and all but `intact` take in the units."""
 
-    def __init__(self, formula: Formula, max_size: int, steps: int) -> None:
+    def __init__(self, formula: Formula, max_size: int | None, steps: int) -> None:
         self._formula, self._steps = formula, steps
         self._prover: Prover | None = None
         clauses, size = formula.clauses.distinct(), formula.num_vars
         units = Rows.of_table(clauses.table(1))
         whole = formula.xors + covered_xors(clauses, size, max_size, intact_only=True)[0]
         self.found = units + formula.xors + covered_xors(clauses, size, max_size)[0]
-        self.found_at_any_size = self.found + covered_xors(clauses, size, GREATEST_SIZE)[0]
+        self.found_at_any_size = self.found
+        if max_size:
+            self.found_at_any_size += covered_xors(clauses, size)[0]
         self.proved, self.is_complete = implied_xors(
             with_xors(formula, self.found_at_any_size), steps
         )

@@ -63,7 +63,7 @@ def test_long_occurrence_lists_are_searched_in_full():
     assert set(map(tuple, found)) == set(map(tuple, Formula(xors=expected).xors)) != set()
 
 
-@pytest.mark.parametrize("size", range(3, 13))
+@pytest.mark.parametrize("size", range(3, 16))
 @pytest.mark.parametrize("sign", [1, -1])
 def test_mangled_xors_of_every_size(size, sign):
     xor = [sign, *range(2, size + 1)]
@@ -72,8 +72,48 @@ def test_mangled_xors_of_every_size(size, sign):
         clause[: i % size] + clause[i % size + 1 :] for i, clause in enumerate(clauses[:2])
     ]
     assert xor in list(recover(Formula(shortened + clauses[2:]), max_size=size).xors)
-    assert list(recover(Formula(clauses[1:]), max_size=size).xors) == []
+    assert xor in list(recover(Formula(shortened + clauses[2:])).xors)
+    assert list(recover(Formula(clauses), method="heule").xors) == [xor]
+    assert list(recover(Formula(clauses[1:])).xors) == []
     assert list(recover(Formula(clauses), max_size=size - 1).xors) == []
+
+
+def random_cover(rng, size):
+    """The leaves of a random decision tree: clauses that forbid every even assignment."""
+    clauses, pending = [], [[]]
+    while pending:
+        clause = pending.pop()
+        if len(clause) == size:
+            clauses += [clause] * (sum(x < 0 for x in clause) % 2 == 0)
+        elif len(clause) > 1 and pending and rng.random() < 0.3:
+            clauses.append(clause)
+        else:
+            variable = rng.choice([v for v in range(1, size + 1) if v not in map(abs, clause)])
+            pending += [[*clause, variable], [*clause, -variable]]
+    return clauses
+
+
+def test_a_wide_xor_is_found_exactly_when_short_clauses_cover_it():
+    outcomes = []
+    for seed in range(60):
+        rng, size = random.Random(seed), 6 + seed % 10
+        clauses = random_cover(rng, size)
+        if seed % 2:
+            clauses.pop(rng.randrange(len(clauses)))
+        formula, xor = Formula(clauses, num_vars=size), list(range(1, size + 1))
+        holds = all(int(model).bit_count() % 2 for model in brute.models(formula))
+        has_base = any(len(clause) == size for clause in clauses)
+        outcomes.append(xor in list(recover(formula).xors))
+        assert outcomes[-1] == (holds and has_base)
+        assert sorted(brute.models(recover(formula))) == sorted(brute.models(formula))
+    assert 15 < sum(outcomes) < 45
+
+
+def test_exactly_one_of_a_hundred_is_an_xor():
+    variables = list(range(1, 101))
+    pairs = [[-left, -right] for left, right in itertools.combinations(variables, 2)]
+    assert list(recover(Formula([variables, *pairs])).xors) == [variables]
+    assert list(recover(Formula([variables, *pairs[1:]])).xors) == []
 
 
 @pytest.mark.parametrize("cut", range(3, 7))
@@ -116,7 +156,7 @@ def test_a_link_that_matters_is_kept(options):
 def test_options_out_of_range():
     for call in (
         lambda: blast(Formula(), cut=2),
-        lambda: recover(Formula(), max_size=13),
+        lambda: recover(Formula(), max_size=1),
         lambda: recover(Formula(), method="guess"),
     ):
         with pytest.raises(BarbetError):

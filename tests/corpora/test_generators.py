@@ -1,7 +1,7 @@
 import pytest
 
 import cnftools
-from corpora import generators, make_samples
+from corpora import generators, make_samples, xor_families
 from tests import brute
 
 
@@ -13,6 +13,11 @@ def test_known_counts_match_brute_force(seed):
         generators.xor_system(14, 6, 5, 4, seed),
         generators.parity_circuit(2, 3, seed, block_inputs=4),
         generators.independent_clauses([2, 3, seed + 1]),
+        xor_families.wide_tseitin(8, 18, seed),
+        xor_families.wide_tseitin(8, 18, seed, satisfiable=False),
+        xor_families.quadratic_system(8, 5, seed),
+        xor_families.bilinear_system(3, 7, 6, seed),
+        xor_families.toy_cipher(7, 2, 4, seed),
     ):
         assert brute.count(known.formula) == known.models
 

@@ -9,6 +9,7 @@ from cnftools._budget import check_time
 from cnftools._child import Child
 from counters import Interrupted, _race, count
 from counters._exact.counter import ExactCounter
+from counters._exactly import Portfolio
 from counters._hashing import estimate as _hashing
 from counters._hashing.schemes import Rounding
 from tests.counters._hashing.test_guarantees import chain
@@ -21,7 +22,9 @@ def no_head_start(monkeypatch):
 
 @pytest.fixture
 def exact_never_ends(monkeypatch):
-    monkeypatch.setattr(ExactCounter, "run", lambda *_: time.sleep(0.01))
+    monkeypatch.setattr(Portfolio, "run", lambda *_: time.sleep(0.01))
+    monkeypatch.setattr(Portfolio, "first_attempt", lambda _: None)
+    monkeypatch.setattr(Portfolio, "prepare", lambda _: None)
 
 
 @pytest.mark.parametrize("jobs", [1, 2, 3])
@@ -74,8 +77,8 @@ def _get_killed(*_, **__):
 
 @pytest.mark.parametrize("failure", [_run_out_of_memory, _get_killed])
 def test_the_exact_counter_goes_on_when_hashing_fails(failure, monkeypatch):
-    run = ExactCounter.run
-    monkeypatch.setattr(ExactCounter, "run", lambda self, *steps: None if steps else run(self))
+    run = Portfolio.run
+    monkeypatch.setattr(Portfolio, "run", lambda self, *steps: None if steps else run(self))
     monkeypatch.setattr(_race, "estimate", failure)
     formula, models = chain(30)
     result = count(formula, jobs=2, preprocess=False)
@@ -100,7 +103,7 @@ def test_ctrl_c_during_the_grace_keeps_the_estimate(monkeypatch):
             raise KeyboardInterrupt
         time.sleep(0.01)
 
-    monkeypatch.setattr(ExactCounter, "run", run)
+    monkeypatch.setattr(Portfolio, "run", run)
     with pytest.raises(Interrupted) as stop:
         count(chain(30)[0], preprocess=False)
     assert stop.value.count.rounds == 3

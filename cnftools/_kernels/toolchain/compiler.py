@@ -1,7 +1,8 @@
 """Turns a module's kernels into one library: `python -m ...compiler FOLDER MODULE...`.
 
 numba translates each kernel once, with calls to other kernels left as declarations. LLVM then
-links and optimises them together, for any CPU of this architecture.
+links and optimises them together, for any CPU of this architecture unless the module's name has
+an instruction set after it.
 """
 
 import functools
@@ -25,7 +26,8 @@ from numba.core import cgutils
 
 from cnftools._kernels import store
 from cnftools._kernels.gateway import Entry, symbol_of
-from cnftools._kernels.toolchain import lowering, runtime
+from cnftools._kernels.instruction_sets import llvm_features
+from cnftools._kernels.toolchain import lowering, operations, runtime
 
 # numpy's own baseline, which has a population count instruction.
 _CPU = "x86-64-v2" if platform.machine() == "x86_64" else "generic"
@@ -90,12 +92,15 @@ def _link(entries: list[FunctionType]) -> Any:
     return linked
 
 
-def _object_code(module_name: str) -> bytes:
+def _object_code(build: str) -> bytes:
+    module_name = build.partition("@")[0]
     members = vars(importlib.import_module(module_name)).values()
     sources: list[Any] = [member.kernel_source for member in members if isinstance(member, Entry)]
     linked = _link([source for source in sources if source.__module__ == module_name])
     target = llvm.Target.from_default_triple()
-    machine = target.create_target_machine(cpu=_CPU, opt=3, reloc="pic", codemodel="small")
+    machine = target.create_target_machine(
+        cpu=_CPU, features=llvm_features(build), opt=3, reloc="pic", codemodel="small"
+    )
     passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
     passes.getModulePassManager().run(linked, passes)
     return bytes(machine.emit_object(linked))
@@ -135,6 +140,7 @@ def compile_module(module_name: str, folder: Path) -> str:
 if __name__ == "__main__":
     os.umask(0o022)  # a file that others can write is never loaded from the cache
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # if ignored, a failed link looks like success
+    operations.define_operations()
     for _symbol in runtime.SYMBOLS:
         llvm.add_symbol(_symbol, _NEVER_CALLED)
     for _name in sys.argv[2:]:

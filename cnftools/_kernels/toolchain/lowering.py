@@ -1,4 +1,4 @@
-"""Teaches numba the types of `state` and the operations of `intrinsics`.
+"""Teaches numba the types of `state`.
 
 Integer items are read as int64 whatever their width, and indices never wrap. Every load and
 store names what it touches (an item, a size, a field), which lets LLVM keep the rest in
@@ -22,11 +22,13 @@ from numba.extending import (
     register_model,
 )
 
-from cnftools._kernels import intrinsics
 from cnftools._kernels.state import (
+    BLOCK_WORDS,
     CAPACITY,
     DATA,
     SIZE,
+    Block,
+    Blocks,
     Floats,
     Int32s,
     Lists,
@@ -38,7 +40,9 @@ from cnftools._kernels.state import (
 from cnftools._kernels.store import CHECK_BOUNDS
 
 WORD, STATUS, POINTER = ir.IntType(64), ir.IntType(32), cgutils.voidptr_t
+BLOCK = ir.VectorType(WORD, BLOCK_WORDS)
 INT, VOID = types.int64, types.none
+_ITEMS: dict[type, type] = {Floats: float, Lists: Int32s, Blocks: Block}
 Value = Any  # of llvmlite, which has no annotations
 
 
@@ -48,12 +52,17 @@ class StateType(types.Type):
         super().__init__(f"{state.__module__}.{state.__name__}")
 
 
+class BlockType(types.Type):
+    def __init__(self) -> None:
+        super().__init__("Block")
+
+
 class VectorType(types.IterableType):
     def __init__(self, vector: type[Vector[Any]], is_span: bool = False) -> None:
         self.vector, self.is_span = vector, is_span
         self.record = vector.record if issubclass(vector, Records) else None
         self.holds_references = bool(self.record) or vector is Lists
-        self.item = numba_type(self.record or {Floats: float, Lists: Int32s}.get(vector, int))
+        self.item = numba_type(self.record or _ITEMS.get(vector, int))
         super().__init__("Span" if is_span else vector.__name__)
 
     @property
@@ -72,12 +81,15 @@ def numba_type(kind: Any) -> Any:
         return types.Tuple([numba_type(part) for part in get_args(kind)])
     if kind in (None, int, float, bool):
         return {None: VOID, int: INT, float: types.float64, bool: types.boolean}[kind]
+    if kind is Block:
+        return BlockType()
     if kind is Span:
         return VectorType(Int32s, is_span=True)
     return VectorType(kind) if issubclass(kind, Vector) else StateType(kind)
 
 
 register_model(StateType)(models.OpaqueModel)
+register_model(BlockType)(lambda manager, kind: models.PrimitiveModel(manager, kind, BLOCK))
 
 
 @register_model(VectorType)
@@ -99,6 +111,7 @@ class _Slot:
 
     def __init__(self, builder: Any, base: Value, offset: Value, kind: Any, name: str) -> None:
         self.builder, self.kind = builder, kind
+        self.alignment = 8 if kind == BLOCK else None  # all that `realloc` promises
         self.address = builder.gep(builder.bitcast(base, POINTER), [offset], inbounds=True)
         node = builder.module.add_metadata
         scalar = node([name, node(["kernels"]), WORD(0)])
@@ -108,15 +121,15 @@ class _Slot:
         return self.builder.bitcast(self.address, self.kind.as_pointer())
 
     def load(self) -> Value:
-        value = self.builder.load(self._typed())
+        value = self.builder.load(self._typed(), align=self.alignment)
         value.set_metadata("tbaa", self.tag)
         return value
 
     def store(self, value: Value) -> None:
-        self.builder.store(value, self._typed()).set_metadata("tbaa", self.tag)
+        self.builder.store(value, self._typed(), self.alignment).set_metadata("tbaa", self.tag)
 
 
-def _call(builder: Any, name: str, result: Any, *arguments: Value) -> Value:
+def call_symbol(builder: Any, name: str, result: Any, *arguments: Value) -> Value:
     shape = ir.FunctionType(result, [argument.type for argument in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), arguments)
 
@@ -147,14 +160,16 @@ class _Items:
             self._check("<", index, self.length())
             index = builder.add(index, builder.extract_value(self.value, 1), flags=["nsw"])
         self._check("<", index, self.size.load())
-        stored = ir.DoubleType() if vector is Floats else ir.IntType(8 * self.item_bytes)
+        stored = {Floats: ir.DoubleType(), Blocks: BLOCK}.get(
+            vector, ir.IntType(8 * self.item_bytes)
+        )
         offset = builder.mul(index, WORD(self.item_bytes), flags=["nsw"])
         return _Slot(builder, self.data.load(), offset, stored, vector.__name__)
 
     def _reserve(self, needed: Value) -> None:
         builder = self.builder
         with builder.if_then(builder.icmp_signed(">", needed, self.capacity.load()), likely=False):
-            done = _call(
+            done = call_symbol(
                 builder, "barbet_reserve", STATUS, self.value, needed, WORD(self.item_bytes)
             )
             self._raise_unless(cgutils.is_not_null(builder, done), MemoryError, "out of memory")
@@ -216,7 +231,7 @@ class _Items:
 
     def free(self) -> None:
         with self.builder.if_then(cgutils.is_not_null(self.builder, self.capacity.load())):
-            _call(self.builder, "free", ir.VoidType(), self.data.load())
+            call_symbol(self.builder, "free", ir.VoidType(), self.data.load())
         self._forget()
 
     def span(self, start: Value, length: Value) -> Value:
@@ -345,24 +360,3 @@ def define_function(function: Any, signature: Any, emit: Callable[..., Value]) -
     @lower_builtin(function, types.VarArg(types.Any))
     def lower(context: Any, builder: Any, _: Any, arguments: list[Value]) -> Value:
         return emit(context, builder, *arguments)
-
-
-def _check_signals(context: Any, builder: Any) -> Value:
-    status = _call(builder, "barbet_check_signals", STATUS)
-    with builder.if_then(cgutils.is_not_null(builder, status), likely=False):
-        builder.ret(status)
-    return context.get_dummy_value()
-
-
-_INTRINSICS: dict[Callable[..., Any], Callable[..., Value]] = {
-    intrinsics.popcount: lambda _, b, word: b.ctpop(word),
-    intrinsics.trailing_zeros: lambda _, b, word: b.cttz(word, cgutils.false_bit),
-    intrinsics.leading_zeros: lambda _, b, word: b.ctlz(word, cgutils.false_bit),
-    intrinsics.shift_right: lambda _, b, word, bits: b.lshr(word, bits),
-    intrinsics.wrapping_add: lambda _, b, left, right: b.add(left, right),
-    intrinsics.wrapping_multiply: lambda _, b, left, right: b.mul(left, right),
-    intrinsics.clock: lambda _, b: _call(b, "barbet_clock", ir.DoubleType()),
-    intrinsics.check_signals: _check_signals,
-}
-for _function, _emit in _INTRINSICS.items():
-    define_function(_function, declared_signature(_function), _emit)

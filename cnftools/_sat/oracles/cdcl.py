@@ -15,8 +15,10 @@ from cnftools._sat.state import SATISFIABLE, UNKNOWN, Solver
 
 
 class Cdcl:
-    def __init__(self, formula: Formula, steps: int = UNLIMITED) -> None:
-        self.solver = new_solver(formula, steps)
+    def __init__(
+        self, formula: Formula, steps: int = UNLIMITED, *, any_matrix: bool = False
+    ) -> None:
+        self.solver = new_solver(formula, steps, any_matrix=any_matrix)
 
     def new_variable(self) -> int:
         declare(self.solver, self.solver.num_vars + 1)

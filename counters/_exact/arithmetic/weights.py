@@ -9,7 +9,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from cnftools._formula.formula import Formula
+from cnftools._formula.formula import Formula, counted_variables
+from cnftools._formula.variables import used_mask
 from counters._exact.arithmetic.numbers import to_limbs
 
 SIGNIFICANT_DIGITS = 16
@@ -20,20 +21,23 @@ _WIDE = decimal.Context(
 
 
 @functools.lru_cache(maxsize=1024)
-def _scaled(true: Fraction, false: Fraction) -> tuple[int, list[list[int]]]:
+def _scaled(true: Fraction, false: Fraction) -> tuple[int, tuple[int, int], list[list[int]]]:
     denominator = math.lcm(true.denominator, false.denominator)
-    return denominator, [to_limbs(int(w * denominator)) for w in (true, false, true + false)]
+    pair = int(true * denominator), int(false * denominator)
+    return denominator, pair, [*map(to_limbs, (*pair, sum(pair)))]
 
 
 class IntegerWeights:
     """Each variable's two weights times their common denominator."""
 
     def __init__(self, formula: Formula) -> None:
-        weights, words = formula.weights, []
+        self._formula, weights, words = formula, formula.weights, []
         lengths = np.zeros((formula.num_vars + 1, 3), np.int64)
         self._denominators: Counter[int] = Counter()
+        self._pairs: dict[int, tuple[int, int]] = {}
         for variable in sorted(literal for literal in weights if literal > 0):
-            denominator, numbers = _scaled(weights[variable], weights[-variable])
+            denominator, pair, numbers = _scaled(weights[variable], weights[-variable])
+            self._pairs[variable] = pair
             self._denominators[denominator] += 1
             lengths[variable] = [*map(len, numbers)]
             words += [word for number in numbers for word in number]
@@ -42,7 +46,17 @@ class IntegerWeights:
         # Cancellation could leave no correct digit, so negative weights are counted exactly.
         self.precision = _PRECISION if weights and min(weights.values()) >= 0 else 0
 
-    def count(self, mantissa: int, exponent: int) -> Decimal:
+    def of_constrained_variables(self) -> tuple[dict[int, tuple[int, int]], int]:
+        """The pairs that tell models apart, and the factor that all other variables give."""
+        used = used_mask(self._formula)
+        pairs = {v: pair for v, pair in self._pairs.items() if used[v] and pair[0] != pair[1]}
+        factors = [t if used[v] else t + f for v, (t, f) in self._pairs.items() if v not in pairs]
+        is_free = ~used & ~self.is_weighted
+        return pairs, math.prod(factors) << int(is_free[counted_variables(self._formula)].sum())
+
+    def count(self, mantissa: int, exponent: int) -> int | Decimal:
+        if not self._formula.weights:
+            return mantissa << exponent
         excess = max(0, mantissa.bit_length() - 200)
         with decimal.localcontext(_WIDE):
             value = (mantissa >> excess) * Decimal(2) ** (exponent + excess)

@@ -1,0 +1,103 @@
+"""Listing and simulation, which get steps in proportion to those of a search and its passes."""
+
+import contextlib
+import functools
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+from cnftools._budget import UNLIMITED, Budget, metered
+from cnftools._formula.formula import Formula, literal_count
+from counters._exact.listing import Listing
+from counters._result import Count
+
+if TYPE_CHECKING:
+    from counters._simulation.simulation import Simulation
+
+_FEW_MODELS = 16
+_LISTING_START, _FULL_SHARE_AT, _SHARE_PAST_A_FEW = 1_000_000, 100_000_000, 1 / 16
+_PLANNING_STEPS, _STEPS_A_LITERAL = 10_000_000, 100
+# An estimate is rarely far out, so a simulation may cost several times what was spent in vain.
+_SIMULATION_START, _SIMULATION_SHARE = 20_000_000, 6
+_SLICE = 20_000_000
+
+
+class AnsweredError(Exception):
+    """Ends the passes, or the search, that a rival has overtaken."""
+
+
+class Rivals:
+    """`circuit` is the formula before elimination blurs its gates, and `reduced` after."""
+
+    def __init__(self, circuit: Formula, reduced: Formula | None, jobs: int) -> None:
+        self._circuit, self._reduced, self._jobs = circuit, reduced, jobs
+        self._spent, self._listing_credit = 0, float(_LISTING_START)
+        self.wants_one_model = False
+        self.count: Count | None = None
+        self.simulation: Simulation | None = None
+        self._next_planning = max(0, _STEPS_A_LITERAL * literal_count(circuit) - _PLANNING_STEPS)
+
+    @functools.cached_property
+    def _listing(self) -> Listing | None:
+        return Listing(self._reduced) if self._reduced else None
+
+    def keep_up(self, steps: int) -> Count | None:
+        """Take the turn that so many more steps of the search have earned."""
+        self._spent += steps
+        if not self.count:
+            self.count = self._simulate() or self._list(steps)
+        return self.count
+
+    def is_simulating(self) -> bool:
+        """Whether the search should wait, since the simulation is about to end."""
+        run = self.simulation
+        return bool(run and max(run.loops.steps, run.spent / 2) <= self._allowance())
+
+    @contextlib.contextmanager
+    def between_passes(self) -> Iterator[Callable[..., None]]:
+        """A function to call after each pass. The block ends as soon as there is a `count`."""
+        with metered() as steps_since, contextlib.suppress(AnsweredError):
+
+            def take_turn(*_: Any) -> None:
+                if self.finish_turn(steps_since()):
+                    raise AnsweredError
+                steps_since()
+
+            yield take_turn
+
+    def finish_turn(self, steps: int) -> Count | None:
+        while not self.keep_up(steps) and self.is_simulating():
+            steps = 0
+        return self.count
+
+    def _allowance(self) -> int:
+        return _SIMULATION_START + _SIMULATION_SHARE * self._spent
+
+    def _plan(self) -> None:
+        from counters._simulation.simulation import Simulation
+
+        budget = Budget(_PLANNING_STEPS + self._spent // 2)
+        if planned := Simulation.planned(self._circuit, budget):
+            self.simulation, planned.stops_at_model = planned, self.wants_one_model
+        self._next_planning = _PLANNING_STEPS + 3 * self._spent if budget.is_spent() else UNLIMITED
+
+    def _simulate(self) -> Count | None:
+        if self._spent >= self._next_planning and not self.is_simulating():
+            self._plan()
+        run = self.simulation if self.is_simulating() else None
+        return run.result() if run and run.run(self._jobs, _SLICE) else None
+
+    def _list(self, steps: int) -> Count | None:
+        listing = self._listing
+        if not listing or listing.has_given_up():
+            return None
+        if listing.found > _FEW_MODELS:
+            self._listing_credit += _SHARE_PAST_A_FEW * steps
+        else:
+            self._listing_credit += steps * (1 + min(self._spent / _FULL_SHARE_AT, 1)) / 2
+        if (due := int(self._listing_credit) - listing.spent) <= 0:
+            return None
+        if listing.found > _FEW_MODELS:
+            return listing.run(due)
+        count = listing.run(due, _FEW_MODELS + 1)
+        self._listing_credit = min(self._listing_credit, listing.spent)
+        return count

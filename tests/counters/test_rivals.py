@@ -1,0 +1,82 @@
+import random
+
+import pytest
+
+from barbet import blast
+from cnftools import Formula
+from corpora import xor_families
+from counters import _exactly, _rivals, _solve, count, solve
+from counters._exact.counter import ExactCounter
+from counters._exact.listing import Listing
+from preprocess import support
+from tests import brute
+from tests.counters._exact.test_exact import assert_counts
+from tests.counters._simulation.test_simulation import random_circuit
+
+
+def test_listing_in_slices_against_brute_force():
+    for seed in range(500):
+        rng, formula = random.Random(seed), brute.random_formula(seed)
+        listing = Listing(support(formula) if seed % 3 == 0 else formula)
+        while not (result := listing.run(rng.choice([20, 10**9]), listing.found + 1 + seed % 50)):
+            assert not listing.has_given_up()
+        assert_counts(result, formula)
+
+
+def test_listing_gives_up_on_many_models():
+    listing = Listing(Formula([range(1, 30)]))
+    assert listing.run(10**9) is None
+    assert listing.has_given_up()
+
+
+@pytest.mark.parametrize("rival", ["listing", "simulation"])
+@pytest.mark.parametrize("preprocess", [True, False])
+def test_each_rival_wins_against_a_search_that_never_ends(rival, preprocess, monkeypatch):
+    monkeypatch.setattr(ExactCounter, "run", lambda self, steps: setattr(self, "steps", steps))
+    loser = "_list" if rival == "simulation" else "_plan"
+    monkeypatch.setattr(_rivals.Rivals, loser, lambda *_: None)
+    for seed in range(60):
+        formula = brute.random_formula(seed)
+        result = count(formula, method="exact", preprocess=preprocess)
+        assert_counts(result, formula)
+        assert (result.method, result.solver_calls > 0) == ("exact", rival == "listing")
+
+
+def test_a_rival_ends_the_searching_passes(monkeypatch):
+    monkeypatch.setattr(_exactly.Portfolio, "first_attempt", lambda _: None)
+    monkeypatch.setattr(_exactly, "ExactCounter", None)
+    formula, models = xor_families.toy_cipher(14, 3, 12, seed=1)
+    assert count(formula, method="exact").value == models
+
+
+def is_model(literals, formula):
+    true = set(literals)
+    return (
+        [*map(abs, literals)] == [*range(1, formula.num_vars + 1)]
+        and all(true & set(clause) for clause in formula.clauses)
+        and all(len(true & set(xor)) % 2 for xor in formula.xors)
+    )
+
+
+@pytest.mark.parametrize("simulates", [True, False])
+def test_solving_through_the_passes_against_brute_force(simulates, monkeypatch):
+    monkeypatch.setattr(_solve, "_EARLY_STEPS", 0)
+    monkeypatch.setattr(_solve, "_EARLY_STEPS_A_LITERAL", 0)
+    monkeypatch.setattr(_solve, "_FIRST_CONFLICTS", 1)
+    if not simulates:
+        monkeypatch.setattr(_rivals.Rivals, "_plan", lambda _: None)
+    for seed in range(200):
+        formula = random_circuit(seed) if seed % 2 else brute.random_formula(seed)
+        model = solve(formula)
+        assert is_model(model, formula) if len(brute.models(formula)) else model is None
+
+
+def test_solving_what_resolution_cannot():
+    quadratic = xor_families.planted_quadratic_system(24, 48, seed=1)
+    for formula in (
+        blast(quadratic),
+        xor_families.wide_tseitin(200, 450, seed=1).formula,
+        xor_families.bilinear_system(6, 30, 36, seed=1).formula,
+    ):
+        assert is_model(solve(formula), formula)
+    assert solve(xor_families.wide_tseitin(200, 450, seed=1, satisfiable=False).formula) is None
