@@ -15,6 +15,7 @@ from cnftools._budget import Budget
 from cnftools._formula.formula import Formula, changed, formula_pass, with_xors
 from cnftools._formula.roles import COUNTED, HIDDEN, Roles, roles_of, with_roles
 from cnftools._formula.variables import mask_of
+from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
 from cnftools._structures.graphs import peeled
 
 _STEPS = 300_000_000
@@ -42,6 +43,17 @@ def with_encoded_xors(formula: Formula) -> Formula:
     return changed(
         formula, clauses=clauses.where(~replaced), xors=(formula.xors + found).distinct()
     )
+
+
+def with_gate_xors_as_clauses(formula: Formula) -> Formula:
+    """Those are the short XORs that have a variable of their own, as a gate does.
+
+    The others can cancel in Gauss-Jordan elimination, so they stay whole.
+    """
+    xors = formula.xors
+    is_gate = (xors.lengths() <= DEFAULT_CUT) & (peeled(xors, formula.num_vars) > 0)
+    blasted = xors_as_clauses(changed(formula, xors=xors.where(is_gate)))
+    return changed(blasted, xors=xors.where(~is_gate))
 
 
 def without_spare_variables(formula: Formula, budget: Budget) -> Formula:

@@ -5,7 +5,7 @@ import numpy as np
 from cnftools._budget import Budget, exhausted
 from cnftools._formula.roles import HIDDEN, Roles
 from cnftools._formula.rows import RowBuffer, Rows, append_row, end_xor, is_odd, row_at
-from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel, popcount
+from cnftools._kernels import Int8s, Int32s, Int64s, State, kernel, popcount, wide_entry
 from cnftools._structures.gf2 import (
     CONTRADICTORY,
     INDEPENDENT,
@@ -169,7 +169,7 @@ def _keep_smaller_form(system: _System) -> None:
             _write_row(system, row, system.kept)
 
 
-@entry
+@wide_entry
 def _eliminate_each(system: _System, starts: Int64s) -> None:
     system.columns.grow(len(system.ranks), -1)
     for part in range(len(starts) - 1):

@@ -3,11 +3,9 @@
 from typing import NamedTuple
 
 from barbet import linear
-from barbet._linear import with_encoded_xors
-from cnftools._formula.formula import Formula, changed, literal_count, with_xors
+from barbet._linear import with_encoded_xors, with_gate_xors_as_clauses
+from cnftools._formula.formula import Formula, literal_count, with_xors
 from cnftools._formula.variables import used_mask
-from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
-from cnftools._structures.graphs import peeled
 from preprocess._passes.eliminate import eliminate
 from preprocess._passes.gates import gates
 from preprocess._passes.probe import probe
@@ -85,16 +83,8 @@ def _search(stages: Stages, preset: Preset, growth: int, effort: float) -> None:
 
 
 def _linear_then_loosened(formula: Formula) -> Formula:
-    """Resolution may have the short XORs that have a variable of their own, as a gate does.
-
-    The others can cancel in Gauss-Jordan elimination, so they stay whole, out of its reach.
-    """
-    formula = substitute(linear(formula))
-    xors = formula.xors
-    is_loose = (xors.lengths() <= DEFAULT_CUT) & (peeled(xors, formula.num_vars) > 0)
-    return changed(
-        xors_as_clauses(changed(formula, xors=xors.where(is_loose))), xors=xors.where(~is_loose)
-    )
+    """Resolution may have the XORs that Gauss-Jordan elimination cannot cancel."""
+    return with_gate_xors_as_clauses(substitute(linear(formula)))
 
 
 def _with_hidden_xors(formula: Formula) -> Formula:

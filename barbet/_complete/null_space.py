@@ -1,15 +1,26 @@
 """The XORs that hold in every model seen so far, as a reduced basis on packed rows.
 
 A variable is either free, with a column, or has a row that gives it as a sum of free variables.
-A model that breaks some rows frees the lowest of their variables, so a circuit's inputs tend to
-be the free ones.
+A model that breaks some rows frees the first of their variables, so a circuit's inputs tend to
+be the free ones. Models come 64 at a time, as a word for each variable.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cnftools._budget import Budget
 from cnftools._formula.rows import Mask, Variables
-from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel, popcount, trailing_zeros
+from cnftools._kernels import (
+    Int8s,
+    Int32s,
+    Int64s,
+    State,
+    entry,
+    kernel,
+    popcount,
+    trailing_zeros,
+    wide_entry,
+)
 
 _LARGEST_MATRIX = 1 << 25  # words
 
@@ -21,7 +32,10 @@ class _Matrix(State):
     odd: Int8s
     has_row: Int8s
     free: Int32s  # by column: its row number
-    model: Int64s
+    is_proved: Int8s
+    sums: Int64s  # for each byte of a row and each value of it: the models' sum over its columns
+    pivots: Int32s  # by model: the row that it freed, or -1
+    pivot_breaks: Int64s  # the models that break that row
     proved: Int32s  # rows that have a column
     sum: Int64s
     xor: Int32s
@@ -31,25 +45,32 @@ class _Matrix(State):
 class NullSpace:
     def __init__(self, variables: Variables, first_model: Mask, budget: Budget) -> None:
         height = len(variables)
-        stride = min(height // 64, _LARGEST_MATRIX // max(height, 1)) + 1
-        self._matrix = _Matrix(
-            variables=variables,
-            stride=stride,
-            odd=first_model,
-            model=np.zeros(stride),
-            sum=np.zeros(stride),
-            budget=budget,
-        )
-        self.has_row = np.ones(height, np.int8)
+        self._matrix = _Matrix(variables=variables, odd=first_model, budget=budget)
+        self.has_row, self.is_proved = np.ones(height, np.int8), np.zeros(height, np.int8)
         self._matrix.has_row.borrow(self.has_row)
-        self._matrix.bits.borrow(np.zeros(height * stride, np.int64))
+        self._matrix.is_proved.borrow(self.is_proved)
+        self._bits = np.zeros((height, 0), np.int64)
+        self._widen(2)
+
+    def _widen(self, stride: int) -> None:
+        self._bits = np.pad(self._bits, ((0, 0), (0, stride - self._bits.shape[1])))
+        self._matrix.stride = stride
+        self._matrix.bits.borrow(self._bits.reshape(-1))
+        self._matrix.sum.assign(np.zeros(stride))
 
     def is_full(self) -> bool:
-        return len(self._matrix.free) == 64 * self._matrix.stride
+        return len(self.has_row) * (len(self._matrix.free) // 64) > _LARGEST_MATRIX
 
-    def shrink(self, model: Mask) -> bool:
-        """Return whether the model broke a row."""
-        return _shrink(self._matrix, model.view(np.int8))
+    def open_rows(self) -> list[int]:
+        return list(np.flatnonzero(self.has_row & ~self.is_proved).tolist())
+
+    def shrink(self, models: NDArray[np.int64]) -> int:
+        """Return how many dimensions of XORs they broke."""
+        before = len(self._matrix.free)
+        if before + 64 > 64 * self._matrix.stride:
+            self._widen(self._matrix.stride * 3 // 2)
+        _shrink(self._matrix, models)
+        return len(self._matrix.free) - before
 
     def is_constant(self, row: int) -> bool:
         return _length(self._matrix, row) == 0
@@ -69,34 +90,49 @@ def _width(m: _Matrix) -> int:
 
 
 @kernel
-def _is_broken(m: _Matrix, row: int, value: int) -> bool:
-    folded = 0
-    for word in range(_width(m)):
-        folded ^= m.bits[row * m.stride + word] & m.model[word]
-    return (popcount(folded) ^ m.odd[row] ^ value) & 1 != 0
-
-
-@entry
-def _shrink(m: _Matrix, values: Int8s) -> bool:
-    for word in range(m.stride):
-        m.model[word] = 0
+def _tabulate_sums(m: _Matrix, models: Int64s) -> None:
+    m.sums.grow(8 * 256 * _width(m), 0)
     for column in range(len(m.free)):
-        m.model[column >> 6] |= values[m.free[column]] << (column & 63)
-    m.budget.spent += len(values) * (4 + _width(m)) >> 5
-    freed, column = -1, len(m.free)
-    for row in range(len(values)):
-        if not m.has_row[row] or not _is_broken(m, row, values[row]):
+        start, half = 256 * (column >> 3), 1 << (column & 7)
+        for at in range(start, start + half):
+            m.sums[at + half] = m.sums[at] ^ models[m.free[column]]
+
+
+@kernel
+def _breaking(m: _Matrix, row: int, width: int, values: int) -> int:
+    values ^= -m.odd[row]
+    for word in range(width):
+        bits = m.bits[row * m.stride + word]
+        if bits:
+            m.budget.spent += word & 7 == 0
+            for byte in range(8):
+                values ^= m.sums[256 * (8 * word + byte) + (bits >> 8 * byte & 255)]
+    return values
+
+
+@wide_entry
+def _shrink(m: _Matrix, models: Int64s) -> None:
+    _tabulate_sums(m, models)
+    m.pivots.clear()
+    m.pivots.grow(64, -1)
+    m.pivot_breaks.grow(64, 0)
+    width, visits = _width(m), 0
+    for row in range(len(models)):
+        if not m.has_row[row] or m.is_proved[row]:
             continue
-        if freed < 0:
-            freed, m.has_row[row] = row, 0
-            m.bits[row * m.stride + (column >> 6)] |= 1 << (column & 63)
-            continue
-        for word in range((column >> 6) + 1):
-            m.bits[row * m.stride + word] ^= m.bits[freed * m.stride + word]
-        m.odd[row] ^= m.odd[freed]
-    if freed >= 0:
-        m.free.append(freed)
-    return freed >= 0
+        breaking, visits = _breaking(m, row, width, models[row]), visits + 1
+        while breaking and m.pivots[trailing_zeros(breaking)] >= 0:
+            pivot = m.pivots[trailing_zeros(breaking)]
+            for word in range(_width(m)):
+                m.bits[row * m.stride + word] ^= m.bits[pivot * m.stride + word]
+            m.odd[row] ^= m.odd[pivot]
+            breaking, visits = breaking ^ m.pivot_breaks[trailing_zeros(breaking)], visits + 1
+        if breaking:
+            m.pivots[trailing_zeros(breaking)], m.has_row[row] = row, 0
+            m.pivot_breaks[trailing_zeros(breaking)] = breaking
+            m.bits[row * m.stride + (len(m.free) >> 6)] |= 1 << (len(m.free) & 63)
+            m.free.append(row)
+    m.budget.spent += (len(models) + 4 * len(m.free) + visits * (4 + width // 2)) >> 5
 
 
 @entry
@@ -109,6 +145,7 @@ def _length(m: _Matrix, row: int) -> int:
 
 @entry
 def _note_proved(m: _Matrix, row: int) -> None:
+    m.is_proved[row] = 1
     if _length(m, row):
         m.proved.append(row)
 

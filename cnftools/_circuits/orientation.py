@@ -87,7 +87,11 @@ class _Spread(State):
 def oriented(
     formula: Formula, order: Variables, most_inputs: int, budget: Budget, *, pivots: bool
 ) -> Circuit | None:
-    """None past `most_inputs` or the budget. `order` has all variables of the constraints."""
+    """None past `most_inputs` or the budget. `order` has all variables of the constraints.
+
+    Without `pivots`, gates point as they were written: no XOR defines a gate's output, and it
+    is the last to become an input.
+    """
     clauses, xors, size = RowBuffer.reading(formula.clauses), formula.xors, formula.num_vars + 1
     roles, columns = roles_of(formula), int(mask_of(formula.num_vars, xors.literals).sum())
     spread = _Spread(
@@ -228,6 +232,17 @@ def _try_gate(s: _Spread, variable: int) -> None:
 
 
 @kernel
+def _is_output(s: _Spread, variable: int) -> bool:
+    """Whether its clauses could define it, were all else known."""
+    s.forcing.clear()
+    for constraint in s.occurrences[variable]:
+        if constraint < row_count(s.clauses) and len(s.forcing) < _MOST_READY:
+            s.forcing.append(constraint)
+    s.refuter.left_out = variable
+    return refute(s.refuter, s.forcing.whole())
+
+
+@kernel
 def _define_one(s: _Spread) -> bool:
     """Gates go first and sums of XORs last, which keeps definitions as they were written."""
     if s.next_queued < len(s.queue):
@@ -238,7 +253,7 @@ def _define_one(s: _Spread) -> bool:
         return True
     if len(s.ready_xors):
         constraint = s.ready_xors.pop()
-        if s.unknown[constraint]:
+        if s.unknown[constraint] and (s.pivots or not _is_output(s, s.last[constraint])):
             append_row(s.definitions, row_at(s.xors, constraint - row_count(s.clauses)))
             _learn(s, s.last[constraint], SUM, constraint)
         return True
@@ -271,10 +286,12 @@ def _orient(s: _Spread, order: Int32s, most_inputs: int) -> bool:
     inputs = 0
     if not _define_all(s):
         return False
-    for kind in (COUNTED_INPUT, HIDDEN_INPUT):
+    for turn in range(4):
+        kind, takes_outputs = COUNTED_INPUT if turn < 2 else HIDDEN_INPUT, turn & 1
         for variable in order:
             may_count = s.projected_left > 0 and s.roles[variable] >= DEFINED
-            if not s.is_known[variable] and (may_count or kind == HIDDEN_INPUT):
+            is_candidate = not s.is_known[variable] and (may_count or kind == HIDDEN_INPUT)
+            if is_candidate and (takes_outputs or s.pivots or not _is_output(s, variable)):
                 end_row(s.definitions)
                 _learn(s, variable, kind, -1)
                 inputs += 1

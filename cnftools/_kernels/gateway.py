@@ -50,7 +50,7 @@ class Entry(Generic[Result]):
     """A kernel that Python may call too. A vector argument takes a numpy array, uncopied."""
 
     def __init__(self, source: Callable[..., Result], is_wide: bool) -> None:
-        self.kernel_source, self._is_wide = source, is_wide
+        self.kernel_source, self.is_wide = source, is_wide
         kinds = inspect.get_annotations(source)
         self._result = _SCALARS.get(kinds.pop("return"))
         self._kinds = list(kinds.values())
@@ -58,7 +58,7 @@ class Entry(Generic[Result]):
     @functools.cached_property
     def _compiled(self) -> Any:
         source = self.kernel_source
-        build = f"{source.__module__}@{chosen_set()}" if self._is_wide else source.__module__
+        build = f"{source.__module__}@{chosen_set()}" if self.is_wide else source.__module__
         address = loader.library(build)(f"call_{symbol_of(source)}")
         words = [_SCALARS.get(kind, ctypes.c_void_p) for kind in self._kinds]
         return ctypes.PYFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *words)(address)

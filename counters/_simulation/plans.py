@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from barbet._covered_xors import NARROW
 from cnftools._budget import Budget
 from cnftools._circuits.orientation import COUNTED_INPUT, Circuit, oriented
 from cnftools._formula.formula import Formula
@@ -100,11 +101,12 @@ def _refinements(
 
 
 def _orders(formula: Formula) -> Iterator[Variables]:
-    """Encoders number inputs first, and inputs feed many gates. XORs can be read backwards."""
+    """Encoders number inputs first, and inputs feed many gates. Long XORs can be read backwards."""
     variables = variables_in(used_mask(formula))
     yield variables
     frequencies = np.bincount(np.abs(formula.clauses.literals), minlength=formula.num_vars + 1)
     yield variables[np.argsort(-frequencies[variables], kind="stable")]
-    in_both = mask_of(formula.num_vars, formula.xors.literals) & (frequencies > 0)
+    long_xors = formula.xors.where(formula.xors.lengths() > NARROW)
+    in_both = mask_of(formula.num_vars, long_xors.literals) & (frequencies > 0)
     if in_both.any():
         yield variables[np.argsort(~in_both[variables], kind="stable")]

@@ -94,6 +94,9 @@ class Simulation:
                 self.model = model
                 return
 
+    def operations_run(self) -> int:
+        return sum(runner.walk.machine.operations_run for runner in self._runners)
+
     def scaled_count(self) -> int:
         """With each variable's weights as `IntegerWeights` scales them."""
         return self._sum * self._weights.of_constrained_variables()[1]

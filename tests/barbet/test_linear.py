@@ -4,10 +4,13 @@ import random
 import pytest
 
 from barbet import blast, linear, recover
+from barbet._complete import implied_xors
+from barbet._complete.neighbours import Neighbours
 from barbet._complete.prover import Prover
 from cnftools import Formula, dumps, loads
 from corpora import generators
 from tests import brute
+from tests.counters._simulation.test_simulation import random_circuit
 
 
 def equations(formula):
@@ -43,6 +46,26 @@ def test_complete_recovery_finds_an_xor_made_of_ands():
     found = recover(Formula(clauses), method="complete").xors
     assert brute.span(found) == brute.span([[-1, 2, 5], [3, 4, 5]])
     assert max(map(len, found)) == 3
+
+
+def test_complete_recovery_with_models_from_simulation(monkeypatch):
+    monkeypatch.setattr(implied_xors, "_STEPS_TO_COMPILE", 0)
+    monkeypatch.setattr(implied_xors, "_STEPS_TO_IMPORT", 0)
+    near, walks = Neighbours.near, []
+    monkeypatch.setattr(Neighbours, "near", lambda *given: walks.append(1) or near(*given))
+    for seed in range(100):
+        formula = random_circuit(seed)
+        simulated = recover(formula, method="complete")
+        with monkeypatch.context() as patch:
+            patch.setattr(implied_xors, "_MOST_INPUTS", -1)
+            solved = recover(formula, method="complete")
+        assert simulated.xors_complete
+        assert whole_span(simulated) == whole_span(solved)
+    assert len(walks) > 100
+
+
+def whole_span(formula):
+    return brute.span([*formula.xors, *(clause for clause in formula.clauses if len(clause) < 2)])
 
 
 def test_complete_recovery_says_when_it_stopped_early():

@@ -95,7 +95,8 @@ def _link(entries: list[FunctionType]) -> Any:
 def _object_code(build: str) -> bytes:
     module_name = build.partition("@")[0]
     members = vars(importlib.import_module(module_name)).values()
-    sources: list[Any] = [member.kernel_source for member in members if isinstance(member, Entry)]
+    entries = [member for member in members if isinstance(member, Entry)]
+    sources: list[Any] = [each.kernel_source for each in entries if each.is_wide == ("@" in build)]
     linked = _link([source for source in sources if source.__module__ == module_name])
     target = llvm.Target.from_default_triple()
     machine = target.create_target_machine(

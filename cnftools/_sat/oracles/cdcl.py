@@ -35,6 +35,10 @@ class Cdcl:
         outcome = solve(self.solver, conflicts)
         return None if outcome == UNKNOWN else outcome == SATISFIABLE
 
+    def start_from(self, model: Mask) -> None:
+        """Try these values of the variables from 1 first."""
+        _set_phases(self.solver, model.view(np.int8))
+
     def values(self, variables: Variables) -> Mask:
         return values_of(self.solver, variables)
 
@@ -54,6 +58,13 @@ def _replace_assumptions(s: Solver, literals: Int32s) -> None:
         retract(s, shared)
     for index in range(shared, len(literals)):
         assume(s, encode(literals[index]))
+
+
+@entry
+def _set_phases(s: Solver, model: Int8s) -> None:
+    s.budget.spent += len(model) >> 4
+    for index in range(len(model)):
+        s.phases[index + 1], s.targets[index + 1] = 1 - model[index], -1
 
 
 @entry
