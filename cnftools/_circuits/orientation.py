@@ -289,7 +289,8 @@ def _orient(s: _Spread, order: Int32s, most_inputs: int) -> bool:
     for turn in range(4):
         kind, takes_outputs = COUNTED_INPUT if turn < 2 else HIDDEN_INPUT, turn & 1
         for variable in order:
-            may_count = s.projected_left > 0 and s.roles[variable] >= DEFINED
+            is_needed = s.projected_left > 0 or not (s.pivots or takes_outputs)
+            may_count = is_needed and s.roles[variable] >= DEFINED
             is_candidate = not s.is_known[variable] and (may_count or kind == HIDDEN_INPUT)
             if is_candidate and (takes_outputs or s.pivots or not _is_output(s, variable)):
                 end_row(s.definitions)

@@ -35,7 +35,7 @@ class Simulation:
         self._weights, self.loops = weights, loops
         wanted = math.log2(1 + min(loops.steps, UNLIMITED) / _STEPS_A_CUBE)
         self._cube_levels = min(int(wanted), loops.counted_depth, _MOST_CUBE_LEVELS)
-        self._cubes = iter(range(1 << self._cube_levels))
+        self._waiting = iter(range(1 << self._cube_levels))
         self._cubes_left = 1 << self._cube_levels
         self._runners: list[_Runner] = []
         self._sum = self.spent = 0
@@ -75,7 +75,7 @@ class Simulation:
         walk.budget = Budget(steps)
         while not walk.budget.is_spent():
             if not runner.is_busy:
-                if (cube := next(self._cubes, None)) is None:
+                if (cube := next(self._waiting, None)) is None:
                     return
                 enter_cube(walk, self._cube_levels, cube)
             runner.is_busy = not walk_cube(walk)

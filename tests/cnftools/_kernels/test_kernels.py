@@ -73,7 +73,7 @@ def test_a_change_to_a_callee_changes_the_key(tmp_path):
         callee.write("# changed\n")
     after = start(script, tmp_path).communicate()[0]
     assert before != after
-    assert after.startswith("cnftools-_rows-")
+    assert after.startswith("cnftools-_formula-rows-")
 
 
 @pytest.fixture(scope="module")

@@ -66,8 +66,8 @@ def test_merged_by_eliminating_a_shared_variable():
 
 def test_longer_than_the_greatest_size():
     formula = Formula(xors=[range(1, 10)])
-    assert fates(follow_passes(formula, [], cut=6)) == ["merged"]
-    assert fates(follow_passes(formula, [], cut=6, max_size=6)) == ["intact"]
+    assert fates(follow_passes(formula, [], cut=6, max_size=5)) == ["merged"]
+    assert fates(follow_passes(formula, [], cut=6)) == ["intact"]
 
 
 @pytest.mark.parametrize("passes", [["subsume", "substitute"], ["substitute", "renumber"]])
