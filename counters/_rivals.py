@@ -43,8 +43,10 @@ class Rivals:
     def keep_up(self, steps: int) -> Count | None:
         """Take the turn that so many more steps of the search have earned."""
         self._spent += steps
-        if not self.count:
-            self.count = self._simulate() or self._list(steps)
+        try:
+            self.count = self.count or self._simulate() or self._list(steps)
+        except MemoryError:  # it left a step half done, so neither may resume
+            self.simulation, self._listing, self._next_planning = None, None, UNLIMITED
         return self.count
 
     def is_simulating(self) -> bool:
@@ -58,8 +60,9 @@ class Rivals:
         with metered() as steps_since, contextlib.suppress(AnsweredError):
 
             def take_turn(*_: Any) -> None:
-                if self.finish_turn(steps_since()):
-                    raise AnsweredError
+                with contextlib.suppress(TimeoutError):  # the passes have a limit of their own
+                    if self.finish_turn(steps_since()):
+                        raise AnsweredError
                 steps_since()
 
             yield take_turn

@@ -1,7 +1,9 @@
 """Sets up the exact counter's state, and drives its search in slices."""
 
+import contextlib
 import hashlib
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -16,11 +18,11 @@ from cnftools._sat.search import settle
 from cnftools._sat.state import grow_solver
 from cnftools._structures.gf2 import Echelon
 from counters._exact import search as outcomes
-from counters._exact.arithmetic.numbers import Arithmetic, from_limbs
+from counters._exact.arithmetic.numbers import Arithmetic, from_limbs, to_limbs
 from counters._exact.arithmetic.weights import IntegerWeights
 from counters._exact.cache import Cache
 from counters._exact.decomposition import Decomposition, decomposition
-from counters._exact.search import search, start_over
+from counters._exact.search import close_frame, search, start_over
 from counters._exact.state import Counter, Heuristics
 from counters._options import ExactOptions, Request
 from counters._result import Count
@@ -111,16 +113,26 @@ class ExactCounter:
 
     def run(self, steps: int = UNLIMITED) -> Count | None:
         """Go on for so many steps. Raises `TimeoutError` when the time is up."""
-        if self._is_broken:
-            raise MemoryError("the exact counter ran out of memory")
-        # An exception in a kernel leaves a step half done, and the search must not resume.
-        self._is_broken = True
-        result = self._search(steps)
-        self.steps = self.state.steps_before = self.steps + self.state.solver.budget.spent
-        self._is_broken = False
+        with self._guarded():
+            result = self._search(steps)
+            self.steps = self.state.steps_before = self.steps + self.state.solver.budget.spent
         if result is None:
             check_time()
         return result
+
+    def close_frame(self, frame: int, count: int, has_models: bool) -> None:
+        """Take an open component's count, scaled as `IntegerWeights` does, from elsewhere."""
+        with self._guarded():
+            close_frame(self.state, frame, np.array(to_limbs(count), np.int64), has_models)
+
+    @contextlib.contextmanager
+    def _guarded(self) -> Iterator[None]:
+        """An exception in a kernel leaves a step half done, and the search must not resume."""
+        if self._is_broken:
+            raise MemoryError("the exact counter ran out of memory")
+        self._is_broken = True
+        yield
+        self._is_broken = False
 
     def _search(self, steps: int) -> Count | None:
         state = self.state

@@ -158,7 +158,7 @@ def _abandon_branches(c: Counter, first_frame: int) -> None:
 
 @entry
 def close_frame(c: Counter, index: int, count: Int64s, has_models: bool) -> None:
-    """Take an open component's count from elsewhere, and drop the search below it."""
+    """Drop the search below the frame, as if it had ended with this count."""
     _abandon_branches(c, index)
     frame = c.frames[index]
     _drop_components(c, frame.first_child)

@@ -6,15 +6,13 @@ One that has cost about its price already is simulated, so a wrong guess loses a
 
 import numpy as np
 
-from cnftools._budget import Budget
+from cnftools._budget import UNLIMITED, Budget
 from cnftools._formula.formula import Formula, assemble
 from cnftools._formula.literals import decode
 from cnftools._formula.roles import COUNTED, DEFINED
 from cnftools._formula.rows import RowBuffer, end_row, end_xor
 from cnftools._kernels import Int32s, entry, kernel
-from counters._exact.arithmetic.numbers import to_limbs
 from counters._exact.counter import ExactCounter
-from counters._exact.search import close_frame
 from counters._exact.splitting import xor_start
 from counters._exact.state import Counter, Frames, clauses_of, variables_of, xors_of
 from counters._simulation.simulation import Simulation
@@ -52,9 +50,13 @@ class Leaves:
                 return
 
     def _simulate(self, frame: int, plan: Simulation, steps: int) -> None:
-        if plan.run(self._jobs, steps):
-            number = np.array(to_limbs(plan.scaled_count()), np.int64)
-            close_frame(self._counter.state, frame, number, plan.is_satisfiable)
+        try:
+            is_done = plan.run(self._jobs, steps)
+        except MemoryError:  # it left a cube half done, and the search can do without it
+            self._plans, self._wasted = {}, UNLIMITED
+            return
+        if is_done:
+            self._counter.close_frame(frame, plan.scaled_count(), plan.is_satisfiable)
             self._wasted, self.simulated = 0, self.simulated + 1
 
     def _formula_of(self, frame: int) -> Formula:

@@ -4,10 +4,12 @@ import pytest
 
 from barbet import blast
 from cnftools import Formula
+from cnftools._budget import time_limit
 from corpora import xor_families
 from counters import _exactly, _rivals, _solve, count, solve
 from counters._exact.counter import ExactCounter
 from counters._exact.listing import Listing
+from counters._simulation.simulation import Simulation
 from preprocess import support
 from tests import brute
 from tests.counters._exact.test_exact import assert_counts
@@ -47,6 +49,32 @@ def test_a_rival_ends_the_searching_passes(monkeypatch):
     monkeypatch.setattr(_exactly, "ExactCounter", None)
     formula, models = xor_families.toy_cipher(14, 3, 12, seed=1)
     assert count(formula, method="exact").value == models
+
+
+@pytest.mark.parametrize("rival", [Listing, Simulation])
+def test_a_rival_that_ran_out_of_memory_is_never_resumed(rival, monkeypatch):
+    calls = []
+
+    def fail(*_):
+        calls.append(1)
+        raise MemoryError
+
+    monkeypatch.setattr(rival, "run", fail)
+    monkeypatch.setattr(_exactly, "_SLICE", 2000)
+    if rival is Listing:
+        monkeypatch.setattr(_rivals.Rivals, "_plan", lambda _: None)
+    formula, models = xor_families.quadratic_system(12, 8, seed=1)
+    assert count(formula, method="exact", preprocess=False).value == models
+    assert len(calls) == 1
+
+
+def test_the_passes_running_out_of_their_time_does_not_end_the_count():
+    formula, models = xor_families.toy_cipher(12, 3, 10, seed=1)
+    rivals = _rivals.Rivals(formula, formula, jobs=1)
+    with rivals.between_passes() as take_turn, time_limit(-1):
+        take_turn()
+    assert rivals.count is None
+    assert rivals.finish_turn(10**7).value == models
 
 
 def is_model(literals, formula):

@@ -119,6 +119,19 @@ def test_simulated_leaves_against_brute_force(make, monkeypatch):
     assert simulated > 60
 
 
+def test_a_search_whose_frame_was_half_closed_is_never_resumed(monkeypatch):
+    def fail(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("counters._exact.counter.close_frame", fail)
+    counter = ExactCounter(xor_families.quadratic_system(14, 8, seed=1)[0], ExactOptions(), 1)
+    assert counter.run(10_000) is None
+    with pytest.raises(MemoryError):
+        counter.close_frame(1, 0, False)
+    with pytest.raises(MemoryError):
+        counter.run()
+
+
 def test_the_search_hands_over_components_that_are_too_many_inputs_together():
     part, models = xor_families.quadratic_system(20, 16, seed=1)
 
