@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from counters._simulation.leaves import Leaves
 
 _EARLY_STEPS, _EARLY_STEPS_A_LITERAL, _MOST_EARLY_LITERALS = 1_000_000, 100, 300_000
-_SLICE = 2_000_000
+_SLICE, _STEPS_BEFORE_LEAVES = 2_000_000, 20_000_000
 
 
 def count_exactly(formula: Formula, request: Request) -> Count:
@@ -89,7 +89,8 @@ class Portfolio:
             if not self._search.steps or not self._rivals.is_simulating():
                 if result := self._search.run(turn := min(_SLICE, steps - done)):
                     return result
-                self._leaves.simulate_if_cheaper()
+                if self._search.steps > _STEPS_BEFORE_LEAVES:
+                    self._leaves.simulate_if_cheaper()
             if result := self._rivals.keep_up(turn):
                 return self._labelled(result)
         return None

@@ -5,6 +5,7 @@ import functools
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
+from barbet._covered_xors import NARROW
 from cnftools._budget import UNLIMITED, Budget, metered
 from cnftools._formula.formula import Formula, literal_count
 from counters._exact.listing import Listing
@@ -14,8 +15,9 @@ if TYPE_CHECKING:
     from counters._simulation.simulation import Simulation
 
 _FEW_MODELS = 16
-_LISTING_START, _FULL_SHARE_AT, _SHARE_PAST_A_FEW = 1_000_000, 100_000_000, 1 / 16
+_LISTING_START, _FULL_SHARE_AT, _SHARE_PAST_A_FEW = 1_000_000, 200_000_000, 1 / 16
 _PLANNING_STEPS, _STEPS_A_LITERAL = 10_000_000, 100
+_LATE_PLANNING, _XOR_SHARE = 30_000_000, 0.05
 # An estimate is rarely far out, so a simulation may cost several times what was spent in vain.
 _SIMULATION_START, _SIMULATION_SHARE = 20_000_000, 6
 _SLICE = 20_000_000
@@ -34,7 +36,11 @@ class Rivals:
         self.wants_one_model = False
         self.count: Count | None = None
         self.simulation: Simulation | None = None
-        self._next_planning = max(0, _STEPS_A_LITERAL * literal_count(circuit) - _PLANNING_STEPS)
+        # Search is at its worst on long XORs. Other formulas get a chance to end without planning.
+        long_xors = circuit.xors.where(circuit.xors.lengths() > NARROW)
+        self._next_planning = _STEPS_A_LITERAL * literal_count(circuit) + _LATE_PLANNING
+        if len(long_xors.literals) >= _XOR_SHARE * literal_count(circuit):
+            self._next_planning = _STEPS_A_LITERAL * literal_count(circuit) - _PLANNING_STEPS
 
     @functools.cached_property
     def _listing(self) -> Listing | None:
@@ -93,10 +99,9 @@ class Rivals:
         listing = self._listing
         if not listing or listing.has_given_up():
             return None
-        if listing.found > _FEW_MODELS:
-            self._listing_credit += _SHARE_PAST_A_FEW * steps
-        else:
-            self._listing_credit += steps * (1 + min(self._spent / _FULL_SHARE_AT, 1)) / 2
+        growth = min(self._spent / _FULL_SHARE_AT, 1)
+        share = _SHARE_PAST_A_FEW * growth if listing.found > _FEW_MODELS else (1 + growth) / 2
+        self._listing_credit += share * steps
         if (due := int(self._listing_credit) - listing.spent) <= 0:
             return None
         if listing.found > _FEW_MODELS:

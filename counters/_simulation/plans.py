@@ -19,6 +19,7 @@ MOST_INPUTS, _MOST_WITH_XORS = 48, 160  # elimination may take over the others
 _FEW_INPUTS = 20  # trying them all is quicker than looking for fewer
 _EXCESS = 3  # how many times too many inputs a first orientation may have
 _SPARE_INPUTS = 6  # a way with so many more than the best may still win, by its early checks
+_SPARED_BY_CHECKS = 13  # inputs, lanes included, beyond those that a budget's steps could try
 _WORTH_PLANNING = 5  # how many times the steps so far a plan must cost, for another to be tried
 
 
@@ -46,7 +47,9 @@ def best_loops(
     for circuit, unknowns in sorted(ways, key=lambda way: _guessed(*way)):
         if len(circuit.inputs()) - len(unknowns) > most_guessed:
             continue
-        if STEPS_A_NODE * len(circuit.checked_xors) * len(unknowns) ** 2 > budget.limit:
+        is_hopeless = _guessed(circuit, unknowns) > budget.limit.bit_length() + _SPARED_BY_CHECKS
+        cost = STEPS_A_NODE * len(circuit.checked_xors) * len(unknowns) ** 2
+        if cost > budget.limit or (is_hopeless and most_inputs is None):
             is_cramped = True
             continue
         fewest = min(fewest, _guessed(circuit, unknowns))
