@@ -14,7 +14,14 @@ from barbet_cli._batch.report import disagreements, summaries
 from barbet_cli._batch.results import Row
 
 _RAW = "--no-preprocess"  # count the files as they come, as the papers do
-_SWITCHES = ("csvsads", "phase-selection", "support", "tree-decomposition", "branch-on-defined")
+_SWITCHES = (
+    "csvsads",
+    "phase-selection",
+    "support",
+    "tree-decomposition",
+    "branch-on-defined",
+    "bit-search",
+)
 EXPERIMENTS = {
     "hashing": [
         *(f"approxmc{version} {_RAW}" for version in (1, 2, 3)),

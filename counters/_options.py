@@ -64,6 +64,7 @@ class ExactOptions:
     edr: bool = False
     tree_decomposition: bool = True
     branch_on_defined: bool = True
+    bit_search: bool = True
 
     def __post_init__(self) -> None:
         _convert_numbers(self)

@@ -11,7 +11,8 @@ from cnftools._budget import UNLIMITED, Budget, check_time
 from cnftools._formula.formula import Formula
 from cnftools._formula.roles import COUNTED, DEFINED, roles_of
 from cnftools._formula.rows import Rows, Variables
-from cnftools._kernels import entry
+from cnftools._formula.variables import mask_of
+from cnftools._kernels import Int8s, entry
 from cnftools._sat.clauses import add_short_clause
 from cnftools._sat.loading import new_solver
 from cnftools._sat.search import settle
@@ -20,8 +21,10 @@ from cnftools._structures.gf2 import Echelon
 from counters._exact import search as outcomes
 from counters._exact.arithmetic.numbers import Arithmetic, from_limbs, to_limbs
 from counters._exact.arithmetic.weights import IntegerWeights
+from counters._exact.blocking import list_partners
 from counters._exact.cache import Cache
 from counters._exact.decomposition import Decomposition, decomposition
+from counters._exact.leaves.small_component import new_masks
 from counters._exact.search import close_frame, search, start_over
 from counters._exact.state import Counter, Heuristics
 from counters._options import ExactOptions, Request
@@ -29,6 +32,7 @@ from counters._result import Count
 
 _DECOMPOSITION_STEPS = 2_000_000
 _FREQUENCY_WEIGHT, _ACTIVITY_WEIGHT, _DEPTH_WEIGHT, _HEAVIEST_DEPTH = 0.5, 1.0, 100, 1e7
+_NARROW = 3  # variables for each one of the width
 _WORDS_A_MEGABYTE = 1 << 17
 
 
@@ -93,6 +97,7 @@ class ExactCounter:
             weight = _DEPTH_WEIGHT * math.exp(min(size / max(self.tree.width, 1), 20)) / size
             scores = min(weight, _HEAVIEST_DEPTH) * (1 - depths / max(depths.max(), 1))
             self.state.heuristics.depth_scores.assign(scores)
+            self.state.heuristics.is_narrow = size >= _NARROW * self.tree.width
 
     def _use_new_cache(self) -> None:
         """With t keys the chance of any collision is below t^2 / 2^(bits + 1)."""
@@ -103,7 +108,13 @@ class ExactCounter:
         random = stream.digest(8 * width * len(self.state.constraints))
         codes = np.frombuffer(random, np.uint64).reshape(-1, width).copy()
         codes[:, -1] >>= np.uint64(64 * width - bits)
-        capacity = int(options.memory * _WORDS_A_MEGABYTE)
+        capacity, weights = int(options.memory * _WORDS_A_MEGABYTE), self._weights
+        has_masks = options.bit_search and width <= 2 and not options.exact_keys
+        entries = (1 << (capacity // 12).bit_length() >> 1) * has_masks  # of 4 words: up to a third
+        self.state.masks = new_masks(
+            self.formula.num_vars, weights.pairs, weights.precision > 0, entries
+        )
+        capacity -= 4 * entries
         self.state.cache = Cache(width=width, has_exact_keys=options.exact_keys, capacity=capacity)
         self.state.cache.codes.borrow(codes.reshape(-1).view(np.int64))
         self._allowed_delta /= 2  # so that all attempts together stay within the option
@@ -139,7 +150,9 @@ class ExactCounter:
         state.solver.budget = state.system.budget = Budget(steps)
         if not self._is_started:
             self._is_started = True
-            if not _prepare(state):
+            if not _prepare(
+                state, mask_of(state.num_vars, self.formula.xors.literals).view(np.int8)
+            ):
                 return self._result(satisfiable=False)
             if self._options.tree_decomposition:
                 self._decompose()
@@ -188,7 +201,7 @@ def _constraints_and_root(formula: Formula) -> tuple[Variables, Variables]:
 
 
 @entry
-def _prepare(c: Counter) -> bool:
+def _prepare(c: Counter, is_in_xor: Int8s) -> bool:
     """Return whether the formula may have a model."""
     s, h, splitter = c.solver, c.heuristics, c.splitter
     c.truth = s.num_vars + 1
@@ -196,11 +209,15 @@ def _prepare(c: Counter) -> bool:
     add_short_clause(s, 2 * c.truth, 0, 0)
     if not settle(s):
         return False
-    s.order.uses_scores = True  # for their activities alone: no variable enters the heap
+    s.order.uses_scores = (
+        True  # for their activities alone: only a search for a model fills the heap
+    )
     for variable in range(len(s.order.stamps)):
         s.order.stamps[variable], s.order.scores[variable] = 0, 0.0
     for vector in (splitter.parents, splitter.frequencies, splitter.slots):
         vector.grow(c.num_vars + 1, 0)
     h.cache_scores.grow(c.num_vars + 1, 0.0)
+    c.witness.grow(c.num_vars + 1, 1)
     h.was_decided.grow(c.num_vars + 1, 0)
+    list_partners(c, is_in_xor)
     return True

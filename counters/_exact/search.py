@@ -13,16 +13,18 @@ from cnftools._sat.state import NONE, SATISFIABLE, UNKNOWN, backtrack, decide, l
 from counters._exact.arithmetic.numbers import add, copy_words, multiply, set_small
 from counters._exact.branching import choose_variable, first_literal, note_cached
 from counters._exact.cache import is_satisfiable, look_up, number_of, purge_since, store
-from counters._exact.learning import assert_learnts, find_model, learn
-from counters._exact.lone_clause import count_lone_clause, is_lone_clause
-from counters._exact.ranks import count_by_ranks, is_linear
+from counters._exact.learning import assert_learnts, learn
+from counters._exact.leaves.lone_clause import count_lone_clause, is_lone_clause
+from counters._exact.leaves.ranks import count_by_ranks, is_linear
+from counters._exact.leaves.small_component import MULTIPLIED, TOO_LARGE, count_if_small
 from counters._exact.splitting import split
 from counters._exact.state import (
     Component,
     Counter,
     key_of,
-    variables_of,
+    steps_of,
 )
+from counters._exact.witness import find_model, is_witnessed, note_waste
 
 OUT_OF_BUDGET, NO_MODELS, COUNTED_ALL, HASH_TOO_SHORT = range(4)
 _DONE = -1  # in place of a choice: its count is already in the product
@@ -57,6 +59,9 @@ def _take_known_count(c: Counter, component: Component) -> bool:
     if is_lone_clause(c, component):
         count_lone_clause(c, component)
         return True
+    outcome = count_if_small(c, component)
+    if outcome != TOO_LARGE:
+        return outcome == MULTIPLIED
     found = look_up(c.cache, key_of(c, component))
     if found < 0:
         component.choice = choose_variable(c, component)
@@ -85,15 +90,18 @@ def _open_branch(c: Counter) -> None:
 
 
 @kernel
-def _enter(c: Counter, index: int) -> None:
+def _enter(c: Counter, index: int, has_witness: bool) -> None:
     if len(c.keys) > c.stack_capacity:
         raise MemoryError("the components being counted do not fit the memory limit")
     _save(c, c.product)
     c.frames.grow(len(c.frames) + 1, 0)
     frame, component = c.frames.last(), c.components[index]
     frame.component, frame.first_saved = index, len(c.saved_starts) - 1
-    frame.opened_at = c.steps_before + c.solver.budget.spent
+    frame.opened_at = steps_of(c)
     component.choice = first_literal(c, component.choice)
+    if has_witness:
+        component.choice = component.choice & ~1 | c.witness[component.choice >> 1]
+    frame.is_witnessed = has_witness
     decide(c.solver, component.choice)
     _open_branch(c)
 
@@ -102,6 +110,8 @@ def _enter(c: Counter, index: int) -> None:
 def _leave(c: Counter) -> None:
     """`product` holds the component's count."""
     component, has_models = c.components[c.frames.last().component], c.frames.last().has_models
+    if not has_models:
+        note_waste(c, c.frames.last().opened_at)
     store(c.cache, key_of(c, component), c.product, has_models)
     note_cached(c, component)
     _restore(c, c.factor)
@@ -126,7 +136,7 @@ def _close_branch(c: Counter) -> None:
         add(c.arithmetic, c.product, c.factor)
         _leave(c)
     else:
-        frame.is_second = True
+        frame.is_second, frame.is_witnessed = True, False
         _save(c, c.product)
         decide(s, c.components[frame.component].choice ^ 1)
         assert_learnts(c)
@@ -137,16 +147,18 @@ def _close_branch(c: Counter) -> None:
 def _visit_next_child(c: Counter) -> None:
     frame = c.frames.last()
     child = c.components[frame.next_child]
-    if child.choice == 0:
-        outcome = find_model(c, variables_of(c, child))
+    has_witness = frame.is_witnessed and child.choice > 0
+    if child.choice == 0 or (child.choice > 0 and not has_witness and c.checking_credit > 0):
+        outcome = SATISFIABLE if is_witnessed(c, child) else find_model(c, child)
         if outcome == UNKNOWN:
             return
-        set_small(c.factor, outcome == SATISFIABLE)
-        store(c.cache, key_of(c, child), c.factor, outcome == SATISFIABLE)
-        frame.branch_failed = outcome != SATISFIABLE
+        has_witness, frame.branch_failed = outcome == SATISFIABLE, outcome != SATISFIABLE
+        if child.choice == 0 or frame.branch_failed:
+            set_small(c.factor, has_witness)
+            store(c.cache, key_of(c, child), c.factor, has_witness)
     frame.next_child += 1
-    if child.choice > 0:
-        _enter(c, frame.next_child - 1)
+    if child.choice > 0 and not frame.branch_failed:
+        _enter(c, frame.next_child - 1, has_witness)
 
 
 @kernel

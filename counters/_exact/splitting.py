@@ -7,13 +7,13 @@ from cnftools._formula.roles import COUNTED
 from cnftools._kernels import Span, kernel
 from cnftools._structures.union_find import root_of
 from counters._exact.arithmetic.numbers import double
+from counters._exact.blocking import unblocked_clauses
 from counters._exact.state import (
     BOTH_WEIGHTS,
     FALSE_WEIGHT,
     TRUE_WEIGHT,
     Component,
     Counter,
-    clauses_of,
     variables_of,
     weigh,
     xors_of,
@@ -151,7 +151,7 @@ def split(c: Counter, component: Component) -> int:
     splitter.active.clear()
     c.solver.budget.spent += 4 + (component.variables + component.clauses) // 2
     _reset_variables(c, variables_of(c, component))
-    _join_clauses(c, clauses_of(c, component))
+    _join_clauses(c, unblocked_clauses(c, component))
     clause_pairs = len(splitter.active)
     _join_xors(c, xors_of(c, component))
     _number_parts(c)

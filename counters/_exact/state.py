@@ -1,10 +1,11 @@
 """The exact counter's state: the formula as it is split, and the stacks of the search."""
 
-from cnftools._kernels import Floats, Int8s, Int32s, Int64s, Records, Span, State, kernel
+from cnftools._kernels import Floats, Int8s, Int32s, Int64s, Lists, Records, Span, State, kernel
 from cnftools._sat.state import Solver
 from cnftools._structures.gf2 import Echelon
 from counters._exact.arithmetic.numbers import Arithmetic, multiply
 from counters._exact.cache import Cache
+from counters._exact.leaves.masks import Masks
 
 
 class Component(State):
@@ -25,6 +26,7 @@ class Frame(State):
     first_saved: int  # where the product above it is, in `saved_starts`
     has_models: bool
     is_second: bool
+    is_witnessed: bool  # the open branch agrees with a model of the component
     first_child: int
     next_child: int
     has_siblings: bool
@@ -42,6 +44,7 @@ class Frames(Records[Frame]):
 
 class Heuristics(State):
     depth_scores: Floats  # by variable, from the tree decomposition
+    is_narrow: bool  # so that even a small component does best to follow the decomposition
     frequency_weight: float
     activity_weight: float
     lowest_role: int  # of a variable to branch on
@@ -63,6 +66,18 @@ class Splitter(State):
     cursors: Int64s  # by part: where its next element goes
 
 
+class Blocking(State):
+    occurrences: Lists  # by hidden variable that has few
+    starts: Int32s  # by variable, into `partners`
+    partners: Int64s  # for each of its clauses: a bit for each other that it has a resolvent with
+    is_open: Int8s  # by clause
+    is_pending: Int8s
+    pending: Int32s
+    kept: Int32s
+    credit: int
+    dropped: int
+
+
 class Counter(State):
     solver: Solver
     truth: int  # a variable of the solver's that is always true
@@ -78,6 +93,8 @@ class Counter(State):
     cache: Cache
     heuristics: Heuristics
     splitter: Splitter
+    blocking: Blocking
+    masks: Masks
     system: Echelon
     pairs: Int64s  # the binary clauses of a linear component
     components: Components
@@ -89,12 +106,19 @@ class Counter(State):
     saved_starts: Int64s
     factor: Int64s  # scratch
     asserting: Int32s  # pairs of a recent learnt clause and the level at which it is a unit
-    candidates: Int64s
+    witness: Int8s  # by variable: its sign bit in the last model found of its component
+    checking_credit: int  # steps that checks for a model have earned
+    waste_noted_at: int
     patience: int  # steps that a search for a model may take beyond its slice
     steps_before: int  # this slice
     decisions: int
     most_hashed: int
     linear_components: int
+
+
+@kernel
+def steps_of(c: Counter) -> int:
+    return c.steps_before + c.solver.budget.spent
 
 
 @kernel

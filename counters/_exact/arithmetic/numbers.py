@@ -45,6 +45,15 @@ def set_all_ones(number: Int64s, bits: int) -> None:
 
 
 @kernel
+def set_limbs(number: Int64s, limbs: Int64s, shift: int) -> None:
+    """From limbs that start with the highest, above so many limbs of zeros."""
+    set_small(number, 0)
+    number[_SHIFT] = shift
+    for index in range(len(limbs) - 1, -1, -1):
+        number.append(limbs[index])
+
+
+@kernel
 def copy_words(target: Int64s, source: Int64s, start: int, stop: int) -> None:
     target.clear()
     for index in range(start, stop):

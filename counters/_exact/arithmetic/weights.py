@@ -34,10 +34,10 @@ class IntegerWeights:
         self._formula, weights, words = formula, formula.weights, []
         lengths = np.zeros((formula.num_vars + 1, 3), np.int64)
         self._denominators: Counter[int] = Counter()
-        self._pairs: dict[int, tuple[int, int]] = {}
+        self.pairs: dict[int, tuple[int, int]] = {}
         for variable in sorted(literal for literal in weights if literal > 0):
             denominator, pair, numbers = _scaled(weights[variable], weights[-variable])
-            self._pairs[variable] = pair
+            self.pairs[variable] = pair
             self._denominators[denominator] += 1
             lengths[variable] = [*map(len, numbers)]
             words += [word for number in numbers for word in number]
@@ -49,8 +49,8 @@ class IntegerWeights:
     def of_constrained_variables(self) -> tuple[dict[int, tuple[int, int]], int]:
         """The pairs that tell models apart, and the factor that all other variables give."""
         used = used_mask(self._formula)
-        pairs = {v: pair for v, pair in self._pairs.items() if used[v] and pair[0] != pair[1]}
-        factors = [t if used[v] else t + f for v, (t, f) in self._pairs.items() if v not in pairs]
+        pairs = {v: pair for v, pair in self.pairs.items() if used[v] and pair[0] != pair[1]}
+        factors = [t if used[v] else t + f for v, (t, f) in self.pairs.items() if v not in pairs]
         is_free = ~used & ~self.is_weighted
         return pairs, math.prod(factors) << int(is_free[counted_variables(self._formula)].sum())
 

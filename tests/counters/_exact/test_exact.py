@@ -11,7 +11,8 @@ from counters._exact.counter import ExactCounter
 from preprocess import support
 from tests import brute
 
-SWITCHES = "exact_keys csvsads phase_selection support edr tree_decomposition branch_on_defined"
+SWITCHES = """exact_keys csvsads phase_selection support edr tree_decomposition branch_on_defined
+bit_search"""
 
 
 def random_options(rng):

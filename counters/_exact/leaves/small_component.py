@@ -1,0 +1,141 @@
+"""Hands a component that fits in words to `bit_search`.
+
+Variables that may be branched on all count there. Where the rest of the formula has a model that
+is the same count, since the projection defines them; elsewhere the search discards it.
+"""
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+import numpy as np
+
+from cnftools._kernels import kernel
+from counters._exact.arithmetic.doubles import to_number
+from counters._exact.arithmetic.numbers import multiply
+from counters._exact.cache import hash_key
+from counters._exact.leaves.bit_search import GAVE_UP, WEIGHT_DOUBLES, count_part, slot_of
+from counters._exact.leaves.masks import MOST_CLAUSES, MOST_VARIABLES, Masks
+from counters._exact.state import Component, Counter, clauses_of, key_of, variables_of
+
+TOO_LARGE, NO_MODEL, MULTIPLIED = range(3)
+
+_WIDEST_RANGE = 850  # bits: the second of two doubles must not underflow
+_WORK, _STEPS_A_NODE = 20_000, 6
+_FIRST_ENTRIES = 1 << 8
+_SUCCESSES_TO_GROW = 64
+
+
+def new_masks(
+    num_vars: int, pairs: Mapping[int, tuple[int, int]], may_round: bool, most_entries: int
+) -> Masks:
+    """Without `may_round`, a component with a weight is left to the search."""
+    weights = np.zeros((num_vars + 1 if pairs else 0, WEIGHT_DOUBLES))
+    exponents, ranges = np.zeros((2, num_vars + 1), np.int32)
+    for variable, pair in pairs.items():
+        exponent = max(pair).bit_length() - 1
+        ranges[variable] = bits = exponent + 1 - min(pair).bit_length() + 1
+        if not may_round or min(pair) <= 0 or bits > _WIDEST_RANGE:
+            ranges[variable] = _WIDEST_RANGE + 1
+            continue
+        exponents[variable] = exponent
+        for at, weight in enumerate((*pair, sum(pair))):
+            high = weight / (1 << exponent)
+            weights[variable, 2 * at : 2 * at + 2] = (
+                high,
+                Fraction(weight, 1 << exponent) - Fraction(high),
+            )
+    return Masks(
+        weights=weights,
+        exponents=exponents,
+        ranges=ranges,
+        most_entries=most_entries,
+        most_clauses=MOST_CLAUSES * (most_entries > 0),
+    )
+
+
+@kernel
+def _load(c: Counter, component: Component) -> None:
+    m, codes, width, places = c.masks, c.cache.codes, c.cache.width, c.splitter.slots
+    m.variables.clear()
+    m.variables.grow(component.variables, 0)
+    m.clauses.clear()
+    m.clauses.grow(component.clauses, 0)
+    m.counted = m.weighted = 0
+    for index in range(component.variables):
+        number, variable = variables_of(c, component)[index], m.variables[index]
+        places[number], variable.number = index, number
+        variable.low_code, variable.high_code = (
+            codes[width * number],
+            codes[width * number + width - 1],
+        )
+        variable.bias = c.heuristics.depth_scores[number] * c.heuristics.is_narrow
+        m.counted |= (c.roles[number] >= c.heuristics.lowest_role) << index
+        m.weighted |= c.has_weights[number] << index
+    for index in range(component.clauses):
+        at, clause = clauses_of(c, component)[index], m.clauses[index]
+        clause.low_code, clause.high_code = codes[width * at], codes[width * at + width - 1]
+        while c.constraints[at]:
+            literal, at = c.constraints[at], at + 1
+            if not c.solver.values[literal]:
+                place, is_negative = places[literal >> 1], literal & 1
+                clause.variables |= 1 << place
+                clause.positive |= (1 - is_negative) << place
+                m.variables[place].positive |= (1 - is_negative) << index
+                m.variables[place].negative |= is_negative << index
+
+
+@kernel
+def _grow_table(m: Masks) -> None:
+    """An entry stays in its slot, or moves to the one as far into the new half."""
+    half = len(m.table)
+    m.table.grow(max(2 * half, min(_FIRST_ENTRIES, m.most_entries)), 0)
+    for index in range(half):
+        old = m.table[index]
+        if old.low_code & half:
+            new = m.table[half + index]
+            new.low_code, new.high_code, new.high, new.low = (
+                old.low_code,
+                old.high_code,
+                old.high,
+                old.low,
+            )
+            old.high = 0.0
+
+
+@kernel
+def _adapt(m: Masks, component: Component, gave_up: bool) -> None:
+    """Work that is given up is partly lost, so the size tried stays where that is rare."""
+    m.successes += component.clauses >= m.most_clauses - 4
+    if gave_up:
+        m.most_clauses, m.successes = max(min(m.most_clauses, component.clauses) - 1, 8), 0
+    elif m.successes >= _SUCCESSES_TO_GROW:
+        m.most_clauses, m.successes = min(m.most_clauses + 1, MOST_CLAUSES), 0
+
+
+@kernel
+def count_if_small(c: Counter, component: Component) -> int:
+    m, exponent, bits = c.masks, 0, 0
+    if component.xors or component.clauses > m.most_clauses or component.variables > MOST_VARIABLES:
+        return TOO_LARGE
+    for variable in variables_of(c, component):
+        exponent, bits = exponent + m.exponents[variable], bits + m.ranges[variable]
+    if bits > _WIDEST_RANGE:
+        return TOO_LARGE
+    if 2 * m.stored >= len(m.table) and max(2 * len(m.table), 1) <= m.most_entries:
+        _grow_table(m)
+    hash_key(c.cache, key_of(c, component))
+    low_code, high_code = c.cache.digest[0], c.cache.digest.last()
+    known, m.lookups = slot_of(m, low_code), 1
+    high, low = max(known.high, 0.0), known.low
+    if known.low_code != low_code or known.high_code != high_code or not known.high:
+        _load(c, component)
+        m.work = _WORK
+        high, low = count_part(m, (1 << component.variables) - 1, ~(-1 << component.clauses))
+        c.solver.budget.spent += component.clauses // 2 + _STEPS_A_NODE * (_WORK - m.work)
+        _adapt(m, component, high == GAVE_UP)
+    c.cache.hashed += m.lookups
+    if high <= 0:
+        return TOO_LARGE if high == GAVE_UP else NO_MODEL
+    to_number(high, low, exponent, m.words, c.factor)
+    multiply(c.arithmetic, c.product, c.factor, 0, len(c.factor))
+    return MULTIPLIED

@@ -1,0 +1,126 @@
+"""CDCL inside the search: it finds a model of one component, which then serves as a witness.
+
+A component with nothing to count needs no more than a model. Any other is first checked for one if
+the search has lately wasted steps on components with none, since CDCL refutes those far sooner.
+The branch that agrees with the witness has a model for free.
+"""
+
+from cnftools._budget import exhausted
+from cnftools._kernels import Span, kernel
+from cnftools._sat.order import next_variable, release
+from cnftools._sat.propagate import propagate
+from cnftools._sat.state import (
+    NONE,
+    SATISFIABLE,
+    UNKNOWN,
+    UNSATISFIABLE,
+    assign,
+    backtrack,
+    decide,
+    level_of,
+)
+from counters._exact.learning import assert_learnts, learn
+from counters._exact.splitting import xor_start
+from counters._exact.state import Component, Counter, clauses_of, steps_of, variables_of, xors_of
+
+_RESTART_UNIT = 100
+_REFUTATION_WORTH = 4  # how many times its steps the search would have needed
+
+
+@kernel
+def is_witnessed(c: Counter, component: Component) -> bool:
+    """Whether the witness is a model of the component."""
+    values, literals = c.solver.values, c.constraints
+    c.solver.budget.spent += component.clauses >> 2
+    for at in clauses_of(c, component):
+        while literals[at] and (
+            values[literals[at]] or c.witness[literals[at] >> 1] != literals[at] & 1
+        ):
+            at += 1
+        if not literals[at]:
+            return False
+    for name in xors_of(c, component):
+        at = xor_start(c, name)
+        odd = int(name != at)
+        while literals[at]:
+            odd ^= not values[literals[at]] and not c.witness[literals[at] >> 1]
+            at += 1
+        if odd:
+            return False
+    return True
+
+
+@kernel
+def note_waste(c: Counter, since: int) -> None:
+    """A component that the search entered then has turned out to have no model."""
+    c.checking_credit += steps_of(c) - max(since, c.waste_noted_at)
+    c.waste_noted_at = steps_of(c)
+
+
+@kernel
+def _search_for_model(c: Counter, floor: int) -> int:
+    s, conflicts, next_restart = c.solver, 0, _RESTART_UNIT
+    while not exhausted(s.budget):
+        conflict = propagate(s)
+        if conflict != NONE:
+            level = learn(c, conflict)
+            if level_of(s) == floor:
+                return UNSATISFIABLE
+            conflicts += 1
+            backtrack(s, max(level, floor))
+            if level > floor:  # its watches will do from here on
+                c.asserting.pop()
+                assign(s, s.analysis.learnt[0], c.asserting.pop())
+            else:
+                assert_learnts(c)
+        elif conflicts >= next_restart:
+            next_restart += _RESTART_UNIT + conflicts // 8
+            backtrack(s, floor)
+            assert_learnts(c)
+        else:
+            variable = next_variable(s.order, s.values)
+            if not variable:
+                return SATISFIABLE
+            s.budget.spent += 1
+            decide(s, 2 * variable + s.phases[variable])
+    return UNKNOWN
+
+
+@kernel
+def _fill_heap(c: Counter, variables: Span) -> None:
+    s = c.solver
+    s.budget.spent += len(variables) >> 1
+    for variable in variables:
+        s.order.stamps[variable], s.phases[variable] = 1, c.witness[variable]
+        release(s.order, variable)
+
+
+@kernel
+def _empty_heap(c: Counter, variables: Span) -> None:
+    order = c.solver.order
+    order.heap.clear()
+    for variable in variables:
+        order.stamps[variable], order.places[variable] = 0, -1
+
+
+@kernel
+def find_model(c: Counter, component: Component) -> int:
+    """It never jumps below the level that it started on."""
+    s, start, before = c.solver, level_of(c.solver), steps_of(c)
+    variables = variables_of(c, component)
+    _fill_heap(c, variables)
+    s.level_starts.append(len(s.trail))
+    s.budget.limit += c.patience if s.budget.limit else 0
+    outcome = _search_for_model(c, start + 1)
+    s.budget.limit -= c.patience if s.budget.limit else 0
+    if outcome == UNKNOWN:  # it starts afresh in the next slice, so must get further then
+        c.patience = min(2 * c.patience + 1000, 1 << 40)
+    elif outcome == SATISFIABLE:
+        for variable in variables:
+            c.witness[variable] = s.values[2 * variable] < 0
+    if component.choice > 0 and outcome != UNKNOWN:
+        worth = _REFUTATION_WORTH if outcome == UNSATISFIABLE else -1
+        c.checking_credit += worth * (steps_of(c) - before)
+    _empty_heap(c, variables)
+    backtrack(s, start)
+    return outcome
