@@ -15,7 +15,8 @@ import pyganak
 from cnftools import Formula
 from counters import ExactOptions, count
 
-_SWITCHES = "exact_keys csvsads phase_selection support edr tree_decomposition branch_on_defined"
+_SWITCHES = """exact_keys csvsads phase_selection support edr tree_decomposition branch_on_defined
+bit_search"""
 
 
 def _xor_clauses(xor: list[int]) -> list[list[int]]:
