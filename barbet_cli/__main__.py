@@ -49,16 +49,27 @@ def _run() -> int:
         return BAD_INPUT
 
 
+def _on_unraisable(failure: "sys.UnraisableHookArgs") -> None:
+    """Python drops a Ctrl-C that lands in a finaliser, so it is sent again a moment later."""
+    if issubclass(failure.exc_type, KeyboardInterrupt):
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        signal.setitimer(signal.ITIMER_REAL, 0.01)
+    else:
+        sys.__unraisablehook__(failure)
+
+
 def main() -> None:
     # We do no linear algebra, and starting BLAS threads slows every stage of a pipe.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as nohup leaves it
         signal.signal(signal.SIGHUP, signal.default_int_handler)
+    sys.unraisablehook = _on_unraisable
     try:
         status = _run()
     except KeyboardInterrupt:
         status = INTERRUPTED
+    signal.setitimer(signal.ITIMER_REAL, 0)
     try:
         _flush()
     except OSError:  # keep the interpreter from trying again, aloud, at exit

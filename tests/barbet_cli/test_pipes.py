@@ -5,6 +5,7 @@ import pty
 import random
 import signal
 import subprocess
+import sys
 import time
 
 import pytest
@@ -107,6 +108,19 @@ def test_signals_stop_a_long_run_and_leave_nothing(tmp_path, number):
         run.kill()
         assert (run.wait(), run.stdout.read(), run.stderr.read()) == (130, "", "")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_signal_that_lands_in_a_finaliser_is_not_lost(shell):
+    script = """
+import signal, time, barbet_cli.__main__ as cli
+class Finalised:
+    def __del__(self):
+        signal.raise_signal(signal.SIGTERM)
+cli._run = lambda: Finalised() and time.sleep(20)
+cli.main()
+"""
+    done = shell(f"'{sys.executable}' -", script)
+    assert (done.returncode, done.stderr) == (130, "")
 
 
 @pytest.mark.parametrize("name", barbet.list_commands(None))

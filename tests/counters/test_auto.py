@@ -51,7 +51,7 @@ def test_a_search_that_ran_out_of_memory_is_never_resumed(no_head_start, monkeyp
         return state
 
     monkeypatch.setattr(ExactCounter, "_new_state", cramped)
-    formula, models = Formula([range(1, 61), range(2, 62)]), 2**61 - 3
+    formula, models = Formula([range(1, 91), range(2, 92)]), 2**91 - 3
     result = count(formula, preprocess=False)
     assert not result.exact
     assert models / 1.8 <= result.value <= models * 1.8

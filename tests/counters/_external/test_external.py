@@ -36,6 +36,7 @@ def test_packages_return_the_originals_count(package, preprocess):
 
 
 def test_approxmc_counts_or_is_refused_by_version():
+    pytest.importorskip("pyapproxmc")
     options = {"external": peer("approxmc"), "preprocess": False}
     if importlib.metadata.version("pyapproxmc") in ("4.3.4", "4.4.0"):
         with pytest.raises(BarbetError, match=r"4\.1\.24"):
