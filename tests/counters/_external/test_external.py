@@ -36,7 +36,8 @@ def test_packages_return_the_originals_count(package, preprocess):
 
 
 def test_approxmc_counts_or_is_refused_by_version():
-    pytest.importorskip("pyapproxmc")
+    if not [*importlib.metadata.distributions(name="pyapproxmc")]:  # pyganak may bundle a copy
+        pytest.skip("pyapproxmc is not installed")
     options = {"external": peer("approxmc"), "preprocess": False}
     if importlib.metadata.version("pyapproxmc") in ("4.3.4", "4.4.0"):
         with pytest.raises(BarbetError, match=r"4\.1\.24"):
