@@ -42,10 +42,7 @@ def implied_xors(formula: Formula, steps: int) -> tuple[Rows, bool]:
     given = given.where(span.extend(given))
     variables, inputs = variables_in(used_mask(formula)), NO_VARIABLES
     if circuit := oriented(formula, variables, formula.num_vars, Budget(steps // 10), pivots=True):
-        variables, inputs = (
-            circuit.variables,
-            circuit.inputs(),
-        )
+        variables, inputs = circuit.variables, circuit.inputs()
     variables = variables[~mask_of(formula.num_vars, formula.clauses.table(1)[:, 0])[variables]]
     prover = Prover(formula, variables, steps, inputs)
     satisfiable = prover.is_satisfiable()
