@@ -2,7 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 PRODUCT := .venv/product
 READY := .venv/ready
-KERNEL_TESTS := --ignore tests/barbet_cli --ignore tests/counters/_hashing/test_guarantees.py
+NO_NEW_KERNELS := barbet_cli counters/_external counters/_processes counters/_hashing/test_guarantees.py test_docs.py
+KERNEL_TESTS := $(addprefix --ignore tests/,$(NO_NEW_KERNELS))
 LIST_OPTIONAL := import tomllib; \
 	extras = tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]; \
 	print(*(package for name in extras if name not in ("test", "dev") for package in extras[name]))
