@@ -11,14 +11,20 @@ from numpy.typing import NDArray
 from cnftools._budget import Budget, exhausted
 from cnftools._circuits.graph import Graph
 from cnftools._circuits.orientation import Circuit
-from cnftools._circuits.program import Machine, compiled, new_machine, note_change, run_stage
+from cnftools._circuits.program import (
+    OPERATIONS_A_STEP,
+    Machine,
+    compiled,
+    new_machine,
+    note_change,
+    run_stage,
+)
 from cnftools._circuits.wiring import CONSTANT, Wiring
 from cnftools._formula.rows import Mask, Variables
 from cnftools._kernels import Blocks, Int32s, State, is_zero, kernel, wide_entry
 
 _LANES, _MASKS = 512, 1024
 _DENSITIES = 5  # a lane flips a half, a quarter, ... of the inputs: few flips keep a rare event
-_OPERATIONS_A_STEP = 20
 
 
 class _Walk(State):
@@ -40,10 +46,8 @@ class Neighbours:
         program = compiled(graph, 0, [check[CONSTANT] for check in wiring.checks()], outputs)
         machine, self._values = new_machine(program)
         places = {variable: place for place, variable in enumerate(variables.tolist())}
-        self._inputs, self._outputs = (
-            [*map(places.__getitem__, inputs.tolist())],
-            program.outputs.array(),
-        )
+        self._inputs = [places[variable] for variable in inputs.tolist()]
+        self._outputs = program.outputs.array()
         self._walk = _Walk(machine=machine, failures=np.zeros(len(inputs)), budget=budget)
         draws = np.random.default_rng(0).random((_MASKS, _LANES))
         flips = draws < 0.5 ** (1 + np.arange(_LANES) % _DENSITIES)
@@ -82,7 +86,7 @@ def _flip_each_input(w: _Walk) -> None:
         ):
             m.operations_run = 0
             w.failures[index] = 0 if _flip(w, 1 + index) else w.failures[index] + 1
-            w.budget.spent += 1 + m.operations_run // _OPERATIONS_A_STEP
+            w.budget.spent += 1 + m.operations_run // OPERATIONS_A_STEP
     note_change(m, 0)
     for stage in range(len(m.program.stages)):
         run_stage(m, stage)

@@ -12,6 +12,7 @@ import numpy as np
 from cnftools._circuits.graph import TRUE, Graph
 from cnftools._kernels import Block, Blocks, Int32s, Int64s, Records, State, kernel, spread
 
+OPERATIONS_A_STEP = 20
 _WORTH_A_TEST = 10  # operations: a test is a branch, and often a mispredicted one
 
 

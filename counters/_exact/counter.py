@@ -48,7 +48,10 @@ class ExactCounter:
         self.tree: Decomposition | None = None
         self.state = self._new_state()
         self._is_started = self._is_broken = False
-        self.steps = 0
+
+    @property
+    def steps(self) -> int:
+        return self.state.steps_before
 
     def _new_state(self) -> Counter:
         formula, weights, options = self.formula, self._weights, self._options
@@ -126,7 +129,7 @@ class ExactCounter:
         """Go on for so many steps. Raises `TimeoutError` when the time is up."""
         with self._guarded():
             result = self._search(steps)
-            self.steps = self.state.steps_before = self.steps + self.state.solver.budget.spent
+            self.state.steps_before += self.state.solver.budget.spent
         if result is None:
             check_time()
         return result
@@ -209,9 +212,8 @@ def _prepare(c: Counter, is_in_xor: Int8s) -> bool:
     add_short_clause(s, 2 * c.truth, 0, 0)
     if not settle(s):
         return False
-    s.order.uses_scores = (
-        True  # for their activities alone: only a search for a model fills the heap
-    )
+    # For their activities alone: only a search for a model fills the heap.
+    s.order.uses_scores = True
     for variable in range(len(s.order.stamps)):
         s.order.stamps[variable], s.order.scores[variable] = 0, 0.0
     for vector in (splitter.parents, splitter.frequencies, splitter.slots):

@@ -6,7 +6,7 @@ found takes no further part until a counted input changes.
 """
 
 from cnftools._budget import Budget, exhausted
-from cnftools._circuits.program import Machine, note_change, run_stage, value_of
+from cnftools._circuits.program import OPERATIONS_A_STEP, Machine, note_change, run_stage, value_of
 from cnftools._kernels import (
     Block,
     Floats,
@@ -25,7 +25,7 @@ from counters._exact.arithmetic.numbers import Arithmetic, add, copy_words, mult
 LANE_INPUTS = 9
 FOUND = LANE_INPUTS + 1  # a slot; the input of each level from 1 comes so many after it
 
-_OPERATIONS_A_STEP, _OPERATIONS_A_TEST, _STEPS_A_WEIGHT = 20, 12, 2
+_OPERATIONS_A_TEST, _STEPS_A_WEIGHT = 12, 2
 _BOTH_TRIED = 2
 
 
@@ -115,7 +115,7 @@ def _tally(w: Walk) -> None:
 
 @kernel
 def _work(w: Walk) -> int:
-    return (w.machine.operations_run + _OPERATIONS_A_TEST * w.tests) // _OPERATIONS_A_STEP
+    return (w.machine.operations_run + _OPERATIONS_A_TEST * w.tests) // OPERATIONS_A_STEP
 
 
 @wide_entry
@@ -201,7 +201,7 @@ def _probe(w: Walk, random: Random, visits: Floats) -> float:
     if paths:
         before = w.budget.spent
         _tally(w)
-        price += paths * _OPERATIONS_A_STEP * (w.budget.spent - before)
+        price += paths * OPERATIONS_A_STEP * (w.budget.spent - before)
         price += _price(w, len(w.machine.program.stages) - 1, visits)
     return price
 
@@ -215,4 +215,4 @@ def estimate_steps(w: Walk, random: Random, visits: Floats, most_probes: int) ->
         before = _work(w)
         total, probes = total + _probe(w, random, visits), probes + 1
         w.budget.spent += _work(w) - before
-    return total / probes / _OPERATIONS_A_STEP
+    return total / probes / OPERATIONS_A_STEP

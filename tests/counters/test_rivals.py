@@ -34,7 +34,9 @@ def test_listing_gives_up_on_many_models():
 @pytest.mark.parametrize("rival", ["listing", "simulation"])
 @pytest.mark.parametrize("preprocess", [True, False])
 def test_each_rival_wins_against_a_search_that_never_ends(rival, preprocess, monkeypatch):
-    monkeypatch.setattr(ExactCounter, "run", lambda self, steps: setattr(self, "steps", steps))
+    monkeypatch.setattr(
+        ExactCounter, "run", lambda self, steps: setattr(self.state, "steps_before", steps)
+    )
     loser = "_list" if rival == "simulation" else "_plan"
     monkeypatch.setattr(_rivals.Rivals, loser, lambda *_: None)
     for seed in range(60):
