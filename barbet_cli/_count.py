@@ -20,10 +20,11 @@ from barbet_cli._options import (
     scheduler_option,
     write_text,
 )
-from barbet_cli._progress import activity
+from barbet_cli._progress import activity, show_step
 from barbet_cli._xor_passes import cut_option
 from cnftools._budget import time_limit as limited_to
 from cnftools._dimacs.solutions import solution_text
+from counters._cubes.progress import listening
 from counters._methods import METHODS
 from counters._options import (
     HANDED_DIALECTS,
@@ -47,6 +48,10 @@ def _exact_option(name: str, text: str, kind: Any = None) -> Decorator:
     default = getattr(_EXACT, name.replace("-", "_"))
     flag = f"--{name}" if kind else f"--{name}/--no-{name}"
     return click.option(flag, type=kind, default=default, help=f"Exact: {text}")
+
+
+def _show_share(share: float) -> None:
+    show_step(f"{min(share, 0.999):.1%} of the exact search")
 
 
 def count_keywords(options: dict[str, Any]) -> dict[str, Any]:
@@ -89,7 +94,8 @@ def count_keywords(options: dict[str, Any]) -> dict[str, Any]:
 @_oracle_option
 @cut_option
 @scheduler_option
-@_exact_option("memory", "megabytes for the cache.", Number(0, 1e9, min_open=True))
+@click.option("--checkpoint", metavar="FILE", help="Save an exact count's progress, and resume it.")
+@_exact_option("memory", "megabytes for the cache, over all jobs.", Number(0, 1e9, min_open=True))
 @_exact_option(
     "cache-delta", "the highest chance of a cache collision.", Number(1e-300, 1, max_open=True)
 )
@@ -131,7 +137,7 @@ def count(file: str, output: str, as_json: bool, time_limit: float | None, **opt
     try:
         with limited_to(time_limit):
             formula = cnftools.read_cnf_or_dnf(require_input(file))
-            with activity("count"):
+            with activity("count"), listening(_show_share):
                 result = counters.count(formula, **keywords)
     except counters.Interrupted as stop:
         write_text(as_text(stop.count), output)

@@ -1,6 +1,7 @@
 """The one call that counts: it checks the request, and picks the counter."""
 
 import dataclasses
+import os
 import time
 import warnings
 
@@ -30,6 +31,7 @@ def count(
     exact: ExactOptions | None = None,
     external: External | None = None,
     scheduler: str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Count:
     """Count a formula's models.
 
@@ -40,8 +42,15 @@ def count(
     if not isinstance(formula, Formula | Dnf):
         raise BarbetError(f"count takes a Formula or a Dnf, not {type(formula).__name__}")
     method = choice(method, "method", METHODS)
-    if method == "auto" and not external and (scheduler or isinstance(formula, Dnf)):
-        method = "approx"
+    if checkpoint is not None and not (isinstance(checkpoint, str | os.PathLike) and checkpoint):
+        raise BarbetError(f"checkpoint should be a path, not {checkpoint!r}")
+    if method == "auto" and not external:
+        if isinstance(formula, Dnf):
+            method = "approx"
+        elif checkpoint or (scheduler and formula.weights and not ignore_weights):
+            method = "exact"
+        elif scheduler:
+            method = "approx"
     request = Request(
         method=method,
         epsilon=epsilon,
@@ -53,6 +62,7 @@ def count(
         exact=exact or ExactOptions(),
         external=external,
         scheduler=scheduler,
+        checkpoint=os.fspath(checkpoint) if checkpoint else None,
     )
     start, given = time.perf_counter(), cubes_of(formula) if isinstance(formula, Dnf) else formula
     if ignore_weights and given.weights:

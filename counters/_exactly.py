@@ -3,9 +3,10 @@
 import contextlib
 import dataclasses
 import functools
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from cnftools._budget import UNLIMITED, seconds_left, time_limit
+from cnftools._budget import UNLIMITED, check_time, seconds_left, time_limit
 from cnftools._formula.formula import Formula, literal_count
 from counters._exact.counter import ExactCounter
 from counters._options import Request
@@ -17,40 +18,47 @@ from preprocess._presets import reduce_circuit, tidy_circuit
 from preprocess._stages import Stages
 
 if TYPE_CHECKING:
+    from counters._cubes.checkpoint import Checkpoint
+    from counters._cubes.long_search import LongSearch
     from counters._rivals import Rivals
-    from counters._simulation.leaves import Leaves
 
 _EARLY_STEPS, _EARLY_STEPS_A_LITERAL, _MOST_EARLY_LITERALS = 1_000_000, 100, 300_000
-_SLICE, _STEPS_BEFORE_LEAVES = 2_000_000, 20_000_000
+_SLICE, _LONGEST_TURN, _LONGEST_YOUTH = 2_000_000, 8_000_000, 10_000_000
 
 
 def count_exactly(formula: Formula, request: Request) -> Count:
-    counter = Portfolio(formula, request)
+    counter = Portfolio(formula, request, 1 if request.scheduler else request.jobs)
     result = counter.first_attempt() or counter.prepare() or counter.run()
     assert result is not None  # only the clock can end a run with no limit on steps
     return result
 
 
+def _is_young(search: ExactCounter) -> bool:
+    """It stays whole until it has started over, which would waste any cube."""
+    will_restart = search.state.heuristics.restart_after > 0
+    return search.steps < (_LONGEST_YOUTH if will_restart else _SLICE)
+
+
 class Portfolio:
     """Call `first_attempt`, `prepare` and `run` in turn, until one returns the count."""
 
-    def __init__(self, formula: Formula, request: Request) -> None:
+    def __init__(self, formula: Formula, request: Request, search_jobs: int = 1) -> None:
+        """With several `search_jobs`, `run` may be called only once."""
         self._circuit = self.formula = formula
-        self._request = request
+        self._request, self._jobs = request, search_jobs
         self._search: ExactCounter | None = None
+        self._long_search: LongSearch | None = None
+        self._checkpoint: Checkpoint | None = None
+        if request.checkpoint is not None:
+            from counters._cubes import checkpoint
+
+            self._checkpoint = checkpoint.Checkpoint(request.checkpoint, formula)
 
     @functools.cached_property
     def _rivals(self) -> "Rivals":
         from counters._rivals import Rivals  # which most small formulas never need
 
         return Rivals(self._circuit, self.formula, self._request.jobs)
-
-    @functools.cached_property
-    def _leaves(self) -> "Leaves":
-        from counters._simulation.leaves import Leaves
-
-        assert self._search
-        return Leaves(self._search, self._request.jobs)
 
     def first_attempt(self) -> Count | None:
         """Many formulas are easy after the cheap passes, and would only wait for costly ones."""
@@ -74,25 +82,42 @@ class Portfolio:
         return None
 
     def prepare(self) -> Count | None:
-        request = self._request
+        request, saved = self._request, self._checkpoint and self._checkpoint.saved_formula()
         with self._rivals.between_passes() as take_turn:
-            formula = prepared(self.formula, "exact", request, take_turn)
-            self._search = ExactCounter(formula, request.exact, request.seed)
+            formula = saved or prepared(self.formula, "exact", request, take_turn)
+            self._search = ExactCounter(formula, request.exact, request.seed, jobs=self._jobs)
         return self._labelled(self._rivals.count)
 
     def run(self, steps: int = UNLIMITED) -> Count | None:
         """Go on for so many steps of the search. Raises `TimeoutError` when the time is up."""
-        if not self._search:
+        if not (search := self._search):
             raise MemoryError("the exact counter ran out of memory")
-        for done in range(0, steps, _SLICE):
-            turn = 0
-            if not self._search.steps or not self._rivals.is_simulating():
-                if result := self._search.run(turn := min(_SLICE, steps - done)):
+        turns = (min(_SLICE, steps - done) for done in range(0, steps, _SLICE))
+        while not self._long_search and _is_young(search):
+            if not (turn := next(turns, 0)):
+                return None
+            turn *= not search.steps or not self._rivals.is_simulating()
+            if result := (turn and search.run(turn)) or self._labelled(self._rivals.keep_up(turn)):
+                return result
+        return self._run_long(search, turns)
+
+    def _run_long(self, counter: ExactCounter, turns: Iterator[int]) -> Count | None:
+        from counters._cubes.long_search import LongSearch
+
+        search = self._long_search or LongSearch(counter, self._request, self._checkpoint)
+        self._long_search, credited = search, search.ledger.steps
+        with search.running():
+            for turn in turns:
+                check_time()
+                if not (is_simulating := self._rivals.is_simulating()):
+                    search.hands.work(turn)
+                if result := search.result():
                     return result
-                if self._search.steps > _STEPS_BEFORE_LEAVES:
-                    self._leaves.simulate_if_cheaper()
-            if result := self._rivals.keep_up(turn):
-                return self._labelled(result)
+                search.note_progress()
+                earned, credited = search.ledger.steps - credited, search.ledger.steps
+                with search.hands.paused(is_simulating):
+                    if result := self._rivals.keep_up(min(earned, _LONGEST_TURN)):
+                        return self._labelled(result)
         return None
 
     def _labelled(self, result: Count | None) -> Count | None:

@@ -122,6 +122,7 @@ class Request:
     exact: ExactOptions
     external: External | None
     scheduler: str | None
+    checkpoint: str | None = None
 
     def __post_init__(self) -> None:
         _convert_numbers(self)
@@ -129,7 +130,9 @@ class Request:
             raise BarbetError(f"epsilon is {self.epsilon}, not from {LEAST_EPSILON} to a million")
         if not 0 < self.delta < 1:
             raise BarbetError(f"delta is {self.delta}, not between 0 and 1")
-        if self.scheduler and (self.external or self.method in ("exact", "simulate")):
-            raise BarbetError("only the hashing methods can spread a count over a cluster")
+        if self.scheduler and (self.external or self.method == "simulate"):
+            raise BarbetError("only exact and the hashing methods can use a cluster")
+        if self.checkpoint is not None and (self.external or self.method != "exact"):
+            raise BarbetError("only the exact method keeps a checkpoint")
         if self.seed < 0 or self.jobs < 1:
             raise BarbetError("the seed cannot be negative, and jobs must be at least 1")

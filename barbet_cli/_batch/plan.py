@@ -53,7 +53,7 @@ def method_arguments(command: str, method: str) -> list[str]:
     parsed = (
         (count if command == "count" else preprocess).make_context(command, [*arguments]).params
     )
-    if (parsed["file"], parsed["output"]) != ("-", "-"):
+    if (parsed["file"], parsed["output"]) != ("-", "-") or parsed.get("checkpoint"):
         raise click.BadParameter(f"{method!r} names a file.", param_hint="--method")
     if command == "count":
         count_keywords(parsed)

@@ -27,7 +27,7 @@ def _packing(file: IO[bytes], path: str) -> Any:
 
 
 @contextlib.contextmanager
-def atomic_output(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
+def atomic_output(path: str | os.PathLike[str], *, packs: bool = True) -> Iterator[IO[bytes]]:
     """Write beside the target, packed as its suffix says, and rename at the end."""
     name = os.fspath(path)
     old = os.stat(name) if os.path.exists(name) else None
@@ -42,7 +42,7 @@ def atomic_output(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
         with open(unfinished, "xb") as file:
             if old:
                 os.chmod(unfinished, stat.S_IMODE(old.st_mode))
-            with _packing(file, name) as packed:
+            with _packing(file, name if packs else "") as packed:
                 yield packed
         os.replace(unfinished, target)
     except OSError as error:

@@ -4,7 +4,7 @@ import ctypes
 import time
 
 from cnftools._kernels.polling import poll
-from cnftools._kernels.state import Block
+from cnftools._kernels.state import Block, Int64s
 
 _WORD = (1 << 64) - 1
 
@@ -47,6 +47,15 @@ def check_signals() -> None:
     """Run Python's signal handlers, or a worker's hook; what they raise unwinds the kernel."""
     poll()
     ctypes.pythonapi.PyErr_CheckSignals()
+
+
+def exchange(words: Int64s, index: int, word: int) -> int:
+    """Swap the word in at one stroke, and see what was written before the old one's `publish`."""
+    raise NotImplementedError("only kernels run side by side")
+
+
+def publish(words: Int64s, index: int, word: int) -> None:
+    raise NotImplementedError("only kernels run side by side")
 
 
 def spread(word: int) -> Block:

@@ -3,9 +3,8 @@
 import math
 
 from cnftools._formula.roles import COUNTED
-from cnftools._kernels import kernel
+from cnftools._kernels import kernel, popcount
 from cnftools._structures.random import random_below
-from counters._exact.cache import words_used
 from counters._exact.state import Component, Counter, variables_of
 
 _WIDEST_TIE = 0.1  # the paper's alpha
@@ -31,7 +30,7 @@ def _break_tie(c: Counter, component: Component, best: int) -> int:
     if h.is_random:
         margin = _WIDEST_TIE * math.exp(-_RANDOMNESS_DECAY * c.decisions)
     else:
-        margin = _WIDEST_TIE * min(1.0, words_used(c.cache) / (c.cache.capacity + 1))
+        margin = _WIDEST_TIE * c.cache.fullness
     for variable in variables_of(c, component):
         if c.roles[variable] >= h.lowest_role and _score(c, variable) >= (1 - margin) * top:
             tied += 1
@@ -79,4 +78,5 @@ def first_literal(c: Counter, variable: int) -> int:
     if h.selects_phases and is_close and h.was_decided[variable]:
         sign = (sign, 0, 1)[random_below(c.solver.random, 3)]
     h.was_decided[variable] = 1
-    return 2 * variable + sign
+    # Jobs that meet in a component mostly take its branches in different orders.
+    return 2 * variable + (sign ^ popcount(h.job & (2 * variable + 1)) & 1)

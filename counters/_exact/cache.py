@@ -1,29 +1,73 @@
-"""The component cache: a log of entries, chained into a hash table from the newest.
+"""The component cache: logs of entries, each chained into a hash table from the newest.
 
-Entries that a failed branch may have spoiled are always the last ones, so purging pops them. A
-component is a set of elements, and hashes to the XOR of their random codes: two different sets
-collide with probability exactly 2^-bits.
+A component is a set of elements, and hashes to the XOR of their random codes: two different sets
+collide with probability exactly 2^-bits. Jobs share the shards. One that finds a shard locked for
+long goes on without it, as after a miss.
 """
 
-from cnftools._kernels import Int64s, Span, State, kernel
+import numpy as np
 
-_OLDER, _SERIAL, _LENGTHS, _HASH = range(4)  # then the hash, the number, and any exact key
-_SATISFIABLE, _WAS_HIT, _KEY_SHIFT, _NUMBER_SHIFT = 1, 2, 2, 34
-_FIRST_BUCKETS = 16
+from cnftools._kernels import (
+    Int32s,
+    Int64s,
+    Lists,
+    Span,
+    State,
+    entry,
+    exchange,
+    kernel,
+    publish,
+)
+
+MISSING, HAS_NO_MODEL, HAS_MODELS = range(3)
+
+_OLDER, _FLAGS, _HASH = range(3)  # then the hash, any exact key after its length, and the number
+_IS_SATISFIABLE, _WAS_HIT, _LENGTH_SHIFT = 1, 2, 2
+_LOCK, _ENTRIES, _EVICTIONS, _STRIDE = 0, 1, 2, 8  # a processor's cache line for each shard
+_FIRST_BUCKETS, _TRIES = 16, 300
+_LARGEST_SHARD, _SHARDS_A_JOB, _MOST_SHARDS = 1 << 30, 8, 1 << 10
+
+
+class Shards(State):
+    capacity: int  # of each, in 32-bit words
+    logs: Lists
+    buckets: Lists  # the newest entry of each, or -1
+    headers: Int64s
 
 
 class Cache(State):
+    """One job's way into the shards."""
+
     codes: Int64s  # `width` words for each element
     width: int
     has_exact_keys: bool
-    capacity: int  # in words
-    log: Int64s
-    starts: Int64s
-    buckets: Int64s  # the newest entry of each, or -1
-    serial: int
+    shards: Shards
     digest: Int64s  # of the key last hashed
     hashed: int  # keys looked up, for the bound on collisions
-    evictions: int
+    fullness: float  # of the shard last stored to
+
+
+def new_shards(size: int, jobs: int) -> Shards:
+    """Of so many bytes in all."""
+    wanted = max(_SHARDS_A_JOB * (jobs - 1), size // (4 * _LARGEST_SHARD) + 1)
+    count = min(1 << (wanted - 1).bit_length(), _MOST_SHARDS)
+    shards = Shards(
+        capacity=min(size // (4 * count), _LARGEST_SHARD), headers=np.zeros(_STRIDE * count)
+    )
+    _make_lists(shards, count)
+    return shards
+
+
+def evictions(cache: Cache) -> int:
+    return int(cache.shards.headers.array()[_EVICTIONS::_STRIDE].sum())
+
+
+@entry
+def _make_lists(shards: Shards, count: int) -> None:
+    shards.logs.grow(count, 0)
+    shards.buckets.grow(count, 0)
+    for index in range(count):
+        shards.buckets[index].append(-1)
 
 
 @kernel
@@ -43,121 +87,123 @@ def hash_key(cache: Cache, key: Span) -> None:
 
 
 @kernel
-def number_of(cache: Cache, entry: int) -> tuple[int, int]:
-    """Where its count starts and stops in the log."""
-    start = entry + _HASH + cache.width
-    return start, start + (cache.log[entry + _LENGTHS] >> _NUMBER_SHIFT)
+def _lock_shard(cache: Cache, key: Span) -> int:
+    """The key's shard, or -1 if another job keeps it."""
+    hash_key(cache, key)
+    shard = cache.digest[0] >> 32 & (len(cache.shards.logs) - 1)
+    for _ in range(_TRIES):
+        if not exchange(cache.shards.headers, _STRIDE * shard + _LOCK, 1):
+            return shard
+    return -1
 
 
 @kernel
-def is_satisfiable(cache: Cache, entry: int) -> bool:
-    return cache.log[entry + _LENGTHS] & _SATISFIABLE != 0
-
-
-@kernel
-def _key_length(cache: Cache, entry: int) -> int:
-    return cache.log[entry + _LENGTHS] >> _KEY_SHIFT & 0xFFFFFFFF
-
-
-@kernel
-def _pair(key: Span, index: int) -> int:
-    return key[2 * index] | (key[2 * index + 1] << 32 if 2 * index + 1 < len(key) else 0)
-
-
-@kernel
-def _matches(cache: Cache, entry: int, key: Span) -> bool:
-    for word in range(cache.width):
-        if cache.log[entry + _HASH + word] != cache.digest[word]:
+def _matches(cache: Cache, log: Int32s, at: int, key: Span) -> bool:
+    """`at` is where an entry's hash starts."""
+    for word in cache.digest:
+        if log[at] & 0xFFFFFFFF | log[at + 1] << 32 != word:
             return False
+        at += 2
     if not cache.has_exact_keys:
         return True
-    if _key_length(cache, entry) != (len(key) + 1) // 2:
+    if log[at] != len(key):
         return False
-    _, start = number_of(cache, entry)
-    for index in range((len(key) + 1) // 2):
-        if cache.log[start + index] != _pair(key, index):
+    for index in range(len(key)):
+        if log[at + 1 + index] != key[index]:
             return False
     return True
 
 
 @kernel
-def look_up(cache: Cache, key: Span) -> int:
-    """The entry, or -1. Elements are positive, and in an order that the set determines."""
-    hash_key(cache, key)
+def look_up(cache: Cache, key: Span, number: Int64s) -> int:
+    """Copy out the count if it is there. Elements are in an order that the set determines."""
     cache.hashed += 1
-    entry = cache.buckets[cache.digest[0] & (len(cache.buckets) - 1)] if len(cache.buckets) else -1
-    while entry >= 0 and not _matches(cache, entry, key):
-        entry = cache.log[entry + _OLDER]
-    if entry >= 0:
-        cache.log[entry + _LENGTHS] |= _WAS_HIT
-    return entry
+    shard, outcome = _lock_shard(cache, key), MISSING
+    if shard < 0:
+        return MISSING
+    log, buckets = cache.shards.logs[shard], cache.shards.buckets[shard]
+    at = buckets[cache.digest[0] & (len(buckets) - 1)]
+    while at >= 0 and not _matches(cache, log, at + _HASH, key):
+        at = log[at + _OLDER]
+    if at >= 0:
+        log[at + _FLAGS] |= _WAS_HIT
+        outcome = HAS_MODELS if log[at + _FLAGS] & _IS_SATISFIABLE else HAS_NO_MODEL
+        start = at + _HASH + 2 * cache.width + cache.has_exact_keys * (1 + len(key))
+        number.clear()
+        for index in range(start, at + (log[at + _FLAGS] >> _LENGTH_SHIFT)):
+            number.append(log[index])
+    publish(cache.shards.headers, _STRIDE * shard + _LOCK, 0)
+    return outcome
 
 
 @kernel
-def _link(cache: Cache, entry: int) -> None:
-    bucket = cache.log[entry + _HASH] & (len(cache.buckets) - 1)
-    cache.log[entry + _OLDER], cache.buckets[bucket] = cache.buckets[bucket], entry
+def _link(log: Int32s, buckets: Int32s, at: int) -> None:
+    bucket = log[at + _HASH] & (len(buckets) - 1)
+    log[at + _OLDER], buckets[bucket] = buckets[bucket], at
 
 
 @kernel
-def _relink(cache: Cache, buckets: int) -> None:
-    cache.buckets.clear()
-    cache.buckets.grow(buckets, -1)
-    for entry in cache.starts:
-        _link(cache, entry)
+def _relink(log: Int32s, buckets: Int32s, size: int) -> None:
+    buckets.clear()
+    buckets.grow(size, -1)
+    at = 0
+    while at < len(log):
+        _link(log, buckets, at)
+        at += log[at + _FLAGS] >> _LENGTH_SHIFT
 
 
 @kernel
-def words_used(cache: Cache) -> int:
-    return len(cache.log) + 3 * len(cache.starts)
-
-
-@kernel
-def _evict(cache: Cache) -> None:
-    """Keep, in order, the newest quarter and what was hit since the last time."""
-    count, kept, written = len(cache.starts), 0, 0
-    for index in range(count):
-        entry = cache.starts[index]
-        if index >= count - count // 4 or cache.log[entry + _LENGTHS] & _WAS_HIT:
-            cache.log[entry + _LENGTHS] &= ~_WAS_HIT
-            length = number_of(cache, entry)[1] + _key_length(cache, entry) - entry
+def _evict(log: Int32s) -> int:
+    """Keep, in order, the newest quarter and what was hit since last time. Return how many go."""
+    at, written, dropped = 0, 0, 0
+    while at < len(log):
+        length = log[at + _FLAGS] >> _LENGTH_SHIFT
+        if 4 * at >= 3 * len(log) or log[at + _FLAGS] & _WAS_HIT:
+            log[at + _FLAGS] &= ~_WAS_HIT
             for offset in range(length):
-                cache.log[written + offset] = cache.log[entry + offset]
-            cache.starts[kept] = written
-            kept, written = kept + 1, written + length
-    cache.evictions += count - kept
-    cache.starts.truncate(kept)
-    cache.log.truncate(written)
+                log[written + offset] = log[at + offset]
+            written += length
+        else:
+            dropped += 1
+        at += length
+    log.truncate(written)
+    return dropped
+
+
+@kernel
+def _make_room(shards: Shards, shard: int) -> None:
+    log, buckets, header = shards.logs[shard], shards.buckets[shard], _STRIDE * shard
+    room = max(shards.capacity - len(buckets), 0)
+    if len(log) > room:
+        while 4 * len(log) > 3 * room:
+            dropped = _evict(log)
+            shards.headers[header + _ENTRIES] -= dropped
+            shards.headers[header + _EVICTIONS] += dropped
+        _relink(log, buckets, len(buckets))
+    elif shards.headers[header + _ENTRIES] >= len(buckets) and len(log) + len(buckets) < room:
+        _relink(log, buckets, max(_FIRST_BUCKETS, 2 * len(buckets)))
 
 
 @kernel
 def store(cache: Cache, key: Span, number: Int64s, satisfiable: bool) -> None:
-    if words_used(cache) > cache.capacity:
-        while 4 * words_used(cache) > 3 * cache.capacity:
-            _evict(cache)
-        _relink(cache, len(cache.buckets))
-    if len(cache.starts) >= len(cache.buckets):
-        _relink(cache, max(_FIRST_BUCKETS, 2 * len(cache.buckets)))
-    hash_key(cache, key)
-    log, entry, key_length = cache.log, len(cache.log), cache.has_exact_keys * (len(key) + 1) // 2
-    log.grow(entry + _HASH, 0)
-    log[entry + _SERIAL] = cache.serial
-    log[entry + _LENGTHS] = len(number) << _NUMBER_SHIFT | key_length << _KEY_SHIFT | satisfiable
-    for words in (cache.digest, number):
-        for word in words:
-            log.append(word)
-    for index in range(key_length):
-        log.append(_pair(key, index))
-    cache.serial += 1
-    cache.starts.append(entry)
-    _link(cache, entry)
-
-
-@kernel
-def purge_since(cache: Cache, serial: int) -> None:
-    while len(cache.starts) and cache.log[cache.starts.last() + _SERIAL] >= serial:
-        entry = cache.starts.pop()
-        cache.buckets[cache.log[entry + _HASH] & (len(cache.buckets) - 1)] = cache.log[
-            entry + _OLDER
-        ]
-        cache.log.truncate(entry)
+    shards, shard = cache.shards, _lock_shard(cache, key)
+    if shard < 0:
+        return
+    _make_room(shards, shard)
+    log = shards.logs[shard]
+    at = len(log)
+    log.grow(at + _HASH, 0)
+    for word in cache.digest:
+        log.append(word)
+        log.append(word >> 32)
+    if cache.has_exact_keys:
+        log.append(len(key))
+        for element in key:
+            log.append(element)
+    for limb in number:
+        log.append(limb)
+    log[at + _FLAGS] = (len(log) - at) << _LENGTH_SHIFT | satisfiable
+    _link(log, shards.buckets[shard], at)
+    shards.headers[_STRIDE * shard + _ENTRIES] += 1
+    cache.fullness = min(len(log) / (shards.capacity + 1), 1.0)
+    publish(shards.headers, _STRIDE * shard + _LOCK, 0)

@@ -1,11 +1,14 @@
 """Sets up the exact counter's state, and drives its search in slices."""
 
 import contextlib
+import copy
+import functools
 import hashlib
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cnftools._budget import UNLIMITED, Budget, check_time
 from cnftools._formula.formula import Formula
@@ -19,13 +22,15 @@ from cnftools._sat.search import settle
 from cnftools._sat.state import grow_solver
 from cnftools._structures.gf2 import Echelon
 from counters._exact import search as outcomes
-from counters._exact.arithmetic.numbers import Arithmetic, from_limbs, to_limbs
+from counters._exact.arithmetic.numbers import Arithmetic, to_limbs
+from counters._exact.arithmetic.tally import ZERO, Tally, tally_of
 from counters._exact.arithmetic.weights import IntegerWeights
 from counters._exact.blocking import list_partners
-from counters._exact.cache import Cache
+from counters._exact.cache import Cache, Shards, new_shards
 from counters._exact.decomposition import Decomposition, decomposition
 from counters._exact.leaves.small_component import new_masks
-from counters._exact.search import close_frame, search, start_over
+from counters._exact.leaves.table import SLOT_BYTES, Table, share
+from counters._exact.search import close_frame, search, start_over, take_up
 from counters._exact.state import Counter, Heuristics
 from counters._options import ExactOptions, Request
 from counters._result import Count
@@ -33,32 +38,46 @@ from counters._result import Count
 _DECOMPOSITION_STEPS = 2_000_000
 _FREQUENCY_WEIGHT, _ACTIVITY_WEIGHT, _DEPTH_WEIGHT, _HEAVIEST_DEPTH = 0.5, 1.0, 100, 1e7
 _NARROW = 3  # variables for each one of the width
-_WORDS_A_MEGABYTE = 1 << 17
+_MEGABYTE = 1 << 20
+AMPLE_LOOKUPS = 1 << 48
 
 
 class ExactCounter:
     def __init__(
-        self, formula: Formula, options: ExactOptions, seed: int, *, is_brief: bool = False
+        self,
+        formula: Formula,
+        options: ExactOptions,
+        seed: int,
+        *,
+        is_brief: bool = False,
+        jobs: int = 1,
+        memory_share: float = 1,
     ) -> None:
         """A run that `is_brief` could not repay a long search for a good decomposition."""
         self._retry_steps = _DECOMPOSITION_STEPS // (8 if is_brief else 1)
-        self.formula, self._options, self._seed = formula, options, seed
+        self.formula, self._options, self._seed, self.jobs = formula, options, seed, jobs
+        self._memory = int(options.memory * memory_share * _MEGABYTE)
         self._weights = IntegerWeights(formula)
+        self.may_round = self._weights.precision > 0
         self._hash_bits, self._allowed_delta = options.hash_bits, options.cache_delta
         self.tree: Decomposition | None = None
+        self._constraints, self.whole = _constraints_and_root(formula)
         self.state = self._new_state()
-        self._is_started = self._is_broken = False
+        self._is_started = self._is_refuted = self._is_broken = False
 
     @property
     def steps(self) -> int:
         return self.state.steps_before
+
+    def effort(self) -> tuple[int, int, int]:
+        """Steps, decisions and lookups so far."""
+        return self.steps, self.state.decisions, self.state.cache.hashed
 
     def _new_state(self) -> Counter:
         formula, weights, options = self.formula, self._weights, self._options
         roles, solver = roles_of(formula), new_solver(formula)
         if not options.support:
             roles[roles == DEFINED] = COUNTED
-        constraints, root = _constraints_and_root(formula)
         literals = formula.clauses.literals
         heuristics = Heuristics(
             depth_scores=np.zeros(len(roles)),
@@ -76,10 +95,10 @@ class ExactCounter:
             solver=solver,
             num_vars=formula.num_vars,
             roles=roles,
-            constraints=constraints,
-            components=[(0, formula.num_vars, len(formula.clauses), len(formula.xors), 0)],
-            keys=root,
-            stack_capacity=max(2 * options.memory * _WORDS_A_MEGABYTE, 1 << 28),
+            constraints=self._constraints,
+            components=[(0, formula.num_vars, len(formula.clauses), len(formula.xors), 0, False)],
+            keys=self.whole,
+            stack_capacity=max(self._memory // 4, 1 << 28),
             weights=weights.words,
             weight_starts=weights.starts,
             has_weights=weights.is_weighted,
@@ -111,28 +130,97 @@ class ExactCounter:
         random = stream.digest(8 * width * len(self.state.constraints))
         codes = np.frombuffer(random, np.uint64).reshape(-1, width).copy()
         codes[:, -1] >>= np.uint64(64 * width - bits)
-        capacity, weights = int(options.memory * _WORDS_A_MEGABYTE), self._weights
+        self._codes = codes.reshape(-1).view(np.int64)
         has_masks = options.bit_search and width <= 2 and not options.exact_keys
-        entries = (1 << (capacity // 12).bit_length() >> 1) * has_masks  # of 4 words: up to a third
-        self.state.masks = new_masks(
-            self.formula.num_vars, weights.pairs, weights.precision > 0, entries
+        slots = (1 << (self._memory // (3 * SLOT_BYTES)).bit_length() >> 1) * has_masks
+        self._attach(
+            new_shards(self._memory - SLOT_BYTES * slots, self.jobs), Table(most=slots, jobs=1)
         )
-        capacity -= 4 * entries
-        self.state.cache = Cache(width=width, has_exact_keys=options.exact_keys, capacity=capacity)
-        self.state.cache.codes.borrow(codes.reshape(-1).view(np.int64))
         self._allowed_delta /= 2  # so that all attempts together stay within the option
         log2_most = (math.log2(self._allowed_delta) + bits + 1) / 2
         self.state.most_hashed = UNLIMITED if options.exact_keys else int(2 ** min(log2_most, 62))
         start_over(self.state)
 
+    def _attach(self, shards: Shards, table: Table) -> None:
+        state, width = self.state, len(self._codes) // len(self._constraints)
+        state.masks = new_masks(state.num_vars, self._weights.pairs, self.may_round, table)
+        state.cache = Cache(width=width, has_exact_keys=self._options.exact_keys, shards=shards)
+        state.cache.codes.borrow(self._codes)
+
+    def _lengthen_hash(self) -> None:
+        self._hash_bits *= 2
+        self._use_new_cache()
+
+    def _settle(self) -> bool:
+        is_in_xor = mask_of(self.state.num_vars, self.formula.xors.literals)
+        return _prepare(self.state, is_in_xor.view(np.int8))
+
+    def _start(self) -> None:
+        if self._is_started:
+            return
+        self._is_started, self._is_refuted = True, not self._settle()
+        if not self._is_refuted:
+            if self._options.tree_decomposition:
+                self._decompose()
+            self._use_new_cache()
+
     def run(self, steps: int = UNLIMITED) -> Count | None:
         """Go on for so many steps. Raises `TimeoutError` when the time is up."""
-        with self._guarded():
-            result = self._search(steps)
-            self.state.steps_before += self.state.solver.budget.spent
-        if result is None:
+        tally = self.advance(steps)
+        return tally and self.as_count(tally)
+
+    def advance(self, steps: int) -> Tally | None:
+        """Like `run`, for the cube that is taken up, less what has been peeled off it."""
+        state = self.state
+        with self._spending(steps):
+            self._start()
+            if self._is_refuted:
+                return ZERO
+            while (outcome := search(state)) == outcomes.HASH_TOO_SHORT:
+                self._lengthen_hash()
+        if outcome == outcomes.OUT_OF_BUDGET:
             check_time()
-        return result
+            return None
+        return tally_of(state.product.array().tolist(), outcome == outcomes.COUNTED_ALL)
+
+    def ready_for_cubes(self) -> None:
+        """A search that has handed out cubes cannot start again with a longer hash."""
+        with self._spending(UNLIMITED):
+            self._start()
+            while not self._is_refuted and self.state.most_hashed < AMPLE_LOOKUPS:
+                self._lengthen_hash()
+            self.state.most_hashed = UNLIMITED
+
+    def take_up(self, literals: Variables, elements: Variables) -> None:
+        """Drop the search, and turn to a part of the formula under these literal codes."""
+        first_xor = self.whole[-len(self.formula.xors)] if len(self.formula.xors) else UNLIMITED
+        variables, others = np.searchsorted(elements, [self.state.num_vars + 1, first_xor]).tolist()
+        self.state.assumed.assign(literals)
+        self.state.keys.assign(elements)
+        if not self._is_refuted:
+            with self._spending(UNLIMITED):
+                take_up(self.state, variables, others - variables)
+
+    def helpers(self, count: int) -> list[Callable[[], "ExactCounter"]]:
+        """Functions that make counters for other threads, with this cache and these scores."""
+        if count:
+            share(self.state.masks.table, count + 1)
+        order = self.state.solver.order
+        activities = order.scores.array() / (order.increment or 1)
+        return [functools.partial(self._helper, job + 1, activities) for job in range(count)]
+
+    def _helper(self, job: int, activities: NDArray[np.float64]) -> "ExactCounter":
+        helper, lead = copy.copy(self), self.state
+        helper._seed, helper._is_broken = self._seed + job, False
+        state = helper.state = helper._new_state()
+        with helper._spending(UNLIMITED):
+            helper._is_refuted = not helper._settle()
+        helper._attach(lead.cache.shards, lead.masks.table)
+        state.solver.order.scores.assign(activities * state.solver.order.increment)
+        state.heuristics.depth_scores.assign(lead.heuristics.depth_scores.array())
+        state.heuristics.is_narrow, state.heuristics.job = lead.heuristics.is_narrow, job
+        state.heuristics.restart_after, state.most_hashed = 0, UNLIMITED
+        return helper
 
     def close_frame(self, frame: int, count: int, has_models: bool) -> None:
         """Take an open component's count, scaled as `IntegerWeights` does, from elsewhere."""
@@ -148,33 +236,21 @@ class ExactCounter:
         yield
         self._is_broken = False
 
-    def _search(self, steps: int) -> Count | None:
+    @contextlib.contextmanager
+    def _spending(self, steps: int) -> Iterator[None]:
         state = self.state
-        state.solver.budget = state.system.budget = Budget(steps)
-        if not self._is_started:
-            self._is_started = True
-            if not _prepare(
-                state, mask_of(state.num_vars, self.formula.xors.literals).view(np.int8)
-            ):
-                return self._result(satisfiable=False)
-            if self._options.tree_decomposition:
-                self._decompose()
-            self._use_new_cache()
-        while (outcome := search(state)) == outcomes.HASH_TOO_SHORT:
-            self._hash_bits *= 2
-            self._use_new_cache()
-        if outcome == outcomes.OUT_OF_BUDGET:
-            return None
-        return self._result(satisfiable=outcome == outcomes.COUNTED_ALL)
+        with self._guarded():
+            budget = state.solver.budget = state.system.budget = Budget(steps)
+            yield
+            state.steps_before, budget.spent = state.steps_before + budget.spent, 0
 
-    def _result(self, satisfiable: bool) -> Count:
+    def as_count(self, tally: Tally) -> Count:
         state, hashed = self.state, self.state.cache.hashed
-        mantissa, exponent = from_limbs(state.product.array().tolist()) if satisfiable else (0, 0)
         pairs = 0 if self._options.exact_keys else hashed * (hashed - 1) // 2
         return Count(
-            value=self._weights.count(mantissa, exponent),
+            value=self._weights.count(tally.mantissa, tally.exponent),
             exact=True,
-            satisfiable=satisfiable,
+            satisfiable=tally.has_models,
             delta=math.ldexp(pairs, -self._hash_bits),
             method="exact",
             decisions=state.decisions,
@@ -191,15 +267,25 @@ def _codes(literals: Variables) -> Variables:
     return np.asarray(2 * np.abs(literals) + (literals < 0), np.int32)
 
 
+def _by_length(formula: Formula) -> NDArray[np.intp]:
+    """Loops over clauses of one length are easy for the processor to predict."""
+    return np.argsort(formula.clauses.lengths(), kind="stable")
+
+
+def row_names(formula: Formula) -> Variables:
+    """What keys call each clause and then each XOR, in the formula's order."""
+    names = _constraints_and_root(formula)[1][formula.num_vars :]
+    names[_by_length(formula)] = names[: len(formula.clauses)].copy()
+    return names
+
+
 def _constraints_and_root(formula: Formula) -> tuple[Variables, Variables]:
     """The constraints laid out as `Counter` describes, and the key that has everything."""
-    # Loops over clauses of one length are easy for the processor to predict.
-    by_length = np.argsort(formula.clauses.lengths(), kind="stable")
-    rows: Rows = formula.clauses.at(by_length) + formula.xors
+    rows: Rows = formula.clauses.at(_by_length(formula)) + formula.xors
     first = formula.num_vars + 1
     listed = np.insert(_codes(rows.literals), rows.offsets[1:], 0)
     names = first + rows.offsets[:-1] + np.arange(len(rows))
-    root = np.concatenate([np.arange(1, first), names])
+    root = np.concatenate([np.arange(1, first), names]).astype(np.int32)
     return np.concatenate([np.zeros(first, np.int32), listed]), root
 
 

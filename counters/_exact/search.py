@@ -1,33 +1,27 @@
 """The search: branch, split into components, and multiply their counts, on an explicit stack.
 
 A learnt clause follows from the whole formula, so while some other component has no model it can
-cut models out of this one. Counts cached under a branch are therefore purged if the branch fails,
-or is abandoned, with siblings in it. Failing is tracked apart from the count, which weights can
-make 0.
+cut models out of this one. The search therefore enters a component only when all others are known
+to have a model, and every count that it caches holds anywhere. Failing is tracked apart from the
+count, which weights can make 0.
 """
 
 from cnftools._budget import exhausted
 from cnftools._kernels import Int64s, entry, kernel
 from cnftools._sat.propagate import propagate
-from cnftools._sat.state import NONE, SATISFIABLE, UNKNOWN, backtrack, decide, level_of
+from cnftools._sat.state import NONE, SATISFIABLE, UNKNOWN, assign, backtrack, decide, level_of
 from counters._exact.arithmetic.numbers import add, copy_words, multiply, set_small
 from counters._exact.branching import choose_variable, first_literal, note_cached
-from counters._exact.cache import is_satisfiable, look_up, number_of, purge_since, store
+from counters._exact.cache import HAS_MODELS, MISSING, look_up, store
 from counters._exact.learning import assert_learnts, learn
 from counters._exact.leaves.lone_clause import count_lone_clause, is_lone_clause
 from counters._exact.leaves.ranks import count_by_ranks, is_linear
 from counters._exact.leaves.small_component import MULTIPLIED, TOO_LARGE, count_if_small
 from counters._exact.splitting import split
-from counters._exact.state import (
-    Component,
-    Counter,
-    key_of,
-    steps_of,
-)
+from counters._exact.state import DONE, Component, Counter, key_of, steps_of
 from counters._exact.witness import find_model, is_witnessed, note_waste
 
 OUT_OF_BUDGET, NO_MODELS, COUNTED_ALL, HASH_TOO_SHORT = range(4)
-_DONE = -1  # in place of a choice: its count is already in the product
 
 
 @kernel
@@ -53,7 +47,7 @@ def _drop_components(c: Counter, kept: int) -> None:
 @kernel
 def _take_known_count(c: Counter, component: Component) -> bool:
     """From the cache or a formula; else pick its variable. Return False if it has no model."""
-    component.choice = _DONE
+    component.choice = DONE
     if is_linear(c, component):
         return count_by_ranks(c, component)
     if is_lone_clause(c, component):
@@ -62,28 +56,27 @@ def _take_known_count(c: Counter, component: Component) -> bool:
     outcome = count_if_small(c, component)
     if outcome != TOO_LARGE:
         return outcome == MULTIPLIED
-    found = look_up(c.cache, key_of(c, component))
-    if found < 0:
+    found = look_up(c.cache, key_of(c, component), c.factor)
+    if found == MISSING:
         component.choice = choose_variable(c, component)
         return True
     note_cached(c, component)
-    start, stop = number_of(c.cache, found)
-    multiply(c.arithmetic, c.product, c.cache.log, start, stop)
-    return is_satisfiable(c.cache, found)
+    multiply(c.arithmetic, c.product, c.factor, 0, len(c.factor))
+    return found == HAS_MODELS
 
 
 @kernel
 def _open_branch(c: Counter) -> None:
     frame, child = c.frames.last(), len(c.components)
     frame.first_child = frame.next_child = child
-    frame.cache_serial, frame.has_siblings = c.cache.serial, False
     set_small(c.product, 1)
     conflict = propagate(c.solver)
     frame.branch_failed = conflict != NONE
-    if frame.branch_failed:
+    if not frame.branch_failed:
+        split(c, c.components[frame.component])
+    elif len(c.frames) > 1:
         learn(c, conflict)
-    else:
-        frame.has_siblings = split(c, c.components[frame.component]) > 1
+    frame.next_checked = len(c.components)
     while child < len(c.components) and not frame.branch_failed:
         frame.branch_failed = not _take_known_count(c, c.components[child])
         child += 1
@@ -127,8 +120,6 @@ def _close_branch(c: Counter) -> None:
         frame.has_models = True
     else:
         set_small(c.product, 0)
-        if frame.has_siblings:
-            purge_since(c.cache, frame.cache_serial)
     _drop_components(c, frame.first_child)
     backtrack(s, level_of(s) - 1)
     if frame.is_second:
@@ -144,34 +135,43 @@ def _close_branch(c: Counter) -> None:
 
 
 @kernel
-def _visit_next_child(c: Counter) -> None:
+def _check_child(c: Counter, child: Component) -> bool:
+    """Look for a model, and return whether that ended."""
     frame = c.frames.last()
-    child = c.components[frame.next_child]
-    has_witness = frame.is_witnessed and child.choice > 0
-    if child.choice == 0 or (child.choice > 0 and not has_witness and c.checking_credit > 0):
-        outcome = SATISFIABLE if is_witnessed(c, child) else find_model(c, child)
-        if outcome == UNKNOWN:
-            return
-        has_witness, frame.branch_failed = outcome == SATISFIABLE, outcome != SATISFIABLE
-        if child.choice == 0 or frame.branch_failed:
-            set_small(c.factor, has_witness)
-            store(c.cache, key_of(c, child), c.factor, has_witness)
-    frame.next_child += 1
-    if child.choice > 0 and not frame.branch_failed:
-        _enter(c, frame.next_child - 1, has_witness)
+    outcome = SATISFIABLE if is_witnessed(c, child) else find_model(c, child)
+    if outcome == UNKNOWN:
+        return False
+    child.has_witness, frame.branch_failed = outcome == SATISFIABLE, outcome != SATISFIABLE
+    # A sibling that is not checked yet may be the one that has no model.
+    is_last = frame.next_checked <= frame.next_child + 1
+    if (child.choice == 0 and child.has_witness) or (frame.branch_failed and is_last):
+        set_small(c.factor, child.has_witness)
+        store(c.cache, key_of(c, child), c.factor, child.has_witness)
+    return True
 
 
 @kernel
-def _abandon_branches(c: Counter, first_frame: int) -> None:
-    for index in range(first_frame, len(c.frames)):
-        if c.frames[index].has_siblings:
-            purge_since(c.cache, c.frames[index].cache_serial)
+def _visit_next_child(c: Counter) -> None:
+    frame = c.frames.last()
+    child = c.components[frame.next_child]
+    if child.choice == DONE:
+        frame.next_child += 1
+    elif frame.next_checked > frame.next_child + 1:
+        sibling = c.components[frame.next_checked - 1]
+        if sibling.choice == DONE or frame.is_witnessed or _check_child(c, sibling):
+            frame.next_checked -= 1
+    else:
+        child.has_witness |= frame.is_witnessed
+        needs_model = not child.has_witness and (child.choice == 0 or c.checking_credit > 0)
+        if not needs_model or _check_child(c, child):
+            frame.next_child += 1
+            if child.choice > 0 and not frame.branch_failed:
+                _enter(c, frame.next_child - 1, child.has_witness)
 
 
 @entry
 def close_frame(c: Counter, index: int, count: Int64s, has_models: bool) -> None:
     """Drop the search below the frame, as if it had ended with this count."""
-    _abandon_branches(c, index)
     frame = c.frames[index]
     _drop_components(c, frame.first_child)
     backtrack(c.solver, index)
@@ -185,17 +185,33 @@ def close_frame(c: Counter, index: int, count: Int64s, has_models: bool) -> None
 
 @entry
 def start_over(c: Counter) -> None:
-    """Begin the search, keeping the learnt clauses, the scores and what is safe in the cache."""
-    _abandon_branches(c, 0)
-    backtrack(c.solver, 0)
+    """Begin the search, keeping the learnt clauses, the scores and the cache."""
+    s = c.solver
+    backtrack(s, 0)
     _drop_components(c, 1)
     c.frames.clear()
     c.saved.clear()
     c.saved_starts.clear()
     c.frames.grow(1, 0)
-    c.solver.level_starts.append(len(c.solver.trail))
+    c.floor = 0
+    s.level_starts.append(len(s.trail))
+    for literal in c.assumed:
+        if not s.values[literal]:
+            assign(s, literal, NONE)
+        elif s.values[literal] < 0:
+            c.frames.last().branch_failed = True
+            return
     assert_learnts(c)
     _open_branch(c)
+
+
+@entry
+def take_up(c: Counter, variables: int, clauses: int) -> None:
+    """Start on the key that is all of `keys`."""
+    c.components.truncate(1)
+    root = c.components[0]
+    root.variables, root.clauses, root.xors = variables, clauses, len(c.keys) - variables - clauses
+    start_over(c)
 
 
 @entry
@@ -204,13 +220,13 @@ def search(c: Counter) -> int:
     while c.cache.hashed <= c.most_hashed:
         frame = c.frames.last()
         is_over = frame.branch_failed or frame.next_child == len(c.components)
-        if is_over and len(c.frames) == 1:
+        if is_over and len(c.frames) == c.floor + 1:
             return NO_MODELS if frame.branch_failed else COUNTED_ALL
         if exhausted(c.solver.budget):
             return OUT_OF_BUDGET
         if is_over:
             _close_branch(c)
-        elif 0 < c.heuristics.restart_after <= c.decisions:
+        elif 0 < c.heuristics.restart_after <= c.decisions and not c.floor:
             c.heuristics.restart_after = 0
             start_over(c)
         else:

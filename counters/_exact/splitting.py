@@ -145,8 +145,8 @@ def _write_keys(c: Counter, first: int, clause_pairs: int) -> None:
 
 
 @kernel
-def split(c: Counter, component: Component) -> int:
-    """Push the parts, and return how many. Assigned and free variables go into the product."""
+def split(c: Counter, component: Component) -> None:
+    """Push the parts. Assigned and free variables go into the product."""
     splitter, first = c.splitter, len(c.components)
     splitter.active.clear()
     c.solver.budget.spent += 4 + (component.variables + component.clauses) // 2
@@ -159,4 +159,3 @@ def split(c: Counter, component: Component) -> int:
         _write_only_key(c, clause_pairs)
     else:
         _write_keys(c, first, clause_pairs)
-    return len(c.components) - first

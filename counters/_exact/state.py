@@ -7,6 +7,8 @@ from counters._exact.arithmetic.numbers import Arithmetic, multiply
 from counters._exact.cache import Cache
 from counters._exact.leaves.masks import Masks
 
+DONE = -1  # in place of a choice: the component's count is already in the product
+
 
 class Component(State):
     """Its key, in `Counter.keys`, is its variables, then its clauses, then its XORs."""
@@ -16,6 +18,7 @@ class Component(State):
     clauses: int
     xors: int
     choice: int  # the variable to branch on, and later its first literal
+    has_witness: bool
 
 
 class Frame(State):
@@ -29,8 +32,7 @@ class Frame(State):
     is_witnessed: bool  # the open branch agrees with a model of the component
     first_child: int
     next_child: int
-    has_siblings: bool
-    cache_serial: int  # when the branch opened
+    next_checked: int  # the children from here on are known to have a model
     branch_failed: bool
 
 
@@ -55,6 +57,7 @@ class Heuristics(State):
     was_decided: Int8s
     is_random: bool
     restart_after: int  # decisions; 0 for never
+    job: int
 
 
 class Splitter(State):
@@ -100,7 +103,9 @@ class Counter(State):
     components: Components
     keys: Int32s
     stack_capacity: int
+    assumed: Int32s  # the literals under which the first component is counted
     frames: Frames
+    floor: int  # the frame whose open branch is being counted; those before it are handed over
     product: Int64s  # of the open branch
     saved: Int64s  # for each frame, the product above it and then any first branch's count
     saved_starts: Int64s

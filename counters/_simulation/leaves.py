@@ -33,7 +33,7 @@ class Leaves:
         counter = self._counter
         frames = counter.state.frames.array().view(Frames.dtype)
         opened = frames["opened_at"].tolist()
-        slow = [(at, opened[at]) for at in range(1, len(opened))]
+        slow = [(at, opened[at]) for at in range(counter.state.floor + 1, len(opened))]
         slow = [key for key in slow if counter.steps - key[1] >= _FIRST_PATIENCE]
         self._plans = {key: self._plans[key] for key in slow if key in self._plans}
         unpriced = [key for key in slow if key not in self._plans]

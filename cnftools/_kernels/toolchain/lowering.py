@@ -31,6 +31,7 @@ from cnftools._kernels.state import (
     Blocks,
     Floats,
     Int32s,
+    Int64s,
     Lists,
     Records,
     Span,
@@ -239,6 +240,10 @@ class _Items:
 
     def whole(self) -> Value:
         return self.span(WORD(0), self.size.load())
+
+
+def word_address(context: Any, builder: Any, words: Value, index: Value) -> Value:
+    return _Items(context, builder, numba_type(Int64s), words)._slot(index)._typed()
 
 
 def _signature_of(operation: str, kind: VectorType) -> tuple[Any, ...]:

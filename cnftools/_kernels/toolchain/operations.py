@@ -20,6 +20,7 @@ from cnftools._kernels.toolchain.lowering import (
     call_symbol,
     declared_signature,
     define_function,
+    word_address,
 )
 
 
@@ -45,6 +46,15 @@ def _check_signals(context: Any, builder: Any) -> Value:
     return context.get_dummy_value()
 
 
+def _exchange(context: Any, builder: Any, words: Value, index: Value, word: Value) -> Value:
+    return builder.atomic_rmw("xchg", word_address(context, builder, words, index), word, "acquire")
+
+
+def _publish(context: Any, builder: Any, words: Value, index: Value, word: Value) -> Value:
+    builder.store_atomic(word, word_address(context, builder, words, index), "release", 8)
+    return context.get_dummy_value()
+
+
 _INTRINSICS: dict[Callable[..., Any], Callable[..., Value]] = {
     intrinsics.popcount: lambda _, b, word: b.ctpop(word),
     intrinsics.trailing_zeros: lambda _, b, word: b.cttz(word, cgutils.false_bit),
@@ -54,6 +64,8 @@ _INTRINSICS: dict[Callable[..., Any], Callable[..., Value]] = {
     intrinsics.wrapping_multiply: lambda _, b, left, right: b.mul(left, right),
     intrinsics.clock: lambda _, b: call_symbol(b, "barbet_clock", ir.DoubleType()),
     intrinsics.check_signals: _check_signals,
+    intrinsics.exchange: _exchange,
+    intrinsics.publish: _publish,
     intrinsics.spread: _spread,
     intrinsics.is_zero: lambda _, b, block: cgutils.is_null(b, _folded(b, "or", block)),
     intrinsics.count_ones: _count_ones,

@@ -13,7 +13,7 @@ from cnftools._formula.formula import Formula, counted_variables
 from cnftools._formula.variables import used_mask
 from counters._exact.arithmetic.numbers import to_limbs
 
-SIGNIFICANT_DIGITS = 16
+SIGNIFICANT_DIGITS, _TRUSTED_DIGITS = 16, 24
 _PRECISION = 5  # limbs: at least 124 bits
 _WIDE = decimal.Context(
     prec=60, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN, traps=[]
@@ -62,7 +62,9 @@ class IntegerWeights:
             value = (mantissa >> excess) * Decimal(2) ** (exponent + excess)
             for denominator, times in self._denominators.items():
                 value /= Decimal(denominator) ** times
-        return rounded(value)
+        # The last digits depend on the order of the sums, and must not decide a tie.
+        with decimal.localcontext(_WIDE, prec=_TRUSTED_DIGITS):
+            return rounded(+value)
 
 
 def times(left: Decimal, right: Decimal) -> Decimal:

@@ -5,18 +5,14 @@ Counts are two doubles. It gives up, with a negative count, when `work` runs out
 
 from cnftools._kernels import kernel, popcount, trailing_zeros
 from counters._exact.arithmetic.doubles import plus, times
-from counters._exact.leaves.masks import Known, Masks
+from counters._exact.leaves.masks import Masks
+from counters._exact.leaves.table import recall, remember
 from counters._exact.leaves.truth_table import WORD_VARIABLES, count_rows
 
 GAVE_UP = -1.0
 WEIGHT_DOUBLES = 6
 _TRUE, _FALSE, _EITHER = 0, 2, 4
 _LARGEST_TABLE = 10  # variables
-
-
-@kernel
-def slot_of(m: Masks, low_code: int) -> Known:
-    return m.table[low_code & (len(m.table) - 1)]
 
 
 @kernel
@@ -112,13 +108,13 @@ def count_part(m: Masks, variables: int, clauses: int) -> tuple[float, float]:
     if fits_a_table and popcount(variables & ~m.counted) <= WORD_VARIABLES:
         return 1.0 * count_rows(m, variables, clauses), 0.0
     low_code, high_code = _hash(m, variables, clauses)
-    known, m.lookups = slot_of(m, low_code), m.lookups + 1
-    if known.low_code == low_code and known.high_code == high_code and known.high:
-        return max(known.high, 0.0), known.low
+    m.lookups += 1
+    high, low = recall(m.table, low_code, high_code)
+    if high:
+        return max(high, 0.0), low
     if m.work < 0:
         return GAVE_UP, 0.0
     choice = _best_variable(m, variables & m.counted or variables, clauses)
-    high = low = 0.0
     for true in (choice, 0):
         left, true, false = _propagate(m, variables, clauses, true, choice ^ true)
         if left < 0:
@@ -139,6 +135,6 @@ def count_part(m: Masks, variables: int, clauses: int) -> tuple[float, float]:
         high, low = plus(high, low, branch * doubling, error * doubling)
         if high and not variables & m.counted:
             break
-    known.low_code, known.high_code, m.stored = low_code, high_code, m.stored + 1
-    known.high, known.low = high or -1.0, low  # 0 marks an empty slot
+    remember(m.table, low_code, high_code, high, low)
+    m.stored += 1
     return high, low

@@ -1,6 +1,7 @@
 """A component of up to 62 variables and 63 clauses, with each set of those as one word."""
 
 from cnftools._kernels import Floats, Int32s, Int64s, Records, State
+from counters._exact.leaves.table import Table
 
 MOST_VARIABLES, MOST_CLAUSES = 62, 63
 
@@ -22,22 +23,11 @@ class Clause(State):
     high_code: int
 
 
-class Known(State):
-    low_code: int
-    high_code: int
-    high: float
-    low: float
-
-
 class Variables(Records[Variable]):
     pass
 
 
 class Clauses(Records[Clause]):
-    pass
-
-
-class Table(Records[Known]):
     pass
 
 
@@ -51,10 +41,8 @@ class Masks(State):
     weights: Floats
     exponents: Int32s
     ranges: Int32s
-    # Counts that are true of a component whatever the rest of the formula, so none is ever purged.
     table: Table
     stored: int
-    most_entries: int
     lookups: int
     work: int  # left for this component
     most_clauses: int

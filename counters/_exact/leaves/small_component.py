@@ -13,20 +13,20 @@ from cnftools._kernels import kernel
 from counters._exact.arithmetic.doubles import to_number
 from counters._exact.arithmetic.numbers import multiply
 from counters._exact.cache import hash_key
-from counters._exact.leaves.bit_search import GAVE_UP, WEIGHT_DOUBLES, count_part, slot_of
+from counters._exact.leaves.bit_search import GAVE_UP, WEIGHT_DOUBLES, count_part
 from counters._exact.leaves.masks import MOST_CLAUSES, MOST_VARIABLES, Masks
+from counters._exact.leaves.table import Table, grow_if_due, recall
 from counters._exact.state import Component, Counter, clauses_of, key_of, variables_of
 
 TOO_LARGE, NO_MODEL, MULTIPLIED = range(3)
 
 _WIDEST_RANGE = 850  # bits: the second of two doubles must not underflow
 _WORK, _STEPS_A_NODE = 20_000, 6
-_FIRST_ENTRIES = 1 << 8
 _SUCCESSES_TO_GROW = 64
 
 
 def new_masks(
-    num_vars: int, pairs: Mapping[int, tuple[int, int]], may_round: bool, most_entries: int
+    num_vars: int, pairs: Mapping[int, tuple[int, int]], may_round: bool, table: Table
 ) -> Masks:
     """Without `may_round`, a component with a weight is left to the search."""
     weights = np.zeros((num_vars + 1 if pairs else 0, WEIGHT_DOUBLES))
@@ -48,8 +48,8 @@ def new_masks(
         weights=weights,
         exponents=exponents,
         ranges=ranges,
-        most_entries=most_entries,
-        most_clauses=MOST_CLAUSES * (most_entries > 0),
+        table=table,
+        most_clauses=MOST_CLAUSES * (table.most > 0),
     )
 
 
@@ -85,24 +85,6 @@ def _load(c: Counter, component: Component) -> None:
 
 
 @kernel
-def _grow_table(m: Masks) -> None:
-    """An entry stays in its slot, or moves to the one as far into the new half."""
-    half = len(m.table)
-    m.table.grow(max(2 * half, min(_FIRST_ENTRIES, m.most_entries)), 0)
-    for index in range(half):
-        old = m.table[index]
-        if old.low_code & half:
-            new = m.table[half + index]
-            new.low_code, new.high_code, new.high, new.low = (
-                old.low_code,
-                old.high_code,
-                old.high,
-                old.low,
-            )
-            old.high = 0.0
-
-
-@kernel
 def _adapt(m: Masks, component: Component, gave_up: bool) -> None:
     """Work that is given up is partly lost, so the size tried stays where that is rare."""
     m.successes += component.clauses >= m.most_clauses - 4
@@ -121,13 +103,13 @@ def count_if_small(c: Counter, component: Component) -> int:
         exponent, bits = exponent + m.exponents[variable], bits + m.ranges[variable]
     if bits > _WIDEST_RANGE:
         return TOO_LARGE
-    if 2 * m.stored >= len(m.table) and max(2 * len(m.table), 1) <= m.most_entries:
-        _grow_table(m)
+    grow_if_due(m.table, m.stored)
     hash_key(c.cache, key_of(c, component))
-    low_code, high_code = c.cache.digest[0], c.cache.digest.last()
-    known, m.lookups = slot_of(m, low_code), 1
-    high, low = max(known.high, 0.0), known.low
-    if known.low_code != low_code or known.high_code != high_code or not known.high:
+    high, low = recall(m.table, c.cache.digest[0], c.cache.digest.last())
+    m.lookups = 1
+    if high:
+        high = max(high, 0.0)
+    else:
         _load(c, component)
         m.work = _WORK
         high, low = count_part(m, (1 << component.variables) - 1, ~(-1 << component.clauses))

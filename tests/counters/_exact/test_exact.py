@@ -7,6 +7,7 @@ import pytest
 from cnftools import Formula
 from corpora import generators
 from counters import ExactOptions, count
+from counters._exact.cache import evictions
 from counters._exact.counter import ExactCounter
 from preprocess import support
 from tests import brute
@@ -18,7 +19,7 @@ bit_search"""
 def random_options(rng):
     return ExactOptions(
         **{name: rng.random() < 0.5 for name in SWITCHES.split()},
-        memory=rng.choice([0.0005, 0.002, 100]),
+        memory=rng.choice([0.0002, 0.002, 100]),
         hash_bits=rng.choice([1, 9, 40, 64, 128]),
         restart_after=rng.randint(0, 20),
     )
@@ -68,7 +69,7 @@ def test_every_switch_against_brute_force(make, batch):
             pass
         assert_counts(result, formula)
         assert result.delta <= options.cache_delta
-        evicted += counter.state.cache.evictions > 0
+        evicted += evictions(counter.state.cache) > 0
         doubled += counter._hash_bits > options.hash_bits
         ranked += counter.state.linear_components > 0
     assert min(evicted, doubled, ranked) > 20

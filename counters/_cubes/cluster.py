@@ -1,0 +1,127 @@
+"""Cubes on a Dask cluster.
+
+A task counts its cube for a few seconds. If that is not enough, it sends back what it has counted
+and the cubes that remain, so a worker that dies loses one such stint.
+"""
+
+import contextlib
+import time
+from typing import Any, NamedTuple, Self
+
+from cnftools._errors import BarbetError
+from cnftools._formula.formula import Formula
+from counters._cubes.ledger import Ledger, Task
+from counters._cubes.peeling import Cube, Peel, peel
+from counters._exact.arithmetic.tally import Tally
+from counters._exact.counter import ExactCounter
+from counters._options import ExactOptions
+from counters._processes.cluster import connected, finished
+
+_SHORT_STINT, _LONG_STINT = 5_000_000, 100_000_000  # steps: while workers lack cubes, and after
+_MOST_PEELS, _LEAST_SHARE = 32, 1 / 32  # of the stint, in a component that is peeled
+_RECOUNT_SECONDS = 2.0
+
+
+class _Stint(NamedTuple):
+    tally: Tally | None
+    peels: list[Peel]
+    effort: list[int]
+
+
+class _Bench:
+    """A worker's counters, whose caches last from task to task. Dask drops it with the client."""
+
+    def __init__(self, formula: Formula, options: ExactOptions, seed: int) -> None:
+        self._arguments = formula, options, seed
+        self._idle: list[ExactCounter] = []
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Bench, self._arguments
+
+    def _counter(self) -> ExactCounter:
+        with contextlib.suppress(IndexError):
+            return self._idle.pop()
+        import distributed
+
+        threads = distributed.get_worker().state.nthreads
+        counter = ExactCounter(*self._arguments, memory_share=1 / threads)
+        counter.ready_for_cubes()
+        return counter
+
+    def count(self, cube: Cube, steps: int) -> _Stint:
+        counter, tally = self._counter(), None
+        before, peels = counter.effort(), list[Peel]()
+        counter.take_up(*cube)
+        while not peels and not (tally := counter.advance(steps)):
+            least = int(_LEAST_SHARE * steps)
+            while len(peels) < _MOST_PEELS and (peeled := peel(counter.state, least)):
+                peels.append(peeled)
+        effort = [now - old for now, old in zip(counter.effort(), before, strict=True)]
+        self._idle.append(counter)
+        return _Stint(tally, peels, effort)
+
+
+def _count(bench: _Bench, cube: list[Any], steps: int) -> _Stint:
+    return bench.count(Cube(*cube), steps)
+
+
+class Cluster:
+    def __init__(
+        self, address: str, ledger: Ledger, formula: Formula, options: ExactOptions, seed: int
+    ) -> None:
+        self._address, self._ledger, self._bench = address, ledger, _Bench(formula, options, seed)
+        self._tasks: dict[Any, Task] = {}
+        self._threads, self._next_recount = 1, 0.0
+
+    def __enter__(self) -> Self:
+        with contextlib.ExitStack() as stack:
+            self._client = stack.enter_context(connected(self._address))
+            # A result, unlike scattered data, is made again if its workers die.
+            self._shared_bench = self._client.submit(_same, self._bench, pure=False)
+            self._connection = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._connection.close()
+
+    def work(self, _: int) -> None:
+        """Hand out cubes, and take in what has come or wait a moment."""
+        if self._client.status != "running":
+            raise BarbetError(f"lost the scheduler at {self._address}")
+        self._hand_out()
+        for future in finished(set(self._tasks)):
+            self._take_in(self._tasks.pop(future), future)
+
+    def paused(self, _: bool) -> contextlib.AbstractContextManager[None]:
+        return contextlib.nullcontext()
+
+    def _hand_out(self) -> None:
+        if time.monotonic() > self._next_recount:
+            self._threads = max(sum(self._client.nthreads().values()), 1)
+            self._next_recount = time.monotonic() + _RECOUNT_SECONDS
+        is_scarce = len(self._tasks) + len(self._ledger.waiting) < self._threads
+        steps = _SHORT_STINT if is_scarce else _LONG_STINT
+        while len(self._tasks) < 2 * self._threads and (task := self._ledger.take()):
+            future = self._client.submit(
+                _count, self._shared_bench, [*task.cube], steps, pure=False
+            )
+            self._tasks[future] = task
+
+    def _take_in(self, task: Task, future: Any) -> None:
+        try:
+            stint: _Stint = future.result()
+        except MemoryError:
+            raise
+        except Exception as error:
+            raise BarbetError(f"a cube failed on the cluster: {error!r}") from None
+        self._ledger.note_effort(*stint.effort)
+        if stint.tally:
+            self._ledger.finish(task, stint.tally)
+            return
+        for peeled in stint.peels:
+            self._ledger.split(task, peeled)
+        self._ledger.put_back(task)
+
+
+def _same(bench: _Bench) -> _Bench:
+    return bench
