@@ -49,15 +49,15 @@ def _join(c: Counter, root: int, variable: int) -> int:
 def _join_clauses(c: Counter, clauses: Span) -> None:
     values, literals, splitter = c.solver.values, c.constraints, c.splitter
     for clause in clauses:
-        stop = clause
+        stop, length = clause, 0
         while literals[stop] and values[literals[stop]] <= 0:
-            stop += 1
+            stop, length = stop + 1, length + 1 + values[literals[stop]]
         if literals[stop]:
             continue
-        root = 0
+        root, weight = 0, 2 * max(5 - length, 1)  # short clauses propagate soonest
         for at in range(clause, stop):
             if not values[literals[at]]:
-                splitter.frequencies[literals[at] >> 1] += 2
+                splitter.frequencies[literals[at] >> 1] += weight
                 root = _join(c, root, literals[at] >> 1)
         c.solver.budget.spent += (stop - clause) >> 3
         splitter.active.append(clause)

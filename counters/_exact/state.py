@@ -62,7 +62,7 @@ class Heuristics(State):
 
 class Splitter(State):
     parents: Int32s  # by variable
-    frequencies: Int32s  # by variable: twice its open clauses, and one if it is in an XOR
+    frequencies: Int32s  # by variable: an even weight for each clause, plus one if in an XOR
     slots: Int32s  # by variable: the number of its part
     open: Int32s
     active: Int32s  # pairs of an open constraint and one of its variables
