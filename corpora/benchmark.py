@@ -21,6 +21,7 @@ _SWITCHES = (
     "tree-decomposition",
     "branch-on-defined",
     "bit-search",
+    "frontier",
 )
 EXPERIMENTS = {
     "hashing": [

@@ -1,22 +1,29 @@
 """Compares exact counts with Ganak's: `python -m corpora.differential COUNT [FIRST_SEED]`.
 
 The formulas mix clauses, gates and XORs, with and without projections and weights. Each is
-counted under random switches, and one in four is preprocessed first. Needs pyganak.
+counted under random switches, and one in four is preprocessed first. Half are forced down a path of
+long searches: the frontier, several jobs, a cluster or a checkpoint. Needs pyganak and distributed.
 """
 
+import collections
+import functools
 import itertools
 import math
 import random
 import sys
+import tempfile
 from fractions import Fraction
+from typing import Any
 
 import pyganak
 
 from cnftools import Formula
-from counters import ExactOptions, count
+from corpora.forcing import count_until, eager_frontier, tiny_cubes
+from counters import Count, ExactOptions, count
 
 _SWITCHES = """exact_keys csvsads phase_selection support edr tree_decomposition branch_on_defined
 bit_search"""
+_ROUTES = {"whole": 466, "frontier": 200, "jobs": 250, "resumed": 80, "cluster": 4}  # shares
 
 
 def _xor_clauses(xor: list[int]) -> list[list[int]]:
@@ -58,6 +65,40 @@ def ganak_count(formula: Formula) -> Fraction:
     return Fraction(counter.count())
 
 
+@functools.cache
+def _cluster() -> Any:
+    import distributed
+
+    return distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, dashboard_address=None, host="127.0.0.1"
+    )
+
+
+def _resumed(formula: Formula, **keywords: Any) -> Count:
+    with tempfile.TemporaryDirectory() as folder:
+        path = f"{folder}/checkpoint"
+        tries = (count_until(3**n, formula, checkpoint=path, **keywords) for n in itertools.count())
+        return next(filter(None, tries))
+
+
+def _our_count(formula: Formula, route: str, rng: random.Random, **keywords: Any) -> Count:
+    if route == "whole":
+        return count(formula, **keywords)
+    if route == "frontier":
+        with eager_frontier():
+            return count(formula, **keywords)
+    with tiny_cubes():
+        if route == "cluster":
+            return count(formula, scheduler=_cluster().scheduler_address, **keywords)
+        if route == "resumed":
+            return _resumed(formula, jobs=rng.randint(1, 2), **keywords)
+        return count(formula, jobs=rng.randint(2, 4), **keywords)
+
+
+def _route(seed: int) -> str:
+    return random.Random(f"route {seed}").choices([*_ROUTES], [*_ROUTES.values()])[0]
+
+
 def disagreement(seed: int) -> str | None:
     rng = random.Random(seed)
     formula = random_formula(rng)
@@ -67,7 +108,8 @@ def disagreement(seed: int) -> str | None:
         restart_after=rng.randint(0, 20),
         **{name: rng.random() < 0.5 for name in _SWITCHES.split()},
     )
-    ours = count(formula, method="exact", preprocess=seed % 4 == 0, exact=options, seed=seed).value
+    keywords = {"method": "exact", "preprocess": seed % 4 == 0, "exact": options, "seed": seed}
+    ours = _our_count(formula, _route(seed), rng, **keywords).value
     theirs = ganak_count(formula)
     if abs(Fraction(ours) - theirs) > theirs * Fraction(bool(formula.weights), 10**9):
         return f"seed {seed}: we count {ours}, Ganak {theirs}"
@@ -79,7 +121,9 @@ def main() -> None:
     for message in filter(None, map(disagreement, range(first, first + total))):
         failures += 1
         print(message, flush=True)
-    print(f"{total} formulas, {failures} disagreements")
+    routes = collections.Counter(map(_route, range(first, first + total)))
+    shares = ", ".join(f"{routes[route]} {route}" for route in _ROUTES)
+    print(f"{total} formulas ({shares}), {failures} disagreements")
     sys.exit(failures > 0)
 
 

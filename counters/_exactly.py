@@ -1,4 +1,4 @@
-"""The exact method: component search, with listing and simulation taking turns beside it."""
+"""The exact method: component search, with its rivals taking turns beside it."""
 
 import contextlib
 import dataclasses
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from counters._rivals import Rivals
 
 _EARLY_STEPS, _EARLY_STEPS_A_LITERAL, _MOST_EARLY_LITERALS = 1_000_000, 100, 300_000
+_FRONTIER_MEMORY = 1 / 10  # each, before and after elimination, which may narrow or widen it
 _SLICE, _LONGEST_TURN, _LONGEST_YOUTH = 2_000_000, 8_000_000, 10_000_000
 
 
@@ -58,7 +59,13 @@ class Portfolio:
     def _rivals(self) -> "Rivals":
         from counters._rivals import Rivals  # which most small formulas never need
 
-        return Rivals(self._circuit, self.formula, self._request.jobs)
+        rivals = Rivals(self._circuit, self.formula, self._request.jobs)
+        self._offer(rivals, self._circuit)
+        return rivals
+
+    def _offer(self, rivals: "Rivals", formula: Formula) -> None:
+        if (options := self._request.exact).frontier:
+            rivals.offer_to_frontier(formula, int(options.memory * 2**20 * _FRONTIER_MEMORY))
 
     def first_attempt(self) -> Count | None:
         """Many formulas are easy after the cheap passes, and would only wait for costly ones."""
@@ -85,7 +92,12 @@ class Portfolio:
         request, saved = self._request, self._checkpoint and self._checkpoint.saved_formula()
         with self._rivals.between_passes() as take_turn:
             formula = saved or prepared(self.formula, "exact", request, take_turn)
-            self._search = ExactCounter(formula, request.exact, request.seed, jobs=self._jobs)
+            share = 1 - 2 * _FRONTIER_MEMORY * request.exact.frontier
+            self._search = ExactCounter(
+                formula, request.exact, request.seed, jobs=self._jobs, memory_share=share
+            )
+            if formula.clauses is not self._circuit.clauses:
+                self._offer(self._rivals, formula)
         return self._labelled(self._rivals.count)
 
     def run(self, steps: int = UNLIMITED) -> Count | None:

@@ -65,6 +65,7 @@ class ExactOptions:
     tree_decomposition: bool = True
     branch_on_defined: bool = True
     bit_search: bool = True
+    frontier: bool = True
 
     def __post_init__(self) -> None:
         _convert_numbers(self)

@@ -1,4 +1,4 @@
-"""Listing and simulation, which get steps in proportion to those of a search and its passes."""
+"""Listing, simulation and the frontier, with steps in proportion to a search's and its passes'."""
 
 import contextlib
 import functools
@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from barbet._covered_xors import NARROW
 from cnftools._budget import UNLIMITED, Budget, metered
-from cnftools._formula.formula import Formula, literal_count
+from cnftools._formula.formula import Formula, has_empty_clause, literal_count
 from counters._exact.listing import Listing
 from counters._result import Count
 
 if TYPE_CHECKING:
+    from counters._exact.frontier.attempts import Attempts
     from counters._simulation.simulation import Simulation
 
 _FEW_MODELS = 16
@@ -20,6 +21,7 @@ _PLANNING_STEPS, _STEPS_A_LITERAL = 10_000_000, 100
 _LATE_PLANNING, _XOR_SHARE = 30_000_000, 0.05
 # An estimate is rarely far out, so a simulation may cost several times what was spent in vain.
 _SIMULATION_START, _SIMULATION_SHARE = 20_000_000, 6
+_FRONTIER_START = 10_000_000
 _SLICE = 20_000_000
 
 
@@ -33,6 +35,8 @@ class Rivals:
     def __init__(self, circuit: Formula, reduced: Formula | None, jobs: int) -> None:
         self._circuit, self._reduced, self._jobs = circuit, reduced, jobs
         self._spent, self._listing_credit = 0, float(_LISTING_START)
+        self._for_frontier: list[tuple[Formula, int]] = []
+        self._attempts: list[Attempts] = []
         self.wants_one_model = False
         self.count: Count | None = None
         self.simulation: Simulation | None = None
@@ -46,13 +50,20 @@ class Rivals:
     def _listing(self) -> Listing | None:
         return Listing(self._reduced) if self._reduced else None
 
+    def offer_to_frontier(self, formula: Formula, memory: int) -> None:
+        if literal_count(formula) and not has_empty_clause(formula):
+            self._for_frontier.append((formula, memory))
+
     def keep_up(self, steps: int) -> Count | None:
         """Take the turn that so many more steps of the search have earned."""
         self._spent += steps
         try:
-            self.count = self.count or self._simulate() or self._list(steps)
-        except MemoryError:  # it left a step half done, so neither may resume
-            self.simulation, self._listing, self._next_planning = None, None, UNLIMITED
+            self.count = (
+                self.count or self._simulate() or self._list(steps) or self._advance_frontier(steps)
+            )
+        except MemoryError:  # it left a step half done, so none may resume
+            self.simulation, self._listing, self._attempts = None, None, []
+            self._next_planning = UNLIMITED
         return self.count
 
     def is_simulating(self) -> bool:
@@ -94,6 +105,14 @@ class Rivals:
             self._plan()
         run = self.simulation if self.is_simulating() else None
         return run.result() if run and run.run(self._jobs, _SLICE) else None
+
+    def _advance_frontier(self, steps: int) -> Count | None:
+        while self._for_frontier and self._spent >= _FRONTIER_START:
+            from counters._exact.frontier.attempts import Attempts
+
+            self._attempts.append(Attempts(*self._for_frontier.pop(0)))
+        counts = (attempts.keep_up(self._spent, steps) for attempts in self._attempts)
+        return next(filter(None, counts), None)
 
     def _list(self, steps: int) -> Count | None:
         listing = self._listing

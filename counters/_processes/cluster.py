@@ -1,4 +1,4 @@
-"""Hashing rounds on a Dask cluster."""
+"""The connection to a Dask cluster, and hashing rounds on one."""
 
 import contextlib
 import pickle

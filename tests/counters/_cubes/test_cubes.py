@@ -6,40 +6,29 @@ from pathlib import Path
 import pytest
 
 from cnftools import BarbetError, Formula, loads
+from corpora.forcing import count_until, tiny_cubes
 from counters import ExactOptions, _exactly, count
-from counters._cubes import checkpoint, cluster, crew, job, ledger, progress
-from counters._rivals import Rivals
+from counters._cubes import checkpoint, crew, ledger, progress
 from preprocess import support
 from tests import brute
 from tests.counters._exact.test_exact import assert_counts, clustered_formula, random_options
 
 SAMPLES = Path(__file__).parents[2] / "formats"
+SEARCH_ALONE = {"method": "exact", "preprocess": False}
 NO_SHORTCUTS = ExactOptions(bit_search=False, restart_after=0)
 
 
 @pytest.fixture
 def peels(monkeypatch):
-    """Cubes are cut every few steps, and the search has no rival. Returns those cut."""
+    """Those that are cut, with cubes forced on."""
     seen, split = [], ledger.Ledger.split
     monkeypatch.setattr(ledger.Ledger, "split", lambda *a: (seen.append(a[2]), split(*a)))
-    monkeypatch.setattr(Rivals, "keep_up", lambda *_: None)
-    for module, name, value in (
-        (_exactly, "_SLICE", 40),
-        (_exactly, "_LONGEST_YOUTH", 40),
-        (crew, "_STEPS_BETWEEN_LOOKS", 20),
-        (job, "_STEPS_BETWEEN_CHORES", 20),
-        (job, "_WORTH_SHARING", 0),
-        (job, "_WORTH_SAVING", 0),
-        (job, "_WAIT_SECONDS", 0.0002),
-        (cluster, "_SHORT_STINT", 100),
-        (cluster, "_LONG_STINT", 300),
-    ):
-        monkeypatch.setattr(module, name, value)
-    return seen
+    with tiny_cubes():
+        yield seen
 
 
 def exactly(formula, **keywords):
-    return count(formula, **{"method": "exact", "preprocess": False} | keywords)
+    return count(formula, **SEARCH_ALONE | keywords)
 
 
 def band(size, seed=1, weighted=False):
@@ -51,25 +40,6 @@ def band(size, seed=1, weighted=False):
     ]
     weights = {v: f"0.{rng.randint(1, 999)}" for v in range(1, size + 1) if weighted}
     return Formula(clauses, weights=weights)
-
-
-class Killed(BaseException):
-    pass
-
-
-def run_until(reports, formula, **keywords):
-    """None if it was stopped at that report of its progress."""
-    left = iter(range(reports))
-
-    def listener(_):
-        if next(left, None) is None:
-            raise Killed
-
-    try:
-        with progress.listening(listener):
-            return exactly(formula, **keywords)
-    except Killed:
-        return None
 
 
 @pytest.mark.parametrize("make", [lambda seed: brute.random_formula(seed, 15), clustered_formula])
@@ -111,7 +81,9 @@ def test_a_run_stopped_again_and_again_ends_right(peels, tmp_path):
         given = support(formula) if seed % 3 == 0 else formula
         for attempt in range(1000):
             keywords = {"jobs": rng.randint(1, 2), "exact": random_options(rng), "seed": attempt}
-            if result := run_until(1 + attempt, given, checkpoint=path, **keywords):
+            if result := count_until(
+                1 + attempt, given, checkpoint=path, **SEARCH_ALONE, **keywords
+            ):
                 break
             stops += 1
         assert_counts(result, formula)
