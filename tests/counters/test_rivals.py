@@ -37,6 +37,8 @@ def test_each_rival_wins_against_a_search_that_never_ends(rival, preprocess, mon
     monkeypatch.setattr(
         ExactCounter, "run", lambda self, steps: setattr(self.state, "steps_before", steps)
     )
+    monkeypatch.setattr(_exactly, "_is_young", lambda _: True)
+    monkeypatch.setattr(_rivals.Rivals, "_advance_frontier", lambda *_: None)
     loser = "_list" if rival == "simulation" else "_plan"
     monkeypatch.setattr(_rivals.Rivals, loser, lambda *_: None)
     for seed in range(60):

@@ -60,7 +60,7 @@ def test_the_same_count_and_delta_whatever_the_jobs(weighted, monkeypatch):
     monkeypatch.setattr(crew, "_STEPS_BETWEEN_LOOKS", 10_000)
     formula = band(600, weighted=weighted)
     results = [
-        exactly(formula, jobs=jobs, exact=ExactOptions(memory=memory))
+        exactly(formula, jobs=jobs, exact=ExactOptions(memory=memory, frontier=False))
         for jobs, memory in [(1, 100), (2, 100), (5, 100), (3, 1)]
     ]
     assert {(result.value, result.delta) for result in results} == {(results[0].value, 1e-9)}
