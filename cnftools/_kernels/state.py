@@ -91,15 +91,16 @@ class Vector(Generic[Item]):
         if not self._header[CAPACITY] or not len(self):
             items = self.array()
         else:
+            self._header[CAPACITY] = 0  # first, or Ctrl-C could leave the memory two owners
             items = self._view(owner=None)
-            self._header[CAPACITY] = 0
         self.release()
         return items
 
     def release(self) -> None:
-        if self._header[CAPACITY]:
-            _Memory._free(self._header[DATA])
+        owned = self._header[CAPACITY] and self._header[DATA]
         self._header[:] = [0, 0, 0]
+        if owned:
+            _Memory._free(owned)
         self._kept.pop(self.address, None)
 
     def _view(self, owner: object) -> NDArray[Any]:

@@ -6,6 +6,7 @@ import hashlib
 import json
 import os
 import time
+import warnings
 import zlib
 from typing import Any
 
@@ -15,7 +16,7 @@ from cnftools._dimacs.atomic_output import atomic_output
 from cnftools._dimacs.reader import loads
 from cnftools._dimacs.writer import dumps
 from cnftools._errors import BarbetError
-from cnftools._formula.formula import Formula, counted_variables
+from cnftools._formula.formula import Formula, counted_variables, defined_variables
 from cnftools._formula.rows import Variables
 from counters._cubes.ledger import Ledger, Node
 from counters._cubes.peeling import Cube
@@ -77,8 +78,13 @@ class Checkpoint:
             }
         fields["cubes"] = [[numbers[up], share, *self._masks(cube)] for up, share, cube in tasks]
         body = json.dumps(fields | {"formula": self._formula_text}).encode() + b"\n"
-        with atomic_output(self._path, packs=False) as file:
-            file.write(b"%s %d %s\n" % (_MAGIC, _VERSION, _digest(body)) + body)
+        try:
+            with atomic_output(self._path, packs=False) as file:
+                file.write(b"%s %d %s\n" % (_MAGIC, _VERSION, _digest(body)) + body)
+        except OSError as error:  # a full disk is no reason to lose the count as well
+            warnings.warn(
+                f"cannot save the checkpoint {self._path}: {error.strerror}", stacklevel=1
+            )
 
     def _read(self) -> Any:
         if not os.path.exists(self._path):
@@ -148,6 +154,8 @@ def _fingerprint(formula: Formula) -> str:
         digest.update(b" %d " % len(array) + array.astype("<i4").tobytes())
     for literal, weight in sorted(formula.weights.items()):
         digest.update(b" %d %x/%x" % (literal, weight.numerator, weight.denominator))
+    if len(defined := defined_variables(formula)):
+        digest.update(b" optshow " + defined.astype("<i4").tobytes())
     return digest.hexdigest()
 
 

@@ -98,6 +98,22 @@ def test_a_finished_checkpoint_needs_no_search(peels, tmp_path):
     assert again.decisions < first.decisions / 20
 
 
+def test_a_save_that_fails_does_not_end_the_count(peels, tmp_path):
+    (folder := tmp_path / "gone").mkdir()
+    with (
+        progress.listening(lambda _: shutil.rmtree(folder, ignore_errors=True)),
+        pytest.warns(UserWarning, match="cannot save the checkpoint"),
+    ):
+        result = exactly(band(30), checkpoint=folder / "saved", exact=NO_SHORTCUTS)
+    assert result.value == exactly(band(30)).value
+
+
+def test_another_optshow_is_another_formula():
+    text = "c barbet 1\np cnf 3 1\nc p show 1 2 0\n%s1 2 3 0\n"
+    plain, claimed = loads(text % ""), loads(text % "c p optshow 1 2 3 0\n")
+    assert checkpoint._fingerprint(plain) != checkpoint._fingerprint(claimed)
+
+
 def test_a_released_checkpoint_resumes(peels, tmp_path):
     path = shutil.copy(SAMPLES / "checkpoint-1.txt", tmp_path)
     saved = json.loads(Path(path).read_text().splitlines()[1])
