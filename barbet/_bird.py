@@ -40,6 +40,7 @@ class Bird:
         self.sampled, self._inprocessing = sampled, inprocessing
         self.enumeration = Enumeration(sampled=sampled)
         self.cycles = 0
+        self.on_pause: Callable[[], None] | None = None  # after each stretch of search
 
     def solver_for(self, formula: Formula) -> Solver:
         solver = new_solver(formula)
@@ -56,13 +57,19 @@ class Bird:
         enumeration, conflicts, formula = self.enumeration, self._inprocessing.first_conflicts, None
         enumeration.found = blocked = 0
         enumeration.models.release()
-        while enumerate_models(solver, enumeration, limit, conflicts) == UNKNOWN:
+        while self._search(solver, limit, conflicts) == UNKNOWN:
             check_time()
             formula = self._destroyed(formula or loaded(), solver, self.models()[blocked:])
             formula = self._inprocessed(formula)
             solver, blocked, conflicts = self.solver_for(formula), enumeration.found, 2 * conflicts
             self.cycles += 1
         return solver, formula
+
+    def _search(self, solver: Solver, limit: int, conflicts: int) -> int:
+        outcome = enumerate_models(solver, self.enumeration, limit, conflicts)
+        if self.on_pause:
+            self.on_pause()
+        return outcome
 
     def models(self) -> Mask:
         shape = self.enumeration.found, len(self.sampled)

@@ -21,13 +21,14 @@ from counters._exact.counter import ExactCounter
 from counters._hashing import schemes
 from counters._hashing.cells import BirdCells, Cells, CmsCells
 from counters._hashing.dnf_cells import DnfCells
+from counters._hashing.exact_turns import WITHOUT_RISK, ExactTurns
 from counters._hashing.hash import Hash
 from counters._hashing.parts import components, conjunction, without_free_variables
 from counters._hashing.schemes import (
     Scheme,
 )
 from counters._methods import METHODS
-from counters._options import ExactOptions, Request
+from counters._options import Request
 from counters._preparation import prepared, refuse_weights
 from counters._processes.workers import Workers
 from counters._result import Count, Interrupted
@@ -117,25 +118,23 @@ def estimate(
     """For an unweighted formula. If `is_dnf`, its clauses are cubes and all variables counted."""
     formula, free = without_free_variables(formula)
     factor = 1 << free
-    if request.method == "approx" and counts_parts and not is_dnf:
+    if counts_parts := counts_parts and request.method == "approx" and not is_dnf:
         formula, known = _without_easy_parts(formula, request)
         factor *= known
-    rounds = Rounds(formula, request, is_dnf)
-    scheme = rounds.scheme
-    limit = scheme.threshold if scheme.width else 2
-    found = rounds.cells.count(_no_rows(scheme.width), limit) if factor else 0
-    if found < limit:
-        calls = rounds.cells.solver_calls
+    rounds, turns = Rounds(formula, request, is_dnf), ExactTurns(formula, request.seed)
+    scheme, cells = rounds.scheme, rounds.cells
+    with contextlib.ExitStack() as stack:
+        if counts_parts and isinstance(cells, BirdCells):
+            stack.enter_context(turns.beside(cells))
+        found = _count_if_few(rounds) if factor else 0
+    if (found := int(turns.count.value) if turns.count else found) is not None:
         return Count(
             value=found * factor,
             exact=True,
             satisfiable=found > 0,
             method=request.method,
-            solver_calls=calls,
+            solver_calls=cells.solver_calls,
         )
-    start = time.perf_counter()
-    scheme.prepare(rounds.cells, (request.seed, scheme.rounds))
-    rounds.is_quick = request.method == "approx" and time.perf_counter() - start < _WORTH_THREADS
     calls = rounds.cells.solver_calls
     results = (
         spread(rounds) if spread else on_this_machine(rounds, range(scheme.rounds), request.jobs)
@@ -153,6 +152,18 @@ def estimate(
             cause = str(stop) or "out of memory"
             warnings.warn(f"a round failed ({cause}), so delta is higher", stacklevel=2)
     return _median(finished, rounds, factor)
+
+
+def _count_if_few(rounds: Rounds) -> int | None:
+    """Otherwise get ready for the rounds."""
+    scheme, request = rounds.scheme, rounds.request
+    limit = scheme.threshold if scheme.width else 2
+    if (found := rounds.cells.count(_no_rows(scheme.width), limit)) < limit:
+        return found
+    start = time.perf_counter()
+    scheme.prepare(rounds.cells, (request.seed, scheme.rounds))
+    rounds.is_quick = request.method == "approx" and time.perf_counter() - start < _WORTH_THREADS
+    return None
 
 
 def _no_rows(width: int) -> Any:
@@ -173,7 +184,7 @@ def _without_easy_parts(formula: Formula, request: Request) -> tuple[Formula, in
         return formula, 0
     hard, product = [Formula()], 1
     for part in components(formula, _MOST_PARTS):
-        counter = ExactCounter(part, ExactOptions(exact_keys=True, memory=500), request.seed)
+        counter = ExactCounter(part, WITHOUT_RISK, request.seed)
         result = counter.run(_BRIEF_STEPS)
         if not result and _is_wide_and_sparse(part, request):
             result = counter.run(_LONG_STEPS)

@@ -73,3 +73,13 @@ def test_a_round_finds_the_first_small_cell_from_any_guess(epsilon):
         for guess in range(1, width + 2):
             scheme.guess = guess
             assert scheme._first_small_cell(cells, function) == (level, sizes[level])
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_the_exact_counter_may_overtake_a_slow_first_guess(jobs, monkeypatch):
+    monkeypatch.setattr("counters._hashing.estimate._BRIEF_STEPS", 0)
+    formula = Formula([[v, v + 1, -v - 2] for v in range(1, 17)], num_vars=20)
+    assert not count(formula, method="approx", preprocess=False, jobs=jobs).exact
+    monkeypatch.setattr("counters._hashing.exact_turns._HEAD_START", 0)
+    result = count(formula, method="approx", preprocess=False, jobs=jobs)
+    assert (result.value, result.exact, result.delta) == (brute.count(formula), True, 0)
