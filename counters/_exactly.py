@@ -29,9 +29,7 @@ _SLICE, _LONGEST_TURN, _LONGEST_YOUTH = 2_000_000, 8_000_000, 10_000_000
 
 def count_exactly(formula: Formula, request: Request) -> Count:
     counter = Portfolio(formula, request, 1 if request.scheduler else request.jobs)
-    result = counter.first_attempt() or counter.prepare() or counter.run()
-    assert result is not None  # only the clock can end a run with no limit on steps
-    return result
+    return counter.first_attempt() or counter.finish()
 
 
 def _is_young(search: ExactCounter) -> bool:
@@ -88,6 +86,17 @@ class Portfolio:
             return counter.run(steps) or self._labelled(self._rivals.finish_turn(steps))
         return None
 
+    def finish(self) -> Count:
+        """`prepare` and `run`, whose one-core stages leave a core to the rivals."""
+        with self._rivals.on_spare_core() if self._jobs > 1 else contextlib.nullcontext():
+            result = self.prepare() or self.run()
+        assert result is not None  # only the clock can end a run with no limit on steps
+        options = self._request.exact
+        if (self._long_search or self._rivals.has_run_long()) and not options.exact_keys:
+            # Who wins may depend on the jobs, and the answer must not.
+            return dataclasses.replace(result, delta=max(result.delta, options.cache_delta))
+        return result
+
     def prepare(self) -> Count | None:
         request, saved = self._request, self._checkpoint and self._checkpoint.saved_formula()
         with self._rivals.between_passes() as take_turn:
@@ -111,7 +120,7 @@ class Portfolio:
             turn *= not search.steps or not self._rivals.is_simulating()
             if result := (turn and search.run(turn)) or self._labelled(self._rivals.keep_up(turn)):
                 return result
-        return self._run_long(search, turns)
+        return self._labelled(self._rivals.take_core_back()) or self._run_long(search, turns)
 
     def _run_long(self, counter: ExactCounter, turns: Iterator[int]) -> Count | None:
         from counters._cubes.long_search import LongSearch

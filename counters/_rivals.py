@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from barbet._covered_xors import NARROW
 from cnftools._budget import UNLIMITED, Budget, metered
-from cnftools._formula.formula import Formula, has_empty_clause, literal_count
+from cnftools._formula.formula import Formula, literal_count
 from counters._exact.listing import Listing
 from counters._result import Count
 
 if TYPE_CHECKING:
     from counters._exact.frontier.attempts import Attempts
+    from counters._processes.spare_core import SpareCore
     from counters._simulation.simulation import Simulation
 
 _FEW_MODELS = 16
@@ -21,7 +22,7 @@ _PLANNING_STEPS, _STEPS_A_LITERAL = 10_000_000, 100
 _LATE_PLANNING, _XOR_SHARE = 30_000_000, 0.05
 # An estimate is rarely far out, so a simulation may cost several times what was spent in vain.
 _SIMULATION_START, _SIMULATION_SHARE = 20_000_000, 6
-_FRONTIER_START = 10_000_000
+_FRONTIER_START, _FREE_LISTING = 10_000_000, 500_000
 _SLICE = 20_000_000
 
 
@@ -37,6 +38,7 @@ class Rivals:
         self._spent, self._listing_credit = 0, float(_LISTING_START)
         self._for_frontier: list[tuple[Formula, int]] = []
         self._attempts: list[Attempts] = []
+        self._spare: SpareCore[Count] | None = None
         self.wants_one_model = False
         self.count: Count | None = None
         self.simulation: Simulation | None = None
@@ -51,20 +53,52 @@ class Rivals:
         return Listing(self._reduced) if self._reduced else None
 
     def offer_to_frontier(self, formula: Formula, memory: int) -> None:
-        if literal_count(formula) and not has_empty_clause(formula):
-            self._for_frontier.append((formula, memory))
+        self._for_frontier.append((formula, memory))
 
     def keep_up(self, steps: int) -> Count | None:
         """Take the turn that so many more steps of the search have earned."""
         self._spent += steps
         try:
-            self.count = (
-                self.count or self._simulate() or self._list(steps) or self._advance_frontier(steps)
-            )
+            self.count = self.count or self._simulate() or self._take_turns(steps)
         except MemoryError:  # it left a step half done, so none may resume
-            self.simulation, self._listing, self._attempts = None, None, []
+            if self._spare:
+                self._spare.stop()
+            self.simulation, self._listing, self._attempts, self._spare = None, None, [], None
             self._next_planning = UNLIMITED
         return self.count
+
+    def has_run_long(self) -> bool:
+        """Until then the jobs have no say in who wins."""
+        return self._spent >= _FRONTIER_START
+
+    @contextlib.contextmanager
+    def on_spare_core(self) -> Iterator[None]:
+        """Listing and the frontier run freely beside the caller, until it takes the core back."""
+        from counters._processes.spare_core import SpareCore
+
+        with SpareCore(self._take_free_turn) as self._spare:
+            yield
+
+    def take_core_back(self) -> Count | None:
+        if self._spare and self.has_run_long():
+            self._spare.finish()
+            self.keep_up(0)
+        self._spare = None
+        return self.count
+
+    def _take_turns(self, steps: int) -> Count | None:
+        if self._spare and self.has_run_long():
+            return self._spare.result(pauses=self.is_simulating())
+        return self._list(steps) or self._advance_frontier(steps)
+
+    def _take_free_turn(self) -> Count | None:
+        listing = self._listing
+        if listing and listing.found <= _FEW_MODELS and not listing.has_given_up():
+            if count := listing.run(_FREE_LISTING, _FEW_MODELS + 1):
+                return count
+            self._listing_credit = listing.spent
+        counts = (attempts.take_free_turn(self._spent) for attempts in self._all_attempts())
+        return next(filter(None, counts), None)
 
     def is_simulating(self) -> bool:
         """Whether the search should wait, since the simulation is about to end."""
@@ -106,12 +140,15 @@ class Rivals:
         run = self.simulation if self.is_simulating() else None
         return run.result() if run and run.run(self._jobs, _SLICE) else None
 
-    def _advance_frontier(self, steps: int) -> Count | None:
-        while self._for_frontier and self._spent >= _FRONTIER_START:
+    def _all_attempts(self) -> list["Attempts"]:
+        while self._for_frontier and self.has_run_long():
             from counters._exact.frontier.attempts import Attempts
 
             self._attempts.append(Attempts(*self._for_frontier.pop(0)))
-        counts = (attempts.keep_up(self._spent, steps) for attempts in self._attempts)
+        return self._attempts
+
+    def _advance_frontier(self, steps: int) -> Count | None:
+        counts = (attempts.keep_up(self._spent, steps) for attempts in self._all_attempts())
         return next(filter(None, counts), None)
 
     def _list(self, steps: int) -> Count | None:

@@ -5,10 +5,12 @@ one whose end seems nearest is kept. All that takes a small share of the steps, 
 sight.
 """
 
+import functools
 import math
+from collections.abc import Callable
 
 from cnftools._budget import UNLIMITED, Budget
-from cnftools._formula.formula import Formula, literal_count
+from cnftools._formula.formula import Formula, has_empty_clause, literal_count
 from counters._exact.frontier.frontier import Frontier
 from counters._exact.frontier.order import narrow_order
 from counters._result import Count
@@ -24,32 +26,41 @@ def _steps_in_all(frontier: Frontier | None) -> int:
 
 
 class Attempts:
-    """On one formula, with no empty row. It holds two frontiers at most."""
+    """On one formula. It holds two frontiers at most."""
 
     def __init__(self, formula: Formula, memory: int) -> None:
         self._formula, self._memory = formula, memory // 2
         self._kept: Frontier | None = None
         self._on_trial: Frontier | None = None
         self._cost, self._width = math.inf, UNLIMITED  # the lowest so far
-        self._plans = self._trials = self.spent = 0
+        self._plans = self._trials = self.spent = self._free_steps = 0
 
     def keep_up(self, search_steps: int, new_steps: int) -> Count | None:
         last_step, count = self.spent + _MOST_SHARE * new_steps, None
         while not count and self.spent < last_step:
-            nearest = min(self._kept, self._on_trial, key=_steps_in_all)
-            if nearest and _steps_in_all(nearest) <= _IN_SIGHT * search_steps:
-                count = self._run(nearest)
-            elif self._on_trial and not self._on_trial.spent:
-                count = self._run(self._on_trial)
-            elif self.spent > self._allowance(search_steps):
+            may_explore = self.spent - self._free_steps <= self._allowance(search_steps)
+            if not (move := self._next_move(search_steps, may_explore)):
                 break
-            elif not self._on_trial and self._may_plan():
-                self._plan()
-            elif frontier := self._on_trial or self._kept:
-                count = self._run(frontier)
-            else:
-                break
+            count = move()
         return count
+
+    def take_free_turn(self, search_steps: int) -> Count | None:
+        """On a core that nothing else wants. `spent` stays as it is if nothing is left to try."""
+        before, move = self.spent, self._next_move(search_steps, may_explore=True)
+        count = move() if move else None
+        self._free_steps += self.spent - before
+        return count
+
+    def _next_move(self, search_steps: int, may_explore: bool) -> Callable[[], Count | None] | None:
+        nearest = min(self._kept, self._on_trial, key=_steps_in_all)
+        if nearest and _steps_in_all(nearest) <= _IN_SIGHT * (search_steps + self._free_steps):
+            return functools.partial(self._run, nearest)
+        if self._on_trial and not self._on_trial.spent:
+            return functools.partial(self._run, self._on_trial)
+        if may_explore and not self._on_trial and self._may_plan():
+            return self._plan
+        frontier = self._on_trial or self._kept
+        return functools.partial(self._run, frontier) if may_explore and frontier else None
 
     def _allowance(self, search_steps: int) -> float:
         if self._width <= _NARROW:
@@ -58,7 +69,9 @@ class Attempts:
         return allowance - _STEPS_A_LITERAL * literal_count(self._formula) * (not self._plans)
 
     def _may_plan(self) -> bool:
-        return not self._plans or (self._plans < _MOST_PLANS and self._width <= _WORTH_PLANNING)
+        if not self._plans:
+            return literal_count(self._formula) > 0 and not has_empty_clause(self._formula)
+        return self._plans < _MOST_PLANS and self._width <= _WORTH_PLANNING
 
     def _plan(self) -> None:
         formula, budget = self._formula, Budget()
