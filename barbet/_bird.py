@@ -22,7 +22,7 @@ from cnftools._sat.enumeration import Enumeration, enumerate_models, export_lear
 from cnftools._sat.loading import new_solver, prefer_variables
 from cnftools._sat.state import UNKNOWN, Solver
 
-_KEPT_GLUE = 2
+_KEPT_GLUE, _CONFLICTS_A_STRETCH = 2, 5000
 
 
 class Inprocessing(NamedTuple):
@@ -40,7 +40,7 @@ class Bird:
         self.sampled, self._inprocessing = sampled, inprocessing
         self.enumeration = Enumeration(sampled=sampled)
         self.cycles = 0
-        self.on_pause: Callable[[], None] | None = None  # after each stretch of search
+        self.on_pause: Callable[[int], None] | None = None  # gets each stretch of search's steps
 
     def solver_for(self, formula: Formula) -> Solver:
         solver = new_solver(formula)
@@ -66,10 +66,18 @@ class Bird:
         return solver, formula
 
     def _search(self, solver: Solver, limit: int, conflicts: int) -> int:
-        outcome = enumerate_models(solver, self.enumeration, limit, conflicts)
-        if self.on_pause:
-            self.on_pause()
-        return outcome
+        if not self.on_pause:
+            return enumerate_models(solver, self.enumeration, limit, conflicts)
+        for done in range(0, conflicts, _CONFLICTS_A_STRETCH):
+            before, stretch = solver.budget.spent, min(_CONFLICTS_A_STRETCH, conflicts - done)
+            outcome = enumerate_models(solver, self.enumeration, limit, stretch)
+            self.on_pause(solver.budget.spent - before)
+            if outcome != UNKNOWN:
+                return outcome
+            check_time()
+            solver.schedule.is_paused = True
+        solver.schedule.is_paused = False
+        return UNKNOWN
 
     def models(self) -> Mask:
         shape = self.enumeration.found, len(self.sampled)

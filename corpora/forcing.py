@@ -14,7 +14,7 @@ from counters._rivals import Rivals
 
 _NO_FIRST_ATTEMPT = (_exactly, "_EARLY_STEPS", 1), (_exactly, "_EARLY_STEPS_A_LITERAL", 0)
 _EAGER_FRONTIER = (
-    (Rivals, "_list", lambda *_: None),
+    (Rivals, "_listing", None),
     (Rivals, "_simulate", lambda *_: None),
     (_rivals, "_FRONTIER_START", 0),
     (_exactly, "_SLICE", 1),

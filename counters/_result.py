@@ -27,6 +27,10 @@ class Count:
         return f"Count(value={value}, {', '.join(others)})"
 
 
+class AnsweredError(Exception):
+    """Ends the work of a counter that another has overtaken."""
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C came when there was already an estimate, which is `count`."""
 

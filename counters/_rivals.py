@@ -9,7 +9,7 @@ from barbet._covered_xors import NARROW
 from cnftools._budget import UNLIMITED, Budget, metered
 from cnftools._formula.formula import Formula, literal_count
 from counters._exact.listing import Listing
-from counters._result import Count
+from counters._result import AnsweredError, Count
 
 if TYPE_CHECKING:
     from counters._exact.frontier.attempts import Attempts
@@ -24,10 +24,6 @@ _LATE_PLANNING, _XOR_SHARE = 30_000_000, 0.05
 _SIMULATION_START, _SIMULATION_SHARE = 20_000_000, 6
 _FRONTIER_START, _FREE_LISTING = 10_000_000, 500_000
 _SLICE = 20_000_000
-
-
-class AnsweredError(Exception):
-    """Ends the passes, or the search, that a rival has overtaken."""
 
 
 class Rivals:

@@ -17,16 +17,13 @@ from barbet._bird import Inprocessing
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, changed, counted_variables, has_empty_clause
 from cnftools._formula.variables import mask_of, restricted_to
-from counters._exact.counter import ExactCounter
 from counters._hashing import schemes
 from counters._hashing.cells import BirdCells, Cells, CmsCells
 from counters._hashing.dnf_cells import DnfCells
-from counters._hashing.exact_turns import WITHOUT_RISK, ExactTurns
+from counters._hashing.exact_turns import ExactTurns
 from counters._hashing.hash import Hash
 from counters._hashing.parts import components, conjunction, without_free_variables
-from counters._hashing.schemes import (
-    Scheme,
-)
+from counters._hashing.schemes import Scheme
 from counters._methods import METHODS
 from counters._options import Request
 from counters._preparation import prepared, refuse_weights
@@ -117,17 +114,17 @@ def estimate(
 ) -> Count:
     """For an unweighted formula. If `is_dnf`, its clauses are cubes and all variables counted."""
     formula, free = without_free_variables(formula)
-    factor = 1 << free
-    if counts_parts := counts_parts and request.method == "approx" and not is_dnf:
-        formula, known = _without_easy_parts(formula, request)
+    factor, turns = 1 << free, None
+    if counts_parts and request.method == "approx" and not is_dnf:
+        formula, known, turns = _without_easy_parts(formula, request)
         factor *= known
-    rounds, turns = Rounds(formula, request, is_dnf), ExactTurns(formula, request.seed)
-    scheme, cells = rounds.scheme, rounds.cells
-    with contextlib.ExitStack() as stack:
-        if counts_parts and isinstance(cells, BirdCells):
-            stack.enter_context(turns.beside(cells))
+    rounds = Rounds(formula, request, is_dnf)
+    scheme, cells, found = rounds.scheme, rounds.cells, None
+    with (
+        turns.beside(cells) if turns and isinstance(cells, BirdCells) else contextlib.nullcontext()
+    ):
         found = _count_if_few(rounds) if factor else 0
-    if (found := int(turns.count.value) if turns.count else found) is not None:
+    if (found := turns.count if turns and found is None else found) is not None:
         return Count(
             value=found * factor,
             exact=True,
@@ -178,21 +175,24 @@ def _cells_of(formula: Formula, request: Request) -> Cells:
     return BirdCells(formula, Inprocessing(inprocess, method.first_conflicts, cut))
 
 
-def _without_easy_parts(formula: Formula, request: Request) -> tuple[Formula, int]:
-    """The components that need hashing, and the product of the others' counts."""
+def _without_easy_parts(
+    formula: Formula, request: Request
+) -> tuple[Formula, int, ExactTurns | None]:
+    """The components that need hashing, the others' product, and the hard ones' counter."""
     if has_empty_clause(formula):
-        return formula, 0
-    hard, product = [Formula()], 1
+        return formula, 0, None
+    hard, product, unfinished = [Formula()], 1, None
     for part in components(formula, _MOST_PARTS):
-        counter = ExactCounter(part, WITHOUT_RISK, request.seed)
-        result = counter.run(_BRIEF_STEPS)
-        if not result and _is_wide_and_sparse(part, request):
-            result = counter.run(_LONG_STEPS)
-        if result:
-            product *= int(result.value)
-        else:
+        turns = ExactTurns(part, request.seed)
+        if turns.run(_BRIEF_STEPS) is None and _is_wide_and_sparse(part, request):
+            turns.run(_LONG_STEPS)
+        if turns.count is None:
             hard.append(part)
-    return conjunction(hard), product
+            unfinished = turns
+        else:
+            product *= turns.count
+    formula = conjunction(hard)
+    return formula, product, ExactTurns(formula, request.seed) if len(hard) > 2 else unfinished
 
 
 def _is_wide_and_sparse(part: Formula, request: Request) -> bool:

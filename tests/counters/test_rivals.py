@@ -6,7 +6,7 @@ from barbet import blast
 from cnftools import Formula
 from cnftools._budget import time_limit
 from corpora import xor_families
-from counters import _exactly, _rivals, _solve, count, solve
+from counters import ExactOptions, _exactly, _rivals, _solve, count, solve
 from counters._exact.counter import ExactCounter
 from counters._exact.listing import Listing
 from counters._simulation.simulation import Simulation
@@ -38,14 +38,32 @@ def test_each_rival_wins_against_a_search_that_never_ends(rival, preprocess, mon
         ExactCounter, "run", lambda self, steps: setattr(self.state, "steps_before", steps)
     )
     monkeypatch.setattr(_exactly, "_is_young", lambda _: True)
-    monkeypatch.setattr(_rivals.Rivals, "_advance_frontier", lambda *_: None)
-    loser = "_list" if rival == "simulation" else "_plan"
-    monkeypatch.setattr(_rivals.Rivals, loser, lambda *_: None)
+    monkeypatch.setattr(_rivals.Rivals, "_all_attempts", lambda _: [])
+    loser = ("_listing", None) if rival == "simulation" else ("_plan", lambda _: None)
+    monkeypatch.setattr(_rivals.Rivals, *loser)
     for seed in range(60):
         formula = brute.random_formula(seed)
         result = count(formula, method="exact", preprocess=preprocess)
         assert_counts(result, formula)
         assert (result.method, result.solver_calls > 0) == ("exact", rival == "listing")
+
+
+@pytest.mark.parametrize("rival", ["listing", "frontier"])
+def test_a_rival_on_the_spare_core_gives_the_answer_of_one_core(rival, monkeypatch):
+    monkeypatch.setattr(ExactCounter, "run", lambda *_: None)
+    monkeypatch.setattr(_exactly, "_is_young", lambda _: True)
+    monkeypatch.setattr(_rivals, "_FRONTIER_START", 0)
+    monkeypatch.setattr(_rivals.Rivals, "_plan", lambda _: None)
+    if rival == "frontier":
+        monkeypatch.setattr(_rivals.Rivals, "_listing", None)
+    formula, models = xor_families.quadratic_system(10, 8, seed=1)
+    keywords = {"method": "exact", "preprocess": False}
+    keywords["exact"] = ExactOptions(frontier=rival == "frontier")
+    alone = count(formula, jobs=1, **keywords)
+    for turn_on_the_callers_core in ("_list", "_advance_frontier"):
+        monkeypatch.setattr(_rivals.Rivals, turn_on_the_callers_core, None)
+    beside = count(formula, jobs=2, **keywords)
+    assert (alone.value, alone.delta) == (beside.value, beside.delta) == (models, 1e-9)
 
 
 def test_a_rival_ends_the_searching_passes(monkeypatch):
