@@ -14,7 +14,7 @@ from barbet._reduced_xors import (
 from cnftools._budget import Budget
 from cnftools._formula.formula import Formula, changed, formula_pass, with_xors
 from cnftools._formula.roles import COUNTED, HIDDEN, Roles, roles_of, with_roles
-from cnftools._formula.variables import mask_of
+from cnftools._formula.variables import kept_mask, mask_of
 from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
 from cnftools._structures.graphs import peeled
 
@@ -66,6 +66,7 @@ def without_spare_variables(formula: Formula, budget: Budget) -> Formula:
 
 def _ranks(formula: Formula, roles: Roles) -> Roles:
     is_needed = mask_of(formula.num_vars, formula.clauses.literals) | (roles > COUNTED)
+    is_needed |= kept_mask(formula)
     hidden = np.where(is_needed, NEEDED_HIDDEN, SPARE_HIDDEN)
     counted = np.where(is_needed, NEEDED_COUNTED, SPARE_COUNTED)
     return np.where(roles >= COUNTED, counted, hidden).astype(np.int8)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from cnftools._formula.formula import Formula, formula_pass, with_rows
 from cnftools._formula.roles import COUNTED, HIDDEN, Roles, roles_of, with_roles
 from cnftools._formula.rows import Mask, RowBuffer, Rows
-from cnftools._formula.variables import mask_of, restricted_to, used_mask
+from cnftools._formula.variables import kept_mask, mask_of, restricted_to, used_mask
 from cnftools._kernels import Int8s, Int32s, entry
 from cnftools._structures.union_find import root_of
 
@@ -21,7 +21,7 @@ def reconstruct(formula: Formula) -> Formula:
     formula = joined(formula)
     is_ours = np.concatenate([[False], formula.origins == 0])
     spent_links = is_ours & (roles_of(formula) == HIDDEN) & ~used_mask(formula)
-    return restricted_to(formula, ~spent_links)
+    return restricted_to(formula, ~spent_links | kept_mask(formula))
 
 
 def joined(formula: Formula, *, only_hidden: bool = False) -> Formula:
@@ -29,6 +29,7 @@ def joined(formula: Formula, *, only_hidden: bool = False) -> Formula:
     while True:
         occurrences = np.bincount(np.abs(formula.xors.literals), minlength=formula.num_vars + 1)
         is_link = (occurrences == 2) & ~mask_of(formula.num_vars, formula.clauses.literals)
+        is_link &= ~kept_mask(formula)
         # Hidden links go first, since a sum without them may define a projected link.
         is_hidden = is_link & (roles < COUNTED)
         chosen = is_hidden if only_hidden or is_hidden.any() else is_link & (roles == COUNTED)

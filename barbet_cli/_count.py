@@ -12,6 +12,7 @@ from barbet_cli._options import (
     PROBABILITY,
     Decorator,
     Number,
+    assume_option,
     command,
     json_option,
     memory_limit_option,
@@ -90,6 +91,7 @@ def count_keywords(options: dict[str, Any]) -> dict[str, Any]:
 @_time_limit_option
 @click.option("--preprocess/--no-preprocess", default=True, help="Simplify first.")
 @click.option("--ignore-weights", is_flag=True, help="Count as if no literal had a weight.")
+@assume_option
 @json_option
 @_oracle_option
 @cut_option
@@ -147,6 +149,7 @@ def count(file: str, output: str, as_json: bool, time_limit: float | None, **opt
 
 
 @command("barbet solve formula.cnf")
+@assume_option
 @_oracle_option
 @_time_limit_option
 def solve(file: str, output: str, **options: Any) -> int:

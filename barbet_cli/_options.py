@@ -56,6 +56,12 @@ memory_limit_option = click.option(
     "--memory-limit", type=Number(1, 1e9), metavar="MB", help="Address space for each process."
 )
 scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+assume_option = click.option(
+    "--assume",
+    multiple=True,
+    metavar="'1 -5 NAME'",
+    help="Take these literals as true, by number or name.",
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Write JSON.")
 
 

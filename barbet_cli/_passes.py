@@ -77,6 +77,12 @@ preprocess = formula_command(
         callback=pass_names(),
         help="Run just these passes, once each, in this order.",
     ),
+    click.option(
+        "--keep",
+        multiple=True,
+        metavar="1,2,NAME",
+        help="These variables come first, and each assignment to them keeps its count.",
+    ),
     click.option("-v", "--verbose", is_flag=True, help="Print sizes and times on standard error."),
     *SEARCH_OPTIONS,
     name="preprocess",

@@ -1,11 +1,56 @@
-"""Model counters, and a solver. Only the names in `__all__` are public.
+"""Model counters, samplers and a solver. Only the names in `__all__` are public.
 
 Start at `_count`, which looks its method up in `_methods`.
 """
+
+import importlib
+from typing import TYPE_CHECKING
 
 from counters._count import count
 from counters._options import ExactOptions, External, HashingOptions
 from counters._result import Count, Interrupted
 from counters._solve import solve
 
-__all__ = ["Count", "ExactOptions", "External", "HashingOptions", "Interrupted", "count", "solve"]
+_LATE = {  # a count should not wait for these
+    "Circuit": "_compiled.circuit",
+    "compile": "_compiled.circuit",
+    "Marginals": "_compiled.answers",
+    "Samples": "_compiled.answers",
+    "marginals": "_sampling.marginals",
+    "models": "_sampling.models",
+    "sample": "_sampling.sample",
+}
+
+if TYPE_CHECKING:
+    from counters._compiled.answers import Marginals, Samples
+    from counters._compiled.circuit import Circuit, compile
+    from counters._sampling.marginals import marginals
+    from counters._sampling.models import models
+    from counters._sampling.sample import sample
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LATE:
+            raise AttributeError(f"module 'counters' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"counters.{_LATE[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*globals(), *_LATE]
+
+
+__all__ = [
+    "Circuit",
+    "Count",
+    "ExactOptions",
+    "External",
+    "HashingOptions",
+    "Interrupted",
+    "Marginals",
+    "Samples",
+    "compile",
+    "count",
+    "marginals",
+    "models",
+    "sample",
+    "solve",
+]

@@ -4,12 +4,14 @@ import dataclasses
 import os
 import time
 import warnings
+from collections.abc import Iterable
 
 from cnftools._arguments import choice
 from cnftools._budget import time_limit as limited_to
 from cnftools._errors import BarbetError
+from cnftools._formula.assumptions import assuming
 from cnftools._formula.dnf import Dnf, cubes_of
-from cnftools._formula.formula import Formula, changed, passes_of
+from cnftools._formula.formula import NO_VARIABLES, Formula, changed, passes_of
 from counters._exact.arithmetic.weights import rounded
 from counters._methods import METHODS
 from counters._options import ExactOptions, External, HashingOptions, Request
@@ -32,8 +34,9 @@ def count(
     external: External | None = None,
     scheduler: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    assume: Iterable[int | str] = (),
 ) -> Count:
-    """Count a formula's models.
+    """Count a formula's models, or those with the literals of `assume`, by number or name.
 
     At the time limit the result is the estimate so far, with the `delta` that it has earned; with
     none, this raises `TimeoutError`. A round that runs out of memory or is killed also gives the
@@ -65,6 +68,8 @@ def count(
         checkpoint=os.fspath(checkpoint) if checkpoint else None,
     )
     start, given = time.perf_counter(), cubes_of(formula) if isinstance(formula, Dnf) else formula
+    given = assuming(given, assume, in_each_row=isinstance(formula, Dnf))
+    given = changed(given, untouched=NO_VARIABLES)  # a count needs none of them
     if ignore_weights and given.weights:
         if {"preprocess", "renumber"} & set(passes_of(given)):
             warnings.warn("the passes kept the weighted count, not this one", stacklevel=2)

@@ -1,11 +1,14 @@
 """A SAT solver for clauses and XORs: BIRD after the cheap passes, with simulation beside it."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from barbet._bird import Bird, Inprocessing
 from barbet._linear import with_encoded_xors
 from cnftools._budget import check_time, seconds_left
 from cnftools._budget import time_limit as limited_to
+from cnftools._formula.assumptions import assuming
 from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, literal_count
 from cnftools._formula.rows import Variables
 from cnftools._formula.variables import used_mask, variables_in
@@ -23,13 +26,18 @@ _FIRST_CONFLICTS = 5000
 
 
 def solve(
-    formula: Formula, *, oracle: str = "bird", time_limit: float | None = None
+    formula: Formula,
+    *,
+    oracle: str = "bird",
+    time_limit: float | None = None,
+    assume: Iterable[int | str] = (),
 ) -> list[int] | None:
     """Return a checked model, as a literal for each variable, or None if there is none.
 
-    Raises `TimeoutError` at the time limit.
+    It has the literals of `assume`, by number or name. Raises `TimeoutError` at the time limit.
     """
     check_oracle(oracle)
+    formula = assuming(formula, assume)
     with limited_to(time_limit):
         bare = assemble(num_vars=formula.num_vars, clauses=formula.clauses, xors=formula.xors)
         steps = _EARLY_STEPS + _EARLY_STEPS_A_LITERAL * literal_count(bare)

@@ -17,6 +17,7 @@ from cnftools._formula.rows import (
     row_at,
     row_count,
 )
+from cnftools._formula.variables import kept_mask
 from cnftools._kernels import Int8s, Int32s, Lists, Span, State, entry, kernel
 
 _SIZE, _FLAGS, _SIGNATURE, _FALSIFIED, _HEADER = range(5)
@@ -27,6 +28,7 @@ _FULL_ARENA = (1 << 31) - (1 << 27)
 class Database(State):
     num_vars: int
     roles: Int8s
+    is_kept: Int8s
     arena: Int32s
     clauses: Int32s  # offsets into the arena, deleted ones too
     lists: Lists  # by literal
@@ -50,6 +52,7 @@ def load(formula: Formula, steps: int) -> Database:
     database = Database(
         num_vars=formula.num_vars,
         roles=roles_of(formula),
+        is_kept=kept_mask(formula),
         xors=RowBuffer.reading(formula.xors),
         budget=Budget(steps),
     )
@@ -131,8 +134,14 @@ def degree(db: Database, variable: int) -> int:
 
 
 @kernel
-def is_in_xor(db: Database, variable: int) -> bool:
+def _is_in_xor(db: Database, variable: int) -> bool:
     return len(db.xor_lists) > 0 and len(db.xor_lists[variable]) > 0
+
+
+@kernel
+def is_pinned(db: Database, variable: int) -> bool:
+    """No pass may quantify it away."""
+    return db.is_kept[variable] != 0 or _is_in_xor(db, variable)
 
 
 @kernel
@@ -252,7 +261,7 @@ def propagate(db: Database) -> None:
         for clause in occurrences(db, literal):
             delete_clause(db, clause)
         _falsify(db, literal ^ 1)
-        if is_in_xor(db, literal >> 1):
+        if _is_in_xor(db, literal >> 1):
             for index in db.xor_lists[literal >> 1]:
                 db.xor_open[index] -= 1
                 if db.xor_open[index] <= 1:

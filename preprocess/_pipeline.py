@@ -2,13 +2,16 @@
 
 import functools
 import importlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import barbet
 from cnftools._arguments import choice, each, real
 from cnftools._budget import seconds_left
 from cnftools._budget import time_limit as limited_to
+from cnftools._errors import BarbetError
+from cnftools._formula.assumptions import literals_named
 from cnftools._formula.formula import Formula, noting, passes_of
+from cnftools._formula.variables import keeping
 from preprocess._presets import PRESETS, run_preset
 from preprocess._stages import Observer, Stages
 
@@ -25,14 +28,18 @@ def preprocess(
     time_limit: float | None = None,
     effort: float = 1.0,
     observer: Observer | None = None,
+    keep: Iterable[int | str] = (),
 ) -> Formula:
     """Simplify a formula for counting, running the passes until they stall.
 
-    At the time limit the result is the formula so far, which has the same count too.
+    At the time limit the result is the formula so far, which has the same count too. The
+    variables to `keep`, by number or name, come first, and each assignment to them keeps its count.
     """
     purpose, effort = choice(purpose, "purpose", PRESETS), real(effort, "effort")
     chosen = [] if passes is None else [pass_named(name) for name in each(passes, "passes")]
-    stages = Stages(formula, observer)
+    if (kept := literals_named(formula, keep, "keep")).min(initial=0) < 0:
+        raise BarbetError("keep takes variables, not negated literals")
+    stages = Stages(keeping(formula, kept) if len(kept) else formula, observer)
     with limited_to(time_limit):
         if passes is not None:
             for function in chosen:

@@ -4,7 +4,7 @@ from cnftools._errors import BarbetError
 from cnftools._formula.formula import NO_VARIABLES, Formula, changed, formula_pass, has_empty_clause
 from cnftools._formula.roles import COUNTED, HIDDEN, roles_of
 from cnftools._formula.rows import Variables
-from cnftools._formula.variables import restricted_to, used_mask, variables_in
+from cnftools._formula.variables import kept_mask, restricted_to, used_mask, variables_in
 from cnftools._formula.xor_clauses import xors_as_clauses
 from preprocess._passes.eliminate import eliminated
 from preprocess._passes.renumber import renumber
@@ -33,11 +33,11 @@ def plain(formula: Formula) -> Formula:
             f"no plain formula: {len(undefined)} variables outside the projection, such as "
             f"{undefined[0]}, were neither proved defined nor eliminated; use --to mcc"
         )
-    keep = used_mask(formula) | (roles_of(formula) >= COUNTED)
+    keep = used_mask(formula) | (roles_of(formula) >= COUNTED) | kept_mask(formula)
     return xors_as_clauses(
         changed(restricted_to(formula, keep), projection=None, defined=NO_VARIABLES)
     )
 
 
 def _undefined(formula: Formula) -> Variables:
-    return variables_in(used_mask(formula) & (roles_of(formula) == HIDDEN))
+    return variables_in((used_mask(formula) | kept_mask(formula)) & (roles_of(formula) == HIDDEN))

@@ -111,3 +111,28 @@ def random_formula(seed, most_vars=11, *, weighted=None):
                 weights[v] = rng.choice(WEIGHTS)
                 weights[-v] = weights[v] if rng.random() < 0.5 else rng.choice(WEIGHTS)
     return Formula(clauses, xors=xors, num_vars=n, projection=projection, weights=weights)
+
+
+def but(formula, **fields):
+    names = "clauses", "xors", "num_vars", "projection", "weights"
+    return Formula(**{name: getattr(formula, name) for name in names} | fields)
+
+
+def given(formula, literals):
+    return but(formula, clauses=[*formula.clauses, *([literal] for literal in literals)])
+
+
+def chances(formula):
+    """Each projected model's share of the count."""
+    weighted = [v for v in formula.weights if v > 0]
+    weights = {
+        model: math.prod(formula.weights[v if model >> v - 1 & 1 else -v] for v in weighted)
+        for model in projected_models(formula, counted(formula))
+    }
+    total = sum(weights.values(), Fraction(0))
+    return {model: weight / total for model, weight in weights.items()}
+
+
+def shares(formula):
+    total = count(formula) * Fraction(1)
+    return {v: complex(count(given(formula, [v])) / total) for v in counted(formula)}

@@ -61,7 +61,7 @@ def _without_end(words: list[str], length: int, form: str) -> list[str]:
 
 
 def _is_property(words: list[str]) -> bool:
-    return bool(words) and words[0].lower() in ("show", "optshow", "weight", "complex")
+    return bool(words) and words[0].lower() in ("show", "optshow", "weight", "complex", "no-touch")
 
 
 def _is_real_or_complex(word: str) -> bool:
@@ -86,7 +86,7 @@ class Directives:
         self.is_ours = False
         self.kind: str | None = None
         self.shown: array[int] | None = None
-        self.optionally_shown = array("i")
+        self.optionally_shown, self.kept = array("i"), array("i")
         self.weights: dict[int, Fraction] = {}
         self.w_lines: dict[int, Fraction] = {}
         self.declared_weights = 0
@@ -169,6 +169,8 @@ class Directives:
             self._read_weight(words, self.weights, "c p weight LITERAL WEIGHT 0")
         elif word == "optshow":
             self.optionally_shown.extend(self._variables(words, must_be_declared=self.is_ours))
+        elif word == "no-touch":
+            self.kept.extend(self._variables(words, "a kept variable"))
         elif word == "complex":
             raise BadLineError(f"`c p complex`: {_NO_COMPLEX}")
         elif word == "distribution":
@@ -221,11 +223,13 @@ class Directives:
         if variable > self.highest:
             self.highest, self.highest_line = variable, self._line
 
-    def _variables(self, words: list[str], must_be_declared: bool = True) -> list[int]:
+    def _variables(
+        self, words: list[str], what: str = "a projected variable", must_be_declared: bool = True
+    ) -> list[int]:
         digits = "".join(words)
         if not (digits.isascii() and digits.isdigit()) or max(map(len, words)) > 8:
             for word in words:
-                _integer(word, "a projected variable", 0, MAX_VARIABLES)
+                _integer(word, what, 0, MAX_VARIABLES)
         variables = list(filter(None, map(int, words)))
         if must_be_declared:
             self._mention(max(variables, default=0))
@@ -273,6 +277,8 @@ class Directives:
     def _read_note(self, note: str, words: list[str]) -> None:
         if note == "passes":
             self.passes += words
+        elif note == "keep":
+            self.kept.extend(self._variables(words, "a kept variable"))
         elif note == "basis":
             self.xors_complete = words == ["complete"]
         elif note == "weights":

@@ -18,7 +18,7 @@ from cnftools._dimacs.sums import with_clauses_of_sums
 from cnftools._errors import DimacsError, DimacsWarning
 from cnftools._formula.dnf import Dnf
 from cnftools._formula.factors import times
-from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, with_rows
+from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, changed, with_rows
 from cnftools._formula.rows import Variables
 from cnftools._formula.variables import mask_of, variables_in
 from cnftools._number_text import is_number
@@ -236,13 +236,15 @@ class _Reader:
             defined=defined,
             origins=self._origins(num_vars),
             passes=tuple(said.passes),
+            untouched=np.array([*dict.fromkeys(said.kept)], np.int32),
         )
         clauses, xors, sums = self.scanner.clauses, self.scanner.xors, self.scanner.sums.take()
         if len(sums):
             formula = with_clauses_of_sums(formula, clauses.take(), xors.take(), sums)
         else:
             formula = with_rows(formula, clauses, xors)
-        return times(formula, said.multiplier)
+        formula = times(formula, said.multiplier)
+        return changed(formula, declared=num_vars) if formula.num_vars > num_vars else formula
 
     def _check_annotations(self) -> None:
         """They may be in a notation that we take for comments, or have been cut off."""

@@ -1,12 +1,18 @@
-"""A SAT solver's `s` and `v` lines."""
+"""Models as text: a SAT solver's `s` and `v` lines, and a line for each of many."""
 
-from collections.abc import Iterable, Sequence
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
 
 from cnftools._dimacs.decoding import Read, UnreadableError, line_chunks
 from cnftools._dimacs.directives import quoted
 from cnftools._errors import DimacsError
+from cnftools._formula.rows import Mask, Variables
+from cnftools._kernels import Int8s, Int64s, entry
 
 _LITERALS_A_LINE = 12
+_MINUS, _ZERO, _NEWLINE = b"-0\n"
 
 
 def solution_text(model: Sequence[int] | None) -> str:
@@ -16,6 +22,32 @@ def solution_text(model: Sequence[int] | None) -> str:
     starts = range(0, len(words), _LITERALS_A_LINE)
     lines = (f"v {' '.join(words[start : start + _LITERALS_A_LINE])}\n" for start in starts)
     return "s SATISFIABLE\n" + "".join(lines)
+
+
+def assignment_lines(variables: Variables, tables: Iterable[Mask]) -> Iterator[bytes]:
+    """A chunk for each table, so that a reader gets them as they come."""
+    words = [b"%d " % variable for variable in variables.tolist()]
+    digits = np.frombuffer(b"".join(words), np.int8)
+    starts = np.fromiter(itertools.accumulate(map(len, words), initial=0), np.int64)
+    for table in tables:
+        text = np.empty(len(table) * (len(digits) + len(words) + 2), np.int8)
+        values = np.ascontiguousarray(table).view(np.int8).reshape(-1)
+        yield text[: _format(values, len(table), digits, starts, text)].tobytes()
+
+
+@entry
+def _format(values: Int8s, rows: int, digits: Int8s, starts: Int64s, text: Int8s) -> int:
+    at, width = 0, len(starts) - 1
+    for row in range(rows):
+        for column in range(width):
+            text[at] = _MINUS
+            at += 1 - values[row * width + column]
+            for index in range(starts[column], starts[column + 1]):
+                text[at] = digits[index]
+                at += 1
+        text[at], text[at + 1] = _ZERO, _NEWLINE
+        at += 2
+    return at
 
 
 def read_solution(read: Read, name: str) -> list[int]:

@@ -3,7 +3,7 @@
 import io
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import IO, Any
 
 import numpy as np
@@ -28,7 +28,10 @@ def write(
     formula: Formula, target: str | os.PathLike[str] | IO[Any] = "-", *, to: str = "xor"
 ) -> None:
     """Write to a path (atomically, packed as its suffix says), an open file, or "-"."""
-    chunks = _chunks(in_dialect(formula, to), "xnf" if to == "xnf" else "cnf")
+    write_chunks(_chunks(in_dialect(formula, to), "xnf" if to == "xnf" else "cnf"), target)
+
+
+def write_chunks(chunks: Iterable[bytes], target: str | os.PathLike[str] | IO[Any]) -> None:
     if isinstance(target, str | os.PathLike) and target != "-":
         with atomic_output(target) as packed:
             packed.writelines(chunks)
@@ -62,14 +65,14 @@ def _chunks(formula: Formula, keyword: str) -> Iterator[bytes]:
     header = f"p {keyword} {formula.num_vars} {len(formula.clauses) + len(formula.xors)}"
     yield "".join(f"{line}\n" for line in [*_notes(formula), header]).encode()
     if formula.projection is not None:
-        yield from _lines(Rows.of_table(formula.projection[None]), b"c p show ")
+        yield from row_lines(Rows.of_table(formula.projection[None]), b"c p show ")
         if len(formula._defined):
             optional = np.sort(np.concatenate([formula.projection, formula._defined]))
-            yield from _lines(Rows.of_table(optional[None]), b"c p optshow ")
+            yield from row_lines(Rows.of_table(optional[None]), b"c p optshow ")
     weights = sorted(formula.weights.items(), key=lambda item: (abs(item[0]), item[0] < 0))
     yield "".join(f"c p weight {key} {format_number(w)} 0\n" for key, w in weights).encode()
-    yield from _lines(formula.clauses, b"")
-    yield from _lines(formula.xors, b"x ")
+    yield from row_lines(formula.clauses, b"")
+    yield from row_lines(formula.xors, b"x ")
 
 
 def _notes(formula: Formula) -> Iterator[str]:
@@ -82,6 +85,8 @@ def _notes(formula: Formula) -> Iterator[str]:
         yield f"c barbet basis {'complete' if formula.xors_complete else 'partial'}"
     if formula.weights:
         yield f"c barbet weights {len(formula.weights)}"
+    if len(formula._untouched):
+        yield f"c barbet keep {' '.join(map(str, formula._untouched.tolist()))}"
     if formula._origins is not None and formula.num_vars:
         yield f"c barbet origins {' '.join(_runs(formula._origins))}"
     yield from (f"c {variable} {name}" for variable, name in sorted(formula.names.items()))
@@ -96,7 +101,7 @@ def _runs(origins: Variables) -> Iterator[str]:
         yield f"{first}:{length}" if length > 1 else str(first)
 
 
-def _lines(rows: Rows, prefix: bytes) -> Iterator[bytes]:
+def row_lines(rows: Rows, prefix: bytes) -> Iterator[bytes]:
     buffer, marker, start = RowBuffer.reading(rows), np.frombuffer(prefix, np.int8), 0
     while start < len(rows):
         reach = np.searchsorted(rows.offsets, rows.offsets[start] + _LITERALS_A_CHUNK)

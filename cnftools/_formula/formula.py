@@ -42,6 +42,8 @@ class Formula:
     _defined: Variables  # outside the projection, which defines them: the rest of `optshow`
     _origins: Variables | None  # by variable - 1; 0 for one that we made, None if unchanged
     _passes: tuple[str, ...]
+    _untouched: Variables  # kept by every pass; in the order in which they are to come first
+    _declared: int | None  # in the file, if reading it made more variables
 
     def __init__(
         self,
@@ -137,6 +139,8 @@ _EMPTY: dict[str, Any] = {
     "_defined": NO_VARIABLES,
     "_origins": None,
     "_passes": (),
+    "_untouched": NO_VARIABLES,
+    "_declared": None,
 }
 
 
@@ -151,6 +155,8 @@ class _Fields(TypedDict, total=False):
     defined: NDArray[Any]
     origins: NDArray[Any] | None
     passes: tuple[str, ...]
+    untouched: NDArray[Any]
+    declared: int | None
 
 
 def _stored(fields: _Fields) -> dict[str, Any]:
@@ -183,6 +189,16 @@ def with_xors(formula: Formula, xors: Rows) -> Formula:
 def defined_variables(formula: Formula) -> Variables:
     """Those outside the projection that it is known to define."""
     return formula._defined
+
+
+def kept_variables(formula: Formula) -> Variables:
+    """Each assignment to them keeps its count through every pass."""
+    return formula._untouched
+
+
+def declared_count(formula: Formula) -> int:
+    """Later variables stand for a file's multiplier or sums, and mean nothing to its author."""
+    return formula.num_vars if formula._declared is None else formula._declared
 
 
 def passes_of(formula: Formula) -> tuple[str, ...]:
@@ -239,7 +255,7 @@ def formula_pass(
 
 
 def noting(result: Formula, given: Formula, name: str) -> Formula:
-    return changed(result, passes=(*given._passes, name), xors_complete=None)
+    return changed(result, passes=(*given._passes, name), xors_complete=None, declared=None)
 
 
 def _checked_name(name: object) -> str:

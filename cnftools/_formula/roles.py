@@ -12,7 +12,7 @@ from cnftools._kernels import Int8s, kernel
 HIDDEN = 0  # outside the projection
 DEFINED = 1  # outside the projection, which is known to define it
 COUNTED = 2  # projected with two equal weights: may leave if others that stay define it
-WEIGHTED = 3  # projected with two different weights: stays
+WEIGHTED = 3  # projected, and kept or with two different weights: stays
 
 Roles = NDArray[np.int8]
 
@@ -21,7 +21,8 @@ def roles_of(formula: Formula) -> Roles:
     roles = np.full(formula.num_vars + 1, HIDDEN, np.int8)
     roles[formula._defined] = DEFINED
     roles[counted_variables(formula)] = COUNTED
-    weights = formula.weights
+    kept, weights = formula._untouched, formula.weights
+    roles[kept[roles[kept] == COUNTED]] = WEIGHTED
     roles[[key for key, weight in weights.items() if key > 0 and weight != weights[-key]]] = (
         WEIGHTED
     )

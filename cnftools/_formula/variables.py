@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from cnftools._errors import BarbetError
-from cnftools._formula.formula import Formula, changed
-from cnftools._formula.rows import Mask, Rows, Variables
+from cnftools._formula.formula import Formula, changed, with_rows
+from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
 from cnftools._limits import MAX_VARIABLES
 
 Item = TypeVar("Item")
@@ -42,13 +42,36 @@ def with_fresh_variables(formula: Formula, count: int, *, counted: bool) -> Form
     return changed(formula, num_vars=total, projection=projection, origins=origins)
 
 
+def kept_mask(formula: Formula) -> Mask:
+    return mask_of(formula.num_vars, formula._untouched)
+
+
+def keeping(formula: Formula, variables: Variables) -> Formula:
+    """These variables come first and are kept, and after them any that were kept before."""
+    if not len(variables) and not len(formula._untouched):
+        return formula
+    kept = _distinct(np.concatenate([variables, formula._untouched]))
+    formula = changed(formula, untouched=kept)
+    if np.array_equal(kept, np.arange(1, len(kept) + 1)):
+        return formula
+    formula = _numbered_as(formula, np.concatenate([kept, variables_in(~kept_mask(formula))]))
+    return with_rows(formula, RowBuffer.copying(formula.clauses), RowBuffer.copying(formula.xors))
+
+
+def _distinct(variables: Variables) -> Variables:
+    return variables[np.sort(np.unique(variables, return_index=True)[1])]
+
+
 def restricted_to(formula: Formula, keep: Mask) -> Formula:
-    """Number the kept variables from 1, in order. The others must be in no constraint."""
-    kept = variables_in(keep)
-    if len(kept) == formula.num_vars:
-        return without_full_projection(formula)
+    """Number the flagged variables from 1, in order. The others must be in no constraint."""
+    order = variables_in(keep)
+    is_whole = len(order) == formula.num_vars
+    return without_full_projection(formula if is_whole else _numbered_as(formula, order))
+
+
+def _numbered_as(formula: Formula, order: Variables) -> Formula:
     numbers = np.zeros(formula.num_vars + 1, np.int32)
-    numbers[kept] = np.arange(1, len(kept) + 1)
+    numbers[order] = np.arange(1, len(order) + 1)
 
     def renumbered(literals: Variables) -> Any:
         return numbers[np.abs(literals)] * np.sign(literals)
@@ -57,19 +80,22 @@ def restricted_to(formula: Formula, keep: Mask) -> Formula:
         keys = renumbered(np.fromiter(items, np.int32, len(items))).tolist()
         return {key: item for key, item in zip(keys, items.values(), strict=True) if key}
 
+    def remaining(variables: Variables) -> Any:
+        return numbers[variables][numbers[variables] > 0]
+
     shown = formula.projection
-    return without_full_projection(
-        changed(
-            formula,
-            num_vars=len(kept),
-            clauses=Rows(renumbered(formula.clauses.literals), formula.clauses.offsets),
-            xors=Rows(renumbered(formula.xors.literals), formula.xors.offsets),
-            projection=None if shown is None else numbers[shown[keep[shown]]],
-            weights=moved(formula.weights),
-            names=moved(formula.names),
-            defined=numbers[formula._defined[keep[formula._defined]]],
-            origins=formula.origins[kept - 1],
-        )
+    return changed(
+        formula,
+        num_vars=len(order),
+        clauses=Rows(renumbered(formula.clauses.literals), formula.clauses.offsets),
+        xors=Rows(renumbered(formula.xors.literals), formula.xors.offsets),
+        projection=None if shown is None else np.sort(remaining(shown)),
+        weights=moved(formula.weights),
+        names=moved(formula.names),
+        defined=np.sort(remaining(formula._defined)),
+        untouched=remaining(formula._untouched),
+        origins=formula.origins[order - 1],
+        declared=None,
     )
 
 

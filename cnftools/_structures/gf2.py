@@ -80,6 +80,31 @@ def insert_row(e: Echelon, columns: Span, odd: bool) -> int:
     return INDEPENDENT
 
 
+@kernel
+def pack_echelon(e: Echelon, first_column: int, words: Int64s) -> None:
+    """Append the number of rows that start at this column or later, and then those rows."""
+    at = len(words)
+    words.append(0)
+    for row in range(len(e.pivots)):
+        if e.pivots[row] >= first_column:
+            words[at] += 1
+            words.append(2 * e.pivots[row] + e.odd[row])
+            for word in range(row * e.width, (row + 1) * e.width):
+                words.append(e.bits[word])
+
+
+@kernel
+def unpack_echelon(e: Echelon, columns: int, words: Int64s, at: int) -> None:
+    reset_echelon(e, columns)
+    for row in range(words[at]):
+        start = at + 1 + row * (e.width + 1)
+        e.pivots.append(words[start] >> 1)
+        e.odd.append(words[start] & 1)
+        e.pivot_rows[words[start] >> 1] = row
+        for word in range(start + 1, start + 1 + e.width):
+            e.bits.append(words[word])
+
+
 class Basis(State):
     """Sparse rows over variables, each led by its highest. Variable 0 is the constant 1."""
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from cnftools._formula.rows import Variables
 from cnftools._kernels import Int32s, Int64s, State, entry, kernel
-from counters._exact.arithmetic.numbers import copy_words
+from counters._exact.arithmetic.reals import copy_words
 from counters._exact.arithmetic.tally import ZERO, Tally, tally_of
 from counters._exact.state import Counter, key_of, steps_of
 

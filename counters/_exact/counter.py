@@ -22,7 +22,7 @@ from cnftools._sat.search import settle
 from cnftools._sat.state import grow_solver
 from cnftools._structures.gf2 import Echelon
 from counters._exact import search as outcomes
-from counters._exact.arithmetic.numbers import Arithmetic, to_limbs
+from counters._exact.arithmetic.reals import to_limbs
 from counters._exact.arithmetic.tally import ZERO, Tally, tally_of
 from counters._exact.arithmetic.weights import IntegerWeights
 from counters._exact.blocking import list_partners
@@ -102,7 +102,7 @@ class ExactCounter:
             weights=weights.words,
             weight_starts=weights.starts,
             has_weights=weights.is_weighted,
-            arithmetic=Arithmetic(precision=weights.precision),
+            arithmetic=weights.new_arithmetic(),
             heuristics=heuristics,
             system=Echelon(),
         )

@@ -10,7 +10,8 @@ from cnftools._budget import exhausted
 from cnftools._kernels import Int64s, entry, kernel
 from cnftools._sat.propagate import propagate
 from cnftools._sat.state import NONE, SATISFIABLE, UNKNOWN, assign, backtrack, decide, level_of
-from counters._exact.arithmetic.numbers import add, copy_words, multiply, set_small
+from counters._exact.arithmetic.numbers import add, multiply
+from counters._exact.arithmetic.reals import copy_words, set_small
 from counters._exact.branching import choose_variable, first_literal, note_cached
 from counters._exact.cache import HAS_MODELS, MISSING, look_up, store
 from counters._exact.learning import assert_learnts, learn

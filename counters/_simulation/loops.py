@@ -12,7 +12,7 @@ from cnftools._circuits.orientation import HIDDEN_INPUT, Circuit
 from cnftools._circuits.program import compiled, new_machine
 from cnftools._circuits.wiring import CONSTANT, Wiring
 from cnftools._structures.random import Random
-from counters._exact.arithmetic.numbers import Arithmetic, to_limbs
+from counters._exact.arithmetic.reals import Reals, to_limbs
 from counters._simulation.linearise import eliminated
 from counters._simulation.walk import FOUND, LANE_INPUTS, Walk, estimate_steps
 
@@ -74,7 +74,7 @@ class Loops:
             tried=np.zeros(self.depth + 1),
             weights=[word for number in self._numbers for word in number],
             weight_starts=np.cumsum([0, *map(len, self._numbers)]),
-            arithmetic=Arithmetic(precision=self._precision),
+            arithmetic=Reals(precision=self._precision),
         )
         return walk, values
 

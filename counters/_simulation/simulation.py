@@ -8,7 +8,7 @@ from typing import Self
 from barbet._linear import with_encoded_xors
 from cnftools._budget import UNLIMITED, Budget, check_time
 from cnftools._formula.formula import Formula
-from counters._exact.arithmetic.numbers import from_limbs
+from counters._exact.arithmetic.reals import from_limbs
 from counters._exact.arithmetic.weights import IntegerWeights
 from counters._processes.workers import Workers
 from counters._result import Count

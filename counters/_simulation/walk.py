@@ -20,7 +20,7 @@ from cnftools._kernels import (
     wide_entry,
 )
 from cnftools._structures.random import Random, random_word
-from counters._exact.arithmetic.numbers import Arithmetic, add, copy_words, multiply, set_small
+from counters._exact.arithmetic.reals import Reals, add_reals, copy_words, multiply_reals, set_small
 
 LANE_INPUTS = 9
 FOUND = LANE_INPUTS + 1  # a slot; the input of each level from 1 comes so many after it
@@ -41,7 +41,7 @@ class Walk(State):
     # The first outputs have weights: numbers for the true value and for the false one.
     weights: Int64s
     weight_starts: Int64s
-    arithmetic: Arithmetic
+    arithmetic: Reals
     product: Int64s
     factor: Int64s
     saved: Int64s
@@ -77,7 +77,7 @@ def _passes(w: Walk, level: int) -> bool:
 def _weigh(w: Walk, index: int, value: bool) -> None:
     number = 2 * index + (not value)
     w.budget.spent += _STEPS_A_WEIGHT
-    multiply(
+    multiply_reals(
         w.arithmetic, w.product, w.weights, w.weight_starts[number], w.weight_starts[number + 1]
     )
 
@@ -98,8 +98,8 @@ def _add_weighted(w: Walk, lanes: Block, first: int) -> None:
             lanes, true = lanes ^ true, spread(0)
         _weigh(w, index, not is_zero(true))
     set_small(w.factor, count_ones(lanes))
-    multiply(w.arithmetic, w.product, w.factor, 0, len(w.factor))
-    add(w.arithmetic, w.total, w.product)
+    multiply_reals(w.arithmetic, w.product, w.factor, 0, len(w.factor))
+    add_reals(w.arithmetic, w.total, w.product)
 
 
 @kernel

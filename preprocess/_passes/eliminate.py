@@ -23,7 +23,7 @@ from preprocess._database import (
     enqueue,
     has_flag,
     has_room,
-    is_in_xor,
+    is_pinned,
     literals_of,
     load,
     occurrences,
@@ -142,7 +142,7 @@ def _pairs(db: Database, variable: int) -> int:
 @kernel
 def _is_candidate(eliminator: _Eliminator, variable: int) -> bool:
     db = eliminator.db
-    if db.roles[variable] > eliminator.highest_role or is_in_xor(db, variable):
+    if db.roles[variable] > eliminator.highest_role or is_pinned(db, variable):
         return False
     return degree(db, variable) > 0 and _pairs(db, variable) <= _MOST_PAIRS
 

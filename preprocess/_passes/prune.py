@@ -12,7 +12,7 @@ from cnftools._kernels import entry, kernel
 from preprocess._database import (
     Database,
     delete_clause,
-    is_in_xor,
+    is_pinned,
     literals_of,
     load,
     occurrences,
@@ -79,7 +79,7 @@ def _prune_all(db: Database) -> None:
     while len(pending) and not db.contradiction and not exhausted(db.budget):
         variable = pending.pop()
         pairs = db.counts[2 * variable] * db.counts[2 * variable + 1]
-        is_open = not db.values[2 * variable] and not is_in_xor(db, variable)
+        is_open = not db.values[2 * variable] and not is_pinned(db, variable)
         if db.touched[variable] and is_open and pairs <= _MOST_PAIRS:
             db.touched[variable] = 0
             _prune_variable(db, variable)

@@ -1,9 +1,9 @@
 import numpy as np
 
 from cnftools._formula.factors import times_weights
-from cnftools._formula.formula import Formula, changed, formula_pass, has_empty_clause
+from cnftools._formula.formula import NO_VARIABLES, Formula, changed, formula_pass, has_empty_clause
 from cnftools._formula.roles import COUNTED, roles_of, unsatisfiable
-from cnftools._formula.variables import mask_of, restricted_to, used_mask
+from cnftools._formula.variables import keeping, kept_mask, mask_of, restricted_to, used_mask
 from preprocess._passes.subsume import propagated
 
 
@@ -11,14 +11,17 @@ from preprocess._passes.subsume import propagated
 def renumber(formula: Formula) -> Formula:
     """Drop fixed and unused variables, and number the rest from 1 in the same order.
 
-    A free projected variable stays, unless it has weights: those join one weighted unit.
+    A free projected variable stays, unless it has weights: those join one weighted unit. Kept
+    variables stay in any case, and come first.
     """
-    formula = propagated(formula)
+    formula = propagated(keeping(formula, NO_VARIABLES))
+    kept = kept_mask(formula)
     if has_empty_clause(formula):
-        return restricted_to(unsatisfiable(formula), mask_of(formula.num_vars))
-    units, weights = formula.clauses.table(1)[:, 0], formula.weights
-    formula = changed(formula, clauses=formula.clauses.where(formula.clauses.lengths() > 1))
-    used, fixed = used_mask(formula), mask_of(formula.num_vars, units)
+        return restricted_to(unsatisfiable(formula), kept)
+    clauses, weights = formula.clauses, formula.weights
+    goes = (clauses.lengths() == 1) & ~kept[np.abs(clauses.literals[clauses.offsets[:-1]])]
+    units, formula = clauses.where(goes).literals, changed(formula, clauses=clauses.where(~goes))
+    used, fixed = used_mask(formula) | kept, mask_of(formula.num_vars, units)
     weighted = mask_of(formula.num_vars, np.fromiter(weights, np.int32, len(weights)))
     factors = [weights[unit] for unit in units[weighted[np.abs(units)]].tolist()]
     factors += [

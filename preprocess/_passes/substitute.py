@@ -1,7 +1,8 @@
 """Equivalent literals: the strongly connected components of the binary implication graph.
 
 Each class keeps the member that means most to the count, so a projected variable is never
-replaced by a hidden one. The weights of the others are multiplied into it.
+replaced by a hidden one. The weights of the others are multiplied into it. A kept variable
+stays, tied to that member by two clauses.
 """
 
 from fractions import Fraction
@@ -9,9 +10,17 @@ from fractions import Fraction
 import numpy as np
 
 from cnftools._budget import poll_signals, seconds_left
-from cnftools._formula.formula import Formula, changed, formula_pass, paired_weights, with_rows
+from cnftools._formula.formula import (
+    Formula,
+    changed,
+    formula_pass,
+    kept_variables,
+    paired_weights,
+    with_rows,
+)
 from cnftools._formula.roles import HIDDEN, roles_of, unsatisfiable, with_roles
 from cnftools._formula.rows import RowBuffer, Rows, Variables
+from cnftools._formula.variables import kept_mask
 from cnftools._kernels import Int32s, State, entry, kernel
 from preprocess._passes.subsume import propagated
 
@@ -33,6 +42,7 @@ class _Tarjan(State):
 @formula_pass
 def substitute(formula: Formula) -> Formula:
     """Replace literals that binary clauses or XORs make equivalent by one of them."""
+    ties = np.zeros((0, 2), np.int32)  # a kept variable, and the literal that replaced it
     for _ in range(_MOST_ROUNDS):
         formula = propagated(formula)
         components = _components(formula)
@@ -42,8 +52,13 @@ def substitute(formula: Formula) -> Formula:
         replacements = _replacements(formula, positive, negative)
         if np.array_equal(replacements, np.arange(len(replacements))) or seconds_left() < 0:
             break
-        formula = _replaced(formula, replacements)
-    return formula
+        formula, kept = _replaced(formula, replacements), kept_variables(formula)
+        ties = np.vstack([ties, np.repeat(kept[replacements[kept] != kept], 2).reshape(-1, 2)])
+        ties[:, 1] = replacements[np.abs(ties[:, 1])] * np.sign(ties[:, 1])
+    if not len(ties):
+        return formula
+    clauses = formula.clauses + Rows.of_table(np.vstack([ties * [1, -1], ties * [-1, 1]]))
+    return propagated(with_rows(formula, *map(RowBuffer.copying, (clauses, formula.xors))))
 
 
 def _components(formula: Formula) -> Variables:
@@ -61,7 +76,8 @@ def _replacements(formula: Formula, positive: Variables, negative: Variables) ->
     """For each variable, the literal that stands for it."""
     classes, signs = np.minimum(positive, negative), np.where(positive <= negative, 1, -1)
     members = np.flatnonzero(np.bincount(classes)[classes] > 1)
-    members = members[np.lexsort([-roles_of(formula)[members], classes[members]])]
+    worth = 2 * roles_of(formula) + kept_mask(formula)
+    members = members[np.lexsort([-worth[members], classes[members]])]
     is_leader = np.diff(classes[members], prepend=-1) != 0
     leaders = members[is_leader][np.cumsum(is_leader) - 1]
     replacements = np.arange(formula.num_vars + 1, dtype=np.int32)
@@ -74,12 +90,15 @@ def _replaced(formula: Formula, replacements: Variables) -> Formula:
         literals = replacements[np.abs(rows.literals)] * np.sign(rows.literals)
         return RowBuffer.copying(Rows(literals, rows.offsets))
 
+    goes = (replacements != np.arange(len(replacements))) & ~kept_mask(formula)
     weights: dict[int, Fraction] = {}
     for literal, weight in formula.weights.items():
-        target = int(replacements[abs(literal)]) * (1 if literal > 0 else -1)
+        target = literal
+        if goes[abs(literal)]:
+            target = int(replacements[abs(literal)]) * (1 if literal > 0 else -1)
         weights[target] = weights[target] * weight if target in weights else weight
     roles = roles_of(formula)
-    roles[replacements != np.arange(len(replacements))] = HIDDEN
+    roles[goes] = HIDDEN
     formula = with_rows(formula, mapped(formula.clauses), mapped(formula.xors))
     formula = changed(
         formula,

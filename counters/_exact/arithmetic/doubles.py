@@ -1,7 +1,7 @@
 """Positive numbers as the sum of two doubles, after Dekker: 106 bits, in registers."""
 
 from cnftools._kernels import Int64s, kernel
-from counters._exact.arithmetic.numbers import LIMB_BITS, set_limbs
+from counters._exact.arithmetic.reals import LIMB_BITS, set_limbs
 
 _SPLITTER = 2.0**27 + 1
 _LIMB = 2.0**LIMB_BITS

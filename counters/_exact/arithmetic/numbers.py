@@ -1,155 +1,40 @@
-"""Integers of any size in kernels, optionally cut to their leading digits.
+"""The sums and products of the exact counter, for whichever kind of number it counts in.
 
-A number is a vector: its sign, how many low limbs are left out as zeros, and then limbs of 31
-bits from the lowest. With a precision this is floating point whose exponent cannot overflow.
+A number of any kind is a vector of words that fit 32 bits. `set_small` gives its 0 and its 1.
 """
 
 from cnftools._kernels import Int64s, State, kernel
+from counters._exact.arithmetic.nodes import Nodes, add_nodes, multiply_nodes
+from counters._exact.arithmetic.reals import Reals, add_reals, double_real, multiply_reals
 
-LIMB_BITS = 31
-_NEGATIVE, _SHIFT, _LIMBS = range(3)
-_MASK = (1 << LIMB_BITS) - 1
+REAL, NODE = range(2)
 
 
 class Arithmetic(State):
-    precision: int  # in limbs, or 0 for exact
-    result: Int64s
-
-
-def to_limbs(number: int) -> list[int]:
-    bits = f"{abs(number):b}" if number else ""
-    stops = range(len(bits), 0, -LIMB_BITS)
-    return [number < 0, 0, *(int(bits[max(stop - LIMB_BITS, 0) : stop], 2) for stop in stops)]
-
-
-def from_limbs(words: list[int]) -> tuple[int, int]:
-    """The number as m and e in m * 2^e."""
-    bits = "".join(f"{limb:0{LIMB_BITS}b}" for limb in reversed(words[_LIMBS:]))
-    return int(bits or "0", 2) * (-1 if words[_NEGATIVE] else 1), words[_SHIFT] * LIMB_BITS
-
-
-@kernel
-def set_small(number: Int64s, value: int) -> None:
-    number.clear()
-    number.grow(_LIMBS, 0)
-    if value:
-        number.append(value)
-
-
-@kernel
-def set_all_ones(number: Int64s, bits: int) -> None:
-    """To 2^bits - 1."""
-    set_small(number, 0)
-    for done in range(0, bits, LIMB_BITS):
-        number.append((1 << min(bits - done, LIMB_BITS)) - 1)
-
-
-@kernel
-def set_limbs(number: Int64s, limbs: Int64s, shift: int) -> None:
-    """From limbs that start with the highest, above so many limbs of zeros."""
-    set_small(number, 0)
-    number[_SHIFT] = shift
-    for index in range(len(limbs) - 1, -1, -1):
-        number.append(limbs[index])
-
-
-@kernel
-def copy_words(target: Int64s, source: Int64s, start: int, stop: int) -> None:
-    target.clear()
-    for index in range(start, stop):
-        target.append(source[index])
-
-
-@kernel
-def _take_result(a: Arithmetic, number: Int64s) -> None:
-    result, low, high = a.result, _LIMBS, len(a.result)
-    while high > low and not result[high - 1]:
-        high -= 1
-    if a.precision:
-        low = max(low, high - a.precision)
-    while low < high and not result[low]:
-        low += 1
-    number.clear()
-    number.append(result[_NEGATIVE] if low < high else 0)
-    number.append(result[_SHIFT] + low - _LIMBS if low < high else 0)
-    for index in range(low, high):
-        number.append(result[index])
-
-
-@kernel
-def _start_result(a: Arithmetic, negative: int, shift: int, limbs: int) -> Int64s:
-    a.result.clear()
-    a.result.grow(_LIMBS + limbs, 0)
-    a.result[_NEGATIVE], a.result[_SHIFT] = negative, shift
-    return a.result
+    kind: int
+    reals: Reals
+    nodes: Nodes
 
 
 @kernel
 def multiply(a: Arithmetic, number: Int64s, words: Int64s, start: int, stop: int) -> None:
     """By the number in words[start:stop]."""
-    own, theirs = len(number) - _LIMBS, stop - start - _LIMBS
-    negative, shift = (
-        number[_NEGATIVE] ^ words[start + _NEGATIVE],
-        number[_SHIFT] + words[start + _SHIFT],
-    )
-    result = _start_result(a, negative, shift, own + theirs)
-    for j in range(theirs):
-        factor, carry = words[start + _LIMBS + j], 0
-        for i in range(_LIMBS, _LIMBS + own):
-            carry += result[i + j] + number[i] * factor
-            result[i + j], carry = carry & _MASK, carry >> LIMB_BITS
-        result[_LIMBS + own + j] = carry
-    _take_result(a, number)
-
-
-@kernel
-def double(a: Arithmetic, number: Int64s, times: int) -> None:
-    if not times:
-        return
-    shift, carry = number[_SHIFT] + times // LIMB_BITS, 0
-    result = _start_result(a, number[_NEGATIVE], shift, len(number) - _LIMBS + 1)
-    for index in range(_LIMBS, len(number)):
-        carry += number[index] << (times % LIMB_BITS)
-        result[index], carry = carry & _MASK, carry >> LIMB_BITS
-    result[len(number)] = carry
-    _take_result(a, number)
-
-
-@kernel
-def _top(number: Int64s) -> int:
-    return number[_SHIFT] + len(number) - _LIMBS
-
-
-@kernel
-def _limb(number: Int64s, place: int) -> int:
-    return number[_LIMBS + place - number[_SHIFT]] if number[_SHIFT] <= place < _top(number) else 0
-
-
-@kernel
-def _is_smaller(left: Int64s, right: Int64s, low: int, high: int) -> bool:
-    for place in range(high - 1, low - 1, -1):
-        if _limb(left, place) != _limb(right, place):
-            return _limb(left, place) < _limb(right, place)
-    return False
+    if a.kind == REAL:
+        multiply_reals(a.reals, number, words, start, stop)
+    else:
+        multiply_nodes(number, words, start, stop)
 
 
 @kernel
 def add(a: Arithmetic, number: Int64s, other: Int64s) -> None:
-    if len(number) == _LIMBS:
-        copy_words(number, other, 0, len(other))
-        return
-    if len(other) == _LIMBS:
-        return
-    low, high = min(number[_SHIFT], other[_SHIFT]), max(_top(number), _top(other))
-    if a.precision:
-        low = max(low, high - a.precision - 1)
-    sign, larger, smaller = 1, number, other
-    if number[_NEGATIVE] != other[_NEGATIVE]:
-        sign = -1
-        if _is_smaller(number, other, low, high):
-            larger, smaller = other, number
-    result, carry = _start_result(a, larger[_NEGATIVE], low, high - low + 1), 0
-    for place in range(low, high + 1):
-        carry += _limb(larger, place) + sign * _limb(smaller, place)
-        result[_LIMBS + place - low], carry = carry & _MASK, carry >> LIMB_BITS
-    _take_result(a, number)
+    if a.kind == REAL:
+        add_reals(a.reals, number, other)
+    else:
+        add_nodes(a.nodes, number, other)
+
+
+@kernel
+def double(a: Arithmetic, number: Int64s, times: int) -> None:
+    """For free variables with no weight, of which a circuit has none."""
+    if times:
+        double_real(a.reals, number, times)

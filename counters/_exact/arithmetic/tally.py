@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from counters._exact.arithmetic.numbers import from_limbs
+from counters._exact.arithmetic.reals import from_limbs
 
 _BITS_KEPT = 200
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from cnftools._formula.formula import Formula, counted_variables
 from cnftools._formula.variables import used_mask
-from counters._exact.arithmetic.numbers import to_limbs
+from counters._exact.arithmetic.numbers import REAL, Arithmetic
+from counters._exact.arithmetic.reals import Reals, to_limbs
 
 SIGNIFICANT_DIGITS, _TRUSTED_DIGITS = 16, 24
 _PRECISION = 5  # limbs: at least 124 bits
@@ -45,6 +46,9 @@ class IntegerWeights:
         self.is_weighted = lengths[:, 0] > 0
         # Cancellation could leave no correct digit, so negative weights are counted exactly.
         self.precision = _PRECISION if weights and min(weights.values()) >= 0 else 0
+
+    def new_arithmetic(self) -> Arithmetic:
+        return Arithmetic(kind=REAL, reals=Reals(precision=self.precision))
 
     def of_constrained_variables(self) -> tuple[dict[int, tuple[int, int]], int]:
         """The pairs that tell models apart, and the factor that all other variables give."""

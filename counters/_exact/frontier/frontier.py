@@ -13,7 +13,8 @@ from cnftools._formula.roles import HIDDEN, roles_of
 from cnftools._formula.rows import RowBuffer, Rows, Variables, row_at
 from cnftools._formula.variables import mask_of
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel
-from counters._exact.arithmetic.numbers import Arithmetic, add, copy_words, multiply, set_small
+from counters._exact.arithmetic.numbers import Arithmetic, add, multiply
+from counters._exact.arithmetic.reals import copy_words, set_small
 from counters._exact.arithmetic.tally import tally_of
 from counters._exact.arithmetic.weights import IntegerWeights
 from counters._exact.frontier.diagrams import (
@@ -79,7 +80,7 @@ class Frontier:
             is_weighed=mask_of(formula.num_vars, np.array([*pairs], np.int32)),
             weights=weights.words,
             weight_starts=weights.starts,
-            arithmetic=Arithmetic(precision=weights.precision),
+            arithmetic=weights.new_arithmetic(),
             rows=RowBuffer.reading(rows),
             clause_count=len(formula.clauses),
             schedule=schedule,

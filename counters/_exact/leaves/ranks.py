@@ -8,12 +8,14 @@ projected variables alone. Their number is rank A less the rank of A's other col
 
 from cnftools._budget import poll_signals
 from cnftools._formula.roles import COUNTED, WEIGHTED
-from cnftools._kernels import kernel
+from cnftools._kernels import Span, kernel
 from cnftools._structures.gf2 import CONTRADICTORY, insert_row, reset_echelon
 from cnftools._structures.sorting import sort_keys
-from counters._exact.arithmetic.numbers import double
+from counters._exact.arithmetic.nodes import end_linear, times_node
+from counters._exact.arithmetic.numbers import NODE, double
 from counters._exact.splitting import xor_start
 from counters._exact.state import (
+    BOTH_WEIGHTS,
     TRUE_WEIGHT,
     Component,
     Counter,
@@ -63,6 +65,16 @@ def is_linear(c: Counter, component: Component) -> bool:
 
 
 @kernel
+def _record(c: Counter, variables: Span, first_column: int) -> None:
+    nodes = c.arithmetic.nodes
+    if first_column < len(variables):
+        for index in range(len(variables) - 1, -1, -1):
+            if c.roles[variables[index]] == COUNTED:
+                nodes.children.literals.append(3 * variables[index] + BOTH_WEIGHTS)
+        times_node(c.product, end_linear(nodes, c.system, first_column))
+
+
+@kernel
 def count_by_ranks(c: Counter, component: Component) -> bool:
     """Multiply the count into the product, or return False if there is no solution."""
     variables, columns, row, projected = (
@@ -78,7 +90,7 @@ def count_by_ranks(c: Counter, component: Component) -> bool:
         if c.roles[variable] == COUNTED:
             projected += 1
             columns[variable] = len(variables) - projected
-        if c.has_weights[variable]:
+        if c.has_weights[variable] and c.arithmetic.kind != NODE:
             weigh(c, variable, TRUE_WEIGHT)
     reset_echelon(c.system, len(variables))
     for at in range(0, len(c.pairs), 2):
@@ -98,6 +110,9 @@ def count_by_ranks(c: Counter, component: Component) -> bool:
             at += 1
         if insert_row(c.system, row.whole(), odd) == CONTRADICTORY:
             return False
+    if c.arithmetic.kind == NODE:
+        _record(c, variables, len(variables) - projected)
+        return True
     free = projected
     for pivot in c.system.pivots:
         free -= pivot >= len(variables) - projected

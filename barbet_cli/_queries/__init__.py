@@ -1,0 +1,4 @@
+"""`sample`, `models`, `marginals` and `compile`.
+
+Start at `commands`. `text` writes their answers.
+"""

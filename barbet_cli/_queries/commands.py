@@ -1,0 +1,139 @@
+"""The commands that ask more of a formula than its count."""
+
+import contextlib
+import itertools
+import sys
+from typing import Any
+
+import click
+
+import counters
+from barbet_cli._options import (
+    POSITIVE,
+    Number,
+    assume_option,
+    command,
+    json_option,
+    read_formula,
+    write_text,
+)
+from barbet_cli._progress import activity
+from barbet_cli._queries import text
+from cnftools._budget import time_limit as limited_to
+from cnftools._dimacs.solutions import assignment_lines
+from cnftools._dimacs.writer import write_chunks
+from counters._compiled.answers import Assignments
+from counters._compiled.recorder import DEFAULT_MEMORY
+from counters._options import available_cores
+from counters._sampling.marginals import DEFAULT_SAMPLES, WAYS
+from counters._sampling.models import listed
+from counters._sampling.sample import SAMPLERS
+
+
+def _shared_options(function: Any) -> Any:
+    for option in (
+        click.option("--preprocess/--no-preprocess", default=True, help="Simplify first."),
+        click.option("--time-limit", type=POSITIVE, metavar="S", help="In seconds."),
+        assume_option,
+    ):
+        function = option(function)
+    return function
+
+
+def _random_options(function: Any) -> Any:
+    seed = click.option("--seed", type=click.IntRange(0), default=1, help="For the random choices.")
+    jobs = click.option(
+        "--jobs",
+        type=click.IntRange(1),
+        default=available_cores,
+        show_default="one a core",
+        help="Cores for hashing.",
+    )
+    return seed(jobs(function))
+
+
+def _stream(name: str, head: str, assignments: Assignments, output: str) -> None:
+    lines = assignment_lines(assignments._variables, assignments._tables)
+    chunks = itertools.chain([head.encode()], lines)
+    is_on_terminal = output == "-" and sys.stdout.isatty()  # where the lines show the progress
+    with contextlib.nullcontext() if is_on_terminal else activity(name):
+        if output != "-":
+            write_chunks(chunks, output)
+            return
+        for chunk in chunks:
+            write_chunks([chunk], output)
+
+
+@command("barbet sample -n 1000 --seed 7 formula.cnf")
+@click.option("-n", "n", type=click.IntRange(0), default=1, help="How many.")
+@click.option(
+    "--method",
+    type=click.Choice(SAMPLERS),
+    default="auto",
+    help="auto is exact if a circuit comes within its budget.",
+)
+@_random_options
+@_shared_options
+def sample(file: str, output: str, time_limit: float | None, **options: Any) -> None:
+    """Draw projected models, uniformly or in proportion to their weights."""
+    with limited_to(time_limit):
+        formula = read_formula(file)
+        with activity("sample"):
+            samples = counters.sample(formula, **options)
+        _stream("sample", text.guarantee(samples, bool(formula.weights)), samples, output)
+
+
+@command("barbet models --limit 10 formula.cnf")
+@click.option("--limit", type=click.IntRange(0), metavar="N", help="Stop after so many.")
+@_shared_options
+def models(file: str, output: str, time_limit: float | None, **options: Any) -> None:
+    """List each projected model once."""
+    with limited_to(time_limit):
+        found = listed(read_formula(file), time_limit=None, **options)
+        _stream("models", "", found, output)
+
+
+@command("barbet marginals --assume CONFIG_NET features.cnf")
+@click.option(
+    "--method",
+    type=click.Choice(WAYS),
+    default="auto",
+    help="auto is exact if a circuit comes within its budget.",
+)
+@click.option(
+    "-n",
+    "samples",
+    type=click.IntRange(1),
+    default=DEFAULT_SAMPLES,
+    help="Samples to estimate from.",
+)
+@json_option
+@_random_options
+@_shared_options
+def marginals(
+    file: str, output: str, as_json: bool, time_limit: float | None, **options: Any
+) -> None:
+    """Give each projected variable's share of the count."""
+    with limited_to(time_limit):
+        formula = read_formula(file)
+        with activity("marginals"):
+            result = counters.marginals(formula, **options)
+    as_text = text.marginals_json if as_json else text.marginals_text
+    write_text(as_text(result, formula.names), output)
+
+
+@command("barbet compile formula.cnf -o formula.nnf")
+@click.option(
+    "--memory",
+    type=Number(0, 1e9, min_open=True),
+    default=DEFAULT_MEMORY,
+    help="Megabytes for the circuit and the cache.",
+)
+@_shared_options
+def compile(file: str, output: str, time_limit: float | None, **options: Any) -> None:
+    """Write a decision-DNNF in d4's format."""
+    with limited_to(time_limit):
+        formula = read_formula(file)
+        with activity("compile"):
+            circuit = counters.compile(formula, **options)
+        circuit.write(output)

@@ -1,0 +1,82 @@
+"""What sampling, listing and marginals return, and the questions that have no answer."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cnftools._arguments import whole
+from cnftools._budget import seconds_left, time_limit
+from cnftools._errors import BarbetError
+from cnftools._formula.rows import Mask, Variables
+
+
+class Assignments:
+    """Lists of literals, made as they are asked for, within the call's time limit."""
+
+    def __init__(self, variables: Variables, tables: Iterator[Mask]) -> None:
+        """A table has a row for each assignment, and starts with a column for each variable."""
+        self._variables = variables
+        self._tables = (table[:, : len(variables)] for table in _timed(tables, seconds_left()))
+        signed = (np.where(table, variables, -variables) for table in self._tables)
+        self._rows = (row.tolist() for table in signed for row in table)
+
+    def __iter__(self) -> Iterator[list[int]]:
+        return self
+
+    def __next__(self) -> list[int]:
+        return list(next(self._rows))
+
+
+def _timed(tables: Iterator[Mask], seconds: float) -> Iterator[Mask]:
+    """A generator runs under its caller's limit, which by then is no longer the one given."""
+    while True:
+        with time_limit(seconds):
+            table, seconds = next(tables, None), seconds_left()
+        if table is None:
+            return
+        yield table
+
+
+class Samples(Assignments):
+    """Each has every model's chance within a factor 1 + `epsilon`, but for a risk of `delta`.
+
+    `exact` samples are independent too.
+    """
+
+    def __init__(
+        self, variables: Variables, tables: Iterator[Mask], epsilon: float, delta: float
+    ) -> None:
+        super().__init__(variables, tables)
+        self.epsilon, self.delta, self.exact = epsilon, delta, not epsilon
+
+
+@dataclass(frozen=True, kw_only=True)
+class Marginals:
+    """For each projected variable, the share of the count that has it true."""
+
+    shares: Mapping[int, float]
+    exact: bool
+    samples: int = 0  # that an estimate rests on
+
+
+def natural(value: Any, name: str) -> int:
+    if (number := whole(value, name)) < 0:
+        raise BarbetError(f"{name} is {number}, and cannot be negative")
+    return number
+
+
+def are_chances(weights: Mapping[int, Any]) -> bool:
+    return all(weight >= 0 for weight in weights.values())
+
+
+def refuse_signs(weights: Mapping[int, Any]) -> None:
+    if not are_chances(weights):
+        raise BarbetError("the formula has negative weights, so its models have no chances")
+
+
+def no_models(is_weighted: bool) -> BarbetError:
+    if is_weighted:
+        return BarbetError("the count is 0: the formula is unsatisfiable, or weighs nothing in all")
+    return BarbetError("the formula is unsatisfiable, with the assumptions if any")

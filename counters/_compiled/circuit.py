@@ -1,0 +1,186 @@
+"""A formula compiled once, for many questions."""
+
+import functools
+import os
+import time
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import IO, Any
+
+import numpy as np
+
+from cnftools._budget import UNLIMITED, seconds_left
+from cnftools._budget import time_limit as limited_to
+from cnftools._dimacs.writer import write_chunks
+from cnftools._errors import BarbetError
+from cnftools._formula.assumptions import assuming, literals_named, variables_by_name
+from cnftools._formula.formula import Formula, assemble, changed
+from cnftools._formula.rows import Variables
+from cnftools._formula.variables import variables_in
+from counters._compiled.answers import Marginals, Samples, natural, no_models, refuse_signs
+from counters._compiled.draws import drawn_tables
+from counters._compiled.recorder import DEFAULT_MEMORY, Recorder, brief_steps, children_of
+from counters._compiled.scope import Scope, Weights, checked_formula
+from counters._compiled.shares import shares_of
+from counters._compiled.values import Evaluation
+from counters._exact.arithmetic.nodes import LINEAR, Nodes
+from counters._exact.arithmetic.weights import IntegerWeights
+from counters._result import Count
+from preprocess._pipeline import preprocess as preprocessed
+
+Literals = Iterable[int | str]
+NewWeights = Mapping[int, Any] | None
+
+
+def compile(
+    formula: Formula,
+    *,
+    assume: Literals = (),
+    time_limit: float | None = None,
+    preprocess: bool = True,
+    memory: float = DEFAULT_MEMORY,
+) -> "Circuit":
+    """Search once, and keep the search as a circuit over the projection.
+
+    Raises `TimeoutError` at the time limit, and `MemoryError` past `memory` megabytes.
+    """
+    with limited_to(time_limit):
+        scope = Scope(assuming(checked_formula(formula, "compile"), assume), preprocess)
+        circuit = compiled(scope, UNLIMITED, memory, branches_on_defined=False)
+    assert circuit is not None  # only the clock can end a run with no limit on steps
+    return circuit
+
+
+def compiled(
+    scope: Scope, steps: int, memory: float, *, branches_on_defined: bool = True
+) -> "Circuit | None":
+    """Branching outside the projection is quicker, but d4's format cannot show such a decision."""
+    formula = scope.formula
+
+    def attempt(most_steps: int, is_brief: bool) -> Circuit | None:
+        weighted = changed(formula, weights=scope.weights)
+        recorder = Recorder(
+            weighted, memory, is_brief=is_brief, branches_on_defined=branches_on_defined
+        )
+        nodes = recorder.record(most_steps)
+        return Circuit(scope, nodes, recorder.delta) if nodes else None
+
+    if scope.preprocess:
+        if circuit := attempt(brief_steps(formula), is_brief=True):
+            return circuit
+        formula = preprocessed(formula, time_limit=seconds_left() / 2)
+    return attempt(steps, is_brief=False)
+
+
+class Circuit:
+    """What `compile` returns. No method searches, and any number of threads may call them.
+
+    `assume` is projected literals, by number or name. `weights` replace those of the variables
+    that they name.
+    """
+
+    def __init__(self, scope: Scope, nodes: Nodes, delta: float) -> None:
+        self._scope, self._nodes, self._delta = scope, nodes, delta
+        self._named = variables_by_name(scope.given)
+        self._last: tuple[Weights, Evaluation] | None = None
+
+    def __repr__(self) -> str:
+        return f"<Circuit: {len(self._scope.shown)} variables, {len(self._nodes.kinds)} nodes>"
+
+    def count(self, *, assume: Literals = (), weights: NewWeights = None) -> Count:
+        start, chosen = time.perf_counter(), self._weights(weights)
+        literals = self._literals(assume)
+        evaluation = self._evaluated(chosen).assuming(literals)
+        mantissa, exponent, _ = evaluation.total()
+        has_models = mantissa or (chosen and self._unweighted.assuming(literals).total().mantissa)
+        return Count(
+            value=evaluation.weights.count(mantissa, exponent),
+            exact=True,
+            satisfiable=bool(has_models),
+            delta=self._delta,
+            kind="p" * (self._scope.given.projection is not None) + "w" * bool(chosen) + "mc",
+            method="circuit",
+            seconds=time.perf_counter() - start,
+        )
+
+    def marginals(self, *, assume: Literals = (), weights: NewWeights = None) -> Marginals:
+        shown = self._scope.shown.tolist()
+        shares = shares_of(self._with_models(assume, self._weights(weights)), len(shown))
+        return Marginals(shares=dict(zip(shown, shares, strict=True)), exact=True)
+
+    def sample(
+        self, n: int, *, seed: int = 1, assume: Literals = (), weights: NewWeights = None
+    ) -> Samples:
+        refuse_signs(chosen := self._weights(weights))
+        evaluation = self._with_models(assume, chosen)
+        tables = drawn_tables(evaluation, natural(n, "n"), natural(seed, "seed"))
+        return Samples(self._scope.shown, (table[:, 1:] for table in tables), 0.0, self._delta)
+
+    def write(self, target: str | os.PathLike[str] | IO[Any] = "-") -> None:
+        """Write d4's `.nnf` to a path, an open file or "-". It has no weights.
+
+        Variables outside the projection are false in it, so that it has the projected count.
+        """
+        from counters._compiled.expansion import expanded
+        from counters._compiled.nnf import nnf_chunks
+
+        nodes, scope = expanded(self._nodes, "d4's format"), self._scope
+        if scope.weights:
+            warnings.warn("d4's format has no weights, so they are left out", stacklevel=2)
+        if len(hidden := variables_in(scope.numbers == 0)):
+            cause = f"the {len(hidden)} variables outside the projection are written as false"
+            warnings.warn(f"{cause}, so that the file has the projected count", stacklevel=2)
+        write_chunks(nnf_chunks(nodes, scope.variables, hidden), target)
+
+    def _literals(self, assume: Literals) -> Variables:
+        literals = literals_named(self._scope.given, assume, "assume", self._named)
+        return self._projected(literals) * np.sign(literals)
+
+    def _projected(self, literals: Variables) -> Variables:
+        numbers = self._scope.numbers[np.abs(literals)]
+        if not numbers.all():
+            variable = abs(literals[numbers == 0][0])
+            raise BarbetError(f"variable {variable} is not projected, so is not in the circuit")
+        return numbers
+
+    def _weights(self, weights: NewWeights) -> Weights:
+        scope = self._scope
+        if weights is None:
+            return scope.weights
+        new = Formula(weights=weights).weights
+        named = set(self._projected(literals_named(scope.given, [*weights], "weights")).tolist())
+        others = {literal: w for literal, w in scope.weights.items() if abs(literal) not in named}
+        return others | scope.renumbered(new)
+
+    def _with_models(self, assume: Literals, weights: Weights) -> Evaluation:
+        evaluation = self._evaluated(weights).assuming(self._literals(assume))
+        if not evaluation.total().mantissa:
+            raise no_models(bool(weights))
+        return evaluation
+
+    def _evaluated(self, weights: Weights) -> Evaluation:
+        last = self._last
+        if not last or not (last[0] is weights or last[0] == weights):
+            last = self._last = weights, self._evaluation(weights)
+        return last[1]
+
+    def _evaluation(self, weights: Weights) -> Evaluation:
+        unequal = {v for v, weight in weights.items() if v > 0 and weight != weights[-v]}
+        nodes = self._expanded if unequal and unequal & self._linear_variables else self._nodes
+        bare = assemble(num_vars=nodes.leaves // 3 - 1, weights=weights)
+        return Evaluation(nodes, IntegerWeights(bare))
+
+    @functools.cached_property
+    def _unweighted(self) -> Evaluation:
+        return self._evaluation({})
+
+    @functools.cached_property
+    def _linear_variables(self) -> set[int]:
+        is_linear = self._nodes.kinds.array() == LINEAR
+        return set(np.unique(children_of(self._nodes).where(is_linear).literals // 3).tolist())
+
+    @functools.cached_property
+    def _expanded(self) -> Nodes:
+        from counters._compiled.expansion import expanded
+
+        return expanded(self._nodes, "a new weight on a variable of an XOR")

@@ -1,0 +1,191 @@
+"""Integers of any size in kernels, optionally cut to their leading digits.
+
+A number is a vector: its sign, how many low limbs are left out as zeros, and then limbs of 31
+bits from the lowest. With a precision this is floating point whose exponent cannot overflow.
+"""
+
+from cnftools._kernels import Int64s, State, kernel, leading_zeros
+from cnftools._structures.random import Random, random_word
+
+LIMB_BITS = 31
+_NEGATIVE, _SHIFT, _LIMBS = range(3)
+ZERO_WORDS = _LIMBS
+_MASK = (1 << LIMB_BITS) - 1
+
+
+class Reals(State):
+    precision: int  # in limbs, or 0 for exact
+    result: Int64s
+
+
+def to_limbs(number: int) -> list[int]:
+    bits = f"{abs(number):b}" if number else ""
+    stops = range(len(bits), 0, -LIMB_BITS)
+    return [number < 0, 0, *(int(bits[max(stop - LIMB_BITS, 0) : stop], 2) for stop in stops)]
+
+
+def from_limbs(words: list[int]) -> tuple[int, int]:
+    """The number as m and e in m * 2^e."""
+    bits = "".join(f"{limb:0{LIMB_BITS}b}" for limb in reversed(words[_LIMBS:]))
+    return int(bits or "0", 2) * (-1 if words[_NEGATIVE] else 1), words[_SHIFT] * LIMB_BITS
+
+
+@kernel
+def set_small(number: Int64s, value: int) -> None:
+    number.clear()
+    number.grow(_LIMBS, 0)
+    if value:
+        number.append(value)
+
+
+@kernel
+def set_all_ones(number: Int64s, bits: int) -> None:
+    """To 2^bits - 1."""
+    set_small(number, 0)
+    for done in range(0, bits, LIMB_BITS):
+        number.append((1 << min(bits - done, LIMB_BITS)) - 1)
+
+
+@kernel
+def set_limbs(number: Int64s, limbs: Int64s, shift: int) -> None:
+    """From limbs that start with the highest, above so many limbs of zeros."""
+    set_small(number, 0)
+    number[_SHIFT] = shift
+    for index in range(len(limbs) - 1, -1, -1):
+        number.append(limbs[index])
+
+
+@kernel
+def copy_words(target: Int64s, source: Int64s, start: int, stop: int) -> None:
+    target.clear()
+    for index in range(start, stop):
+        target.append(source[index])
+
+
+@kernel
+def _take_result(a: Reals, number: Int64s) -> None:
+    result, low, high = a.result, _LIMBS, len(a.result)
+    while high > low and not result[high - 1]:
+        high -= 1
+    if a.precision:
+        low = max(low, high - a.precision)
+    while low < high and not result[low]:
+        low += 1
+    number.clear()
+    number.append(result[_NEGATIVE] if low < high else 0)
+    number.append(result[_SHIFT] + low - _LIMBS if low < high else 0)
+    for index in range(low, high):
+        number.append(result[index])
+
+
+@kernel
+def _start_result(a: Reals, negative: int, shift: int, limbs: int) -> Int64s:
+    a.result.clear()
+    a.result.grow(_LIMBS + limbs, 0)
+    a.result[_NEGATIVE], a.result[_SHIFT] = negative, shift
+    return a.result
+
+
+@kernel
+def multiply_reals(a: Reals, number: Int64s, words: Int64s, start: int, stop: int) -> None:
+    """By the number in words[start:stop]."""
+    own, theirs = len(number) - _LIMBS, stop - start - _LIMBS
+    negative, shift = (
+        number[_NEGATIVE] ^ words[start + _NEGATIVE],
+        number[_SHIFT] + words[start + _SHIFT],
+    )
+    result = _start_result(a, negative, shift, own + theirs)
+    for j in range(theirs):
+        factor, carry = words[start + _LIMBS + j], 0
+        for i in range(_LIMBS, _LIMBS + own):
+            carry += result[i + j] + number[i] * factor
+            result[i + j], carry = carry & _MASK, carry >> LIMB_BITS
+        result[_LIMBS + own + j] = carry
+    _take_result(a, number)
+
+
+@kernel
+def double_real(a: Reals, number: Int64s, times: int) -> None:
+    shift, carry = number[_SHIFT] + times // LIMB_BITS, 0
+    result = _start_result(a, number[_NEGATIVE], shift, len(number) - _LIMBS + 1)
+    for index in range(_LIMBS, len(number)):
+        carry += number[index] << (times % LIMB_BITS)
+        result[index], carry = carry & _MASK, carry >> LIMB_BITS
+    result[len(number)] = carry
+    _take_result(a, number)
+
+
+@kernel
+def _top(number: Int64s) -> int:
+    return number[_SHIFT] + len(number) - _LIMBS
+
+
+@kernel
+def _limb(number: Int64s, place: int) -> int:
+    return number[_LIMBS + place - number[_SHIFT]] if number[_SHIFT] <= place < _top(number) else 0
+
+
+@kernel
+def _random_limb(random: Random, highest: int) -> int:
+    mask = (1 << 64 - leading_zeros(highest)) - 1
+    limb = random_word(random) & mask
+    while limb > highest:
+        limb = random_word(random) & mask
+    return limb
+
+
+@kernel
+def _stored_limb(words: Int64s, start: int, stop: int, place: int) -> int:
+    at = start + _LIMBS + place - words[start + _SHIFT]
+    return words[at] if start + _LIMBS <= at < stop else 0
+
+
+@kernel
+def draws_part(random: Random, words: Int64s, starts: Int64s, part: int, whole: int) -> bool:
+    """True with the chance part / whole exactly, for two stored numbers with 0 <= part <= whole.
+
+    It draws a number from its highest limb down, and only as far as the comparisons need.
+    """
+    start, stop = starts[whole], starts[whole + 1]
+    top = words[start + _SHIFT] + stop - start - _LIMBS - 1
+    while True:
+        place, against_part, against_whole = top, 0, 0
+        while place >= 0 and against_whole <= 0 and not (against_part and against_whole):
+            limb = _random_limb(random, words[stop - 1] if place == top else _MASK)
+            if not against_part:
+                against_part = limb - _stored_limb(words, starts[part], starts[part + 1], place)
+            if not against_whole:
+                against_whole = limb - _stored_limb(words, start, stop, place)
+            place -= 1
+        if against_whole < 0:
+            return against_part < 0
+
+
+@kernel
+def _is_smaller(left: Int64s, right: Int64s, low: int, high: int) -> bool:
+    for place in range(high - 1, low - 1, -1):
+        if _limb(left, place) != _limb(right, place):
+            return _limb(left, place) < _limb(right, place)
+    return False
+
+
+@kernel
+def add_reals(a: Reals, number: Int64s, other: Int64s) -> None:
+    if len(number) == _LIMBS:
+        copy_words(number, other, 0, len(other))
+        return
+    if len(other) == _LIMBS:
+        return
+    low, high = min(number[_SHIFT], other[_SHIFT]), max(_top(number), _top(other))
+    if a.precision:
+        low = max(low, high - a.precision - 1)
+    sign, larger, smaller = 1, number, other
+    if number[_NEGATIVE] != other[_NEGATIVE]:
+        sign = -1
+        if _is_smaller(number, other, low, high):
+            larger, smaller = other, number
+    result, carry = _start_result(a, larger[_NEGATIVE], low, high - low + 1), 0
+    for place in range(low, high + 1):
+        carry += _limb(larger, place) + sign * _limb(smaller, place)
+        result[_LIMBS + place - low], carry = carry & _MASK, carry >> LIMB_BITS
+    _take_result(a, number)

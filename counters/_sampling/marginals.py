@@ -1,0 +1,53 @@
+"""The one call for marginals: from a circuit if the steps allow, or else from samples."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from cnftools._arguments import choice
+from cnftools._budget import UNLIMITED
+from cnftools._budget import time_limit as limited_to
+from cnftools._errors import BarbetError
+from cnftools._formula.assumptions import assuming
+from cnftools._formula.formula import Formula
+from counters._compiled.answers import Marginals, are_chances, natural
+from counters._compiled.circuit import compiled
+from counters._compiled.recorder import DEFAULT_MEMORY
+from counters._compiled.scope import Scope, checked_formula
+from counters._sampling.sample import Sampling
+
+WAYS = ("auto", "exact", "samples")
+DEFAULT_SAMPLES = 2500  # for a standard error of 0.01 at most
+_STEPS = 300_000_000
+
+
+def marginals(
+    formula: Formula,
+    *,
+    method: str = "auto",
+    samples: int = DEFAULT_SAMPLES,
+    seed: int = 1,
+    assume: Iterable[int | str] = (),
+    jobs: int = 1,
+    time_limit: float | None = None,
+    preprocess: bool = True,
+) -> Marginals:
+    """Each projected variable's share of the count. Raises `BarbetError` if the count is 0."""
+    method = choice(method, "method", WAYS)
+    if not (samples := natural(samples, "samples")):
+        raise BarbetError("an estimate needs at least one sample")
+    with limited_to(time_limit):
+        scope = Scope(assuming(checked_formula(formula, "marginals"), assume), preprocess)
+        may_estimate = method != "exact" and are_chances(scope.weights)
+        try:
+            steps = _STEPS if may_estimate else UNLIMITED
+            if method != "samples" and (circuit := compiled(scope, steps, DEFAULT_MEMORY)):
+                return circuit.marginals()
+        except MemoryError:
+            if not may_estimate:
+                raise
+        true = np.zeros(len(scope.shown), np.int64)
+        for table in Sampling(scope, samples, seed, jobs).by("auto")._tables:
+            true += table.sum(axis=0)
+    shares = dict(zip(scope.shown.tolist(), (true / samples).tolist(), strict=True))
+    return Marginals(shares=shares, exact=False, samples=samples)

@@ -1,0 +1,4 @@
+"""Estimates and samples under weights.
+
+Start at `gadgets`, which turn weights into models.
+"""
