@@ -13,10 +13,12 @@ CONSOLE = re.compile(r"```console\n\$ ([^\n]*)\n(.*?)```", re.DOTALL)
 EXAMPLES = [example for page in PAGES for example in CONSOLE.findall(page.read_text())]
 
 
-def test_library_examples():
-    pytest.importorskip("pysat")
-    failed, tried = doctest.testfile(str(ROOT / "docs" / "library.md"), module_relative=False)
-    assert (failed, tried > 10) == (0, True)
+@pytest.mark.parametrize("page", [p for p in PAGES if ">>>" in p.read_text()], ids=lambda p: p.stem)
+def test_library_examples(page):
+    if "pysat" in page.read_text():
+        pytest.importorskip("pysat")
+    failed, tried = doctest.testfile(str(page), module_relative=False)
+    assert (failed, tried > 3) == (0, True)
 
 
 @pytest.mark.parametrize(("command", "output"), EXAMPLES, ids=range(len(EXAMPLES)))

@@ -1,5 +1,5 @@
 """Circuits that the exact search records, and the questions that they answer.
 
-Start at `circuit`. `recorder` makes the nodes, `values` counts them, and `draws`, `shares` and
-`nnf` read those. `scope` ties them to the user's variables.
+Start at `circuit`. `recorder` and `merging` make the nodes, `values` and `recount` count them, and
+`draws`, `shares` and `nnf` read those. `scope` ties them to the user's variables.
 """

@@ -20,7 +20,8 @@ from cnftools._formula.variables import variables_in
 from counters._compiled.answers import Marginals, Samples, natural, no_models, refuse_signs
 from counters._compiled.draws import drawn_tables
 from counters._compiled.recorder import DEFAULT_MEMORY, Recorder, brief_steps, children_of
-from counters._compiled.scope import Scope, Weights, checked_formula
+from counters._compiled.recount import Recount
+from counters._compiled.scope import Scope, Weights, checked_formula, defined_features
 from counters._compiled.shares import shares_of
 from counters._compiled.values import Evaluation
 from counters._exact.arithmetic.nodes import LINEAR, Nodes
@@ -45,9 +46,11 @@ def compile(
     Raises `TimeoutError` at the time limit, and `MemoryError` past `memory` megabytes.
     """
     with limited_to(time_limit):
-        scope = Scope(assuming(checked_formula(formula, "compile"), assume), preprocess)
+        formula = assuming(checked_formula(formula, "compile"), assume)
+        scope = Scope(formula, preprocess, defined_features(formula))
         circuit = compiled(scope, UNLIMITED, memory, branches_on_defined=False)
     assert circuit is not None  # only the clock can end a run with no limit on steps
+    circuit._weighed(scope.weights).recount()  # so that the first question is as quick as any
     return circuit
 
 
@@ -72,6 +75,18 @@ def compiled(
     return attempt(steps, is_brief=False)
 
 
+class _Weighed:
+    def __init__(self, nodes: Nodes, weights: Weights) -> None:
+        self.weights, bare = weights, assemble(num_vars=nodes.leaves // 3 - 1, weights=weights)
+        self.evaluation = Evaluation(nodes, IntegerWeights(bare))
+
+        self._recount: Recount | None = None
+
+    def recount(self) -> Recount:
+        self._recount = self._recount or Recount(self.evaluation)
+        return self._recount
+
+
 class Circuit:
     """What `compile` returns. No method searches, and any number of threads may call them.
 
@@ -82,7 +97,7 @@ class Circuit:
     def __init__(self, scope: Scope, nodes: Nodes, delta: float) -> None:
         self._scope, self._nodes, self._delta = scope, nodes, delta
         self._named = variables_by_name(scope.given)
-        self._last: tuple[Weights, Evaluation] | None = None
+        self._last: _Weighed | None = None
 
     def __repr__(self) -> str:
         return f"<Circuit: {len(self._scope.shown)} variables, {len(self._nodes.kinds)} nodes>"
@@ -90,11 +105,11 @@ class Circuit:
     def count(self, *, assume: Literals = (), weights: NewWeights = None) -> Count:
         start, chosen = time.perf_counter(), self._weights(weights)
         literals = self._literals(assume)
-        evaluation = self._evaluated(chosen).assuming(literals)
-        mantissa, exponent, _ = evaluation.total()
-        has_models = mantissa or (chosen and self._unweighted.assuming(literals).total().mantissa)
+        weighed = self._weighed(chosen)
+        mantissa, exponent, _ = weighed.recount().total(literals)
+        has_models = mantissa or (chosen and self._unweighted.recount().total(literals).mantissa)
         return Count(
-            value=evaluation.weights.count(mantissa, exponent),
+            value=weighed.evaluation.weights.count(mantissa, exponent),
             exact=True,
             satisfiable=bool(has_models),
             delta=self._delta,
@@ -119,7 +134,7 @@ class Circuit:
     def write(self, target: str | os.PathLike[str] | IO[Any] = "-") -> None:
         """Write d4's `.nnf` to a path, an open file or "-". It has no weights.
 
-        Variables outside the projection are false in it, so that it has the projected count.
+        Variables that are not in the circuit are false there, so that it has the projected count.
         """
         from counters._compiled.expansion import expanded
         from counters._compiled.nnf import nnf_chunks
@@ -153,26 +168,23 @@ class Circuit:
         return others | scope.renumbered(new)
 
     def _with_models(self, assume: Literals, weights: Weights) -> Evaluation:
-        evaluation = self._evaluated(weights).assuming(self._literals(assume))
+        evaluation = self._weighed(weights).evaluation.assuming(self._literals(assume))
         if not evaluation.total().mantissa:
             raise no_models(bool(weights))
         return evaluation
 
-    def _evaluated(self, weights: Weights) -> Evaluation:
+    def _weighed(self, weights: Weights) -> _Weighed:
+        """The last weights are likely to be the next."""
         last = self._last
-        if not last or not (last[0] is weights or last[0] == weights):
-            last = self._last = weights, self._evaluation(weights)
-        return last[1]
-
-    def _evaluation(self, weights: Weights) -> Evaluation:
-        unequal = {v for v, weight in weights.items() if v > 0 and weight != weights[-v]}
-        nodes = self._expanded if unequal and unequal & self._linear_variables else self._nodes
-        bare = assemble(num_vars=nodes.leaves // 3 - 1, weights=weights)
-        return Evaluation(nodes, IntegerWeights(bare))
+        if not last or not (last.weights is weights or last.weights == weights):
+            unequal = {v for v, weight in weights.items() if v > 0 and weight != weights[-v]}
+            nodes = self._expanded if unequal & self._linear_variables else self._nodes
+            last = self._last = _Weighed(nodes, weights)
+        return last
 
     @functools.cached_property
-    def _unweighted(self) -> Evaluation:
-        return self._evaluation({})
+    def _unweighted(self) -> _Weighed:
+        return _Weighed(self._nodes, {})
 
     @functools.cached_property
     def _linear_variables(self) -> set[int]:

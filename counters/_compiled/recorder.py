@@ -14,9 +14,11 @@ from cnftools._formula.formula import (
     counted_variables,
     literal_count,
 )
-from cnftools._formula.rows import RowBuffer, Rows, row_at
+from cnftools._formula.rows import Rows
 from cnftools._formula.variables import mask_of
-from cnftools._kernels import Int8s, entry
+from cnftools._formula.xor_clauses import xors_as_clauses
+from cnftools._kernels import entry
+from counters._compiled.merging import merged
 from counters._exact.arithmetic.nodes import Nodes, decision_of, product_of
 from counters._exact.arithmetic.numbers import NODE, Arithmetic
 from counters._exact.arithmetic.reals import to_limbs
@@ -25,7 +27,7 @@ from counters._exact.state import Counter
 from counters._options import ExactOptions
 
 DEFAULT_MEMORY = 2000  # megabytes
-_BRIEF_STEPS, _BRIEF_STEPS_A_LITERAL, _MOST_BRIEF_LITERALS = 3_000_000, 100, 100_000
+_BRIEF_STEPS, _BRIEF_STEPS_A_LITERAL, _MOST_BRIEF_LITERALS = 8_000_000, 100, 100_000
 _SLICE = 2_000_000
 _CHILD_BYTES, _NODE_BYTES, _MOST_NODES = 12, 100, 1 << 30  # with copies, and the node's value
 
@@ -49,7 +51,7 @@ class Recorder(ExactCounter):
         options = ExactOptions(
             memory=memory, bit_search=False, branch_on_defined=branches_on_defined
         )
-        formula = changed(formula, untouched=NO_VARIABLES)
+        formula = changed(_with_equivalences_as_clauses(formula), untouched=NO_VARIABLES)
         super().__init__(formula, options, 1, is_brief=is_brief, memory_share=1 / 4)
         self._most_bytes = 0.75 * memory * 2**20
         self.delta = options.cache_delta
@@ -69,27 +71,18 @@ class Recorder(ExactCounter):
         for done in range(0, steps, _SLICE):
             if tally := self.advance(min(_SLICE, steps - done)):
                 _add_root(self.state, tally.has_models)
-                return _reachable(nodes)
+                return merged(nodes)
             size = _CHILD_BYTES * len(nodes.children.literals) + _NODE_BYTES * len(nodes.kinds)
             if size + 16 * len(nodes.systems) > self._most_bytes or len(nodes.kinds) > _MOST_NODES:
                 raise MemoryError("the circuit does not fit the memory limit")
         return None
 
 
-def _reachable(nodes: Nodes) -> Nodes:
-    """Branches that failed, or that a restart dropped, leave nodes behind."""
-    flags = np.zeros(nodes.leaves + len(nodes.kinds), np.int8)
-    _mark_reachable(nodes, flags)
-    flags[: nodes.leaves] = 1
-    stays, numbers = flags[nodes.leaves :] > 0, np.cumsum(flags, dtype=np.int32) - 1
-    rows = nodes.children.take().where(stays)
-    return Nodes(
-        leaves=nodes.leaves,
-        kinds=nodes.kinds.take()[stays],
-        children=RowBuffer.reading(Rows(numbers[rows.literals], rows.offsets)),
-        places=nodes.places.take()[stays],
-        systems=nodes.systems.take(),
-    )
+def _with_equivalences_as_clauses(formula: Formula) -> Formula:
+    """Alone, one would be a linear node, which costs more than a decision."""
+    is_pair = formula.xors.lengths() == 2
+    blasted = xors_as_clauses(changed(formula, xors=formula.xors.where(is_pair)))
+    return changed(blasted, xors=formula.xors.where(~is_pair))
 
 
 def children_of(nodes: Nodes) -> Rows:
@@ -102,12 +95,3 @@ def _add_root(c: Counter, has_models: bool) -> None:
         product_of(c.arithmetic.nodes, c.product)
     else:
         decision_of(c.arithmetic.nodes, 0, 0)
-
-
-@entry
-def _mark_reachable(nodes: Nodes, flags: Int8s) -> None:
-    flags[len(flags) - 1] = 1
-    for index in range(len(nodes.kinds) - 1, -1, -1):
-        if flags[nodes.leaves + index]:
-            for child in row_at(nodes.children, index):
-                flags[child] = 1

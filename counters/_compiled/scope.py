@@ -15,12 +15,17 @@ from cnftools._formula.formula import (
     changed,
     counted_variables,
     declared_count,
+    defined_variables,
 )
+from cnftools._formula.roles import COUNTED, roles_of
+from cnftools._formula.rows import Variables
 from cnftools._formula.variables import keeping
+from preprocess._passes.support import with_support
 from preprocess._presets import reduce_circuit, tidy_circuit
 from preprocess._stages import Stages
 
 Weights = Mapping[int, Fraction]
+_EFFORT = 3
 
 
 def checked_formula(formula: object, call: str) -> Formula:
@@ -29,13 +34,22 @@ def checked_formula(formula: object, call: str) -> Formula:
     return formula
 
 
+def defined_features(formula: Formula) -> Variables:
+    """A feature model may give an independent support for a projection, and name much more."""
+    if not (roles_of(formula)[[*formula.names]] < COUNTED).any():
+        return NO_VARIABLES
+    return defined_variables(with_support(formula, _EFFORT, shrink=False))
+
+
 class Scope:
     """Item i of `variables`, the given projection, is variable i + 1 of `formula`, and is kept."""
 
-    def __init__(self, given: Formula, preprocess: bool) -> None:
+    def __init__(self, given: Formula, preprocess: bool, defined: Variables = NO_VARIABLES) -> None:
+        """Any `defined` variables follow the projection, and are not shown."""
         self.given, self.preprocess = given, bool(preprocess)
-        self.variables = counted_variables(given)
-        self.shown = self.variables[self.variables <= declared_count(given)]
+        counted = counted_variables(given)
+        self.variables = np.concatenate([counted, defined])
+        self.shown = counted[counted <= declared_count(given)]
         self.numbers = np.zeros(given.num_vars + 1, np.int32)  # 0 outside the projection
         self.numbers[self.variables] = np.arange(1, len(self.variables) + 1)
         self.weights = self.renumbered(given.weights)
@@ -50,6 +64,7 @@ class Scope:
     def formula(self) -> Formula:
         """After the cheap passes, with no weights, and as its own original."""
         bare = changed(self.given, weights={}, names={}, untouched=NO_VARIABLES)
+        bare = changed(bare, projection=np.sort(self.variables), defined=NO_VARIABLES)
         stages = Stages(keeping(bare, self.variables), None)
         if self.preprocess:
             with time_limit(seconds_left() / 2):

@@ -1,11 +1,4 @@
-"""Each node's count, under some weights and assumptions.
-
-Under assumptions, a node with none of their variables below it takes its count from a pass that
-had none.
-"""
-
-import copy
-from typing import Self
+"""Each node's count, under some weights and assumptions."""
 
 import numpy as np
 
@@ -32,18 +25,23 @@ _NOT_TRUE, _NOT_FALSE = 1 << TRUE_WEIGHT, 1 << FALSE_WEIGHT
 _MOST_WORDS = 1 << 28
 
 
+class Given(State):
+    """Assumptions, and a linear node's system with them among its rows."""
+
+    ruled_out: Int8s  # by variable
+    system: Echelon
+    column: Int32s
+
+
 class Values(State):
     nodes: Nodes
     arithmetic: Arithmetic
     words: Int64s
     starts: Int64s  # by node, leaves too
     sizes: Int8s  # by node: most factors need no multiplication
-    is_changed: Int8s
-    ruled_out: Int8s  # by variable
+    given: Given
     places: Int64s  # by inner node, in `systems`
     systems: Int64s  # packed, with the assumptions among their rows
-    system: Echelon
-    column: Int32s
     number: Int64s
     term: Int64s
 
@@ -51,23 +49,15 @@ class Values(State):
 class Evaluation:
     """It never changes, so threads and unfinished streams of samples may share it."""
 
-    def __init__(self, nodes: Nodes, weights: IntegerWeights) -> None:
-        self.weights, self._nodes = weights, nodes
-        self._words = np.array(weights.words, np.int64)
-        self.values = self._new_values()
-        _evaluate(self.values, self.values, self._words, weights.starts, NO_VARIABLES)
+    def __init__(
+        self, nodes: Nodes, weights: IntegerWeights, assumed: Variables = NO_VARIABLES
+    ) -> None:
+        self.weights = weights
+        self.values = Values(nodes=nodes, arithmetic=weights.new_arithmetic())
+        _evaluate(self.values, np.array(weights.words, np.int64), weights.starts, assumed)
 
-    def _new_values(self) -> Values:
-        return Values(nodes=self._nodes, arithmetic=self.weights.new_arithmetic())
-
-    def assuming(self, literals: Variables) -> Self:
-        """Only of one that has no assumptions."""
-        if not len(literals):
-            return self
-        other = copy.copy(self)
-        other.values = self._new_values()
-        _evaluate(other.values, self.values, self._words, self.weights.starts, literals)
-        return other
+    def assuming(self, literals: Variables) -> "Evaluation":
+        return Evaluation(self.values.nodes, self.weights, literals) if len(literals) else self
 
     def total(self) -> Tally:
         return tally_of(self.values.number.array().tolist(), True)
@@ -93,7 +83,7 @@ def unpack_system(v: Values, index: int, system: Echelon) -> int:
 
 
 @kernel
-def _append_value(v: Values, is_changed: bool) -> None:
+def _append_value(v: Values) -> None:
     number, size = v.number, OTHER
     if len(number) == ZERO_WORDS:
         size = ZERO
@@ -103,14 +93,13 @@ def _append_value(v: Values, is_changed: bool) -> None:
         v.words.append(word)
     v.starts.append(len(v.words))
     v.sizes.append(size)
-    v.is_changed.append(is_changed)
     if len(v.words) > _MOST_WORDS:
         raise MemoryError("the circuit's counts do not fit the memory")
 
 
 @kernel
 def _weigh_leaf(v: Values, weights: Int64s, starts: Int64s, variable: int, which: int) -> None:
-    ruled_out = v.ruled_out[variable]
+    ruled_out = v.given.ruled_out[variable]
     if which == BOTH_WEIGHTS and ruled_out:
         which = FALSE_WEIGHT if ruled_out & _NOT_TRUE else TRUE_WEIGHT
     at = 3 * variable + which
@@ -146,57 +135,52 @@ def _sum(v: Values, children: Span) -> None:
 
 
 @kernel
-def _solutions(v: Values, index: int) -> None:
-    """A variable's two weights are equal here, unless an assumption makes one of them 0."""
+def count_solutions(v: Values, a: Arithmetic, given: Given, index: int, number: Int64s) -> None:
+    """Of a linear node. A variable's two weights are equal here, unless one is ruled out."""
     nodes, children, is_solvable = v.nodes, row_at(v.nodes.children, index), True
-    first = nodes.systems[nodes.places[index]]
-    unpack_echelon(v.system, first + len(children), nodes.systems, nodes.places[index] + 1)
-    set_small(v.number, 1)
+    first, system = nodes.systems[nodes.places[index]], given.system
+    unpack_echelon(system, first + len(children), nodes.systems, nodes.places[index] + 1)
+    set_small(number, 1)
     for position in range(len(children)):
         variable = children[position] // 3
-        is_false = v.ruled_out[variable] & _NOT_TRUE != 0
-        times_value(v, v.arithmetic, v.number, 3 * variable + is_false)
-        if v.ruled_out[variable]:
-            v.column.clear()
-            v.column.append(first + position)
-            is_solvable &= insert_row(v.system, v.column.whole(), not is_false) != CONTRADICTORY
-    pack_echelon(v.system, first, v.systems)
-    double(v.arithmetic, v.number, len(children) - len(v.system.pivots))
+        is_false = given.ruled_out[variable] & _NOT_TRUE != 0
+        times_value(v, a, number, 3 * variable + is_false)
+        if given.ruled_out[variable]:
+            given.column.clear()
+            given.column.append(first + position)
+            is_solvable &= insert_row(system, given.column.whole(), not is_false) != CONTRADICTORY
+    double(a, number, len(children) - len(system.pivots))
     if not is_solvable:
-        set_small(v.number, 0)
+        set_small(number, 0)
 
 
 @kernel
-def _has_changed_child(v: Values, children: Span) -> bool:
-    for child in children:
-        if v.is_changed[child]:
-            return True
-    return False
+def take_as_given(given: Given, nodes: Nodes, literals: Int32s) -> None:
+    given.ruled_out.clear()
+    given.ruled_out.grow(nodes.leaves // 3, 0)
+    for literal in literals:
+        given.ruled_out[abs(literal)] |= _NOT_FALSE if literal > 0 else _NOT_TRUE
 
 
 @entry
-def _evaluate(v: Values, base: Values, weights: Int64s, starts: Int64s, assumed: Int32s) -> None:
-    """With nothing assumed, `base` is not read. The root's count stays in `number`."""
+def _evaluate(v: Values, weights: Int64s, starts: Int64s, assumed: Int32s) -> None:
+    """The root's count stays in `number`."""
     nodes = v.nodes
-    v.ruled_out.grow(nodes.leaves // 3, 0)
-    for literal in assumed:
-        v.ruled_out[abs(literal)] |= _NOT_FALSE if literal > 0 else _NOT_TRUE
+    take_as_given(v.given, nodes, assumed)
     v.starts.append(0)
-    for variable in range(len(v.ruled_out)):
+    for variable in range(nodes.leaves // 3):
         for which in range(3):
             _weigh_leaf(v, weights, starts, variable, which)
-            _append_value(v, v.ruled_out[variable] != 0)
+            _append_value(v)
     for index in range(len(nodes.kinds)):
         poll_signals(index + 1)
         children, kind = row_at(nodes.children, index), nodes.kinds[index]
-        is_changed = not len(assumed) or _has_changed_child(v, children)
         v.places.append(len(v.systems))
         if kind == LINEAR:
-            _solutions(v, index)
-        elif not is_changed:
-            load_value(base, nodes.leaves + index, v.number)
+            count_solutions(v, v.arithmetic, v.given, index, v.number)
+            pack_echelon(v.given.system, 0, v.systems)
         elif kind == DECISION:
             _sum(v, children)
         else:
             _product(v, children)
-        _append_value(v, is_changed)
+        _append_value(v)

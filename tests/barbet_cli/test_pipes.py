@@ -186,3 +186,28 @@ def test_a_time_limit_with_no_result(shell, command):
     done = shell(f"barbet {command} --time-limit 0.5", HARD)
     assert (done.returncode, done.stdout) == (3, "")
     assert "time limit" in done.stderr
+
+
+def test_models_end_with_their_reader(shell):
+    done = shell("barbet models | head -n 3", stdin="p cnf 400 1\n1 2 0\n")
+    assert (done.returncode, done.stderr, len(set(done.stdout.splitlines()))) == (0, "", 3)
+
+
+def test_samples_say_what_they_promise(shell):
+    done = shell("barbet sample -n 3 --method hashing $SAMPLES/xor-system.cnf -o s.gz && zcat s.gz")
+    way, promise, *lines = done.stdout.splitlines()
+    assert (way, len(lines)) == ("c sampling approx: by hashing, and almost uniform", 3)
+    assert promise.endswith("delta: 0.05")
+    refused = shell("barbet sample --assume '1 -1'", stdin="p cnf 1 0\n")
+    assert (refused.returncode, refused.stdout) == (1, "")
+    assert "unsatisfiable" in refused.stderr
+
+
+def test_marginals_as_json_and_estimated(shell):
+    answer = json.loads(shell("barbet marginals --json $SAMPLES/../../docs/phone.cnf").stdout)
+    assert answer["exact"]
+    assert answer["marginals"][5] == {"variable": 6, "share": 1 / 3, "name": "Maps"}
+    estimated = shell(
+        "barbet marginals --method samples -n 100 $SAMPLES/../../docs/phone.cnf"
+    ).stdout
+    assert estimated.startswith("c estimated from 100 samples")

@@ -37,4 +37,4 @@ def add(a: Arithmetic, number: Int64s, other: Int64s) -> None:
 def double(a: Arithmetic, number: Int64s, times: int) -> None:
     """For free variables with no weight, of which a circuit has none."""
     if times:
-        double_real(a.reals, number, times)
+        double_real(number, times)

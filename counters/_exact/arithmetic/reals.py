@@ -87,6 +87,22 @@ def _start_result(a: Reals, negative: int, shift: int, limbs: int) -> Int64s:
 
 
 @kernel
+def _times_limb(number: Int64s, limb: int) -> None:
+    """In place, which is several times as quick. The limb is not 0."""
+    carry = 0
+    for index in range(_LIMBS, len(number)):
+        carry += number[index] * limb
+        number[index], carry = carry & _MASK, carry >> LIMB_BITS
+    if carry:
+        number.append(carry)
+    if not number[_LIMBS]:
+        number[_SHIFT] += 1
+        for index in range(_LIMBS + 1, len(number)):
+            number[index - 1] = number[index]
+        number.pop()
+
+
+@kernel
 def multiply_reals(a: Reals, number: Int64s, words: Int64s, start: int, stop: int) -> None:
     """By the number in words[start:stop]."""
     own, theirs = len(number) - _LIMBS, stop - start - _LIMBS
@@ -94,6 +110,10 @@ def multiply_reals(a: Reals, number: Int64s, words: Int64s, start: int, stop: in
         number[_NEGATIVE] ^ words[start + _NEGATIVE],
         number[_SHIFT] + words[start + _SHIFT],
     )
+    if own and theirs == 1 and not a.precision:
+        number[_NEGATIVE], number[_SHIFT] = negative, shift
+        _times_limb(number, words[stop - 1])
+        return
     result = _start_result(a, negative, shift, own + theirs)
     for j in range(theirs):
         factor, carry = words[start + _LIMBS + j], 0
@@ -105,14 +125,10 @@ def multiply_reals(a: Reals, number: Int64s, words: Int64s, start: int, stop: in
 
 
 @kernel
-def double_real(a: Reals, number: Int64s, times: int) -> None:
-    shift, carry = number[_SHIFT] + times // LIMB_BITS, 0
-    result = _start_result(a, number[_NEGATIVE], shift, len(number) - _LIMBS + 1)
-    for index in range(_LIMBS, len(number)):
-        carry += number[index] << (times % LIMB_BITS)
-        result[index], carry = carry & _MASK, carry >> LIMB_BITS
-    result[len(number)] = carry
-    _take_result(a, number)
+def double_real(number: Int64s, times: int) -> None:
+    if len(number) > _LIMBS:
+        number[_SHIFT] += times // LIMB_BITS
+        _times_limb(number, 1 << times % LIMB_BITS)
 
 
 @kernel

@@ -61,7 +61,7 @@ def test_prose_and_quoted_headers_stay_quiet(comment):
     ("text", "doubt", "count"),
     [
         (EITHER + "c p exist 1 0\nc p exist 2 0\n", "line 3: .*c p exist", 6),
-        (EITHER + "c p no-touch 1 0\n", "no-touch", 6),
+        (EITHER + "c p frozen 1 0\n", "frozen", 6),
         (EITHER + "c max 1 0\nc ind 2 0\n", "Max#SAT", 2),
         (EITHER + "c show 1 0\n", "c show", 6),
         (EITHER + "c ind: 1 0\n", "c ind:", 6),

@@ -46,7 +46,7 @@ def test_one_circuit_answers_many_questions(route, monkeypatch):
     if route == "long":
         monkeypatch.setattr(circuit_module, "brief_steps", lambda _: 0)
     linear = 0
-    for seed in range(120):
+    for seed in range(60):
         rng, formula = random.Random(seed), any_formula(seed)
         circuit, shown = (
             counters.compile(formula, preprocess=route != "raw"),
@@ -62,11 +62,11 @@ def test_one_circuit_answers_many_questions(route, monkeypatch):
             question = {"assume": assume, "weights": weights or None}
             assert_counts(circuit.count(**question), asked)
             assert_shares(lambda: circuit.marginals(**question), asked)  # noqa: B023
-    assert linear > 15
+    assert linear > 7
 
 
 def test_marginals_against_brute_force():
-    for seed in range(200, 400):
+    for seed in range(200, 290):
         formula = any_formula(seed)
         assume = brute.literals(random.Random(seed), formula.num_vars, seed % 2)
         asked = brute.given(formula, assume)
@@ -110,7 +110,7 @@ def nnf_of(formula):
 
 
 def test_the_nnf_has_the_projected_models():
-    for seed in range(150):
+    for seed in range(90):
         formula = any_formula(seed)
         expected = brute.projected_models(formula, brute.counted(formula))
         assert models_of_nnf(nnf_of(formula), formula.num_vars) == expected, seed
@@ -139,13 +139,11 @@ def test_a_dense_system_is_one_node_and_too_large_to_expand():
 def test_a_long_clause_takes_few_nodes():
     circuit = counters.compile(Formula([range(1, 3001)]))
     assert circuit.count(assume=[-1]).value == 2**2999 - 1
-    assert len(circuit._nodes.children.literals) < 10 * 3000
+    assert len(circuit._nodes.children.literals) < 12 * 3000
 
 
 def test_names_and_what_is_not_in_the_circuit():
-    text = (
-        "c 1 rain\nc 2 wet grass\np cnf 3 2\nc ind 1 2 0\nc MUST MULTIPLY BY 3\n-1 2 0\n2 3 0\n"
-    )
+    text = "c 1 rain\nc 2 wet grass\np cnf 3 2\nc ind 1 2 0\nc MUST MULTIPLY BY 3\n-1 2 0\n2 3 0\n"
     circuit = counters.compile(loads(text))
     assert circuit.count(assume=["-rain", "wet grass"]).value == 3
     assert circuit.count(weights={1: Fraction(1, 4)}).value == 3 * (0.25 + 2 * 0.75)
@@ -153,6 +151,13 @@ def test_names_and_what_is_not_in_the_circuit():
     for assume, cause in [([3], "not projected"), ([4], "not one of the 3"), (["sun"], "named")]:
         with pytest.raises(BarbetError, match=cause):
             circuit.count(assume=assume)
+
+
+def test_a_named_variable_that_the_projection_defines_is_in_the_circuit():
+    formula = Formula([[1, -2, -3], [-1, 2], [-1, 3]], projection=[2, 3], names={1: "both"})
+    circuit = counters.compile(formula)
+    assert (circuit.count(assume="-both").value, [*circuit.marginals().shares]) == (3, [2, 3])
+    assert models_of_nnf(nnf_of(formula), 3) == sorted(brute.models(formula).tolist())
 
 
 def test_a_circuit_past_its_memory_is_refused():

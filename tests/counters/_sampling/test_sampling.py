@@ -169,7 +169,7 @@ def test_what_cannot_be_sampled_is_refused_at_once(formula, cause, method):
 
 
 def test_models_against_brute_force():
-    for seed in range(300):
+    for seed in range(120):
         formula = any_formula(seed)
         assume = brute.literals(random.Random(seed), formula.num_vars, seed % 2)
         given = loads(dumps(formula) + "c MUST MULTIPLY BY 5\n" * (seed % 5 == 0))

@@ -1,4 +1,4 @@
-"""`python -m corpora.vectors`: simulation and Gauss-Jordan on each set of instructions."""
+"""`python -m corpora.timing.vectors`: simulation and Gauss-Jordan on each set of instructions."""
 
 import os
 import random
@@ -56,5 +56,5 @@ if __name__ == "__main__":
         print("| instructions | quadratic | 10⁹ gates/s | cipher | 10⁹ gates/s | Gauss-Jordan |")
         print("| --- " * 6 + "|", flush=True)
         for name in usable_sets():
-            command = [sys.executable, "-m", "corpora.vectors", "row"]
+            command = [sys.executable, "-m", "corpora.timing.vectors", "row"]
             subprocess.run(command, env=os.environ | {"BARBET_VECTORS": name}, check=True)

@@ -1,4 +1,4 @@
-"""`python -m corpora.solving FILE...`: `barbet solve` beside pycryptosat's first model.
+"""`python -m corpora.timing.solving FILE...`: `barbet solve` beside pycryptosat's first model.
 
 Ours is the whole command's time. pycryptosat's leaves out starting Python and reading.
 """

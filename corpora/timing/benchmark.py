@@ -1,4 +1,6 @@
-"""Experiments on files that you point at: `python -m corpora.benchmark NAME PATH... -o FILE`.
+"""Experiments on files that you point at.
+
+`python -m corpora.timing.benchmark NAME PATH... -o FILE`.
 
 Each is a batch, one row at a time, so it resumes and `barbet batch report` reads its results.
 """

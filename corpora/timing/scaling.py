@@ -1,4 +1,4 @@
-"""How time and memory grow with the size of a formula: `python -m corpora.scaling`."""
+"""How time and memory grow with the size of a formula: `python -m corpora.timing.scaling`."""
 
 import os
 import subprocess
