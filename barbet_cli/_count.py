@@ -91,6 +91,7 @@ def count_keywords(options: dict[str, Any]) -> dict[str, Any]:
 @_time_limit_option
 @click.option("--preprocess/--no-preprocess", default=True, help="Simplify first.")
 @click.option("--ignore-weights", is_flag=True, help="Count as if no literal had a weight.")
+@click.option("--rational", is_flag=True, help="Count exactly, and give the fraction in full.")
 @assume_option
 @json_option
 @_oracle_option

@@ -3,6 +3,7 @@
 Start at `_formula`. The modules beside the folders are what every layer needs.
 """
 
+from cnftools._complex import Complex
 from cnftools._dimacs.pysat import from_pysat, to_pysat
 from cnftools._dimacs.reader import loads, read, read_cnf_or_dnf
 from cnftools._dimacs.writer import dumps, write
@@ -12,6 +13,7 @@ from cnftools._formula.formula import Formula
 
 __all__ = [
     "BarbetError",
+    "Complex",
     "DimacsError",
     "DimacsWarning",
     "Dnf",

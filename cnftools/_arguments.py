@@ -1,8 +1,10 @@
 """Turns callers' numbers into Python's own, since NumPy's overflow, wrap and round in silence."""
 
+import contextlib
 import math
 import numbers
 import operator
+import re
 from collections.abc import Collection, Iterator
 from decimal import Decimal
 from fractions import Fraction
@@ -10,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from cnftools._complex import Complex, Weight, complex_or_real, parse_complex
 from cnftools._errors import BarbetError
 
 
@@ -52,7 +55,18 @@ def rational(value: Any, name: str) -> Fraction:
         given = Fraction(value)
         return Fraction(operator.index(given.numerator), operator.index(given.denominator))
     except (TypeError, ValueError, ArithmeticError):
-        raise BarbetError(f"{value!r} is not a {name}: give a finite real number") from None
+        raise BarbetError(f"{value!r} is not a {name}: give a finite number") from None
+
+
+def weight(value: Any) -> Weight:
+    value = _plain(value)
+    if isinstance(value, str) and re.search("[ijIJ,]", value):
+        with contextlib.suppress(ValueError):
+            value = value if (parsed := parse_complex(value.strip())) is None else parsed
+    if not isinstance(value, Complex | complex | np.complexfloating):
+        return rational(value, "weight")
+    number: Weight = complex_or_real(rational(value.real, "weight"), rational(value.imag, "weight"))
+    return number
 
 
 def choice(value: Any, name: str, choices: Collection[str]) -> str:

@@ -59,7 +59,7 @@ def ganak_count(formula: Formula) -> Fraction:
     counter.new_vars(formula.num_vars)
     counter.add_clauses([*formula.clauses, *itertools.chain(*map(_xor_clauses, formula.xors))])
     for literal, weight in formula.weights.items():
-        counter.set_lit_weight(literal, float(weight))
+        counter.set_lit_weight(literal, float(weight.real))
     if formula.projection is not None:
         counter.set_sampling_set(formula.projection.tolist())
     return Fraction(counter.count())

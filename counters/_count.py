@@ -5,17 +5,20 @@ import os
 import time
 import warnings
 from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
 
 from cnftools._arguments import choice
 from cnftools._budget import time_limit as limited_to
+from cnftools._complex import Complex, are_chances, has_complex
 from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import assuming
 from cnftools._formula.dnf import Dnf, cubes_of
-from cnftools._formula.formula import NO_VARIABLES, Formula, changed, passes_of
+from cnftools._formula.formula import NO_VARIABLES, Formula, changed, is_rational, passes_of
 from counters._exact.arithmetic.weights import rounded
 from counters._methods import METHODS
 from counters._options import ExactOptions, External, HashingOptions, Request
-from counters._result import Count, Interrupted
+from counters._result import Count, Interrupted, Value
 
 
 def count(
@@ -35,8 +38,11 @@ def count(
     scheduler: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     assume: Iterable[int | str] = (),
+    rational: bool = False,
 ) -> Count:
     """Count a formula's models, or those with the literals of `assume`, by number or name.
+
+    `rational` counts exactly, and leaves the result as a `Fraction`.
 
     At the time limit the result is the estimate so far, with the `delta` that it has earned; with
     none, this raises `TimeoutError`. A round that runs out of memory or is killed also gives the
@@ -47,9 +53,14 @@ def count(
     method = choice(method, "method", METHODS)
     if checkpoint is not None and not (isinstance(checkpoint, str | os.PathLike) and checkpoint):
         raise BarbetError(f"checkpoint should be a path, not {checkpoint!r}")
+    start, given = time.perf_counter(), cubes_of(formula) if isinstance(formula, Dnf) else formula
+    if rational and (external or method not in ("auto", "exact", "simulate")):
+        raise BarbetError("only exact and simulate give a rational count")
     if method == "auto" and not external:
-        if isinstance(formula, Dnf):
-            method = "approx"
+        if rational:
+            method = "exact"
+        elif isinstance(formula, Dnf):
+            method = "approx" if are_chances(given.weights.values()) else "exact"
         elif checkpoint or (scheduler and formula.weights and not ignore_weights):
             method = "exact"
         elif scheduler:
@@ -67,9 +78,8 @@ def count(
         scheduler=scheduler,
         checkpoint=os.fspath(checkpoint) if checkpoint else None,
     )
-    start, given = time.perf_counter(), cubes_of(formula) if isinstance(formula, Dnf) else formula
     given = assuming(given, assume, in_each_row=isinstance(formula, Dnf))
-    given = changed(given, untouched=NO_VARIABLES)  # a count needs none of them
+    given = changed(given, untouched=NO_VARIABLES, is_rational=bool(rational))
     if ignore_weights and given.weights:
         if {"preprocess", "renumber"} & set(passes_of(given)):
             warnings.warn("the passes kept the weighted count, not this one", stacklevel=2)
@@ -77,9 +87,8 @@ def count(
 
     def labelled(result: Count) -> Count:
         seconds = time.perf_counter() - start
-        if given.weights:  # preprocessing may have left none
-            result = dataclasses.replace(result, value=rounded(result.value))
-        return dataclasses.replace(result, kind=given.kind, seconds=seconds)
+        value = _as_promised(result.value, given)
+        return dataclasses.replace(result, value=value, kind=given.kind, seconds=seconds)
 
     try:
         with limited_to(time_limit):
@@ -88,9 +97,18 @@ def count(
         raise Interrupted(labelled(stop.count)) from None
 
 
+def _as_promised(value: Value, given: Formula) -> Value:
+    """Its type follows the given weights, of which preprocessing may have left none."""
+    convert: Any = Fraction if is_rational(given) else rounded if given.weights else int
+    if has_complex(given.weights.values()):
+        return Complex(convert(value.real), convert(value.imag))
+    real: Value = convert(value)
+    return real
+
+
 def _counted(formula: Formula, request: Request, is_dnf: bool) -> Count:
     if is_dnf:
-        from counters._hashing.estimate import count_dnf
+        from counters._weighted.dnf import count_dnf
 
         return count_dnf(formula, request)
     if request.external:

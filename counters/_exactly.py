@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from cnftools._budget import UNLIMITED, check_time, seconds_left, time_limit
+from cnftools._complex import are_chances
 from cnftools._formula.formula import Formula, literal_count
 from counters._exact.counter import ExactCounter
 from counters._options import Request
@@ -28,6 +29,15 @@ _SLICE, _LONGEST_TURN, _LONGEST_YOUTH = 2_000_000, 8_000_000, 10_000_000
 
 
 def count_exactly(formula: Formula, request: Request) -> Count:
+    if request.preprocess and not are_chances(formula.weights.values()):
+        from counters._phases.counting import count_by_phases
+
+        if result := count_by_phases(formula, request):
+            return result
+    return count_by_portfolio(formula, request)
+
+
+def count_by_portfolio(formula: Formula, request: Request) -> Count:
     counter = Portfolio(formula, request, 1 if request.scheduler else request.jobs)
     return counter.first_attempt() or counter.finish()
 

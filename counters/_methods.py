@@ -22,6 +22,7 @@ METHODS = {
     "exact": Method("_exactly.count_exactly"),
     "simulate": Method("_simulation.count_by_simulation.count_by_simulation"),
     "approx": Method(_HASHING, "Rounding", first_conflicts=200_000),
+    "weightmc": Method("_weighted.weightmc.count_by_weighted_hashing", "ApproxMc2", 200_000),
     "approxmc1": Method(_HASHING, "ApproxMc1", blasts=False),
     "approxmc2": Method(_HASHING, "ApproxMc2", blasts=False),
     "approxmc3": Method(_HASHING, "ApproxMc2"),

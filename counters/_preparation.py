@@ -19,5 +19,6 @@ def prepared(
 def refuse_weights(formula: Formula) -> None:
     if formula.weights:
         raise BarbetError(
-            "the formula has weights, which hashing cannot count: see --ignore-weights"
+            "the formula has weights, which this method cannot count: "
+            "see --method weightmc and --ignore-weights"
         )

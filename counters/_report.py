@@ -1,32 +1,60 @@
 """A count as text: the Model Counting Competition's format, and JSON."""
 
 import math
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
+from cnftools._complex import Complex, format_complex
 from cnftools._number_text import format_integer
-from counters._exact.arithmetic.weights import log10
-from counters._result import Count
+from counters._exact.arithmetic.weights import divided, log10
+from counters._result import Count, Value
 
 
-def _digits(count: Count) -> str:
-    return format_integer(count.value) if isinstance(count.value, int) else f"{count.value:e}"
+def _fraction(value: Fraction) -> str:
+    below = f"/{format_integer(value.denominator)}" if value.denominator > 1 else ""
+    return format_integer(value.numerator) + below
 
 
-def _log10(count: Count) -> float:
+def _digits(value: Value) -> str:
+    if not isinstance(value, Complex):
+        if isinstance(value, Decimal):
+            return f"{value:e}"
+        return _fraction(Fraction(value))
+    if isinstance(value.real, Decimal):
+        return format_complex(value)
+    return f"{_fraction(value.real)}{'+' * (value.imag >= 0)}{_fraction(value.imag)}i"
+
+
+def _answer(value: Value) -> str:
+    if not isinstance(value, Complex):
+        kinds = {int: "arb int", Decimal: "double prec-sci", Fraction: "arb frac"}
+        return f"{kinds[type(value)]} {_digits(value)}"
+    if isinstance(value.real, Fraction):
+        return f"arb frac {_fraction(value.real)} + {_fraction(value.imag)}i"
+    real, imag = (f"{part or 0.0:.15e}" for part in (value.real, value.imag))
+    return f"arb cpx {real} + {imag}i"
+
+
+def _log10(value: Value) -> float:
     """Of the absolute value."""
-    if not count.value:
+    if not value:
         return -math.inf
-    value = count.value
-    return math.log10(value) if isinstance(value, int) else log10(value)
+    if isinstance(value, Complex):
+        low, high = sorted((_log10(value.real), _log10(value.imag)))
+        return high + math.log10(1 + 100 ** (low - high)) / 2
+    if isinstance(value, int):
+        return math.log10(value)
+    return log10(divided(value) if isinstance(value, Fraction) else value)
 
 
 def as_competition_text(count: Count) -> str:
-    number = "arb int" if isinstance(count.value, int) else "double prec-sci"
+    is_negative = not isinstance(count.value, Complex) and count.value < 0
     lines = [
         "s SATISFIABLE" if count.satisfiable else "s UNSATISFIABLE",
         f"c s type {count.kind}",
-        f"c s {'neg' * (count.value < 0)}log10-estimate {_log10(count):.15g}",
-        f"c s {'exact' if count.exact else 'approx'} {number} {_digits(count)}",
+        f"c s {'neg' * is_negative}log10-estimate {_log10(count.value):.15g}",
+        f"c s {'exact' if count.exact else 'approx'} {_answer(count.value)}",
         f"c s pac guarantees epsilon: {count.epsilon:g} delta: {count.delta:g}",
     ]
     return "".join(f"{line}\n" for line in lines)
@@ -35,8 +63,8 @@ def as_competition_text(count: Count) -> str:
 def as_fields(count: Count) -> dict[str, Any]:
     """The count is a string, since JSON readers round long numbers."""
     return {
-        "count": _digits(count),
-        "log10": _log10(count) if count.value else None,
+        "count": _digits(count.value),
+        "log10": _log10(count.value) if count.value else None,
         "type": count.kind,
         **{name: value for name, value in vars(count).items() if name not in ("value", "kind")},
         "seconds": round(count.seconds, 3),

@@ -1,14 +1,19 @@
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
+from typing import Any
 
+from cnftools._complex import Complex
 from cnftools._number_text import format_integer
+
+Value = int | Decimal | Fraction | Complex
 
 
 @dataclass(frozen=True, kw_only=True)
 class Count:
     """`value` is within a factor 1 + `epsilon` of the count, but for a chance of `delta`."""
 
-    value: int | Decimal  # a Decimal for a weighted formula
+    value: Any  # an int; with weights a Decimal; a Fraction if `rational`; or a Complex of those
     exact: bool
     satisfiable: bool
     epsilon: float = 0.0
@@ -22,9 +27,16 @@ class Count:
 
     def __repr__(self) -> str:
         """Python's own refuses integers of over 4,300 digits."""
-        value = format_integer(self.value) if isinstance(self.value, int) else repr(self.value)
         others = (f"{name}={field!r}" for name, field in vars(self).items() if name != "value")
-        return f"Count(value={value}, {', '.join(others)})"
+        return f"Count(value={_repr(self.value)}, {', '.join(others)})"
+
+
+def _repr(value: Value) -> str:
+    if isinstance(value, Complex):
+        return f"Complex({_repr(value.real)}, {_repr(value.imag)})"
+    if isinstance(value, Fraction):
+        return f"Fraction({_repr(value.numerator)}, {_repr(value.denominator)})"
+    return format_integer(value) if isinstance(value, int) else repr(value)
 
 
 class AnsweredError(Exception):

@@ -9,7 +9,7 @@ from cnftools._arguments import choice, each, real
 from cnftools._budget import seconds_left
 from cnftools._budget import time_limit as limited_to
 from cnftools._errors import BarbetError
-from cnftools._formula.assumptions import literals_named
+from cnftools._formula.assumptions import literals_named, may_have_changed, warn_if_changed
 from cnftools._formula.formula import Formula, noting, passes_of
 from cnftools._formula.variables import keeping
 from preprocess._presets import PRESETS, run_preset
@@ -39,7 +39,10 @@ def preprocess(
     chosen = [] if passes is None else [pass_named(name) for name in each(passes, "passes")]
     if (kept := literals_named(formula, keep, "keep")).min(initial=0) < 0:
         raise BarbetError("keep takes variables, not negated literals")
-    stages = Stages(keeping(formula, kept) if len(kept) else formula, observer)
+    if len(kept):
+        warn_if_changed(may_have_changed(formula), kept)
+        formula = keeping(formula, kept)
+    stages = Stages(formula, observer)
     with limited_to(time_limit):
         if passes is not None:
             for function in chosen:

@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from barbet_cli._batch.results import STATUSES, Row
 from barbet_cli._tables import printable, table
+from cnftools._complex import parse_complex
 from cnftools._extras import optional_module
+from cnftools._number_text import parse_number
 
 _WEIGHTED_TOLERANCE = Decimal("1e-9")
 
@@ -46,12 +48,23 @@ def disagreements(rows: list[Row]) -> list[tuple[Row, Row]]:
 
 
 def _disagree(left: Row, right: Row) -> bool:
-    first, second = Decimal(left["count"]), Decimal(right["count"])
-    if first == second or (left["exact"] and right["exact"] and "w" not in left["type"]):
-        return first != second
     with decimal.localcontext(Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN):
+        (first, first_imag), (second, second_imag) = _parts(left["count"]), _parts(right["count"])
+        if first_imag or second_imag:
+            distance = abs(first - second) + abs(first_imag - second_imag)
+            return distance > _WEIGHTED_TOLERANCE * (abs(first) + abs(first_imag))
+        if first == second or (left["exact"] and right["exact"] and "w" not in left["type"]):
+            return first != second
         allowed = Decimal((1 + left["epsilon"]) * (1 + right["epsilon"])) + _WEIGHTED_TOLERANCE
         return first * second <= 0 or max(first / second, second / first) > allowed
+
+
+def _parts(count: str) -> tuple[Decimal, Decimal]:
+    if "/" not in count and "i" not in count:
+        return Decimal(count), Decimal(0)
+    number = (parse_complex(count) or 0) if "i" in count else parse_number(count)
+    real, imag = (Decimal(part.numerator) / part.denominator for part in (number.real, number.imag))
+    return real, imag
 
 
 def as_text(rows: list[Row]) -> str:

@@ -23,6 +23,7 @@ from cnftools._budget import time_limit as limited_to
 from cnftools._dimacs.solutions import assignment_lines
 from cnftools._dimacs.writer import write_chunks
 from counters._compiled.answers import Assignments
+from counters._compiled.circuit import circuit_of
 from counters._compiled.recorder import DEFAULT_MEMORY
 from counters._options import available_cores
 from counters._sampling.marginals import DEFAULT_SAMPLES, WAYS
@@ -135,5 +136,5 @@ def compile(file: str, output: str, time_limit: float | None, **options: Any) ->
     with limited_to(time_limit):
         formula = read_formula(file)
         with activity("compile"):
-            circuit = counters.compile(formula, **options)
+            circuit = circuit_of(formula, **options)
         circuit.write(output)

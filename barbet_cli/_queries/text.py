@@ -18,14 +18,19 @@ def _rounded_up(number: float) -> float:
     return math.ceil(1000 * number) / 1000
 
 
+def _as_text(share: complex) -> str:
+    return f"{share.real:.15g}" + f"{share.imag:+.15g}i" * isinstance(share, complex)
+
+
 def marginals_text(marginals: Marginals, names: Mapping[int, str]) -> str:
     lines = [
-        f"{variable} {share:.15g} {printable(names.get(variable, ''))}".rstrip()
+        f"{variable} {_as_text(share)} {printable(names.get(variable, ''))}".rstrip()
         for variable, share in marginals.shares.items()
     ]
     if not marginals.exact:
         error = 0.5 / math.sqrt(marginals.samples)
-        lines.insert(0, f"c estimated from {marginals.samples} samples: standard error {error:.2g}")
+        promise = f"standard error {error:.2g}, epsilon {_rounded_up(marginals.epsilon):g}"
+        lines.insert(0, f"c estimated from {marginals.samples} samples: {promise}")
     return "".join(f"{line}\n" for line in lines)
 
 
@@ -33,8 +38,12 @@ def marginals_json(marginals: Marginals, names: Mapping[int, str]) -> str:
     import json
 
     rows = [
-        {"variable": variable, "share": share, "name": names.get(variable)}
+        {
+            "variable": variable,
+            "share": _as_text(share) if isinstance(share, complex) else share,
+            "name": names.get(variable),
+        }
         for variable, share in marginals.shares.items()
     ]
-    fields = {"exact": marginals.exact, "samples": marginals.samples, "marginals": rows}
-    return json.dumps(fields) + "\n"
+    fields = {name: value for name, value in vars(marginals).items() if name != "shares"}
+    return json.dumps({**fields, "marginals": rows}) + "\n"

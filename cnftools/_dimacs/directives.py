@@ -1,5 +1,6 @@
 """The lines of a DIMACS file that are not constraints: header, projection, weights and notes."""
 
+import contextlib
 import functools
 import itertools
 import re
@@ -7,10 +8,11 @@ from array import array
 from fractions import Fraction
 from typing import NamedTuple
 
+from cnftools._complex import Weight, complex_or_real, parse_complex
 from cnftools._limits import MAX_CONSTRAINTS, MAX_DIGITS, MAX_OWN_DIGITS, MAX_VARIABLES
 from cnftools._number_text import is_number, parse_number
 
-FORMAT_VERSION = 1
+REAL_FORMAT, COMPLEX_FORMAT = 1, 2  # versions
 WEIGHTED_KINDS = ("wcnf", "wpcnf", "pwcnf")
 PROJECTED_KINDS = ("pcnf", "wpcnf", "pwcnf")
 _KINDS = ("cnf", "xnf", "pcnf", "dnf", *WEIGHTED_KINDS)
@@ -18,8 +20,6 @@ _COUNTS = ("mc", "pmc", "wmc", "pwmc")
 _ANY_KIND = re.compile(r"([a-z]*(cnf|[dkx]nf)\+?|sat(e|x|ex)?|edges?|col|tw)\W*")
 # Followed by numbers alone, these words are somebody's directive rather than prose.
 _SUSPECT_WORDS = ("min", "ind", "r", "show", "proj", "projection", "weight")
-_COMPLEX = re.compile(r"[-+*/.e\d ()]*[ij][-+*/.e\d ()]*|\([^,]+,[^,]+\)( 0)?", re.IGNORECASE)
-_NO_COMPLEX = "complex weights are not supported"
 _LONGEST_INTEGER = 18
 _MOST_IGNORED = 10
 
@@ -65,16 +65,9 @@ def _is_property(words: list[str]) -> bool:
 
 
 def _is_real_or_complex(word: str) -> bool:
-    return is_number(word) or bool(_COMPLEX.fullmatch(word) and re.search(r"\d", word))
-
-
-def _refuse_complex(words: list[str]) -> None:
-    """`1+2i`, `1 + 2j`, `(1,2)`, or the two parts side by side."""
-    if words[1:] in ([], ["0"]) and not (words and words[0].strip("0123456789./eE+-")):
-        return
-    is_pair = len(words) > 1 and words[1:] != ["0"] and words[2:] in ([], ["0"])
-    if _COMPLEX.fullmatch(" ".join(words)) or (is_pair and all(map(is_number, words))):
-        raise BadLineError(f"{quoted(' '.join(words))} reads as a complex number: {_NO_COMPLEX}")
+    with contextlib.suppress(ValueError):
+        return is_number(word) or (word[-1] in "ij)" and parse_complex(word) is not None)
+    return True  # a number with a fault, which reading it will name
 
 
 class Directives:
@@ -87,10 +80,10 @@ class Directives:
         self.kind: str | None = None
         self.shown: array[int] | None = None
         self.optionally_shown, self.kept = array("i"), array("i")
-        self.weights: dict[int, Fraction] = {}
-        self.w_lines: dict[int, Fraction] = {}
+        self.weights: dict[int, Weight] = {}
+        self.w_lines: dict[int, Weight] = {}
         self.declared_weights = 0
-        self.multiplier = Fraction(1)
+        self.multiplier: Weight = Fraction(1)
         self.names: dict[int, str] = {}
         self.origin_runs: list[tuple[int, int]] | None = None
         self.passes: list[str] = []
@@ -124,7 +117,9 @@ class Directives:
             case ["p", *_]:
                 self._read_header(words[1:])
             case ["w", *_]:
-                self._read_weight(words[1:], self.w_lines, "w VARIABLE WEIGHT")
+                # Some tools put the negation's weight second here, so two are no complex number.
+                form = "w VARIABLE WEIGHT"
+                self._read_weight(_without_end(words[1:], 2, form), self.w_lines, form)
             case ["vp", *_]:
                 self._read_projection(words[1:])
             case ["cr", first, *_] if _is_integer(first.partition(",")[0]):
@@ -134,13 +129,9 @@ class Directives:
             case ["c", "p", word, *_]:
                 self._read_property(word, words[3:])
             case ["c", "must", "multiply" | "mutiply", "by"]:  # as older Arjun spells it
-                _refuse_complex(words[4:])
-                [factor] = _without_end(words[4:], 1, "c MUST MULTIPLY BY NUMBER")
-                self.multiplier *= self._exact(factor, "multiplier")
-            case ["c", "weights", _, _] if all(map(is_number, words[2:])):
-                self._read_weight_list(words[2:])
+                self.multiplier *= self._value(words[4:], "multiplier", "c MUST MULTIPLY BY NUMBER")
             case ["c", "weights", _, _] if all(map(_is_real_or_complex, words[2:])):
-                raise BadLineError(_NO_COMPLEX)
+                self._read_weight_list(words[2:])
             case ["c", "t", kind]:
                 self._read_kind(kind)
             case ["c", "max", _, *_] if all(map(_is_integer, words[2:])):
@@ -172,7 +163,9 @@ class Directives:
         elif word == "no-touch":
             self.kept.extend(self._variables(words, "a kept variable"))
         elif word == "complex":
-            raise BadLineError(f"`c p complex`: {_NO_COMPLEX}")
+            is_unended = len(words) == 3 and words[2] != "0"
+            form = "c p complex LITERAL REAL IMAGINARY 0"
+            self._read_weight(words + ["0"] * is_unended, self.weights, form)
         elif word == "distribution":
             raise BadLineError(
                 "Schlandals' `c p distribution` is not supported: "
@@ -182,15 +175,15 @@ class Directives:
             self._ignore(f"c p {word}")
 
     def _read_kind(self, kind: str) -> None:
-        if "complex" in kind:
-            raise BadLineError(f"{quoted('c t ' + kind)}: {_NO_COMPLEX}")
         if kind in _COUNTS:
             self.kind = kind
-        elif re.search(r"mc\b|max", kind):
+        elif kind == "amc-complex":  # the competition's name
+            self.kind = "wmc"
+        elif re.search(r"mc\b|max|complex", kind):
             self._ignore(f"c t {kind}", f"the known kinds of count are {', '.join(_COUNTS)}")
 
     def _read_version(self, word: str) -> None:
-        if word != str(FORMAT_VERSION):
+        if word not in (str(REAL_FORMAT), str(COMPLEX_FORMAT)):
             raise BadLineError(f"format version {quoted(word)} needs a newer release of barbet")
         self.is_ours = True
 
@@ -215,9 +208,31 @@ class Directives:
 
     def _exact(self, word: str, what: str) -> Fraction:
         try:
-            return _number(word, MAX_OWN_DIGITS if self.is_ours else MAX_DIGITS)
+            return _number(word, self._most_digits)
         except ValueError as error:
             raise BadLineError(f"the {what} {quoted(word)} {error}") from None
+
+    def _value(self, words: list[str], what: str, form: str) -> Weight:
+        """A real number, a complex one, or its two parts and then 0."""
+        is_ended = len(words) > 1 and words[-1] == "0"
+        words = words[: len(words) - is_ended]
+        if len(words) == 2 and is_ended and all(map(is_number, words)):
+            pair: Weight = complex_or_real(*(self._exact(word, what) for word in words))
+            return pair
+        if words and words[-1][-1] in "ijIJ)":
+            try:
+                number = parse_complex(" ".join(words), self._most_digits)
+            except ValueError as error:
+                raise BadLineError(f"a part of the {what} {error}") from None
+            if number is not None:
+                return number
+        if len(words) != 1:
+            raise BadLineError(f"expected `{form}`")
+        return self._exact(words[0], what)
+
+    @property
+    def _most_digits(self) -> int:
+        return MAX_OWN_DIGITS if self.is_ours else MAX_DIGITS
 
     def _mention(self, variable: int) -> None:
         if variable > self.highest:
@@ -241,13 +256,11 @@ class Directives:
         self.shown = self.shown or array("i")
         self.shown.extend(self._variables(words))
 
-    def _read_weight(self, words: list[str], weights: dict[int, Fraction], form: str) -> None:
-        _refuse_complex(words[1:])
-        name, value = _without_end(words, 2, form)
-        literal = _integer(name, "a weight's literal", -MAX_VARIABLES, MAX_VARIABLES)
+    def _read_weight(self, words: list[str], weights: dict[int, Weight], form: str) -> None:
+        weight = self._value(words[1:], "weight", form)
+        literal = _integer(words[0], "a weight's literal", -MAX_VARIABLES, MAX_VARIABLES)
         if not literal:
             raise BadLineError("0 is not a literal, and has no weight")
-        weight = self._exact(value, "weight")
         if weights.setdefault(literal, weight) != weight:
             raise BadLineError(f"literal {literal} already has another weight")
         self._mention(abs(literal))

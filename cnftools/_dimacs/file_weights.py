@@ -4,11 +4,12 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from cnftools import _limits
+from cnftools._complex import Weight
 from cnftools._dimacs.directives import WEIGHTED_KINDS, BadLineError, Directives
 from cnftools._formula.formula import negative_partners, paired_weights
 from cnftools._formula.rows import Variables
 
-Weights = dict[int, Fraction]
+Weights = dict[int, Weight]
 Doubt = Callable[[str], None]
 
 
@@ -26,7 +27,8 @@ def file_weights(
             if weights.setdefault(literal, weight) != weight:
                 raise BadLineError(f"literal {literal} has two different weights")
         if is_cachet:
-            weights |= _cachet_defaults(weights, num_vars, projection, doubt)
+            is_pepin = said.header_kind == "dnf"  # whose default is beyond doubt
+            weights |= _cachet_defaults(weights, num_vars, projection, None if is_pepin else doubt)
     if cause := negative_partners(weights):
         doubt(cause)
     return paired_weights(weights)
@@ -51,14 +53,14 @@ def _as_in_2020(said: Directives, doubt: Doubt) -> Weights:
 
 
 def _cachet_defaults(
-    weights: Weights, num_vars: int, projection: Variables | None, doubt: Doubt
+    weights: Weights, num_vars: int, projection: Variables | None, doubt: Doubt | None
 ) -> Weights:
     counted = range(1, num_vars + 1) if projection is None else projection.tolist()
     if len(counted) > _limits.MAX_CACHET_VARIABLES:
         limit = _limits.MAX_CACHET_VARIABLES
         raise BadLineError(f"with Cachet's `w` lines, the limit is {limit:,} variables")
     missing = [v for v in counted if v not in weights and -v not in weights]
-    if missing:
+    if missing and doubt:
         doubt(
             f"{len(missing)} variables have no `w` line and weigh 0.5 each way, "
             "as in Cachet; some tools take 1"

@@ -8,8 +8,9 @@ from typing import IO, Any
 
 import numpy as np
 
+from cnftools._complex import format_complex, has_complex
 from cnftools._dimacs.atomic_output import atomic_output
-from cnftools._dimacs.directives import FORMAT_VERSION
+from cnftools._dimacs.directives import COMPLEX_FORMAT, REAL_FORMAT
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula
 from cnftools._formula.rows import RowBuffer, Rows, Variables, row_at
@@ -70,14 +71,15 @@ def _chunks(formula: Formula, keyword: str) -> Iterator[bytes]:
             optional = np.sort(np.concatenate([formula.projection, formula._defined]))
             yield from row_lines(Rows.of_table(optional[None]), b"c p optshow ")
     weights = sorted(formula.weights.items(), key=lambda item: (abs(item[0]), item[0] < 0))
-    yield "".join(f"c p weight {key} {format_number(w)} 0\n" for key, w in weights).encode()
+    as_text: Any = format_complex if has_complex(formula.weights.values()) else format_number
+    yield "".join(f"c p weight {key} {as_text(w)} 0\n" for key, w in weights).encode()
     yield from row_lines(formula.clauses, b"")
     yield from row_lines(formula.xors, b"x ")
 
 
 def _notes(formula: Formula) -> Iterator[str]:
     """All that precedes the header, so that a file cut off here has none."""
-    yield f"c barbet {FORMAT_VERSION}"
+    yield f"c barbet {COMPLEX_FORMAT if has_complex(formula.weights.values()) else REAL_FORMAT}"
     yield f"c t {formula.kind}"
     if formula._passes:
         yield f"c barbet passes {' '.join(formula._passes)}"

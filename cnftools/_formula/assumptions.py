@@ -15,7 +15,7 @@ from cnftools._formula.formula import (
     declared_count,
     with_rows,
 )
-from cnftools._formula.rows import RowBuffer, Rows, Variables
+from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
 from cnftools._formula.variables import kept_mask, mask_of
 
 _NUMBER = re.compile(r"[-+]?[0-9]{1,18}")
@@ -68,7 +68,7 @@ def assuming(formula: Formula, items: Iterable[int | str], *, in_each_row: bool 
     """`in_each_row` is for the cubes of a DNF."""
     if not len(literals := literals_named(formula, items, "assume")):
         return formula
-    _warn_if_changed(formula, np.abs(literals))
+    warn_if_changed(may_have_changed(formula), literals)
     rows = formula.clauses
     if not in_each_row:
         units = Rows.of_table(literals[:, None])
@@ -79,15 +79,20 @@ def assuming(formula: Formula, items: Iterable[int | str], *, in_each_row: bool 
     return with_rows(formula, RowBuffer.copying(cubes), RowBuffer())
 
 
-def _warn_if_changed(formula: Formula, variables: Variables) -> None:
-    """The count is that of the formula as it is, but its user may have the original in mind."""
-    if set(formula._passes) <= _KEEP_ALL_VARIABLES:
-        return
-    is_counted = mask_of(formula.num_vars, counted_variables(formula))[variables]
-    is_same = is_counted & (formula.origins[variables - 1] == variables)
-    if len(doubtful := variables[~is_same & ~kept_mask(formula)[variables]]):
+def may_have_changed(formula: Formula) -> Mask:
+    """By variable: whether passes may have made it mean something else than in the original."""
+    size = formula.num_vars
+    is_same = np.append(True, formula.origins == np.arange(1, size + 1))
+    if not set(formula._passes) <= _KEEP_ALL_VARIABLES:
+        is_same &= mask_of(size, counted_variables(formula))
+    return np.asarray(~is_same & ~kept_mask(formula) & bool(formula._passes))
+
+
+def warn_if_changed(is_doubtful: Mask, literals: Variables) -> None:
+    """The answer is for the formula as it is, but its user may have the original in mind."""
+    if len(doubtful := np.abs(literals)[is_doubtful[np.abs(literals)]]):
         warnings.warn(
             f"passes may have changed what variable {doubtful[0]} means: "
-            "assume it in the original file, or preprocess with --keep",
+            "use the original file, or preprocess that with --keep",
             stacklevel=4,
         )

@@ -1,5 +1,6 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
+from cnftools._complex import Weight
 from cnftools._formula.formula import Formula
 
 
@@ -12,9 +13,10 @@ class Dnf:
         *,
         num_vars: int | None = None,
         projection: Iterable[int] | None = None,
+        weights: Mapping[int, Weight | complex | str] | None = None,
     ) -> None:
         # A contradictory cube is dropped just as a tautology is.
-        self._cubes = Formula(cubes, num_vars=num_vars, projection=projection)
+        self._cubes = Formula(cubes, num_vars=num_vars, projection=projection, weights=weights)
 
     def __repr__(self) -> str:
         return f"<Dnf: {self._cubes.num_vars} variables, {len(self._cubes.clauses)} cubes>"

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
+from cnftools._complex import Weight, bit_size
 from cnftools._formula.formula import Formula, changed
 from cnftools._formula.rows import Rows
 from cnftools._formula.variables import with_fresh_variables
@@ -11,23 +12,27 @@ _LONGEST_PREFIX = 16
 _LONGEST_WEIGHT = 20_000  # bits
 
 
-def times_weights(formula: Formula, factors: Iterable[Fraction]) -> Formula:
+def times_weights(formula: Formula, factors: Iterable[Weight]) -> Formula:
     """Multiply the count by means of a weighted unit, or several if one would be too long."""
-    products = [Fraction(1)]
+    products: list[Weight] = [Fraction(1)]
     for factor in factors:
-        if max(products[-1].numerator, products[-1].denominator).bit_length() > _LONGEST_WEIGHT:
+        if bit_size(products[-1]) > _LONGEST_WEIGHT:
             products.append(Fraction(1))
         products[-1] *= factor
     units = dict(enumerate((p for p in products if p != 1), formula.num_vars + 1))
     if not units:
         return formula
     # The false literal's weight never counts. Some counters want the pair to sum to 1.
-    negations = {-unit: 1 - w if 0 < w < 1 else Fraction(1) for unit, w in units.items()}
+    negations = {-unit: 1 - w if _is_chance(w) else Fraction(1) for unit, w in units.items()}
     return changed(
         with_fresh_variables(formula, len(units), counted=True),
         clauses=formula.clauses + Rows.of([unit] for unit in units),
         weights={**formula.weights, **units, **negations},
     )
+
+
+def _is_chance(weight: Weight) -> bool:
+    return isinstance(weight, Fraction) and 0 < weight < 1
 
 
 def times_integer(formula: Formula, factor: int) -> Formula:
@@ -53,7 +58,7 @@ def times_integer(formula: Formula, factor: int) -> Formula:
     return changed(formula, clauses=formula.clauses + Rows.of(clauses))
 
 
-def times(formula: Formula, factor: Fraction) -> Formula:
-    if factor.denominator == 1 and factor >= 0:
+def times(formula: Formula, factor: Weight) -> Formula:
+    if isinstance(factor, Fraction) and factor.denominator == 1 and factor >= 0:
         return times_integer(formula, factor.numerator)
     return times_weights(formula, [factor])

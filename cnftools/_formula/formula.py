@@ -6,12 +6,13 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from types import MappingProxyType
-from typing import Any, Concatenate, ParamSpec, TypedDict, Unpack
+from typing import Any, Concatenate, ParamSpec, TypedDict, Unpack, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._arguments import each, integer, pairs, rational
+from cnftools._arguments import each, integer, pairs, weight
+from cnftools._complex import Complex, Weight
 from cnftools._errors import BarbetError, DimacsWarning
 from cnftools._formula.rows import NO_ROWS, RowBuffer, Rows, Variables, frozen, tidy
 from cnftools._limits import MAX_VARIABLES
@@ -26,7 +27,7 @@ class Formula:
     An XOR holds when an odd number of its literals is true. The count is the sum, over the
     assignments to `projection` (all variables if None) that extend to a model, of the product
     of their literals' `weights`. A literal without a weight weighs 1, or 1 - w if its negation
-    weighs w.
+    weighs w. A weight is a `Fraction`, or a `Complex` if it has an imaginary part.
 
     Rows are sorted by variable and name none twice. An XOR has two variables or more, and only
     its first literal may be negative.
@@ -36,13 +37,14 @@ class Formula:
     clauses: Rows
     xors: Rows
     projection: Variables | None
-    weights: Mapping[int, Fraction]  # both literals of a projected variable, or neither
+    weights: Mapping[int, Weight]  # both literals of a projected variable, or neither
     names: Mapping[int, str]
     xors_complete: bool | None  # after complete recovery: whether they span all that is implied
     _defined: Variables  # outside the projection, which defines them: the rest of `optshow`
     _origins: Variables | None  # by variable - 1; 0 for one that we made, None if unchanged
     _passes: tuple[str, ...]
     _untouched: Variables  # kept by every pass; in the order in which they are to come first
+    _is_rational: bool  # its count is wanted with no rounding
     _declared: int | None  # in the file, if reading it made more variables
 
     def __init__(
@@ -52,12 +54,12 @@ class Formula:
         xors: Iterable[Iterable[int]] = (),
         num_vars: int | None = None,
         projection: Iterable[int] | None = None,
-        weights: Mapping[int, Fraction | float | str] | None = None,
+        weights: Mapping[int, Weight | complex | str] | None = None,
         names: Mapping[int, str] | None = None,
     ) -> None:
         given = _checked_rows(clauses, "clauses"), _checked_rows(xors, "xors")
         shown = None if projection is None else _checked_variables(projection, "projection")
-        exact = {key: rational(weight, "weight") for key, weight in pairs(weights, "weights")}
+        exact = {key: weight(number) for key, number in pairs(weights, "weights")}
         labels = {variable: _checked_name(name) for variable, name in pairs(names, "names")}
         mentioned = [rows.literals for rows in given] + [NO_VARIABLES if shown is None else shown]
         mentioned += [
@@ -141,6 +143,7 @@ _EMPTY: dict[str, Any] = {
     "_passes": (),
     "_untouched": NO_VARIABLES,
     "_declared": None,
+    "_is_rational": False,
 }
 
 
@@ -149,7 +152,7 @@ class _Fields(TypedDict, total=False):
     clauses: Rows
     xors: Rows
     projection: NDArray[Any] | None
-    weights: Mapping[int, Fraction]
+    weights: Mapping[int, Weight]
     names: Mapping[int, str]
     xors_complete: bool | None
     defined: NDArray[Any]
@@ -157,6 +160,7 @@ class _Fields(TypedDict, total=False):
     passes: tuple[str, ...]
     untouched: NDArray[Any]
     declared: int | None
+    is_rational: bool
 
 
 def _stored(fields: _Fields) -> dict[str, Any]:
@@ -201,6 +205,10 @@ def declared_count(formula: Formula) -> int:
     return formula.num_vars if formula._declared is None else formula._declared
 
 
+def is_rational(formula: Formula) -> bool:
+    return formula._is_rational
+
+
 def passes_of(formula: Formula) -> tuple[str, ...]:
     return formula._passes
 
@@ -224,15 +232,22 @@ def literal_count(formula: Formula) -> int:
     return len(formula.clauses.literals) + len(formula.xors.literals)
 
 
-def paired_weights(weights: Mapping[int, Fraction]) -> dict[int, Fraction]:
+def real_weights(formula: Formula) -> Mapping[int, Fraction]:
+    """Of a formula that is known to have no complex one."""
+    return cast("Mapping[int, Fraction]", formula.weights)
+
+
+def paired_weights(weights: Mapping[int, Weight]) -> dict[int, Weight]:
     """Give a lone literal's negation 1 - w, and drop the variables that weigh 1 each way."""
-    paired = {**{-literal: 1 - weight for literal, weight in weights.items()}, **weights}
+    paired = {**{-literal: 1 - w for literal, w in weights.items()}, **weights}
     return {literal: w for literal, w in paired.items() if not w == paired[-literal] == 1}
 
 
-def negative_partners(weights: Mapping[int, Fraction]) -> str | None:
+def negative_partners(weights: Mapping[int, Weight]) -> str | None:
     """A warning if `paired_weights` would make up a negative weight, which few would intend."""
-    lone = [key for key, weight in weights.items() if -key not in weights and weight > 1]
+    lone = [
+        x for x, w in weights.items() if -x not in weights and not isinstance(w, Complex) and w > 1
+    ]
     if not lone:
         return None
     others = f" (and so for {len(lone) - 1} more)" if len(lone) > 1 else ""

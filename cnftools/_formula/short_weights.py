@@ -18,7 +18,7 @@ _LARGEST_DIVISOR = 1 << 16
 
 
 def with_short_weights(formula: Formula) -> Formula:
-    long = {literal: weight for literal, weight in formula.weights.items() if _is_long(weight)}
+    long = {x: w for x, w in formula.weights.items() if isinstance(w, Fraction) and _is_long(w)}
     if not long:
         return formula
     gadgets, units = _Gadgets(formula), set(formula.clauses.table(1)[:, 0].tolist())

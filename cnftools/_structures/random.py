@@ -11,6 +11,13 @@ class Random(State):
     seed: int
 
 
+def seeded(seed: int) -> Random:
+    """Seeds that differed by the generator's step would otherwise give one stream, shifted."""
+    import hashlib
+
+    return Random(seed=int.from_bytes(hashlib.shake_128(b"%x" % seed).digest(8), signed=True))
+
+
 @kernel
 def mix(word: int) -> int:
     word = wrapping_add(word, _GOLDEN_RATIO)

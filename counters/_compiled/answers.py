@@ -8,6 +8,7 @@ import numpy as np
 
 from cnftools._arguments import whole
 from cnftools._budget import seconds_left, time_limit
+from cnftools._complex import are_chances
 from cnftools._errors import BarbetError
 from cnftools._formula.rows import Mask, Variables
 
@@ -56,9 +57,10 @@ class Samples(Assignments):
 class Marginals:
     """For each projected variable, the share of the count that has it true."""
 
-    shares: Mapping[int, float]
+    shares: Mapping[int, Any]  # floats, or complex numbers if a weight is complex
     exact: bool
     samples: int = 0  # that an estimate rests on
+    epsilon: float = 0.0  # of those samples
 
 
 def natural(value: Any, name: str) -> int:
@@ -67,13 +69,9 @@ def natural(value: Any, name: str) -> int:
     return number
 
 
-def are_chances(weights: Mapping[int, Any]) -> bool:
-    return all(weight >= 0 for weight in weights.values())
-
-
 def refuse_signs(weights: Mapping[int, Any]) -> None:
-    if not are_chances(weights):
-        raise BarbetError("the formula has negative weights, so its models have no chances")
+    if not are_chances(weights.values()):
+        raise BarbetError("the formula has negative or complex weights, which are no chances")
 
 
 def no_models(is_weighted: bool) -> BarbetError:

@@ -13,7 +13,13 @@ from cnftools._budget import UNLIMITED, seconds_left
 from cnftools._budget import time_limit as limited_to
 from cnftools._dimacs.writer import write_chunks
 from cnftools._errors import BarbetError
-from cnftools._formula.assumptions import assuming, literals_named, variables_by_name
+from cnftools._formula.assumptions import (
+    assuming,
+    literals_named,
+    may_have_changed,
+    variables_by_name,
+    warn_if_changed,
+)
 from cnftools._formula.formula import Formula, assemble, changed
 from cnftools._formula.rows import Variables
 from cnftools._formula.variables import variables_in
@@ -46,11 +52,16 @@ def compile(
     Raises `TimeoutError` at the time limit, and `MemoryError` past `memory` megabytes.
     """
     with limited_to(time_limit):
-        formula = assuming(checked_formula(formula, "compile"), assume)
-        scope = Scope(formula, preprocess, defined_features(formula))
-        circuit = compiled(scope, UNLIMITED, memory, branches_on_defined=False)
+        circuit = circuit_of(checked_formula(formula, "compile"), assume, preprocess, memory)
+    circuit._weighed(circuit._scope.weights).recount()  # so that no first question is slow
+    return circuit
+
+
+def circuit_of(formula: Formula, assume: Literals, preprocess: bool, memory: float) -> "Circuit":
+    formula = assuming(formula, assume)
+    scope = Scope(formula, preprocess, defined_features(formula))
+    circuit = compiled(scope, UNLIMITED, memory, branches_on_defined=False)
     assert circuit is not None  # only the clock can end a run with no limit on steps
-    circuit._weighed(scope.weights).recount()  # so that the first question is as quick as any
     return circuit
 
 
@@ -96,7 +107,10 @@ class Circuit:
 
     def __init__(self, scope: Scope, nodes: Nodes, delta: float) -> None:
         self._scope, self._nodes, self._delta = scope, nodes, delta
-        self._named = variables_by_name(scope.given)
+        self._named, self._is_doubtful = (
+            variables_by_name(scope.given),
+            may_have_changed(scope.given),
+        )
         self._last: _Weighed | None = None
 
     def __repr__(self) -> str:
@@ -156,6 +170,7 @@ class Circuit:
         if not numbers.all():
             variable = abs(literals[numbers == 0][0])
             raise BarbetError(f"variable {variable} is not projected, so is not in the circuit")
+        warn_if_changed(self._is_doubtful, literals)
         return numbers
 
     def _weights(self, weights: NewWeights) -> Weights:

@@ -1,6 +1,5 @@
 """Samples from a circuit: down from the root, each choice in proportion to its count."""
 
-import hashlib
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from cnftools._budget import check_time
 from cnftools._formula.rows import Mask, row_at
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel, popcount
-from cnftools._structures.random import Random, random_word
+from cnftools._structures.random import Random, random_word, seeded
 from counters._compiled.values import ONE, TWO, Evaluation, Values
 from counters._exact.arithmetic.nodes import DECISION, LINEAR
 from counters._exact.arithmetic.reals import draws_part
@@ -26,9 +25,7 @@ class _Draws(State):
 
 def drawn_tables(evaluation: Evaluation, count: int, seed: int) -> Iterator[Mask]:
     """A row a sample and a column a variable, from 0. The count must be positive."""
-    # Seeds that differ by the generator's step would give one stream, shifted.
-    start = int.from_bytes(hashlib.shake_128(b"%x" % seed).digest(8), signed=True)
-    draws = _Draws(values=evaluation.values, random=Random(seed=start))
+    draws = _Draws(values=evaluation.values, random=seeded(seed))
     width = evaluation.values.nodes.leaves // 3
     height = 64 * (_VALUES_A_TABLE // (64 * width) + 1)
     for done in range(0, count, height):

@@ -62,6 +62,7 @@ class Recorder(ExactCounter):
         state.weights.assign(numbers)
         state.weight_starts.assign(numbers.shape[1] * np.arange(leaves + 1))
         state.has_weights.assign(mask_of(state.num_vars, counted_variables(self.formula)))
+        state.turns.assign(np.zeros(state.num_vars + 1))
         state.arithmetic = Arithmetic(kind=NODE, nodes=Nodes(leaves=leaves))
         return state
 

@@ -2,12 +2,12 @@
 
 import functools
 from collections.abc import Mapping
-from fractions import Fraction
 
 import numpy as np
 
 from barbet._linear import with_encoded_xors
 from cnftools._budget import seconds_left, time_limit
+from cnftools._complex import Weight
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import (
     NO_VARIABLES,
@@ -24,7 +24,7 @@ from preprocess._passes.support import with_support
 from preprocess._presets import reduce_circuit, tidy_circuit
 from preprocess._stages import Stages
 
-Weights = Mapping[int, Fraction]
+Weights = Mapping[int, Weight]
 _EFFORT = 3
 
 
@@ -54,7 +54,7 @@ class Scope:
         self.numbers[self.variables] = np.arange(1, len(self.variables) + 1)
         self.weights = self.renumbered(given.weights)
 
-    def renumbered(self, weights: Weights) -> dict[int, Fraction]:
+    def renumbered(self, weights: Weights) -> dict[int, Weight]:
         return {
             int(self.numbers[abs(literal)]) * (1 if literal > 0 else -1): weight
             for literal, weight in weights.items()

@@ -6,9 +6,9 @@ it is right where weights cancel.
 
 import itertools
 import math
-from fractions import Fraction
 
-from cnftools._budget import poll_signals
+from cnftools._budget import Budget, check_time, exhausted
+from cnftools._complex import Complex
 from cnftools._formula.rows import row_at
 from cnftools._kernels import Int32s, Int64s, Lists, Span, State, entry, kernel
 from cnftools._structures.gf2 import Echelon, next_column
@@ -41,25 +41,37 @@ class _Pass(State):
     after: Int64s
     words: Int64s
     starts: Int64s
+    budget: Budget
 
 
-def shares_of(evaluation: Evaluation, variables: int) -> list[float]:
+def shares_of(evaluation: Evaluation, variables: int) -> list[complex] | list[float]:
     """Of the variables from 1 to this one. The count must not be 0."""
-    p = _Pass(values=evaluation.values, arithmetic=evaluation.weights.new_arithmetic())
+    arithmetic = evaluation.weights.new_arithmetic(may_round=True)  # a share is only a double
+    p = _Pass(values=evaluation.values, arithmetic=arithmetic, budget=Budget())
     _pass_down(p, variables)
+    check_time()
     words, total = p.words.take().tolist(), evaluation.total()
     doubled = total._replace(exponent=total.exponent + 1)
     bounds = itertools.pairwise(p.starts.take().tolist())
-    return [_ratio(tally_of(words[start:stop], True), doubled) for start, stop in bounds]
+    parts = (tally_of(words[start:stop], True) for start, stop in bounds)
+    shares = [_ratio(part, doubled) for part in parts]
+    return shares if evaluation.weights.is_complex else [share.real for share in shares]
 
 
-def _ratio(part: Tally, whole: Tally) -> float:
+def _ratio(part: Tally, whole: Tally) -> complex:
     low = min(part.exponent, whole.exponent)
     above, below = part.mantissa << part.exponent - low, whole.mantissa << whole.exponent - low
+    if isinstance(below, Complex):
+        conjugate = Complex(below.real, -below.imag)
+        above, below = above * conjugate, below * conjugate
+    return complex(_quotient(above.real, below.real), _quotient(above.imag, below.real))
+
+
+def _quotient(above: int, below: int) -> float:
     try:
         return above / below + 0.0
-    except OverflowError:  # negative weights can leave almost nothing of the count
-        return math.inf if Fraction(above, below) > 0 else -math.inf
+    except OverflowError:  # weights that cancel can leave almost nothing of the count
+        return math.inf if (above > 0) == (below > 0) else -math.inf
 
 
 @kernel
@@ -139,7 +151,9 @@ def _pass_down(p: _Pass, variables: int) -> None:
     set_small(p.context, 1)
     _add_to(p, p.contexts[len(v.sizes) - 1], p.context)
     for index in range(len(nodes.kinds) - 1, -1, -1):
-        poll_signals(index)
+        p.budget.spent += 1 + len(p.context)
+        if exhausted(p.budget):
+            return
         node, children = nodes.leaves + index, row_at(nodes.children, index)
         _load(p.context, p.contexts[node])
         p.contexts[node].free()

@@ -12,11 +12,18 @@ from typing import Any
 
 import numpy as np
 
+from cnftools._complex import complex_or_real
 from cnftools._dimacs.atomic_output import atomic_output
 from cnftools._dimacs.reader import loads
 from cnftools._dimacs.writer import dumps
 from cnftools._errors import BarbetError
-from cnftools._formula.formula import Formula, counted_variables, defined_variables
+from cnftools._formula.formula import (
+    Formula,
+    changed,
+    counted_variables,
+    defined_variables,
+    is_rational,
+)
 from cnftools._formula.rows import Variables
 from counters._cubes.ledger import Ledger, Node
 from counters._cubes.peeling import Cube
@@ -33,6 +40,7 @@ class Checkpoint:
         self._path, self._fingerprint = path, _fingerprint(given)
         self._saved, self._next_save = self._read(), 0.0
         self._formula = loads(_unpacked(self._saved["formula"])) if self._saved else given
+        self._formula = changed(self._formula, is_rational=is_rational(given))
         if not os.access(os.path.dirname(os.path.realpath(path)), os.W_OK):
             raise BarbetError(f"cannot write the checkpoint {path}: its folder is missing or shut")
 
@@ -153,7 +161,11 @@ def _fingerprint(formula: Formula) -> str:
     for array in (*arrays, counted_variables(formula)):
         digest.update(b" %d " % len(array) + array.astype("<i4").tobytes())
     for literal, weight in sorted(formula.weights.items()):
-        digest.update(b" %d %x/%x" % (literal, weight.numerator, weight.denominator))
+        digest.update(b" %d %x/%x" % (literal, weight.real.numerator, weight.real.denominator))
+        if weight.imag:
+            digest.update(b" i %x/%x" % (weight.imag.numerator, weight.imag.denominator))
+    if is_rational(formula) and formula.weights:  # other counts are saved rounded
+        digest.update(b" rational")
     if len(defined := defined_variables(formula)):
         digest.update(b" optshow " + defined.astype("<i4").tobytes())
     return digest.hexdigest()
@@ -172,8 +184,10 @@ def _unpacked(text: str) -> bytes:
 
 
 def _tally_fields(tally: Tally) -> list[Any]:
-    return [f"{tally.mantissa:x}", tally.exponent, tally.has_models]
+    real, imag = tally.mantissa.real, tally.mantissa.imag
+    return [f"{real:x} {imag:x}" if imag else f"{real:x}", tally.exponent, tally.has_models]
 
 
 def _tally(fields: list[Any]) -> Tally:
-    return Tally(int(fields[0], 16), *fields[1:])
+    real, _, imag = fields[0].partition(" ")
+    return Tally(complex_or_real(int(real, 16), int(imag or "0", 16)), *fields[1:])

@@ -102,6 +102,7 @@ class ExactCounter:
             weights=weights.words,
             weight_starts=weights.starts,
             has_weights=weights.is_weighted,
+            turns=weights.turns(),
             arithmetic=weights.new_arithmetic(),
             heuristics=heuristics,
             system=Echelon(),

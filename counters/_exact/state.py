@@ -3,6 +3,7 @@
 from cnftools._kernels import Floats, Int8s, Int32s, Int64s, Lists, Records, Span, State, kernel
 from cnftools._sat.state import Solver
 from cnftools._structures.gf2 import Echelon
+from cnftools._structures.quadratic_form import Form
 from counters._exact.arithmetic.numbers import Arithmetic, multiply
 from counters._exact.cache import Cache
 from counters._exact.leaves.masks import Masks
@@ -92,6 +93,7 @@ class Counter(State):
     weights: Int64s  # numbers: for each variable its true literal's, its false one's, their sum
     weight_starts: Int64s
     has_weights: Int8s
+    turns: Int8s  # by variable, if its true weight is its false one times i, -1 or -i
     arithmetic: Arithmetic
     cache: Cache
     heuristics: Heuristics
@@ -99,6 +101,7 @@ class Counter(State):
     blocking: Blocking
     masks: Masks
     system: Echelon
+    form: Form
     pairs: Int64s  # the binary clauses of a linear component
     components: Components
     keys: Int32s

@@ -3,6 +3,7 @@
 import dataclasses
 from decimal import Decimal
 
+from cnftools._complex import has_complex
 from cnftools._dimacs.writer import in_dialect
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, changed, counted_variables
@@ -21,6 +22,8 @@ from preprocess._plain import plain
 
 def count_externally(original: Formula, external: External, request: Request) -> Count:
     """Free and fixed variables stay with us, and so does a formula with nothing to count."""
+    if has_complex(original.weights.values()):
+        raise BarbetError("external counters get no complex weights: use the exact method")
     if is_hashing := external.package == "approxmc":
         refuse_weights(original)
     formula = prepared(original, "approx" if is_hashing else "exact", request)

@@ -12,7 +12,7 @@ from typing import Any
 from cnftools._child import Child, ChildDiedError
 from cnftools._errors import BarbetError
 from cnftools._extras import optional_module
-from cnftools._formula.formula import Formula, counted_variables
+from cnftools._formula.formula import Formula, counted_variables, real_weights
 from counters._exact.arithmetic.weights import divided
 from counters._external.confinement import confine
 from counters._options import External, Request
@@ -78,7 +78,7 @@ def _ganak(package: Any, formula: Formula, request: Request) -> Any:
     counter = (package.WeightedCounter if formula.weights else package.Counter)(seed=request.seed)
     counter.new_vars(formula.num_vars)
     counter.add_clauses(list(formula.clauses))
-    for literal, weight in formula.weights.items():
+    for literal, weight in real_weights(formula).items():
         counter.set_lit_weight(literal, float(weight))
     if formula.projection is not None:
         counter.set_sampling_set(formula.projection.tolist())

@@ -11,7 +11,13 @@ from decimal import Decimal
 from fractions import Fraction
 
 from cnftools._errors import BarbetError
-from cnftools._formula.formula import Formula, changed, counted_variables, paired_weights
+from cnftools._formula.formula import (
+    Formula,
+    changed,
+    counted_variables,
+    paired_weights,
+    real_weights,
+)
 from counters._exact.arithmetic.weights import shifted
 from counters._result import Count
 from counters._solve import solve
@@ -48,7 +54,7 @@ def count_in_range(formula: Formula, run: Callable[[Formula], Count], *, lifts: 
 
 def _may_sum_to_zero(formula: Formula, low: int) -> bool:
     """Not once the count has been seen to overflow, which raised `low`."""
-    return min(formula.weights.values()) <= 0 and low == _bounds(formula)[0]
+    return min(real_weights(formula).values()) <= 0 and low == _bounds(formula)[0]
 
 
 def _log10(weight: Fraction) -> float:
@@ -57,7 +63,7 @@ def _log10(weight: Fraction) -> float:
 
 def _bounds(formula: Formula) -> tuple[int, int]:
     """Powers of ten: below any assignment's weight but 0, and above the sum of all."""
-    weights = formula.weights
+    weights = real_weights(formula)
     pairs = [[abs(w) for w in (weights[v], weights[-v]) if w] for v in weights if v > 0]
     unweighted = len(counted_variables(formula)) - len(pairs)
     low = sum(_log10(min(pair)) for pair in pairs if pair)

@@ -22,7 +22,7 @@ class Cells(Protocol):
     def count(self, rows: Mask, limit: int) -> int:
         """Up to `limit`. A row flags the counted variables that it sums, and ends with the sum.
 
-        Raises `TimeoutError` when the time is up.
+        Raises `TimeoutError` when the time is up. `TiltedCells` give a fraction.
         """
 
 

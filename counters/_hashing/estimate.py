@@ -15,8 +15,7 @@ import numpy as np
 
 from barbet._bird import Inprocessing
 from cnftools._errors import BarbetError
-from cnftools._formula.formula import Formula, changed, counted_variables, has_empty_clause
-from cnftools._formula.variables import mask_of, restricted_to
+from cnftools._formula.formula import Formula, counted_variables, has_empty_clause
 from counters._hashing import schemes
 from counters._hashing.cells import BirdCells, Cells, CmsCells
 from counters._hashing.dnf_cells import DnfCells
@@ -29,6 +28,7 @@ from counters._options import Request
 from counters._preparation import prepared, refuse_weights
 from counters._processes.workers import Workers
 from counters._result import Count, Interrupted
+from counters._weighted.tilted_cells import TiltedCells
 from preprocess._inprocess import inprocess
 
 # Hashing must search 2^k assignments for each model where one in 2^k is a model. So a part is
@@ -58,7 +58,8 @@ class Rounds:
         width = len(counted_variables(formula))
         scheme = getattr(schemes, METHODS[request.method].scheme)
         self.scheme: Scheme = scheme(request.epsilon, request.delta, width)
-        self.formula = conjunction([formula] * self.scheme.copies)
+        copies = self.scheme.copies
+        self.formula = formula if formula.weights else conjunction([formula] * copies)
         self._cells: Cells | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -82,21 +83,10 @@ Spread = Callable[[Rounds], Generator[Round, None, None]]
 
 def count_by_hashing(formula: Formula, request: Request) -> Count:
     refuse_weights(formula)
-    return estimate(prepared(formula, "approx", request), request, spread=_spread_of(request))
+    return estimate(prepared(formula, "approx", request), request, spread=spread_of(request))
 
 
-def count_dnf(cubes: Formula, request: Request) -> Count:
-    refuse_weights(cubes)
-    if request.external or not request.method.startswith("approx"):
-        raise BarbetError("this is a DNF formula, which only the approx methods can count")
-    # Projecting a cube drops its other literals.
-    is_counted, rows = mask_of(cubes.num_vars, counted_variables(cubes)), cubes.clauses
-    keep = is_counted[np.abs(rows.literals)]
-    projected = restricted_to(changed(cubes, clauses=rows.with_literals(keep)), is_counted)
-    return estimate(projected, request, is_dnf=True, spread=_spread_of(request))
-
-
-def _spread_of(request: Request) -> Spread | None:
+def spread_of(request: Request) -> Spread | None:
     if not request.scheduler:
         return None
     from counters._processes.cluster import on_cluster
@@ -111,13 +101,22 @@ def estimate(
     is_dnf: bool = False,
     counts_parts: bool = True,
     spread: Spread | None = None,
+    weight: Fraction | None = None,
 ) -> Count:
-    """For an unweighted formula. If `is_dnf`, its clauses are cubes and all variables counted."""
+    """If `is_dnf`, its clauses are cubes and all variables counted.
+
+    With a `weight`, the result is multiplied by that and is not made whole. Only then may the
+    formula have weights, such as `TiltedCells` takes.
+    """
     formula, free = without_free_variables(formula)
     factor, turns = 1 << free, None
     if counts_parts and request.method == "approx" and not is_dnf:
         formula, known, turns = _without_easy_parts(formula, request)
         factor *= known
+
+    def scaled(number: Fraction | int) -> Fraction | int:
+        return round(number * factor) if weight is None else number * factor * weight
+
     rounds = Rounds(formula, request, is_dnf)
     scheme, cells, found = rounds.scheme, rounds.cells, None
     with (
@@ -126,7 +125,7 @@ def estimate(
         found = _count_if_few(rounds) if factor else 0
     if (found := turns.count if turns and found is None else found) is not None:
         return Count(
-            value=found * factor,
+            value=scaled(found),
             exact=True,
             satisfiable=found > 0,
             method=request.method,
@@ -144,14 +143,14 @@ def estimate(
         if all(result.estimate is None for result in finished):
             raise
         if isinstance(stop, KeyboardInterrupt):
-            raise Interrupted(_median(finished, rounds, factor)) from None
+            raise Interrupted(_median(finished, rounds, scaled)) from None
         if not isinstance(stop, TimeoutError):
             cause = str(stop) or "out of memory"
             warnings.warn(f"a round failed ({cause}), so delta is higher", stacklevel=2)
-    return _median(finished, rounds, factor)
+    return _median(finished, rounds, scaled)
 
 
-def _count_if_few(rounds: Rounds) -> int | None:
+def _count_if_few(rounds: Rounds) -> Fraction | int | None:
     """Otherwise get ready for the rounds."""
     scheme, request = rounds.scheme, rounds.request
     limit = scheme.threshold if scheme.width else 2
@@ -169,10 +168,11 @@ def _no_rows(width: int) -> Any:
 
 def _cells_of(formula: Formula, request: Request) -> Cells:
     method, options = METHODS[request.method], request.hashing
-    if options.oracle == "cms":
+    if options.oracle == "cms" and not formula.weights:
         return CmsCells(formula, inprocesses=method.blasts)
     cut = options.cut if method.blasts else None
-    return BirdCells(formula, Inprocessing(inprocess, method.first_conflicts, cut))
+    cells = BirdCells(formula, Inprocessing(inprocess, method.first_conflicts, cut))
+    return TiltedCells(formula, cells) if formula.weights else cells
 
 
 def _without_easy_parts(
@@ -215,7 +215,9 @@ def on_this_machine(rounds: Rounds, indices: range, jobs: int) -> Generator[Roun
         yield from workers
 
 
-def _median(results: list[Round], rounds: Rounds, factor: int) -> Count:
+def _median(
+    results: list[Round], rounds: Rounds, scaled: Callable[[Fraction | int], Fraction | int]
+) -> Count:
     """The first result is no round, but the calls made before them."""
     scheme, finished, delta = rounds.scheme, len(results) - 1, rounds.request.delta
     estimates = [result.estimate for result in results if result.estimate is not None]
@@ -224,7 +226,7 @@ def _median(results: list[Round], rounds: Rounds, factor: int) -> Count:
     if finished < scheme.rounds:
         delta = scheme.failure.of_median(scheme.rounds, finished) if scheme.failure else 1.0
     return Count(
-        value=round(_root(statistics.median_low(estimates), scheme.copies) * factor),
+        value=scaled(_root(statistics.median_low(estimates), scheme.copies)),
         exact=False,
         satisfiable=True,
         epsilon=scheme.epsilon,

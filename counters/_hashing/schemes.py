@@ -66,7 +66,7 @@ class ApproxMc2(Scheme):
 
     def run_round(self, cells: Cells, key: Key) -> Fraction | int:
         level, size = self._first_small_cell(cells, Hash(self.width, key))
-        return size << level
+        return size * (1 << level)
 
     def _first_small_cell(self, cells: Cells, function: Hash) -> tuple[int, int]:
         sizes: dict[int, int] = {}

@@ -7,10 +7,11 @@ import numpy as np
 from cnftools._arguments import choice
 from cnftools._budget import UNLIMITED
 from cnftools._budget import time_limit as limited_to
+from cnftools._complex import are_chances
 from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import assuming
 from cnftools._formula.formula import Formula
-from counters._compiled.answers import Marginals, are_chances, natural
+from counters._compiled.answers import Marginals, natural
 from counters._compiled.circuit import compiled
 from counters._compiled.recorder import DEFAULT_MEMORY
 from counters._compiled.scope import Scope, checked_formula
@@ -38,7 +39,7 @@ def marginals(
         raise BarbetError("an estimate needs at least one sample")
     with limited_to(time_limit):
         scope = Scope(assuming(checked_formula(formula, "marginals"), assume), preprocess)
-        may_estimate = method != "exact" and are_chances(scope.weights)
+        may_estimate = method != "exact" and are_chances(scope.weights.values())
         try:
             steps = _STEPS if may_estimate else UNLIMITED
             if method != "samples" and (circuit := compiled(scope, steps, DEFAULT_MEMORY)):
@@ -47,7 +48,8 @@ def marginals(
             if not may_estimate:
                 raise
         true = np.zeros(len(scope.shown), np.int64)
-        for table in Sampling(scope, samples, seed, jobs).by("auto")._tables:
+        drawn = Sampling(scope, samples, seed, jobs).by("auto")
+        for table in drawn._tables:
             true += table.sum(axis=0)
     shares = dict(zip(scope.shown.tolist(), (true / samples).tolist(), strict=True))
-    return Marginals(shares=shares, exact=False, samples=samples)
+    return Marginals(shares=shares, exact=False, samples=samples, epsilon=drawn.epsilon)

@@ -17,7 +17,6 @@ from counters._compiled.draws import drawn_tables
 from counters._compiled.recorder import Recorder, brief_steps
 from counters._compiled.scope import Scope, checked_formula
 from counters._compiled.values import Evaluation
-from counters._exact.arithmetic.nodes import Nodes
 from counters._exact.arithmetic.weights import IntegerWeights
 from counters._result import AnsweredError
 from preprocess._pipeline import preprocess as preprocessed
@@ -56,7 +55,7 @@ class Sampling:
         self._jobs = jobs
         self._weights = {x: w for x, w in weights.items() if w != weights[-x] or not w}
         self._recorder: Recorder | None = None
-        self._nodes: Nodes | None = None
+        self._evaluation: Evaluation | None = None
 
     def by(self, method: str) -> Samples:
         """Budgets are in steps, so the choice repeats."""
@@ -69,18 +68,22 @@ class Sampling:
                 return self._from_circuit()
         self._recorder = Recorder(self._reduced("exact"))
         if method == "exact":
-            self._nodes = self._recorder.record(UNLIMITED)
+            self._record(UNLIMITED)
         if self._records(_HEAD_START_WITH_WEIGHTS if self._weights else _HEAD_START):
             return self._from_circuit()
         return self._by_hashing()
 
+    def _record(self, steps: int) -> None:
+        recorder = self._recorder
+        if recorder and not self._evaluation and (nodes := recorder.record(steps)):
+            self._evaluation = Evaluation(nodes, IntegerWeights(recorder.formula))
+
     def _records(self, steps: int) -> bool:
         try:
-            if self._recorder and not self._nodes:
-                self._nodes = self._recorder.record(steps)
+            self._record(steps)
         except MemoryError:  # hashing needs much less
             self._recorder = None
-        return self._nodes is not None
+        return self._evaluation is not None
 
     def _reduced(self, purpose: str) -> Formula:
         """Any variable that is not weighted may go, since those that stay then define it."""
@@ -91,9 +94,8 @@ class Sampling:
         return preprocessed(formula, purpose=purpose, time_limit=seconds_left() / 2)
 
     def _from_circuit(self) -> Samples:
-        assert self._recorder and self._nodes
-        formula = self._recorder.formula
-        evaluation = Evaluation(self._nodes, IntegerWeights(formula))
+        assert self._recorder and self._evaluation
+        formula, evaluation = self._recorder.formula, self._evaluation
         if not evaluation.total().mantissa:
             raise no_models(bool(self._weights))
         tables = self._completed(formula, drawn_tables(evaluation, self._n, self._seed))
@@ -116,7 +118,7 @@ class Sampling:
             work_left = sampler.prepare(self._n)
             sampler.cells.bird.on_pause = None
             self._records(int(_SHARE_OF_SAMPLING * work_left * spent))
-        if self._nodes:
+        if self._evaluation:
             return self._from_circuit()
         self._recorder, tables = None, self._completed(formula, sampler.tables(self._n))
         return Samples(self._scope.shown, tables, sampler.epsilon, sampler.plan.delta)

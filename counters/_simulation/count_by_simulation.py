@@ -1,6 +1,7 @@
 """Simulation as a method of its own."""
 
 from cnftools._budget import Budget, check_time, seconds_left, time_limit
+from cnftools._complex import has_complex
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula
 from counters._options import Request
@@ -13,6 +14,8 @@ _MOST_INPUTS, _PLANNING_STEPS = 100, 300_000_000
 
 
 def count_by_simulation(formula: Formula, request: Request) -> Count:
+    if has_complex(formula.weights.values()):
+        raise BarbetError("simulation takes no complex weights: use the exact method")
     stages = Stages(formula, None)
     if request.preprocess:
         with time_limit(seconds_left() / 2):

@@ -67,6 +67,7 @@ class Leaves:
         roles = state.roles.array()[numbers > 0]
         return assemble(
             num_vars=len(roles),
+            is_rational=not self._counter.may_round,  # its count may cancel against another's
             clauses=clauses.take(),
             xors=xors.take(),
             projection=np.flatnonzero(roles >= COUNTED) + 1,

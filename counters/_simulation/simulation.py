@@ -47,6 +47,8 @@ class Simulation:
         cls, formula: Formula, budget: Budget, most_inputs: int | None = None
     ) -> Self | None:
         formula, weights = with_encoded_xors(formula), IntegerWeights(formula)
+        if weights.is_complex:
+            return None
         unequal, _ = weights.of_constrained_variables()
         loops = best_loops(formula, unequal, weights.precision, most_inputs, budget)
         return cls(weights, loops) if loops else None
@@ -99,7 +101,7 @@ class Simulation:
 
     def scaled_count(self) -> int:
         """With each variable's weights as `IntegerWeights` scales them."""
-        return self._sum * self._weights.of_constrained_variables()[1]
+        return self._sum * int(self._weights.of_constrained_variables()[1])
 
     def result(self) -> Count:
         value = self._weights.count(self.scaled_count(), 0)

@@ -1,4 +1,5 @@
-"""Estimates and samples under weights.
+"""Estimates under weights.
 
-Start at `gadgets`, which turn weights into models.
+Start at `weightmc`, which uses `tilted_cells` or `gadgets`. `dnf` counts a DNF, mostly by
+`coverage`.
 """

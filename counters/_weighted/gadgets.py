@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from cnftools._errors import BarbetError
-from cnftools._formula.formula import Formula, changed, with_rows
+from cnftools._formula.formula import Formula, changed, real_weights, with_rows
 from cnftools._formula.rows import RowBuffer, Rows
 from cnftools._formula.variables import with_fresh_variables
 
@@ -27,7 +27,7 @@ class Reduction(NamedTuple):
 
 def with_gadgets(formula: Formula, variables: Collection[int], tolerance: float) -> Reduction:
     """These variables lose their weights, which must not be negative."""
-    weights, clauses, last = dict(formula.weights), list[list[int]](), formula.num_vars
+    weights, clauses, last = dict(real_weights(formula)), list[list[int]](), formula.num_vars
     share = Fraction(math.expm1(math.log1p(tolerance) / max(len(variables), 1)))
     factor, log_error = Fraction(1), 0.0
     for variable in variables:

@@ -5,11 +5,10 @@ replaced by a hidden one. The weights of the others are multiplied into it. A ke
 stays, tied to that member by two clauses.
 """
 
-from fractions import Fraction
-
 import numpy as np
 
 from cnftools._budget import poll_signals, seconds_left
+from cnftools._complex import Weight
 from cnftools._formula.formula import (
     Formula,
     changed,
@@ -91,7 +90,7 @@ def _replaced(formula: Formula, replacements: Variables) -> Formula:
         return RowBuffer.copying(Rows(literals, rows.offsets))
 
     goes = (replacements != np.arange(len(replacements))) & ~kept_mask(formula)
-    weights: dict[int, Fraction] = {}
+    weights: dict[int, Weight] = {}
     for literal, weight in formula.weights.items():
         target = literal
         if goes[abs(literal)]:

@@ -40,10 +40,20 @@ def test_no_touch_holds_across_a_pipe():
     assert [counters.count(formula, assume=a).value for a in ("both", "-both", "-2")] == [1, 3, 0]
 
 
-def test_assuming_what_the_passes_changed_gets_a_warning():
-    formula = preprocess.preprocess(Formula([[1], [2, 3, 4]]))
-    with pytest.warns(UserWarning, match="--keep"):
-        counters.count(formula, assume=[1])
+def test_naming_what_the_passes_changed_gets_a_warning():
+    original = Formula([[1], [2, 3, 4]])
+    formula, moved = (
+        preprocess.preprocess(original),
+        preprocess.preprocess(original, keep=[4], passes=["subsume"]),
+    )
+    for ask in (
+        lambda: counters.count(formula, assume=[1]),
+        lambda: counters.count(moved, assume=[3]),
+        lambda: counters.compile(formula).count(assume=[1]),
+        lambda: preprocess.preprocess(formula, keep=[1]),
+    ):
+        with pytest.warns(UserWarning, match="--keep"):
+            ask()
 
 
 def test_assumptions_on_a_dnf():

@@ -90,7 +90,15 @@ def test_tables_of_literals(kind):
     assert from_pysat(cnf) == Formula(rows, num_vars=255, projection=[1])
 
 
-BAD_WEIGHTS = [math.inf, np.float32("nan"), Decimal("inf"), 1j, np.complex64(1), None, np.ones(2)]
+BAD_WEIGHTS = [
+    math.inf,
+    np.float32("nan"),
+    Decimal("inf"),
+    complex(1, math.inf),
+    "1+i+",
+    None,
+    np.ones(2),
+]
 
 
 @pytest.mark.parametrize(

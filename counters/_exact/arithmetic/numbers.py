@@ -4,15 +4,22 @@ A number of any kind is a vector of words that fit 32 bits. `set_small` gives it
 """
 
 from cnftools._kernels import Int64s, State, kernel
+from counters._exact.arithmetic.complexes import (
+    Complexes,
+    add_complexes,
+    double_complex,
+    multiply_complexes,
+)
 from counters._exact.arithmetic.nodes import Nodes, add_nodes, multiply_nodes
 from counters._exact.arithmetic.reals import Reals, add_reals, double_real, multiply_reals
 
-REAL, NODE = range(2)
+REAL, COMPLEX, NODE = range(3)
 
 
 class Arithmetic(State):
     kind: int
     reals: Reals
+    complexes: Complexes
     nodes: Nodes
 
 
@@ -21,6 +28,8 @@ def multiply(a: Arithmetic, number: Int64s, words: Int64s, start: int, stop: int
     """By the number in words[start:stop]."""
     if a.kind == REAL:
         multiply_reals(a.reals, number, words, start, stop)
+    elif a.kind == COMPLEX:
+        multiply_complexes(a.complexes, a.reals, number, words, start, stop)
     else:
         multiply_nodes(number, words, start, stop)
 
@@ -29,6 +38,8 @@ def multiply(a: Arithmetic, number: Int64s, words: Int64s, start: int, stop: int
 def add(a: Arithmetic, number: Int64s, other: Int64s) -> None:
     if a.kind == REAL:
         add_reals(a.reals, number, other)
+    elif a.kind == COMPLEX:
+        add_complexes(a.complexes, a.reals, number, other)
     else:
         add_nodes(a.nodes, number, other)
 
@@ -36,5 +47,7 @@ def add(a: Arithmetic, number: Int64s, other: Int64s) -> None:
 @kernel
 def double(a: Arithmetic, number: Int64s, times: int) -> None:
     """For free variables with no weight, of which a circuit has none."""
-    if times:
+    if times and a.kind == REAL:
         double_real(number, times)
+    elif times:
+        double_complex(a.complexes, number, times)

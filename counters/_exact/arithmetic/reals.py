@@ -39,6 +39,11 @@ def set_small(number: Int64s, value: int) -> None:
 
 
 @kernel
+def negate(number: Int64s) -> None:
+    number[_NEGATIVE] ^= len(number) > _LIMBS
+
+
+@kernel
 def set_all_ones(number: Int64s, bits: int) -> None:
     """To 2^bits - 1."""
     set_small(number, 0)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from counters._exact.arithmetic.reals import from_limbs
+from counters._exact.arithmetic.complexes import Integer, from_words
 
 _BITS_KEPT = 200
 
@@ -10,7 +10,7 @@ _BITS_KEPT = 200
 class Tally(NamedTuple):
     """mantissa * 2^exponent. Weights can make it 0 though there are models."""
 
-    mantissa: int
+    mantissa: Integer
     exponent: int
     has_models: bool
 
@@ -19,10 +19,12 @@ ZERO = Tally(0, 0, False)
 
 
 def tally_of(limbs: list[int], has_models: bool) -> Tally:
-    return Tally(*from_limbs(limbs), True) if has_models else ZERO
+    return Tally(*from_words(limbs), True) if has_models else ZERO
 
 
-def _cut(mantissa: int, exponent: int, has_models: bool, may_round: bool) -> Tally:
+def _cut(mantissa: Integer, exponent: int, has_models: bool, may_round: bool) -> Tally:
+    if not isinstance(mantissa, int):
+        return Tally(mantissa, exponent, has_models)
     excess = max(mantissa.bit_length() - _BITS_KEPT, 0) * may_round
     return Tally(mantissa >> excess, exponent + excess if mantissa else 0, has_models)
 

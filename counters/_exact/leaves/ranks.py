@@ -13,10 +13,11 @@ from cnftools._structures.gf2 import CONTRADICTORY, insert_row, reset_echelon
 from cnftools._structures.sorting import sort_keys
 from counters._exact.arithmetic.nodes import end_linear, times_node
 from counters._exact.arithmetic.numbers import NODE, double
+from counters._exact.leaves.characters import sum_characters
 from counters._exact.splitting import xor_start
 from counters._exact.state import (
     BOTH_WEIGHTS,
-    TRUE_WEIGHT,
+    FALSE_WEIGHT,
     Component,
     Counter,
     clauses_of,
@@ -25,7 +26,7 @@ from counters._exact.state import (
     xors_of,
 )
 
-_LARGEST_MATRIX = 1 << 32  # bits
+_LARGEST_MATRIX, _LARGEST_FORM = 1 << 32, 1 << 15  # bits; variables
 
 
 @kernel
@@ -58,8 +59,9 @@ def is_linear(c: Counter, component: Component) -> bool:
     variables = variables_of(c, component)
     if not component.xors or not _are_equivalences(c, component):
         return False
+    is_small = len(variables) <= _LARGEST_FORM
     for variable in variables:
-        if c.roles[variable] == WEIGHTED:
+        if c.roles[variable] == WEIGHTED and not (c.turns[variable] and is_small):
             return False
     return len(variables) * (component.xors + component.clauses // 2) <= _LARGEST_MATRIX
 
@@ -84,14 +86,16 @@ def count_by_ranks(c: Counter, component: Component) -> bool:
         0,
     )
     c.linear_components += 1
+    has_turns = False
     for index in range(len(variables)):
         variable = variables[index]
         columns[variable] = index - projected
-        if c.roles[variable] == COUNTED:
+        has_turns |= c.turns[variable] != 0
+        if c.roles[variable] >= COUNTED:
             projected += 1
             columns[variable] = len(variables) - projected
         if c.has_weights[variable] and c.arithmetic.kind != NODE:
-            weigh(c, variable, TRUE_WEIGHT)
+            weigh(c, variable, FALSE_WEIGHT)
     reset_echelon(c.system, len(variables))
     for at in range(0, len(c.pairs), 2):
         row.clear()
@@ -112,6 +116,9 @@ def count_by_ranks(c: Counter, component: Component) -> bool:
             return False
     if c.arithmetic.kind == NODE:
         _record(c, variables, len(variables) - projected)
+        return True
+    if has_turns:
+        sum_characters(c, variables, len(variables) - projected)
         return True
     free = projected
     for pivot in c.system.pivots:

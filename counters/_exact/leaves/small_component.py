@@ -6,6 +6,7 @@ is the same count, since the projection defines them; elsewhere the search disca
 
 from collections.abc import Mapping
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -25,19 +26,18 @@ _WORK, _STEPS_A_NODE = 20_000, 6
 _SUCCESSES_TO_GROW = 64
 
 
-def new_masks(
-    num_vars: int, pairs: Mapping[int, tuple[int, int]], may_round: bool, table: Table
-) -> Masks:
+def new_masks(num_vars: int, pairs: Mapping[int, Any], may_round: bool, table: Table) -> Masks:
     """Without `may_round`, a component with a weight is left to the search."""
     weights = np.zeros((num_vars + 1 if pairs else 0, WEIGHT_DOUBLES))
     exponents, ranges = np.zeros((2, num_vars + 1), np.int32)
     for variable, pair in pairs.items():
-        exponent = max(pair).bit_length() - 1
-        ranges[variable] = bits = exponent + 1 - min(pair).bit_length() + 1
-        if not may_round or min(pair) <= 0 or bits > _WIDEST_RANGE:
-            ranges[variable] = _WIDEST_RANGE + 1
+        ranges[variable] = _WIDEST_RANGE + 1
+        if not may_round or min(pair) <= 0:
             continue
-        exponents[variable] = exponent
+        exponent = max(pair).bit_length() - 1
+        if (bits := exponent + 1 - min(pair).bit_length() + 1) > _WIDEST_RANGE:
+            continue
+        exponents[variable], ranges[variable] = exponent, bits
         for at, weight in enumerate((*pair, sum(pair))):
             high = weight / (1 << exponent)
             weights[variable, 2 * at : 2 * at + 2] = (

@@ -92,13 +92,12 @@ def test_read_with_one_warning(text, doubt, count):
         ("p pwcnf 2 1 9 1\n1 9 1 0\n", 1, "MaxSAT"),
         ("3 1 0\nh 1 2 0\n", 2, "MaxSAT"),
         (EITHER + "c p distribution 0.5 0.5\n", 3, "distribution"),
-        (EITHER + "c p complex 1 0.5 0.5 0\n", 3, "complex"),
-        (EITHER + "c t amc-complex\n", 3, "complex"),
-        (EITHER + "c weights 1+2i 1\n", 3, "complex"),
-        (EITHER + "c MUST MULTIPLY BY 1 + 2i 0\n", 3, "complex"),
+        (EITHER + "w 1 0.3 0.7\n", 3, "expected `w"),
+        (EITHER + "c p weight 1 1/0+2i 0\n", 3, "divides by zero"),
+        (EITHER + "c p weight 1 1e99999999i 0\n", 3, "limit"),
         *(
-            (f"{EITHER}c p weight 1 {weight} 0\n", 3, "complex")
-            for weight in ["1+2i", "1/2 - 2e-1i", "2j", "(1+2j)", "(1,2)", "0.5 0.25", "1 0"]
+            (f"{EITHER}c p weight 1 {weight}\n", 3, "expected|not a decimal")
+            for weight in ["0.3 0.7", "1 2i 0", "1 2 3 0", "2i+1 0", "1+2k 0", "1+2ii 0", "(1,) 0"]
         ),
         ("p cnf 2 1\n1+2 0\n", 2, "p xnf"),
         *((f"p xnf 2 1\n{s} 0\n", 2, "not a sum") for s in ["1+", "1++2", "1+0", "-(1+2)", "1+2x"]),
@@ -113,7 +112,7 @@ def test_read_with_one_warning(text, doubt, count):
     ],
 )
 def test_refused_by_name(text, line, cause):
-    with pytest.raises(DimacsError, match=f"line {line}: .*{cause}"):
+    with pytest.raises(DimacsError, match=f"line {line}: .*({cause})"):
         loads(text)
 
 

@@ -82,7 +82,7 @@ def test_any_spelling_gives_the_clean_formula(name, chunk_bytes, monkeypatch):
         ("p cnf 2 0\nc p weight 1 1e999999999 0\n", 2, "limit"),
         ("p cnf 2 0\nw 1 0.5\nw 1 0.6\n", 3, "another weight"),
         ("p cnf 99999999 0\nw 1 0.5\n", 1, "limit"),
-        ("c barbet 2\np cnf 0 0\n", 1, "newer"),
+        ("c barbet 3\np cnf 0 0\n", 1, "newer"),
         ("c barbet 1\np cnf 2 2\n1 0\n", 2, "cut off"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-9], 1, "gzip"),
         (lzma.compress(CLEAN.encode())[:-20], 1, "xz"),
