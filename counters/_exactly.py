@@ -3,7 +3,7 @@
 import contextlib
 import dataclasses
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from cnftools._budget import UNLIMITED, check_time, seconds_left, time_limit
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from counters._cubes.long_search import LongSearch
     from counters._rivals import Rivals
 
+Interlude = Callable[[Formula], Count | None]  # may end a long search, between its turns
+
 _EARLY_STEPS, _EARLY_STEPS_A_LITERAL, _MOST_EARLY_LITERALS = 1_000_000, 100, 300_000
 _FRONTIER_MEMORY = 1 / 10  # each, before and after elimination, which may narrow or widen it
 _SLICE, _LONGEST_TURN, _LONGEST_YOUTH = 2_000_000, 8_000_000, 10_000_000
@@ -37,8 +39,11 @@ def count_exactly(formula: Formula, request: Request) -> Count:
     return count_by_portfolio(formula, request)
 
 
-def count_by_portfolio(formula: Formula, request: Request) -> Count:
+def count_by_portfolio(
+    formula: Formula, request: Request, interlude: Interlude | None = None
+) -> Count:
     counter = Portfolio(formula, request, 1 if request.scheduler else request.jobs)
+    counter.interlude = interlude
     return counter.first_attempt() or counter.finish()
 
 
@@ -55,6 +60,7 @@ class Portfolio:
         """With several `search_jobs`, `run` may be called only once."""
         self._circuit = self.formula = formula
         self._request, self._jobs = request, search_jobs
+        self.interlude: Interlude | None = None
         self._search: ExactCounter | None = None
         self._long_search: LongSearch | None = None
         self._checkpoint: Checkpoint | None = None
@@ -143,6 +149,8 @@ class Portfolio:
                 if not (is_simulating := self._rivals.is_simulating()):
                     search.hands.work(turn)
                 if result := search.result():
+                    return result
+                if self.interlude and (result := self.interlude(counter.formula)):
                     return result
                 search.note_progress()
                 earned, credited = search.ledger.steps - credited, search.ledger.steps

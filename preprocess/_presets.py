@@ -2,10 +2,13 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from barbet import linear
 from barbet._linear import with_encoded_xors, with_gate_xors_as_clauses
+from cnftools._complex import are_chances, quarter_turns
 from cnftools._formula.formula import Formula, literal_count, with_xors
-from cnftools._formula.variables import used_mask
+from cnftools._formula.variables import mask_of, used_mask
 from preprocess._passes.eliminate import eliminate
 from preprocess._passes.gates import gates
 from preprocess._passes.probe import probe
@@ -33,10 +36,16 @@ PRESETS = {
 
 _LARGEST_TO_SEARCH = 2_000_000  # literals
 _MOST_ROUNDS = 40
+_FEWEST_PHASES, _MOSTLY = 20, 0.8
 _LARGEST_HULL, _HULL_STEPS = 300, 2_000_000  # variables; steps
 
 
 def run_preset(stages: Stages, preset: Preset, effort: float) -> None:
+    if _is_mostly_phase_gates(stages.formula):
+        stages.run(with_encoded_xors, name="recover")
+        stages.run(substitute)
+        stages.run(renumber)
+        return
     tidy_circuit(stages)
     reduce_circuit(stages)
     growths = list(preset.growths)
@@ -50,6 +59,18 @@ def run_preset(stages: Stages, preset: Preset, effort: float) -> None:
     stages.attempt(_with_hidden_xors, name="complete")
     stages.run(renumber)
     stages.run(with_encoded_xors, name="recover")
+
+
+def _is_mostly_phase_gates(formula: Formula) -> bool:
+    """The exact counter sums those by linear algebra, unless elimination has blurred them."""
+    if are_chances((weights := formula.weights).values()):
+        return False
+    phases = [v for v in weights if v > 0 and quarter_turns(weights[v], weights[-v]) > 0]
+    clauses = with_encoded_xors(formula).clauses
+    clauses = clauses.where(clauses.lengths() > 1)
+    is_phase = mask_of(formula.num_vars, np.array(phases, np.int32))[np.abs(clauses.literals)]
+    gated = len(np.unique(clauses.owners()[is_phase]))
+    return len(phases) >= _FEWEST_PHASES and gated >= _MOSTLY * len(clauses)
 
 
 def tidy_circuit(stages: Stages) -> None:

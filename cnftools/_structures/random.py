@@ -33,5 +33,11 @@ def random_word(random: Random) -> int:
 
 
 @kernel
+def word_at(seed: int, index: int) -> int:
+    """Of the stream with this seed."""
+    return mix(wrapping_add(seed, wrapping_multiply(index, _GOLDEN_RATIO)))
+
+
+@kernel
 def random_below(random: Random, bound: int) -> int:
     return shift_right(random_word(random), 1) % bound

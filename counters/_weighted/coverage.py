@@ -1,7 +1,7 @@
 """Karp, Luby and Madras's self-adjusting coverage algorithm, for the weight of a union of cubes.
 
 A trial draws a cube by weight and a model of it, and then tries random cubes until one has that
-model. Its mean length tells how much the cubes overlap. Values are drawn only when they are read.
+model. Its mean length tells how much the cubes overlap. Values are drawn as they are read.
 """
 
 import math
@@ -11,19 +11,22 @@ from fractions import Fraction
 import numpy as np
 
 from cnftools._budget import Budget, check_time, exhausted
-from cnftools._formula.rows import RowBuffer, Rows, row_at, row_count
-from cnftools._kernels import Floats, Int64s, Span, State, entry, kernel, shift_right
-from cnftools._structures.random import Random, random_below, random_word, seeded
+from cnftools._formula.rows import RowBuffer, Rows, row_at
+from cnftools._kernels import Floats, Int32s, Int64s, State, entry, kernel, shift_right
+from cnftools._structures.random import Random, random_word, seeded, word_at
 
-_UNIT = 2.0**-53
+_UNIT, _CERTAIN = 2.0**-53, 1 << 62
+_PROBES, _BATCH = 3, 4096
 
 
 class _Trials(State):
     cubes: RowBuffer
+    probes: Int32s  # three literals of each cube, which rule most out and fit the processor's cache
     totals: Floats  # of the cubes' weights, up to each
-    chances: Floats  # by variable
-    values: Int64s  # by variable: twice the trial that last drew it, plus the value
-    trial: int
+    chances: Int64s  # by variable, out of _CERTAIN
+    bounds: Int64s  # the same, but certain for the literals of the trial's cube
+    cube: int
+    key: int  # from which the trial's other values follow
     random: Random
     budget: Budget
 
@@ -43,15 +46,18 @@ def chance_of_any(
             of_true[literal] = chance
     sizes = np.bincount(cubes.owners(), logs[cubes.literals], len(cubes))
     cubes, sizes = cubes.where(sizes > -math.inf), sizes[sizes > -math.inf]
-    if not len(cubes):
-        return Fraction(0)
+    if not len(cubes) or not cubes.lengths().all():
+        return Fraction(len(cubes) > 0)
     scale = math.floor(sizes.max())
     weights = np.exp2(sizes - scale)
     trials = _Trials(
         cubes=RowBuffer.reading(cubes),
+        probes=cubes.literals[
+            cubes.offsets[:-1, None] + np.arange(_PROBES) % cubes.lengths()[:, None]
+        ],
         totals=np.cumsum(weights),
-        chances=of_true,
-        values=np.zeros(num_vars + 1),
+        chances=of_true * _CERTAIN,
+        bounds=of_true * _CERTAIN,
         random=seeded(seed),
         budget=Budget(),
     )
@@ -79,22 +85,32 @@ def _uniform(t: _Trials) -> float:
 
 @kernel
 def _begin_trial(t: _Trials) -> None:
-    low, high, point = 0, len(t.totals) - 1, _uniform(t) * t.totals.last()
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (middle + 1, high) if t.totals[middle] <= point else (low, middle)
-    t.trial += 1
+    low, size, point = 0, len(t.totals), _uniform(t) * t.totals.last()
+    while size > 1:
+        low += (size >> 1) * (t.totals[low + (size >> 1) - 1] <= point)
+        size -= size >> 1
+    for literal in row_at(t.cubes, t.cube):
+        t.bounds[abs(literal)] = t.chances[abs(literal)]
+    t.cube, t.key = low, random_word(t.random)
     for literal in row_at(t.cubes, low):
-        t.values[abs(literal)] = 2 * t.trial + (literal > 0)
+        t.bounds[abs(literal)] = _CERTAIN * (literal > 0)
 
 
 @kernel
-def _holds(t: _Trials, cube: Span) -> bool:
-    for literal in cube:
-        variable = abs(literal)
-        if t.values[variable] >> 1 != t.trial:
-            t.values[variable] = 2 * t.trial + (_uniform(t) < t.chances[variable])
-        if t.values[variable] & 1 != (literal > 0):
+def _is_true(t: _Trials, literal: int) -> bool:
+    return (shift_right(word_at(t.key, abs(literal)), 2) < t.bounds[abs(literal)]) == (literal > 0)
+
+
+@kernel
+def _holds(t: _Trials, cube: int) -> bool:
+    """The probes are read together, since a branch on each would be mispredicted."""
+    may_hold = True
+    for at in range(_PROBES):
+        may_hold &= _is_true(t, t.probes[_PROBES * cube + at])
+    if not may_hold:
+        return False
+    for literal in row_at(t.cubes, cube):
+        if not _is_true(t, literal):
             return False
     return True
 
@@ -102,9 +118,13 @@ def _holds(t: _Trials, cube: Span) -> bool:
 @entry
 def _run(t: _Trials, steps: int) -> int:
     """Return how many trials ended."""
+    ended = 0
     _begin_trial(t)
     while t.budget.spent < steps and not exhausted(t.budget):
-        t.budget.spent += 1
-        if _holds(t, row_at(t.cubes, random_below(t.random, row_count(t.cubes)))):
-            _begin_trial(t)
-    return t.trial - 1
+        batch = min(steps - t.budget.spent, _BATCH)
+        t.budget.spent += batch
+        for _ in range(batch):
+            if _holds(t, int(_uniform(t) * len(t.totals))):
+                ended += 1
+                _begin_trial(t)
+    return ended

@@ -17,7 +17,7 @@ from cnftools._formula.formula import (
     real_weights,
 )
 from cnftools._formula.rows import Rows
-from cnftools._formula.variables import mask_of, restricted_to
+from cnftools._formula.variables import mask_of, restricted_to, used_mask
 from counters._exact.counter import ExactCounter
 from counters._exactly import count_exactly
 from counters._options import ExactOptions, Request
@@ -59,8 +59,8 @@ def count_dnf(cubes: Formula, request: Request) -> Count:
 
 
 def _suits_hashing(cubes: Formula, request: Request) -> bool:
-    shortest = cubes.clauses.lengths().min(initial=cubes.num_vars)
-    return bool(request.scheduler or cubes.num_vars - shortest <= _FEW_FREE)
+    used = used_mask(cubes).sum()
+    return bool(request.scheduler or used - cubes.clauses.lengths().min(initial=used) <= _FEW_FREE)
 
 
 def _total_weight(cubes: Formula) -> Any:
@@ -77,7 +77,10 @@ def _complement(cubes: Formula, negation: Count) -> Count:
 def _by_coverage(cubes: Formula, request: Request) -> Count:
     value, weights = Fraction(_total_weight(cubes)), real_weights(cubes)
     if value:
-        chances = {literal: w / (w + weights[-literal]) for literal, w in weights.items()}
+        chances = dict(weights)
+        for variable in (literal for literal in weights if literal > 0):
+            if (total := weights[variable] + weights[-variable]) != 1:
+                chances |= {x: weights[x] / total for x in (variable, -variable)}
         tolerance = request.epsilon, request.delta
         value *= chance_of_any(cubes.clauses, cubes.num_vars, chances, tolerance, request.seed)
     return Count(

@@ -14,8 +14,10 @@ from counters._result import Count, Interrupted
 from counters._solve import solve
 from counters._weighted.gadgets import Reduction, with_gadgets
 from preprocess._passes.renumber import renumber
+from preprocess._stages import support_size
 
 MOST_TILT = 16
+_WIDEST = 160  # variables to hash, with the gadgets' bits
 _GADGETS_SHARE = 0.1  # of log(1 + ε)
 
 
@@ -30,6 +32,20 @@ def count_by_weighted_hashing(formula: Formula, request: Request) -> Count:
     if result.value or not formula.weights:
         return result
     return dataclasses.replace(result, satisfiable=solve(formula) is not None)
+
+
+def estimate_if_narrow(formula: Formula, request: Request) -> Count | None:
+    """Of a preprocessed formula. No wider one of the competition's was estimated in time."""
+    if support_size(formula) > _WIDEST or not formula.weights:
+        return None
+    try:
+        reduction = reduced(formula, request.epsilon)
+    except BarbetError:  # weights too far apart for a gadget
+        return None
+    if not reduction.factor or support_size(reduction.formula) > _WIDEST:
+        return None
+    result = estimate_reduced(reduction, request, is_weighted=True)
+    return result if result.value else None  # whether it has a model would take a search too
 
 
 def reduced(formula: Formula, epsilon: float) -> Reduction:

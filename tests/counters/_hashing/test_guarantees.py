@@ -22,6 +22,7 @@ from counters._hashing.schemes import ApproxMc1, ApproxMc2, Rounding, SparseCoun
 def always_hash(monkeypatch):
     """`approx` would count formulas this easy exactly."""
     monkeypatch.setattr(_hashing, "_BRIEF_STEPS", 0)
+    monkeypatch.setattr("counters._weighted.dnf._FEW_FREE", 1000)
 
 
 def chain(length):

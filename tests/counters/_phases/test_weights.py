@@ -177,6 +177,9 @@ def test_a_large_clifford_circuit_and_its_inverse_need_no_search(step):
     circuit += [gate._replace(name=inverses.get(gate.name, gate.name)) for gate in circuit[::-1]]
     result = count(step(quantum.amplitude_formula(circuit, [0] * 60)), time_limit=60)
     assert (complex(result.value), result.decisions) == (pytest.approx(1), 0)
+    one_way = quantum.amplitude_formula(quantum.random_circuit(100, 2000, 0, seed=3), [0] * 100)
+    result = count(step(one_way), time_limit=60)
+    assert (abs(result.value) * 2**50, result.decisions) == (pytest.approx(1), 0)
 
 
 @pytest.mark.parametrize(

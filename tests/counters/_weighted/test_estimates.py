@@ -6,7 +6,8 @@ from fractions import Fraction
 import pytest
 
 from cnftools import BarbetError, Dnf, Formula, read_cnf_or_dnf
-from counters import count
+from corpora import forcing
+from counters import ExactOptions, _auto, count
 from counters._weighted import dnf, weightmc
 from counters._weighted.gadgets import with_gadgets
 from tests import brute
@@ -111,3 +112,17 @@ def test_estimates_refuse_signs():
     for formula, method in itertools.product(formulas, ["weightmc", "approxmc2"]):
         with pytest.raises(BarbetError, match="weights"):
             count(formula, method=method)
+
+
+def test_auto_estimates_a_narrow_formula_once_its_patience_is_over(monkeypatch):
+    rng = random.Random(1)
+    formula = Formula([brute.literals(rng, 18, 3) for _ in range(20)], weights={1: 0.3, 2: 0.6})
+    keywords = {"preprocess": False, "exact": ExactOptions(bit_search=False)}
+    with forcing.tiny_cubes():
+        assert count(formula, **keywords).method == "exact"
+        monkeypatch.setattr(_auto, "seconds_left", lambda: 0)
+        result = count(formula, **keywords)
+        assert (result.method, result.exact) == ("weightmc", False)
+        assert is_within(result.value, brute.count(formula), 0.8)
+        monkeypatch.setattr(weightmc, "_WIDEST", 10)
+        assert count(formula, **keywords).method == "exact"
