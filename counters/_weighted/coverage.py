@@ -22,7 +22,8 @@ _PROBES, _BATCH = 3, 4096
 class _Trials(State):
     cubes: RowBuffer
     probes: Int32s  # three literals of each cube, which rule most out and fit the processor's cache
-    totals: Floats  # of the cubes' weights, up to each
+    totals: Floats  # the cubes' shares of the weight, up to each
+    guides: Int32s  # where to start in `totals`, for each equal part of the way
     chances: Int64s  # by variable, out of _CERTAIN
     bounds: Int64s  # the same, but certain for the literals of the trial's cube
     cube: int
@@ -50,12 +51,16 @@ def chance_of_any(
         return Fraction(len(cubes) > 0)
     scale = math.floor(sizes.max())
     weights = np.exp2(sizes - scale)
+    totals = np.cumsum(weights)
+    totals /= totals[-1]
+    parts = 2 << len(cubes).bit_length()  # a power of two, so that no product is rounded
     trials = _Trials(
         cubes=RowBuffer.reading(cubes),
         probes=cubes.literals[
             cubes.offsets[:-1, None] + np.arange(_PROBES) % cubes.lengths()[:, None]
         ],
-        totals=np.cumsum(weights),
+        totals=totals,
+        guides=np.searchsorted(totals, np.arange(parts) / parts, "right"),
         chances=of_true * _CERTAIN,
         bounds=of_true * _CERTAIN,
         random=seeded(seed),
@@ -85,32 +90,33 @@ def _uniform(t: _Trials) -> float:
 
 @kernel
 def _begin_trial(t: _Trials) -> None:
-    low, size, point = 0, len(t.totals), _uniform(t) * t.totals.last()
-    while size > 1:
-        low += (size >> 1) * (t.totals[low + (size >> 1) - 1] <= point)
-        size -= size >> 1
+    share = _uniform(t)
+    cube = t.guides[int(share * len(t.guides))]
+    while t.totals[cube] <= share:
+        cube += 1
     for literal in row_at(t.cubes, t.cube):
         t.bounds[abs(literal)] = t.chances[abs(literal)]
-    t.cube, t.key = low, random_word(t.random)
-    for literal in row_at(t.cubes, low):
+    t.cube, t.key = cube, random_word(t.random)
+    for literal in row_at(t.cubes, cube):
         t.bounds[abs(literal)] = _CERTAIN * (literal > 0)
 
 
 @kernel
-def _is_true(t: _Trials, literal: int) -> bool:
-    return (shift_right(word_at(t.key, abs(literal)), 2) < t.bounds[abs(literal)]) == (literal > 0)
+def _truth(t: _Trials, literal: int) -> int:
+    """Negative if the literal is true."""
+    return (shift_right(word_at(t.key, abs(literal)), 2) - t.bounds[abs(literal)]) ^ literal
 
 
 @kernel
 def _holds(t: _Trials, cube: int) -> bool:
-    """The probes are read together, since a branch on each would be mispredicted."""
-    may_hold = True
+    """The probes' signs are joined, since a branch on each would be mispredicted."""
+    signs = -1
     for at in range(_PROBES):
-        may_hold &= _is_true(t, t.probes[_PROBES * cube + at])
-    if not may_hold:
+        signs &= _truth(t, t.probes[_PROBES * cube + at])
+    if signs >= 0:
         return False
     for literal in row_at(t.cubes, cube):
-        if not _is_true(t, literal):
+        if _truth(t, literal) >= 0:
             return False
     return True
 
