@@ -32,7 +32,7 @@ def _answer(value: Value) -> str:
         return f"{kinds[type(value)]} {_digits(value)}"
     if isinstance(value.real, Fraction):
         return f"arb frac {_fraction(value.real)} + {_fraction(value.imag)}i"
-    real, imag = (f"{part or 0.0:.15e}" for part in (value.real, value.imag))
+    real, imag = (f"{x:.15e}" if x else f"{0:.15f}e+0" for x in (value.real, value.imag))
     return f"arb cpx {real} + {imag}i"
 
 

@@ -131,7 +131,8 @@ class Directives:
             case ["c", "must", "multiply" | "mutiply", "by"]:  # as older Arjun spells it
                 self.multiplier *= self._value(words[4:], "multiplier", "c MUST MULTIPLY BY NUMBER")
             case ["c", "weights", _, _] if all(map(_is_real_or_complex, words[2:])):
-                self._read_weight_list(words[2:])
+                if re.search(r"\d", "".join(words)):  # else prose about i and j
+                    self._read_weight_list(words[2:])
             case ["c", "t", kind]:
                 self._read_kind(kind)
             case ["c", "max", _, *_] if all(map(_is_integer, words[2:])):

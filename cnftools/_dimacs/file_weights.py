@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from cnftools import _limits
-from cnftools._complex import Weight
+from cnftools._complex import Weight, has_complex
 from cnftools._dimacs.directives import WEIGHTED_KINDS, BadLineError, Directives
 from cnftools._formula.formula import negative_partners, paired_weights
 from cnftools._formula.rows import Variables
@@ -18,8 +18,9 @@ def file_weights(
 ) -> Weights:
     """Both literals' weights for each weighted variable, projected or not."""
     weights = dict(said.weights)
-    if lone := sum(-literal not in weights for literal in weights):
-        doubt(f"{lone} variables have one weight w; the other literal gets 1 - w")
+    if lone := [weight for literal, weight in weights.items() if -literal not in weights]:
+        hint = ", and two numbers on a line are one complex weight" * has_complex(lone)
+        doubt(f"{len(lone)} variables have one weight w; the other literal gets 1 - w{hint}")
     if said.w_lines:
         is_cachet = said.header_kind not in WEIGHTED_KINDS
         given = _as_in_cachet(said.w_lines) if is_cachet else _as_in_2020(said, doubt)

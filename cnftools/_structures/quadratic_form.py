@@ -121,9 +121,9 @@ def _sum_even(f: Form, vertex: int) -> None:
 
 
 @entry
-def sum_out(f: Form) -> None:
-    """Afterwards `tilts` is 0 or 1."""
-    for vertex in range(len(f.states)):
+def sum_out(f: Form, start: int, stop: int) -> None:
+    """These vertices, after all earlier ones. Afterwards `tilts` is 0 or 1."""
+    for vertex in range(start, min(stop, len(f.states))):
         poll_signals((vertex + 1) << 8)
         if f.states[vertex] == TO_SUM and f.turns[vertex] & 1:
             _sum_odd(f, vertex)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from barbet._linear import with_encoded_xors
+from cnftools._budget import check_time
 from cnftools._complex import POWERS_OF_I, Complex, quarter_turns
 from cnftools._formula.factors import times_weights
 from cnftools._formula.formula import Formula, changed, has_empty_clause, paired_weights, with_rows
@@ -45,6 +46,7 @@ from preprocess._passes.renumber import renumber
 from preprocess._passes.substitute import substitute
 
 MOST_VERTICES = 50_000  # whose edges take 300 MB
+_BETWEEN_CHECKS = 16  # vertices
 Turns = NDArray[np.int8]
 
 
@@ -96,7 +98,9 @@ def _sum_once(formula: Formula) -> Reduction | None:
         return None
     variables = variables_in(is_vertex)
     form = _form_of(gates, xors.where(is_summed), variables, np.where(goes, turns, 0), goes)
-    sum_out(form)
+    for start in range(0, len(form.states), _BETWEEN_CHECKS):
+        check_time()
+        sum_out(form, start, start + _BETWEEN_CHECKS)
     if form.is_zero:
         return Reduction(unsatisfiable(formula), 0)
     rest = changed(formula, clauses=clauses, xors=xors.where(~is_summed))

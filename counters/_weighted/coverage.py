@@ -39,7 +39,7 @@ def chance_of_any(
     tolerance: tuple[float, float],
     seed: int,
 ) -> Fraction:
-    """Within the (ε, δ) `tolerance`. `chances` is by literal, with 1/2 for those that it lacks."""
+    """`tolerance` is a relative error and δ. `chances` is by literal, with 1/2 if missing."""
     logs, of_true = np.full(2 * num_vars + 1, -1.0), np.full(num_vars + 1, 0.5)
     for literal, chance in chances.items():
         logs[literal] = _log2(chance)
@@ -77,8 +77,7 @@ def _log2(chance: Fraction) -> float:
     return math.log2(chance.numerator) - math.log2(chance.denominator) if chance else -math.inf
 
 
-def _steps(cubes: int, epsilon: float, delta: float) -> int:
-    error = epsilon / (1 + epsilon)  # the paper's is relative, and ours a factor either way
+def _steps(cubes: int, error: float, delta: float) -> int:
     each = 8 * (1 + error) * (math.log(3) - math.log(delta)) / ((1 - error**2 / 8) * error**2)
     return min(math.ceil(cubes * each), 1 << 62)
 

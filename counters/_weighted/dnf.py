@@ -74,6 +74,15 @@ def _complement(cubes: Formula, negation: Count) -> Count:
     return dataclasses.replace(negation, value=value, satisfiable=len(cubes.clauses) > 0)
 
 
+def _relative_error(cubes: Formula, epsilon: float) -> float:
+    """Rounding to an integer adds at most half a model to the error, and at most doubles it."""
+    error = epsilon / (1 + epsilon)
+    if cubes.weights:
+        return error
+    free = cubes.num_vars - int(cubes.clauses.lengths().min(initial=cubes.num_vars))
+    return max(error / 2, error - math.ldexp(0.5, -free))
+
+
 def _by_coverage(cubes: Formula, request: Request) -> Count:
     value, weights = Fraction(_total_weight(cubes)), real_weights(cubes)
     if value:
@@ -81,7 +90,7 @@ def _by_coverage(cubes: Formula, request: Request) -> Count:
         for variable in (literal for literal in weights if literal > 0):
             if (total := weights[variable] + weights[-variable]) != 1:
                 chances |= {x: weights[x] / total for x in (variable, -variable)}
-        tolerance = request.epsilon, request.delta
+        tolerance = _relative_error(cubes, request.epsilon), request.delta
         value *= chance_of_any(cubes.clauses, cubes.num_vars, chances, tolerance, request.seed)
     return Count(
         value=value if weights else round(value),

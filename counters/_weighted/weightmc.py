@@ -1,6 +1,7 @@
 """Estimates a count under weights that are not negative."""
 
 import dataclasses
+import decimal
 import math
 from fractions import Fraction
 
@@ -75,7 +76,7 @@ def estimate_reduced(reduction: Reduction, request: Request, *, is_weighted: boo
 
     def labelled(result: Count) -> Count:
         is_exact = result.exact and not (error and result.value)
-        epsilon = float(f"{(1 + result.epsilon) * (1 + error) - 1:.12g}") * (not is_exact)
+        epsilon = _rounded_up(result.epsilon + error + result.epsilon * error) * (not is_exact)
         return dataclasses.replace(result, method="weightmc", exact=is_exact, epsilon=epsilon)
 
     weight = factor if is_weighted else None
@@ -83,3 +84,8 @@ def estimate_reduced(reduction: Reduction, request: Request, *, is_weighted: boo
         return labelled(estimate(formula, core, weight=weight, spread=spread_of(request)))
     except Interrupted as stop:
         raise Interrupted(labelled(stop.count)) from None
+
+
+def _rounded_up(epsilon: float) -> float:
+    """To the six digits that are printed, once rid of the noise in its last bits."""
+    return float(decimal.Context(6, decimal.ROUND_UP).create_decimal(f"{epsilon:.14g}"))

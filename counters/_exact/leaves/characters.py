@@ -27,7 +27,7 @@ def sum_characters(c: Counter, variables: Span, first_column: int) -> None:
                 toggle_edge(f, vertex, column - first_column)
                 column = next_column(system, row, column)
             vertex += 1
-    sum_out(f)
+    sum_out(f, 0, vertex)
     c.solver.budget.spent += vertex + (vertex * len(f.edges) >> 8)
     real, imag = (0, 0) if f.is_zero else (1, f.tilts)
     for _ in range(f.turn):

@@ -7,7 +7,7 @@ import pytest
 
 from cnftools import BarbetError, Dnf, Formula, read_cnf_or_dnf
 from corpora import forcing
-from counters import ExactOptions, _auto, count
+from counters import Count, ExactOptions, _auto, count
 from counters._weighted import dnf, weightmc
 from counters._weighted.gadgets import with_gadgets
 from tests import brute
@@ -120,9 +120,30 @@ def test_auto_estimates_a_narrow_formula_once_its_patience_is_over(monkeypatch):
     keywords = {"preprocess": False, "exact": ExactOptions(bit_search=False)}
     with forcing.tiny_cubes():
         assert count(formula, **keywords).method == "exact"
-        monkeypatch.setattr(_auto, "seconds_left", lambda: 0)
+        monkeypatch.setattr(_auto, "_patience", itertools.cycle([0, 60]).__next__)
         result = count(formula, **keywords)
         assert (result.method, result.exact) == ("weightmc", False)
         assert is_within(result.value, brute.count(formula), 0.8)
         monkeypatch.setattr(weightmc, "_WIDEST", 10)
         assert count(formula, **keywords).method == "exact"
+
+
+def test_an_estimate_that_was_cut_short_waits_for_the_time_limit(monkeypatch):
+    partial = Count(value=3, exact=False, satisfiable=True, epsilon=0.8, delta=0.4)
+
+    def time_out(formula, _, interlude):
+        assert interlude(formula) is None
+        raise TimeoutError
+
+    monkeypatch.setattr(_auto, "_PATIENCE", 0)
+    monkeypatch.setattr(_auto, "count_by_portfolio", time_out)
+    monkeypatch.setattr(weightmc, "estimate_if_narrow", lambda *_: partial)
+    result = count(Formula([[1, 2]], weights={1: 0.3}))
+    assert (result.value, result.delta) == (3, 0.4)
+
+
+def test_the_printed_epsilon_covers_the_gadgets_error():
+    weights = {1: "1.01234544", 2: "1e-30", 3: "1e-30", -1: 1, -2: 1, -3: 1}
+    formula = Formula([[1, 2, 3], [-1, -2], [-2, -3], [-1, -3]], weights=weights)
+    result = count(formula, method="weightmc", preprocess=False)
+    assert is_within(result.value, brute.count(formula), float(f"{result.epsilon:g}"))
