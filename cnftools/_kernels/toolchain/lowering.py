@@ -44,6 +44,7 @@ WORD, STATUS, POINTER = ir.IntType(64), ir.IntType(32), cgutils.voidptr_t
 BLOCK = ir.VectorType(WORD, BLOCK_WORDS)
 INT, VOID = types.int64, types.none
 _ITEMS: dict[type, type] = {Floats: float, Lists: Int32s, Blocks: Block}
+_METHODS = "append last pop clear truncate grow free prefetch span whole"
 Value = Any  # of llvmlite, which has no annotations
 
 
@@ -225,6 +226,11 @@ class _Items:
                 else:
                     self.set(loop.index, fill)
 
+    def prefetch(self, index: Value) -> None:
+        for_reading, for_every_cache, as_data = STATUS(0), STATUS(3), STATUS(1)
+        arguments = self._slot(index).address, for_reading, for_every_cache, as_data
+        call_symbol(self.builder, "llvm.prefetch.p0", ir.VoidType(), *arguments)
+
     def _forget(self) -> None:
         self.data.store(POINTER(None))
         self.size.store(WORD(0))
@@ -257,6 +263,7 @@ def _signature_of(operation: str, kind: VectorType) -> tuple[Any, ...]:
         "last": (kind.item,),
         "pop": (kind.item,),
         "truncate": (VOID, INT),
+        "prefetch": (VOID, INT),
         "grow": (VOID, INT, fill),
         "span": (numba_type(Span), INT, INT),
         "whole": (numba_type(Span),),
@@ -297,7 +304,7 @@ def _define_method(operation: str) -> None:
 _define_operator(len, "length")
 _define_operator(operator.getitem, "get")
 _define_operator(operator.setitem, "set")
-for _method in "append", "last", "pop", "clear", "truncate", "grow", "free", "span", "whole":
+for _method in _METHODS.split():
     _define_method(_method)
 
 

@@ -6,7 +6,7 @@ Counts are two doubles. It gives up, with a negative count, when `work` runs out
 from cnftools._kernels import kernel, popcount, trailing_zeros
 from counters._exact.arithmetic.doubles import plus, times
 from counters._exact.leaves.masks import Masks
-from counters._exact.leaves.table import recall, remember
+from counters._exact.leaves.table import expect, recall, remember
 from counters._exact.leaves.truth_table import WORD_VARIABLES, count_rows
 
 GAVE_UP = -1.0
@@ -57,35 +57,23 @@ def _without_pure_clauses(m: Masks, hidden: int, clauses: int) -> int:
 
 
 @kernel
-def _part_around(m: Masks, variables: int, clauses: int) -> tuple[int, int]:
-    """The variables and clauses that are connected to the first clause."""
-    reached, fresh, found = clauses & -clauses, clauses & -clauses, 0
+def _part_around(m: Masks, variables: int, clauses: int) -> tuple[int, int, int, int]:
+    """The variables and clauses that are connected to the first clause, and their hash."""
+    reached, fresh, found, low, high = clauses & -clauses, clauses & -clauses, 0, 0, 0
     while fresh:
         new = 0
         while fresh:
-            new, fresh = new | m.clauses[trailing_zeros(fresh)].variables, fresh & (fresh - 1)
+            clause, fresh = m.clauses[trailing_zeros(fresh)], fresh & (fresh - 1)
+            new, low, high = new | clause.variables, low ^ clause.low_code, high ^ clause.high_code
         new &= variables & ~found
         found |= new
         while new:
-            variable = m.variables[trailing_zeros(new)]
-            fresh, new = fresh | variable.positive | variable.negative, new & (new - 1)
+            variable, new = m.variables[trailing_zeros(new)], new & (new - 1)
+            fresh |= variable.positive | variable.negative
+            low, high = low ^ variable.low_code, high ^ variable.high_code
         fresh &= clauses & ~reached
         reached |= fresh
-    return found, reached
-
-
-@kernel
-def _hash(m: Masks, variables: int, clauses: int) -> tuple[int, int]:
-    low = high = 0
-    while variables:
-        variable = m.variables[trailing_zeros(variables)]
-        low, high = low ^ variable.low_code, high ^ variable.high_code
-        variables &= variables - 1
-    while clauses:
-        clause = m.clauses[trailing_zeros(clauses)]
-        low, high = low ^ clause.low_code, high ^ clause.high_code
-        clauses &= clauses - 1
-    return low, high
+    return found, reached, low, high
 
 
 @kernel
@@ -101,40 +89,72 @@ def _best_variable(m: Masks, candidates: int, clauses: int) -> int:
 
 
 @kernel
-def count_part(m: Masks, variables: int, clauses: int) -> tuple[float, float]:
-    """Of a connected part with no unit clause."""
-    m.work -= 1
-    fits_a_table = popcount(variables) <= _LARGEST_TABLE and not variables & m.weighted
-    if fits_a_table and popcount(variables & ~m.counted) <= WORD_VARIABLES:
-        return 1.0 * count_rows(m, variables, clauses), 0.0
-    low_code, high_code = _hash(m, variables, clauses)
-    m.lookups += 1
-    high, low = recall(m.table, low_code, high_code)
-    if high:
-        return max(high, 0.0), low
+def push_part(m: Masks, variables: int, clauses: int, low_code: int, high_code: int) -> None:
+    expect(m.table, low_code)
+    m.parts.grow(len(m.parts) + 1, 0)
+    part = m.parts.last()
+    part.variables, part.clauses = variables, clauses
+    part.low_code, part.high_code = low_code, high_code
+
+
+@kernel
+def _open_branch(
+    m: Masks, variables: int, clauses: int, true: int, false: int
+) -> tuple[float, float]:
+    """Push the parts that need a search, and return the count of the rest."""
+    left, true, false = _propagate(m, variables, clauses, true, false)
+    if left < 0:
+        return 0.0, 0.0
+    rest, rows = variables & ~(true | false), 1
+    left = _without_pure_clauses(m, rest & ~m.counted, left)
+    while left and rows:
+        part, part_clauses, low_code, high_code = _part_around(m, rest, left)
+        rest, left, hidden = rest ^ part, left ^ part_clauses, popcount(part & ~m.counted)
+        m.work -= 1
+        fits_a_table = popcount(part) <= _LARGEST_TABLE and hidden <= WORD_VARIABLES
+        if popcount(part_clauses) == 1 and not part & m.weighted:
+            rows *= (1 << popcount(part & m.counted)) - (not hidden)
+        elif fits_a_table and not part & m.weighted:
+            rows *= count_rows(m, part, part_clauses)
+        else:
+            push_part(m, part, part_clauses, low_code, high_code)
+    rows <<= popcount(rest & m.counted & ~m.weighted)
+    high = 1.0 * rows
+    high, low = _weighed(m, high, 1.0 * (rows - int(high)), true & m.weighted, _TRUE)
+    high, low = _weighed(m, high, low, false & m.weighted, _FALSE)
+    return _weighed(m, high, low, rest & m.weighted, _EITHER)
+
+
+@kernel
+def count_part(m: Masks, index: int) -> tuple[float, float]:
+    """Of a connected part with no unit clause, which the table does not have.
+
+    Both branches are split first, so that their parts' slots come from memory meanwhile.
+    """
     if m.work < 0:
         return GAVE_UP, 0.0
+    variables, clauses, first = m.parts[index].variables, m.parts[index].clauses, len(m.parts)
     choice = _best_variable(m, variables & m.counted or variables, clauses)
-    for true in (choice, 0):
-        left, true, false = _propagate(m, variables, clauses, true, choice ^ true)
-        if left < 0:
-            continue
-        rest = variables & ~(true | false)
-        left = _without_pure_clauses(m, rest & ~m.counted, left)
-        branch, error = _weighed(m, 1.0, 0.0, true & m.weighted, _TRUE)
-        branch, error = _weighed(m, branch, error, false & m.weighted, _FALSE)
-        while left and branch:
-            part, part_clauses = _part_around(m, rest, left)
-            rest, left = rest ^ part, left ^ part_clauses
-            factor, factor_error = count_part(m, part, part_clauses)
-            if factor == GAVE_UP:
-                return GAVE_UP, 0.0
-            branch, error = times(branch, error, factor, factor_error)
-        branch, error = _weighed(m, branch, error, rest & m.weighted, _EITHER)
-        doubling = 1.0 * (1 << popcount(rest & m.counted & ~m.weighted))
-        high, low = plus(high, low, branch * doubling, error * doubling)
+    branch, error = _open_branch(m, variables, clauses, choice, 0)
+    start, stop, high, low = first, len(m.parts), 0.0, 0.0
+    other, other_error = _open_branch(m, variables, clauses, 0, choice)
+    for _ in range(2):
+        while start < stop and branch:
+            factor, factor_error = recall(
+                m.table, m.parts[start].low_code, m.parts[start].high_code
+            )
+            m.lookups += 1
+            if not factor:
+                factor, factor_error = count_part(m, start)
+                if factor == GAVE_UP:
+                    return GAVE_UP, 0.0
+            branch, error = times(branch, error, max(factor, 0.0), factor_error)
+            start += 1
+        high, low = plus(high, low, branch, error)
         if high and not variables & m.counted:
             break
-    remember(m.table, low_code, high_code, high, low)
+        branch, error, start, stop = other, other_error, stop, len(m.parts)
+    m.parts.truncate(first)
+    remember(m.table, m.parts[index].low_code, m.parts[index].high_code, high, low)
     m.stored += 1
     return high, low

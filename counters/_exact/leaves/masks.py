@@ -23,6 +23,13 @@ class Clause(State):
     high_code: int
 
 
+class Part(State):
+    variables: int
+    clauses: int
+    low_code: int
+    high_code: int
+
+
 class Variables(Records[Variable]):
     pass
 
@@ -31,9 +38,14 @@ class Clauses(Records[Clause]):
     pass
 
 
+class Parts(Records[Part]):
+    pass
+
+
 class Masks(State):
     variables: Variables
     clauses: Clauses
+    parts: Parts  # a stack of those to count, from the whole component up
     counted: int
     weighted: int
     # By variable of the formula: the two doubles of each of its weights and of their sum, over

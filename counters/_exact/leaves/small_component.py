@@ -14,7 +14,7 @@ from cnftools._kernels import kernel
 from counters._exact.arithmetic.doubles import to_number
 from counters._exact.arithmetic.numbers import multiply
 from counters._exact.cache import hash_key
-from counters._exact.leaves.bit_search import GAVE_UP, WEIGHT_DOUBLES, count_part
+from counters._exact.leaves.bit_search import GAVE_UP, WEIGHT_DOUBLES, count_part, push_part
 from counters._exact.leaves.masks import MOST_CLAUSES, MOST_VARIABLES, Masks
 from counters._exact.leaves.table import Table, grow_if_due, recall
 from counters._exact.state import Component, Counter, clauses_of, key_of, variables_of
@@ -112,7 +112,10 @@ def count_if_small(c: Counter, component: Component) -> int:
     else:
         _load(c, component)
         m.work = _WORK
-        high, low = count_part(m, (1 << component.variables) - 1, ~(-1 << component.clauses))
+        variables, clauses = (1 << component.variables) - 1, ~(-1 << component.clauses)
+        m.parts.clear()
+        push_part(m, variables, clauses, c.cache.digest[0], c.cache.digest.last())
+        high, low = count_part(m, 0)
         c.solver.budget.spent += component.clauses // 2 + _STEPS_A_NODE * (_WORK - m.work)
         _adapt(m, component, high == GAVE_UP)
     c.cache.hashed += m.lookups

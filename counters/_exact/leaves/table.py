@@ -63,6 +63,12 @@ def _let_go(table: Table, index: int, low_code: int) -> None:
 
 
 @kernel
+def expect(table: Table, low_code: int) -> None:
+    """Start to fetch the slot from memory, which takes as long as a whole branch."""
+    table.slots.prefetch(low_code & (table.size - 1))
+
+
+@kernel
 def recall(table: Table, low_code: int, high_code: int) -> tuple[float, float]:
     """A slot's `high` and `low`."""
     index, high, low = low_code & (table.size - 1), 0.0, 0.0
