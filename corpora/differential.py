@@ -1,8 +1,9 @@
 """Compares exact counts with Ganak's: `python -m corpora.differential COUNT [FIRST_SEED]`.
 
 The formulas mix clauses, gates and XORs, with and without projections and weights. Each is
-counted under random switches, and one in four is preprocessed first. Half are forced down a path of
-long searches: the frontier, several jobs, a cluster or a checkpoint. Needs pyganak and distributed.
+counted under random switches, and one in four is preprocessed first. Most are forced down a path of
+long searches: the frontier, a hub, several jobs, a cluster or a checkpoint. Needs pyganak and
+distributed.
 """
 
 import collections
@@ -18,12 +19,12 @@ from typing import Any
 import pyganak
 
 from cnftools import Formula
-from corpora.forcing import count_until, eager_frontier, tiny_cubes
+from corpora.forcing import count_until, eager_frontier, eager_hub, tiny_cubes
 from counters import Count, ExactOptions, count
 
 _SWITCHES = """exact_keys csvsads phase_selection support edr tree_decomposition branch_on_defined
 bit_search"""
-_ROUTES = {"whole": 466, "frontier": 200, "jobs": 250, "resumed": 80, "cluster": 4}  # shares
+_ROUTES = {"whole": 366, "frontier": 150, "hub": 150, "jobs": 250, "resumed": 80, "cluster": 4}
 
 
 def _xor_clauses(xor: list[int]) -> list[list[int]]:
@@ -84,8 +85,8 @@ def _resumed(formula: Formula, **keywords: Any) -> Count:
 def _our_count(formula: Formula, route: str, rng: random.Random, **keywords: Any) -> Count:
     if route == "whole":
         return count(formula, **keywords)
-    if route == "frontier":
-        with eager_frontier():
+    if route in ("frontier", "hub"):
+        with eager_frontier() if route == "frontier" else eager_hub():
             return count(formula, **keywords)
     with tiny_cubes():
         if route == "cluster":

@@ -24,6 +24,8 @@ _EAGER_FRONTIER = (
     (attempts, "_TRIAL", 500),
     (attempts, "_MOST_PLANS", 2),
 )
+_NO_HUB = ((attempts.Attempts, "_is_hub_due", lambda *_: False),)
+_EAGER_HUB = (attempts, "_HUB_SHARE", 10**9), (attempts, "_IN_SIGHT", 10**9)
 _TINY_CUBES = (
     (Rivals, "keep_up", lambda *_: None),
     (_exactly, "_SLICE", 40),
@@ -53,7 +55,12 @@ def tiny_cubes() -> contextlib.AbstractContextManager[None]:
 
 def eager_frontier() -> contextlib.AbstractContextManager[None]:
     """The frontier counter gets all steps but the search's first, in small slices."""
-    return _overridden(_EAGER_FRONTIER)
+    return _overridden(_EAGER_FRONTIER + _NO_HUB)
+
+
+def eager_hub() -> contextlib.AbstractContextManager[None]:
+    """Likewise, and a hub goes first if the formula has one."""
+    return _overridden(_EAGER_FRONTIER + _EAGER_HUB)
 
 
 class _Killed(BaseException):

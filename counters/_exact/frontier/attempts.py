@@ -2,7 +2,7 @@
 
 Orders of one width can differ a hundredfold in cost, so each good one gets a short trial, and the
 one whose end seems nearest is kept. All that takes a small share of the steps, until an end is in
-sight.
+sight. A hub, whose cost is known once it is planned, goes before them.
 """
 
 import functools
@@ -12,12 +12,14 @@ from collections.abc import Callable
 from cnftools._budget import UNLIMITED, Budget
 from cnftools._formula.formula import Formula, has_empty_clause, literal_count
 from counters._exact.frontier.frontier import Frontier
+from counters._exact.frontier.hub import Hub
 from counters._exact.frontier.order import narrow_order
 from counters._result import Count
 
 _NARROW, _WIDEST, _WORTH_PLANNING = 36, 56, 70  # widths
 _IN_SIGHT, _MOST_SHARE = 4, 8  # times the search's steps: in all, and in one turn
 _STEPS_A_LITERAL, _MOST_PLANS, _NEARLY_AS_CHEAP = 50, 12, 2
+_HUB_SHARE = 1 / 2  # for planning, which ends at the first part that is wide
 _SLICE, _TRIAL = 500_000, 2_000_000
 
 
@@ -26,10 +28,11 @@ def _steps_in_all(frontier: Frontier | None) -> int:
 
 
 class Attempts:
-    """On one formula. It holds two frontiers at most."""
+    """On one formula. It holds two frontiers at most, or the tables of a hub."""
 
     def __init__(self, formula: Formula, memory: int) -> None:
         self._formula, self._memory = formula, memory // 2
+        self._hub = Hub(formula, memory)
         self._kept: Frontier | None = None
         self._on_trial: Frontier | None = None
         self._cost, self._width = math.inf, UNLIMITED  # the lowest so far
@@ -38,7 +41,8 @@ class Attempts:
     def keep_up(self, search_steps: int, new_steps: int) -> Count | None:
         last_step, count = self.spent + _MOST_SHARE * new_steps, None
         while not count and self.spent < last_step:
-            may_explore = self.spent - self._free_steps <= self._allowance(search_steps)
+            explored = self.spent - max(self._free_steps, self._hub.spent)
+            may_explore = explored <= self._allowance(search_steps)
             if not (move := self._next_move(search_steps, may_explore)):
                 break
             count = move()
@@ -52,6 +56,8 @@ class Attempts:
         return count
 
     def _next_move(self, search_steps: int, may_explore: bool) -> Callable[[], Count | None] | None:
+        if self._is_hub_due(search_steps + self._free_steps):
+            return self._run_hub
         nearest = min(self._kept, self._on_trial, key=_steps_in_all)
         if nearest and _steps_in_all(nearest) <= _IN_SIGHT * (search_steps + self._free_steps):
             return functools.partial(self._run, nearest)
@@ -61,6 +67,19 @@ class Attempts:
             return self._plan
         frontier = self._on_trial or self._kept
         return functools.partial(self._run, frontier) if may_explore and frontier else None
+
+    def _is_hub_due(self, steps: int) -> bool:
+        if (hub := self._hub).is_planned():
+            return not hub.is_over and hub.table_steps <= _IN_SIGHT * steps
+        first_look = _STEPS_A_LITERAL * literal_count(self._formula)
+        return not hub.is_over and max(hub.spent, first_look) <= _HUB_SHARE * steps
+
+    def _run_hub(self) -> Count | None:
+        if self._hub.is_planned():
+            self._kept = self._on_trial = None  # it needs their memory
+        before, count = self._hub.spent, self._hub.run(_SLICE)
+        self.spent += self._hub.spent - before
+        return count
 
     def _allowance(self, search_steps: int) -> float:
         if self._width <= _NARROW:

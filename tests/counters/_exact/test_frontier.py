@@ -40,11 +40,11 @@ def test_any_order_against_brute_force(make):
         if not used or has_empty_clause(given):
             continue
         frontier = Frontier(given, np.array(rng.sample(used, len(used))), 1 << 30)
-        frontier._pass.nodes_kept = -(1 << 20) * (seed % 2)  # collects at the first level
+        frontier._layers.nodes_kept = -(1 << 20) * (seed % 2)  # collects at the first level
         while not (result := frontier.run(20 + frontier.spent // 4)):
             stopped += 1
         assert_counts(result, formula)
-        collected += frontier._pass.nodes_kept > 2
+        collected += frontier._layers.nodes_kept > 2
     assert collected > 20
     assert stopped > 100
 
@@ -96,4 +96,4 @@ def test_it_gives_up_past_its_memory():
     frontier = Frontier(formula, np.arange(1, 241), 1 << 20)
     while not frontier.has_given_up():
         assert frontier.run(10**5) is None
-    assert frontier._pass.diagrams.words.array().nbytes < 1 << 20
+    assert frontier._layers.diagrams.words.array().nbytes < 1 << 20

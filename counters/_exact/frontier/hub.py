@@ -1,0 +1,163 @@
+"""Counts narrow parts that meet only in a few counted variables, the hub, by a table over those.
+
+The search would count every part again under each assignment of the hub, and a frontier would
+carry all parts' states at once.
+"""
+
+import decimal
+from collections.abc import Generator, Iterator
+from typing import Any
+
+import numpy as np
+
+from cnftools._budget import UNLIMITED, Budget, check_time
+from cnftools._formula.formula import Formula, has_empty_clause, literal_count
+from cnftools._formula.roles import HIDDEN, roles_of
+from cnftools._formula.rows import Mask, Rows, Variables
+from cnftools._formula.variables import used_mask, variables_in
+from cnftools._structures.graphs import row_components
+from counters._exact.arithmetic.weights import IntegerWeights
+from counters._exact.decomposition import decomposition
+from counters._exact.frontier.layers import new_layers, next_layer
+from counters._exact.frontier.order import narrow_order
+from counters._exact.frontier.spoke import Pairs, Spoke, Table
+from counters._result import Count
+
+_LARGEST_HUB, _WIDEST_TREE, _MOST_STATES = 20, 30, 300
+_MOST_LITERALS, _TREE_STEPS_A_LITERAL, _STEPS_A_LAYER = 300_000, 10, 300
+_STEPS_AN_INTEGER, _STEPS_A_DECIMAL, _BIT_PRODUCTS_A_STEP = 2, 5, 100_000
+_TABLES_HELD, _NUMBER_BYTES = 4, 120
+_ROUNDING = decimal.Context(prec=38, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN, traps=[])
+
+
+class Hub:
+    """It first plans, and then knows its `table_steps`."""
+
+    def __init__(self, formula: Formula, memory: int) -> None:
+        self._formula, self._memory = formula, memory
+        self._is_counted = roles_of(formula) != HIDDEN
+        self._spokes: list[Spoke] = []
+        self._work = self._plan_and_count()
+        self._count: Count | None = None
+        self.spent, self.is_over, self.table_steps = 0, False, UNLIMITED
+
+    def is_planned(self) -> bool:
+        return self.table_steps < UNLIMITED
+
+    def run(self, steps: int) -> Count | None:
+        """It also stops as soon as it is planned."""
+        budget, was_planned = Budget(steps), self.is_planned()
+        with decimal.localcontext(_ROUNDING):
+            for cost in self._work:
+                budget.spent += cost
+                if budget.is_spent() or was_planned != self.is_planned():
+                    break
+            else:
+                self.is_over, self._spokes = True, []
+        self.spent += budget.spent
+        if not self._count:
+            check_time()
+        return self._count
+
+    def _plan_and_count(self) -> Iterator[int]:
+        formula = self._formula
+        if not 0 < (literals := literal_count(formula)) <= _MOST_LITERALS or has_empty_clause(
+            formula
+        ):
+            return
+        rows = formula.clauses + formula.xors
+        in_hub = _find_hub(rows, self._is_counted & used_mask(formula))
+        yield 2 * _TREE_STEPS_A_LITERAL * literals
+        if in_hub is None or (weights := IntegerWeights(formula)).is_complex:
+            return
+        parts = _parts_of(rows, in_hub)
+        numbers, sizes = np.unique(parts, return_counts=True)
+        for part in numbers[np.argsort(-sizes)].tolist():  # the likeliest to be too wide first
+            if not (spoke := (yield from self._lay_out(parts == part, in_hub))):
+                return
+            self._spokes.append(spoke)
+        hub = variables_in(in_hub).tolist()
+        pairs, factor = weights.of_constrained_variables()
+        if not (price := self._price(len(hub), pairs, weights.precision > 0)):
+            return
+        yield 0
+        if weights.precision:
+            pairs = {v: (+decimal.Decimal(t), +decimal.Decimal(f)) for v, (t, f) in pairs.items()}
+        total = yield from self._total(hub, pairs, object, price)
+        has_models = bool(total or (pairs and (yield from self._total(hub, {}, bool, 1))))
+        value = weights.count(int(total) * factor, 0)
+        self._count = Count(value=value, exact=True, satisfiable=has_models, method="exact")
+
+    def _lay_out(self, has_row: Mask, in_hub: Mask) -> Generator[int, None, Spoke | None]:
+        """None if the part is too wide."""
+        formula, first_xor = self._formula, len(self._formula.clauses)
+        given = formula.clauses.where(has_row[:first_xor]), formula.xors.where(has_row[first_xor:])
+        names = np.unique(np.abs(np.concatenate([[0], *(rows.literals for rows in given)])))
+        clauses, xors = (_renumbered(rows, names) for rows in given)
+        order = narrow_order(clauses + xors, len(names) - 1, budget := Budget(), 0)
+        yield budget.spent + len(has_row)
+        if not order or order.width > _WIDEST_TREE:
+            return None
+        layers = new_layers(clauses, xors, order.variables, self._is_counted[names], self._memory)
+        edges = []
+        for _ in order.variables:
+            budget = layers.diagrams.budget = Budget(1_000 * _MOST_STATES)
+            if not next_layer(layers) or len(layers.states) > _MOST_STATES:
+                return None
+            edges.append(layers.edges.array().copy())
+            yield budget.spent + _STEPS_A_LAYER + len(edges[-1])
+        return Spoke(names[order.variables], edges, in_hub)
+
+    def _price(self, hub_size: int, pairs: Pairs, may_round: bool) -> int:
+        """The steps of an operation, or 0 if the tables would not fit. It ends the planning."""
+        unrounded = {} if may_round else pairs
+        lengths = {v: (abs(t) + abs(f)).bit_length() for v, (t, f) in unrounded.items()}
+        bits = [sum(lengths.get(each.variable, 1) for each in s.levels) for s in self._spokes]
+        largest = max(1 << hub_size, *(spoke.largest_table for spoke in self._spokes))
+        if _TABLES_HELD * largest * (_NUMBER_BYTES + sum(bits) // 7) > self._memory:
+            return 0
+        price = _STEPS_A_DECIMAL if may_round else _STEPS_AN_INTEGER
+        price += sum(bits) * max(bits) // _BIT_PRODUCTS_A_STEP
+        operations = sum(spoke.operations + (1 << hub_size) for spoke in self._spokes)
+        self.table_steps = price * operations
+        return price
+
+    def _total(
+        self, hub: list[int], pairs: Pairs, dtype: type, price: int
+    ) -> Generator[int, None, Any]:
+        total: Table = np.ones([2] * len(hub), dtype)
+        for spoke in self._spokes:
+            total *= yield from spoke.table(hub, pairs, dtype, price)
+            yield price * total.size
+        for variable in hub:
+            true, false = pairs.get(variable, (True, True))
+            total = total[0] * true + total[1] * false
+        return total
+
+
+def _find_hub(rows: Rows, may_join: Mask) -> Mask | None:
+    """Of the centre of a tree decomposition, the variables that several parts have."""
+    steps = _TREE_STEPS_A_LITERAL * len(rows.literals) + 10_000
+    tree = decomposition(rows, len(may_join) - 1, steps, 0, 0)
+    if not tree or tree.width > _WIDEST_TREE:
+        return None
+    centre = (tree.depths == 0) & may_join
+    parts = _parts_of(rows, centre)[rows.owners()]
+    meetings = np.unique(np.stack([np.abs(rows.literals), parts])[:, parts > 0], axis=1)
+    in_hub: Mask = centre & (np.bincount(meetings[0], minlength=len(centre)) > 1)
+    is_divided = np.ptp(_parts_of(rows, in_hub)) > 0
+    return in_hub if is_divided and 0 < in_hub.sum() <= _LARGEST_HUB else None
+
+
+def _parts_of(rows: Rows, in_hub: Mask) -> Variables:
+    """A number for each row: 0 if it is wholly in the hub, and -1 if its part is apart from it."""
+    variables, owners = np.abs(rows.literals), rows.owners()
+    outside = rows.with_literals(~in_hub[variables])
+    has_outside, parts = outside.lengths() > 0, np.zeros(len(rows), np.int32)
+    parts[has_outside], _ = row_components(outside.where(has_outside), len(in_hub) - 1)
+    return np.where(np.isin(parts, parts[owners[in_hub[variables]]]), parts, -1)
+
+
+def _renumbered(rows: Rows, names: Variables) -> Rows:
+    literals = np.sign(rows.literals) * np.searchsorted(names, np.abs(rows.literals))
+    return Rows.of_lengths(literals, rows.lengths())
