@@ -23,6 +23,7 @@ class Order(State):
     # The heap.
     scores: Floats
     increment: float
+    decay: float
     heap: Int32s
     places: Int32s  # by variable: its index in the heap, or -1
     bumped: Int64s
@@ -35,7 +36,7 @@ def grow_order(order: Order, num_vars: int) -> None:
     order.stamps.grow(num_vars + 1, 0)
     order.scores.grow(num_vars + 1, 0.0)
     order.places.grow(num_vars + 1, -1)
-    order.increment = order.increment or 1.0
+    order.increment, order.decay = order.increment or 1.0, order.decay or _DECAY
 
 
 @kernel
@@ -122,7 +123,7 @@ def bump(order: Order, variables: Int32s) -> None:
     if order.uses_scores:
         for variable in variables:
             _add_score(order, variable)
-        order.increment /= _DECAY
+        order.increment /= order.decay
         if order.increment > _LARGEST_SCORE:
             for variable in range(len(order.scores)):
                 order.scores[variable] /= _LARGEST_SCORE

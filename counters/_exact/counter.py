@@ -37,6 +37,7 @@ from counters._result import Count
 
 _DECOMPOSITION_STEPS = 2_000_000
 _FREQUENCY_WEIGHT, _ACTIVITY_WEIGHT, _DEPTH_WEIGHT, _HEAVIEST_DEPTH = 0.5, 1.0, 100, 1e7
+_ACTIVITY_DECAY = 0.99  # slower than a solver's, since most of the work is refutation
 _NARROW = 3  # variables for each one of the width
 _MEGABYTE = 1 << 20
 AMPLE_LOOKUPS = 1 << 48
@@ -300,7 +301,7 @@ def _prepare(c: Counter, is_in_xor: Int8s) -> bool:
     if not settle(s):
         return False
     # For their activities alone: only a search for a model fills the heap.
-    s.order.uses_scores = True
+    s.order.uses_scores, s.order.decay = True, _ACTIVITY_DECAY
     for variable in range(len(s.order.stamps)):
         s.order.stamps[variable], s.order.scores[variable] = 0, 0.0
     for vector in (splitter.parents, splitter.frequencies, splitter.slots):
