@@ -1,12 +1,13 @@
 """Compares exact counts with Ganak's: `python -m corpora.differential COUNT [FIRST_SEED]`.
 
 The formulas mix clauses, gates and XORs, with and without projections and weights. Each is
-counted under random switches, and one in four is preprocessed first. Most are forced down a path of
-long searches: the frontier, a hub, several jobs, a cluster or a checkpoint. Needs pyganak and
-distributed.
+counted under random switches, one in four is preprocessed first, and one in three skips splits.
+Most are forced down a path of long searches: the frontier, a hub, several jobs, a cluster or a
+checkpoint. Needs pyganak and distributed.
 """
 
 import collections
+import contextlib
 import functools
 import itertools
 import math
@@ -19,7 +20,7 @@ from typing import Any
 import pyganak
 
 from cnftools import Formula
-from corpora.forcing import count_until, eager_frontier, eager_hub, tiny_cubes
+from corpora.forcing import count_until, eager_frontier, eager_hub, skipped_splits, tiny_cubes
 from counters import Count, ExactOptions, count
 
 _SWITCHES = """exact_keys csvsads phase_selection support edr tree_decomposition branch_on_defined
@@ -110,7 +111,8 @@ def disagreement(seed: int) -> str | None:
         **{name: rng.random() < 0.5 for name in _SWITCHES.split()},
     )
     keywords = {"method": "exact", "preprocess": seed % 4 == 0, "exact": options, "seed": seed}
-    ours = _our_count(formula, _route(seed), rng, **keywords).value
+    with skipped_splits() if seed % 3 == 0 else contextlib.nullcontext():
+        ours = _our_count(formula, _route(seed), rng, **keywords).value
     theirs = ganak_count(formula)
     if abs(Fraction(ours) - theirs) > theirs * Fraction(bool(formula.weights), 10**9):
         return f"seed {seed}: we count {ours}, Ganak {theirs}"

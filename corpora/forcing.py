@@ -9,6 +9,7 @@ from unittest import mock
 from cnftools import Formula
 from counters import Count, _exactly, _rivals, count
 from counters._cubes import cluster, crew, job, progress
+from counters._exact import counter
 from counters._exact.frontier import attempts
 from counters._rivals import Rivals
 
@@ -61,6 +62,11 @@ def eager_frontier() -> contextlib.AbstractContextManager[None]:
 def eager_hub() -> contextlib.AbstractContextManager[None]:
     """Likewise, and a hub goes first if the formula has one."""
     return _overridden(_EAGER_FRONTIER + _EAGER_HUB)
+
+
+def skipped_splits() -> contextlib.AbstractContextManager[Any]:
+    """A search starts as if splits had long been of no use."""
+    return mock.patch.object(counter, "_FIRST_SPLITTING_CREDIT", -(10**9))
 
 
 class _Killed(BaseException):

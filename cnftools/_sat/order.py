@@ -118,16 +118,21 @@ def prefer(order: Order, variable: int) -> None:
 
 
 @kernel
+def fade_scores(order: Order, factor: float) -> None:
+    order.increment /= factor
+    if order.increment > _LARGEST_SCORE:
+        for variable in range(len(order.scores)):
+            order.scores[variable] /= _LARGEST_SCORE
+        order.increment /= _LARGEST_SCORE
+
+
+@kernel
 def bump(order: Order, variables: Int32s) -> None:
     """Favour the assigned variables that took part in a conflict."""
     if order.uses_scores:
         for variable in variables:
             _add_score(order, variable)
-        order.increment /= order.decay
-        if order.increment > _LARGEST_SCORE:
-            for variable in range(len(order.scores)):
-                order.scores[variable] /= _LARGEST_SCORE
-            order.increment /= _LARGEST_SCORE
+        fade_scores(order, order.decay)
         return
     order.bumped.clear()
     for variable in variables:

@@ -4,11 +4,13 @@ import math
 
 from cnftools._formula.roles import COUNTED
 from cnftools._kernels import kernel, popcount
+from cnftools._sat.order import fade_scores
 from cnftools._structures.random import random_below
 from counters._exact.state import Component, Counter, variables_of
 
 _WIDEST_TIE = 0.1  # the paper's alpha
 _RANDOMNESS_DECAY = 0.0001
+_FADE_A_DECISION = 0.999  # else a few old conflicts would steer a search that has no more
 _CACHE_SCORE_PERIOD = 4096
 _XOR_ONLY_PENALTY = 1e9
 
@@ -67,6 +69,7 @@ def first_literal(c: Counter, variable: int) -> int:
     """The more frequent one, trusted less if that is a close call and has been made before."""
     h = c.heuristics
     c.decisions += 1
+    fade_scores(c.solver.order, _FADE_A_DECISION)
     if h.uses_cache_scores and c.decisions % max(_CACHE_SCORE_PERIOD, c.num_vars) == 0:
         for other in range(len(h.cache_scores)):
             h.cache_scores[other] /= 2

@@ -25,11 +25,11 @@ from counters._exact import search as outcomes
 from counters._exact.arithmetic.reals import to_limbs
 from counters._exact.arithmetic.tally import ZERO, Tally, tally_of
 from counters._exact.arithmetic.weights import IntegerWeights
-from counters._exact.blocking import list_partners
 from counters._exact.cache import Cache, Shards, new_shards
 from counters._exact.decomposition import Decomposition, decomposition
 from counters._exact.leaves.small_component import new_masks
 from counters._exact.leaves.table import SLOT_BYTES, Table, share
+from counters._exact.parts.blocking import list_partners
 from counters._exact.search import close_frame, search, start_over, take_up
 from counters._exact.state import Counter, Heuristics
 from counters._options import ExactOptions, Request
@@ -38,6 +38,7 @@ from counters._result import Count
 _DECOMPOSITION_STEPS = 2_000_000
 _FREQUENCY_WEIGHT, _ACTIVITY_WEIGHT, _DEPTH_WEIGHT, _HEAVIEST_DEPTH = 0.5, 1.0, 100, 1e7
 _ACTIVITY_DECAY = 0.99  # slower than a solver's, since most of the work is refutation
+_FIRST_SPLITTING_CREDIT = 2_000
 _NARROW = 3  # variables for each one of the width
 _MEGABYTE = 1 << 20
 AMPLE_LOOKUPS = 1 << 48
@@ -97,7 +98,10 @@ class ExactCounter:
             num_vars=formula.num_vars,
             roles=roles,
             constraints=self._constraints,
-            components=[(0, formula.num_vars, len(formula.clauses), len(formula.xors), 0, False)],
+            components=[
+                (0, formula.num_vars, len(formula.clauses), len(formula.xors), 0, False, 0)
+            ],
+            splitting_credit=_FIRST_SPLITTING_CREDIT,
             keys=self.whole,
             stack_capacity=max(self._memory // 4, 1 << 28),
             weights=weights.words,

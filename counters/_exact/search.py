@@ -18,7 +18,8 @@ from counters._exact.learning import assert_learnts, learn
 from counters._exact.leaves.lone_clause import count_lone_clause, is_lone_clause
 from counters._exact.leaves.ranks import count_by_ranks, is_linear
 from counters._exact.leaves.small_component import MULTIPLIED, TOO_LARGE, count_if_small
-from counters._exact.splitting import split
+from counters._exact.parts.skipping import credit_split, may_skip, pass_on
+from counters._exact.parts.splitting import split
 from counters._exact.state import DONE, Component, Counter, key_of, steps_of
 from counters._exact.witness import find_model, is_witnessed, note_waste
 
@@ -73,14 +74,21 @@ def _open_branch(c: Counter) -> None:
     set_small(c.product, 1)
     conflict = propagate(c.solver)
     frame.branch_failed = conflict != NONE
-    if not frame.branch_failed:
+    if frame.branch_failed:
+        if len(c.frames) > 1:
+            learn(c, conflict)
+    elif may_skip(c, c.components[frame.component]):
+        pass_on(c, frame.component)
+        if child < len(c.components):
+            c.components[child].choice = choose_variable(c, c.components[child])
+    else:
         split(c, c.components[frame.component])
-    elif len(c.frames) > 1:
-        learn(c, conflict)
+        while child < len(c.components) and not frame.branch_failed:
+            frame.branch_failed = not _take_known_count(c, c.components[child])
+            child += 1
+        if not frame.branch_failed:
+            credit_split(c)
     frame.next_checked = len(c.components)
-    while child < len(c.components) and not frame.branch_failed:
-        frame.branch_failed = not _take_known_count(c, c.components[child])
-        child += 1
 
 
 @kernel
@@ -106,8 +114,9 @@ def _leave(c: Counter) -> None:
     component, has_models = c.components[c.frames.last().component], c.frames.last().has_models
     if not has_models:
         note_waste(c, c.frames.last().opened_at)
-    store(c.cache, key_of(c, component), c.product, has_models)
-    note_cached(c, component)
+    if not component.skips:
+        store(c.cache, key_of(c, component), c.product, has_models)
+        note_cached(c, component)
     _restore(c, c.factor)
     multiply(c.arithmetic, c.product, c.factor, 0, len(c.factor))
     c.frames.truncate(len(c.frames) - 1)
@@ -145,7 +154,8 @@ def _check_child(c: Counter, child: Component) -> bool:
     child.has_witness, frame.branch_failed = outcome == SATISFIABLE, outcome != SATISFIABLE
     # A sibling that is not checked yet may be the one that has no model.
     is_last = frame.next_checked <= frame.next_child + 1
-    if (child.choice == 0 and child.has_witness) or (frame.branch_failed and is_last):
+    is_counted = (child.choice == 0 and child.has_witness) or (frame.branch_failed and is_last)
+    if is_counted and not child.skips:
         set_small(c.factor, child.has_witness)
         store(c.cache, key_of(c, child), c.factor, child.has_witness)
     return True

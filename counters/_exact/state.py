@@ -20,6 +20,7 @@ class Component(State):
     xors: int
     choice: int  # the variable to branch on, and later its first literal
     has_witness: bool
+    skips: int  # levels since it was split off; see `parts.skipping`
 
 
 class Frame(State):
@@ -116,12 +117,14 @@ class Counter(State):
     asserting: Int32s  # pairs of a recent learnt clause and the level at which it is a unit
     witness: Int8s  # by variable: its sign bit in the last model found of its component
     checking_credit: int  # steps that checks for a model have earned
+    splitting_credit: int  # decisions that splits have lately saved, less their cost
     waste_noted_at: int
     patience: int  # steps that a search for a model may take beyond its slice
     steps_before: int  # this slice
     decisions: int
     most_hashed: int
     linear_components: int
+    skipped_splits: int
 
 
 @kernel

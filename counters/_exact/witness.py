@@ -20,7 +20,7 @@ from cnftools._sat.state import (
     level_of,
 )
 from counters._exact.learning import assert_learnts, learn
-from counters._exact.splitting import xor_start
+from counters._exact.parts.splitting import xor_start
 from counters._exact.state import Component, Counter, clauses_of, steps_of, variables_of, xors_of
 
 _RESTART_UNIT = 100
@@ -28,24 +28,27 @@ _REFUTATION_WORTH = 4  # how many times its steps the search would have needed
 
 
 @kernel
+def _is_true(c: Counter, literal: int) -> bool:
+    value = c.solver.values[literal]
+    return value > 0 if value else c.witness[literal >> 1] == literal & 1
+
+
+@kernel
 def is_witnessed(c: Counter, component: Component) -> bool:
     """Whether the witness is a model of the component."""
-    values, literals = c.solver.values, c.constraints
+    literals = c.constraints
     c.solver.budget.spent += component.clauses >> 2
     for at in clauses_of(c, component):
-        while literals[at] and (
-            values[literals[at]] or c.witness[literals[at] >> 1] != literals[at] & 1
-        ):
+        while literals[at] and not _is_true(c, literals[at]):
             at += 1
         if not literals[at]:
             return False
     for name in xors_of(c, component):
-        at = xor_start(c, name)
-        odd = int(name != at)
+        at, odd = xor_start(c, name), False
         while literals[at]:
-            odd ^= not values[literals[at]] and not c.witness[literals[at] >> 1]
+            odd ^= _is_true(c, literals[at])
             at += 1
-        if odd:
+        if not odd:
             return False
     return True
 

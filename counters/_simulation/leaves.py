@@ -13,8 +13,8 @@ from cnftools._formula.roles import COUNTED, DEFINED
 from cnftools._formula.rows import RowBuffer, end_row, end_xor
 from cnftools._kernels import Int32s, entry, kernel
 from counters._exact.counter import ExactCounter
-from counters._exact.splitting import xor_start
-from counters._exact.state import Counter, Frames, clauses_of, variables_of, xors_of
+from counters._exact.parts.splitting import xor_start
+from counters._exact.state import Components, Counter, Frames, clauses_of, variables_of, xors_of
 from counters._simulation.simulation import Simulation
 
 _FIRST_PATIENCE = 4_000_000  # steps in one component before it is priced
@@ -33,7 +33,12 @@ class Leaves:
         counter = self._counter
         frames = counter.state.frames.array().view(Frames.dtype)
         opened = frames["opened_at"].tolist()
-        slow = [(at, opened[at]) for at in range(counter.state.floor + 1, len(opened))]
+        skips = counter.state.components.array().view(Components.dtype)["skips"][
+            frames["component"]
+        ]
+        slow = [
+            (at, opened[at]) for at in range(counter.state.floor + 1, len(opened)) if not skips[at]
+        ]
         slow = [key for key in slow if counter.steps - key[1] >= _FIRST_PATIENCE]
         self._plans = {key: self._plans[key] for key in slow if key in self._plans}
         unpriced = [key for key in slow if key not in self._plans]

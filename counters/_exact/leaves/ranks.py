@@ -14,7 +14,7 @@ from cnftools._structures.sorting import sort_keys
 from counters._exact.arithmetic.nodes import end_linear, times_node
 from counters._exact.arithmetic.numbers import NODE, double
 from counters._exact.leaves.characters import sum_characters
-from counters._exact.splitting import xor_start
+from counters._exact.parts.splitting import xor_start
 from counters._exact.state import (
     BOTH_WEIGHTS,
     FALSE_WEIGHT,

@@ -7,7 +7,7 @@ from cnftools._formula.roles import COUNTED
 from cnftools._kernels import Span, kernel
 from cnftools._structures.union_find import root_of
 from counters._exact.arithmetic.numbers import double
-from counters._exact.blocking import unblocked_clauses
+from counters._exact.parts.blocking import unblocked_clauses
 from counters._exact.state import (
     BOTH_WEIGHTS,
     FALSE_WEIGHT,
