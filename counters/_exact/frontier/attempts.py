@@ -20,6 +20,7 @@ _NARROW, _WIDEST, _WORTH_PLANNING = 36, 56, 70  # widths
 _IN_SIGHT, _MOST_SHARE = 4, 8  # times the search's steps: in all, and in one turn
 _STEPS_A_LITERAL, _MOST_PLANS, _NEARLY_AS_CHEAP = 50, 12, 2
 _HUB_SHARE = 1 / 2  # for planning, which ends at the first part that is wide
+_HUB_WAIT = 10  # times the steps of the first look, which mostly finds none
 _SLICE, _TRIAL = 500_000, 2_000_000
 
 
@@ -71,8 +72,7 @@ class Attempts:
     def _is_hub_due(self, steps: int) -> bool:
         if (hub := self._hub).is_planned():
             return not hub.is_over and hub.table_steps <= _IN_SIGHT * steps
-        first_look = _STEPS_A_LITERAL * literal_count(self._formula)
-        return not hub.is_over and max(hub.spent, first_look) <= _HUB_SHARE * steps
+        return not hub.is_over and max(hub.spent, _HUB_WAIT * hub.tree_steps) <= _HUB_SHARE * steps
 
     def _run_hub(self) -> Count | None:
         if self._hub.is_planned():

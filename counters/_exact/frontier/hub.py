@@ -5,6 +5,7 @@ carry all parts' states at once.
 """
 
 import decimal
+import math
 from collections.abc import Generator, Iterator
 from typing import Any
 
@@ -24,9 +25,9 @@ from counters._exact.frontier.spoke import Pairs, Spoke, Table
 from counters._result import Count
 
 _LARGEST_HUB, _WIDEST_TREE, _MOST_STATES = 20, 30, 300
-_MOST_LITERALS, _TREE_STEPS_A_LITERAL, _STEPS_A_LAYER = 300_000, 10, 300
+_MOST_TREE_STEPS, _STEPS_A_LAYER = 4_000_000, 300
 _STEPS_AN_INTEGER, _STEPS_A_DECIMAL, _BIT_PRODUCTS_A_STEP = 2, 5, 100_000
-_TABLES_HELD, _NUMBER_BYTES = 4, 120
+_TABLES_HELD, _NUMBER_BYTES, _BITS_KEPT = 4, 120, 200
 _ROUNDING = decimal.Context(prec=38, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN, traps=[])
 
 
@@ -36,6 +37,7 @@ class Hub:
     def __init__(self, formula: Formula, memory: int) -> None:
         self._formula, self._memory = formula, memory
         self._is_counted = roles_of(formula) != HIDDEN
+        self.tree_steps = 10_000 + 10 * literal_count(formula) + formula.num_vars**2 // 16
         self._spokes: list[Spoke] = []
         self._work = self._plan_and_count()
         self._count: Count | None = None
@@ -61,13 +63,12 @@ class Hub:
 
     def _plan_and_count(self) -> Iterator[int]:
         formula = self._formula
-        if not 0 < (literals := literal_count(formula)) <= _MOST_LITERALS or has_empty_clause(
-            formula
-        ):
+        is_trivial = not literal_count(formula) or has_empty_clause(formula)
+        if is_trivial or self.tree_steps > _MOST_TREE_STEPS:
             return
         rows = formula.clauses + formula.xors
-        in_hub = _find_hub(rows, self._is_counted & used_mask(formula))
-        yield 2 * _TREE_STEPS_A_LITERAL * literals
+        in_hub = _find_hub(rows, self._is_counted & used_mask(formula), self.tree_steps)
+        yield self.tree_steps
         if in_hub is None or (weights := IntegerWeights(formula)).is_complex:
             return
         parts = _parts_of(rows, in_hub)
@@ -85,7 +86,8 @@ class Hub:
             pairs = {v: (+decimal.Decimal(t), +decimal.Decimal(f)) for v, (t, f) in pairs.items()}
         total = yield from self._total(hub, pairs, object, price)
         has_models = bool(total or (pairs and (yield from self._total(hub, {}, bool, 1))))
-        value = weights.count(int(total) * factor, 0)
+        mantissa, exponent = _in_binary(total)
+        value = weights.count(mantissa * factor, exponent)
         self._count = Count(value=value, exact=True, satisfiable=has_models, method="exact")
 
     def _lay_out(self, has_row: Mask, in_hub: Mask) -> Generator[int, None, Spoke | None]:
@@ -114,7 +116,8 @@ class Hub:
         lengths = {v: (abs(t) + abs(f)).bit_length() for v, (t, f) in unrounded.items()}
         bits = [sum(lengths.get(each.variable, 1) for each in s.levels) for s in self._spokes]
         largest = max(1 << hub_size, *(spoke.largest_table for spoke in self._spokes))
-        if _TABLES_HELD * largest * (_NUMBER_BYTES + sum(bits) // 7) > self._memory:
+        edges = sum(level.edges.nbytes for spoke in self._spokes for level in spoke.levels)
+        if edges + _TABLES_HELD * largest * (_NUMBER_BYTES + sum(bits) // 7) > self._memory:
             return 0
         price = _STEPS_A_DECIMAL if may_round else _STEPS_AN_INTEGER
         price += sum(bits) * max(bits) // _BIT_PRODUCTS_A_STEP
@@ -135,9 +138,16 @@ class Hub:
         return total
 
 
-def _find_hub(rows: Rows, may_join: Mask) -> Mask | None:
+def _in_binary(total: int | decimal.Decimal) -> tuple[int, int]:
+    """A mantissa and an exponent, since all of a large decimal's digits take quadratic time."""
+    if isinstance(total, int) or not total:
+        return int(total), 0
+    exponent = max(int(total.adjusted() * math.log2(10)) - _BITS_KEPT, 0)
+    return int(total / decimal.Decimal(2) ** exponent), exponent
+
+
+def _find_hub(rows: Rows, may_join: Mask, steps: int) -> Mask | None:
     """Of the centre of a tree decomposition, the variables that several parts have."""
-    steps = _TREE_STEPS_A_LITERAL * len(rows.literals) + 10_000
     tree = decomposition(rows, len(may_join) - 1, steps, 0, 0)
     if not tree or tree.width > _WIDEST_TREE:
         return None

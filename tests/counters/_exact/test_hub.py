@@ -62,9 +62,10 @@ def test_taking_turns_against_brute_force(rational, monkeypatch):
     assert sum(map(bool, results)) > 10
 
 
-def test_comparators_on_a_shared_number():
-    expected = sum((shared + 1) ** 20 for shared in range(1 << 12))
-    assert hub_count(comparators(12, 20)).value == expected
+@pytest.mark.parametrize(("bits", "copies"), [(12, 20), (6, 200)])
+def test_comparators_on_a_shared_number(bits, copies):
+    expected = sum((shared + 1) ** copies for shared in range(1 << bits))
+    assert hub_count(comparators(bits, copies)).value == expected
 
 
 def test_weights_keep_their_digits_far_outside_a_double():
