@@ -15,9 +15,9 @@ run: $(PRODUCT)
 
 # Twice: on the kernels as installed, then on ones compiled into the cache with bounds checks.
 test: $(READY)
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m cnftools._kernels.build
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n 2 -m "not installs" $(KERNEL_TESTS)
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n 2 --dist worksteal -m "not installs" $(KERNEL_TESTS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
