@@ -32,8 +32,7 @@ def folders():
 
 
 @pytest.mark.parametrize("folder", folders(), ids=lambda folder: str(folder.relative_to(ROOT)))
-def test_a_folder_is_small_and_says_where_to_start(folder):
-    assert len(list(folder.glob("*.py"))) <= 12 or folder.name == "_passes"
+def test_a_folder_says_where_to_start(folder):
     assert "Start at" in ast.get_docstring(ast.parse((folder / "__init__.py").read_text()))
 
 

@@ -1,11 +1,14 @@
-"""How time and memory grow with the size of a formula: `python -m corpora.timing.scaling`."""
+"""How time and memory grow with the size of a formula: `python -m corpora.timing.scaling`.
+
+Arguments name the formulas to run. It exits with 1 if ten times the size is over 20 times dearer.
+"""
 
 import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -15,8 +18,14 @@ import cnftools
 from barbet import blast
 from cnftools._formula.formula import Formula, assemble, changed, with_rows
 from cnftools._formula.rows import RowBuffer, Rows, Variables
+from corpora.timing import shapes
 
-_SIZES = 200_000, 2_000_000
+Kind = Callable[[np.random.Generator, int], Formula]
+
+_PASSES = "recover", "subsume", "preprocess"
+_QUERIES = "count", "sample", "marginals", "solve"
+_GROWTH, _DEAREST = 10, 20
+_SATISFIABLE = 10
 
 
 def _random_rows(rng: np.random.Generator, count: int, width: int, num_vars: int) -> Variables:
@@ -59,7 +68,7 @@ def circuit(rng: np.random.Generator, size: int) -> Formula:
     return _formula(inputs + gates, clauses, Rows.of([]))
 
 
-def _write(kind: Callable[[np.random.Generator, int], Formula], size: int, path: Path) -> None:
+def _write(kind: Kind, size: int, path: Path) -> None:
     cnftools.write(kind(np.random.default_rng(1), size), path)
 
 
@@ -69,28 +78,47 @@ def _measure(command: str, path: Path) -> tuple[float, float]:
     arguments = [sys.executable, "-m", "barbet_cli", command, str(path)]
     with subprocess.Popen(arguments, stdout=subprocess.DEVNULL) as child:
         _, status, usage = os.wait4(child.pid, 0)
-    if status:
+    if os.waitstatus_to_exitcode(status) not in (0, _SATISFIABLE):
         raise RuntimeError(f"barbet {command} failed")
     return time.perf_counter() - start, usage.ru_maxrss / 1024
 
 
+# Each with its smaller size: in clauses for the passes, and in variables for the queries.
+_CASES: list[tuple[Kind, int, tuple[str, ...]]] = [
+    (planted_xors, 200_000, _PASSES),
+    (hub, 200_000, _PASSES),
+    (circuit, 200_000, _PASSES),
+    (shapes.chain, 20_000, _QUERIES),
+    (shapes.one_clause, 20_000, _QUERIES),
+    (shapes.small_components, 20_000, _QUERIES),
+    (shapes.negative_weight, 2_000, ("count", "marginals", "solve")),  # it has no samples
+    (shapes.dense_xors, 2_000, _QUERIES),
+]
+
+
+def _ratios(kind: Kind, size: int, commands: tuple[str, ...], folder: str) -> Iterator[float]:
+    """Print a row for each command."""
+    paths = {each: Path(folder, f"{each}.cnf") for each in (size, _GROWTH * size)}
+    for each, path in paths.items():
+        # A child's peak memory starts at its parent's, so this process stays small.
+        with ProcessPoolExecutor(1) as pool:
+            pool.submit(_write, kind, each, path).result()
+    for command in commands:
+        (small, low), (large, peak) = (_measure(command, path) for path in paths.values())
+        cells = [kind.__name__.replace("_", " "), f"{size:,}", f"`{command}`", f"{small:.2f} s"]
+        cells += [f"{large:.2f} s", f"{large / small:.1f}", f"{peak:.0f} MB", f"{peak / low:.1f}"]
+        print(f"| {' | '.join(cells)} |", flush=True)
+        yield max(large / small, peak / low)
+
+
 def main() -> None:
-    print("| formula | command | 200,000 clauses | 2,000,000 clauses | ratio | peak memory |")
-    print("| --- " * 6 + "|")
-    kinds: list[Callable[[np.random.Generator, int], Formula]] = [planted_xors, hub, circuit]
+    print("| formula | size | command | time | at ten times the size | ratio | memory | ratio |")
+    print("| --- " * 8 + "|")
+    cases = [case for case in _CASES if case[0].__name__ in (sys.argv[1:] or [case[0].__name__])]
     with tempfile.TemporaryDirectory() as folder:
-        for kind in kinds:
-            paths = [Path(folder, f"{size}.cnf") for size in _SIZES]
-            for size, path in zip(_SIZES, paths, strict=True):
-                # A child's peak memory starts at its parent's, so this process stays small.
-                with ProcessPoolExecutor(1) as pool:
-                    pool.submit(_write, kind, size, path).result()
-            for command in "recover", "subsume", "preprocess":
-                (small, _), (large, peak) = (_measure(command, path) for path in paths)
-                figures = f"{small:.2f} s | {large:.2f} s | {large / small:.1f} | {peak:.0f} MB"
-                print(
-                    f"| {kind.__name__.replace('_', ' ')} | `{command}` | {figures} |", flush=True
-                )
+        dearest = max(ratio for case in cases for ratio in _ratios(*case, folder))
+    print(f"at most {dearest:.1f} times dearer at ten times the size")
+    sys.exit(dearest > _DEAREST)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnftools._budget import UNLIMITED, Budget, check_time
+from cnftools._decomposition.decompose import decompose
+from cnftools._decomposition.depths import depths_in
+from cnftools._decomposition.graph import primal_graph
 from cnftools._formula.formula import Formula
 from cnftools._formula.roles import COUNTED, DEFINED, roles_of
 from cnftools._formula.rows import Rows, Variables
@@ -26,7 +29,6 @@ from counters._exact.arithmetic.reals import to_limbs
 from counters._exact.arithmetic.tally import ZERO, Tally, tally_of
 from counters._exact.arithmetic.weights import IntegerWeights
 from counters._exact.cache import Cache, Shards, new_shards
-from counters._exact.decomposition import Decomposition, decomposition
 from counters._exact.leaves.small_component import new_masks
 from counters._exact.leaves.table import SLOT_BYTES, Table, share
 from counters._exact.parts.blocking import list_partners
@@ -62,7 +64,6 @@ class ExactCounter:
         self._weights = IntegerWeights(formula)
         self.may_round = self._weights.precision > 0
         self._hash_bits, self._allowed_delta = options.hash_bits, options.cache_delta
-        self.tree: Decomposition | None = None
         self._constraints, self.whole = _constraints_and_root(formula)
         self.state = self._new_state()
         self._is_started = self._is_refuted = self._is_broken = False
@@ -114,18 +115,16 @@ class ExactCounter:
         )
 
     def _decompose(self) -> None:
-        formula = self.formula
-        rows = formula.clauses + formula.xors
-        self.tree = decomposition(
-            rows, formula.num_vars, _DECOMPOSITION_STEPS, self._seed % 1009, self._retry_steps
-        )
-        if self.tree:
-            # The narrower the decomposition for its size, the more it overrules the other scores.
-            depths, size = self.tree.depths, formula.num_vars
-            weight = _DEPTH_WEIGHT * math.exp(min(size / max(self.tree.width, 1), 20)) / size
-            scores = min(weight, _HEAVIEST_DEPTH) * (1 - depths / max(depths.max(), 1))
-            self.state.heuristics.depth_scores.assign(scores)
-            self.state.heuristics.is_narrow = size >= _NARROW * self.tree.width
+        size = self.formula.num_vars
+        if not size:
+            return
+        tree = decompose(primal_graph(self.formula), self._retry_steps, self._seed % 1009)
+        # The narrower the decomposition for its size, the more it overrules the other scores.
+        depths = depths_in(tree)[: size + 1]
+        weight = _DEPTH_WEIGHT * math.exp(min(size / max(tree.width, 1), 20)) / size
+        scores = min(weight, _HEAVIEST_DEPTH) * (1 - depths / max(depths.max(), 1))
+        self.state.heuristics.depth_scores.assign(scores)
+        self.state.heuristics.is_narrow = size >= _NARROW * tree.width
 
     def _use_new_cache(self) -> None:
         """With t keys the chance of any collision is below t^2 / 2^(bits + 1)."""

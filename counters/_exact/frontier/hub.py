@@ -12,13 +12,15 @@ from typing import Any
 import numpy as np
 
 from cnftools._budget import UNLIMITED, Budget, check_time
+from cnftools._decomposition.decompose import decompose
+from cnftools._decomposition.depths import depths_in
+from cnftools._decomposition.graph import graph_of
 from cnftools._formula.formula import Formula, has_empty_clause, literal_count
 from cnftools._formula.roles import HIDDEN, roles_of
 from cnftools._formula.rows import Mask, Rows, Variables
 from cnftools._formula.variables import used_mask, variables_in
 from cnftools._structures.graphs import row_components
 from counters._exact.arithmetic.weights import IntegerWeights
-from counters._exact.decomposition import decomposition
 from counters._exact.frontier.layers import new_layers, next_layer
 from counters._exact.frontier.order import narrow_order
 from counters._exact.frontier.spoke import Pairs, Spoke, Table
@@ -67,7 +69,7 @@ class Hub:
         if is_trivial or self.tree_steps > _MOST_TREE_STEPS:
             return
         rows = formula.clauses + formula.xors
-        in_hub = _find_hub(rows, self._is_counted & used_mask(formula), self.tree_steps)
+        in_hub = _find_hub(rows, self._is_counted & used_mask(formula))
         yield self.tree_steps
         if in_hub is None or (weights := IntegerWeights(formula)).is_complex:
             return
@@ -146,12 +148,12 @@ def _in_binary(total: int | decimal.Decimal) -> tuple[int, int]:
     return int(total / decimal.Decimal(2) ** exponent), exponent
 
 
-def _find_hub(rows: Rows, may_join: Mask, steps: int) -> Mask | None:
+def _find_hub(rows: Rows, may_join: Mask) -> Mask | None:
     """Of the centre of a tree decomposition, the variables that several parts have."""
-    tree = decomposition(rows, len(may_join) - 1, steps, 0, 0)
-    if not tree or tree.width > _WIDEST_TREE:
+    tree = decompose(graph_of(rows, len(may_join) - 1))
+    if tree.width > _WIDEST_TREE:
         return None
-    centre = (tree.depths == 0) & may_join
+    centre = (depths_in(tree)[: len(may_join)] == 0) & may_join
     parts = _parts_of(rows, centre)[rows.owners()]
     meetings = np.unique(np.stack([np.abs(rows.literals), parts])[:, parts > 0], axis=1)
     in_hub: Mask = centre & (np.bincount(meetings[0], minlength=len(centre)) > 1)
