@@ -108,6 +108,7 @@ def models(file: str, output: str, time_limit: float | None, **options: Any) -> 
     default=DEFAULT_SAMPLES,
     help="Samples to estimate from.",
 )
+@click.option("--counts", is_flag=True, help="Give each variable's exact count, not its share.")
 @json_option
 @_random_options
 @_shared_options
@@ -119,8 +120,9 @@ def marginals(
         formula = read_formula(file)
         with activity("marginals"):
             result = counters.marginals(formula, **options)
-    as_text = text.marginals_json if as_json else text.marginals_text
-    write_text(as_text(result, formula.names), output)
+            as_text = text.marginals_json if as_json else text.marginals_text
+            answer = as_text(result, formula.names)
+    write_text(answer, output)
 
 
 @command("barbet compile formula.cnf -o formula.nnf")

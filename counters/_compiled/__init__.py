@@ -1,5 +1,6 @@
 """Circuits that the exact search records, and the questions that they answer.
 
-Start at `circuit`. `recorder` and `merging` make the nodes, `values` and `recount` count them, and
-`draws`, `shares` and `nnf` read those. `scope` ties them to the user's variables.
+Start at `circuit`. `recorder` and `merging` make the nodes. `values`, `recount` and `total` count
+them with a `calculator`, and `draws`, `shares` and `nnf` read those. `scope` ties them to the
+user's variables.
 """

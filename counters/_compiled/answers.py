@@ -1,7 +1,7 @@
 """What sampling, listing and marginals return, and the questions that have no answer."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -19,15 +19,21 @@ class Assignments:
     def __init__(self, variables: Variables, tables: Iterator[Mask]) -> None:
         """A table has a row for each assignment, and starts with a column for each variable."""
         self._variables = variables
-        self._tables = (table[:, : len(variables)] for table in _timed(tables, seconds_left()))
-        signed = (np.where(table, variables, -variables) for table in self._tables)
-        self._rows = (row.tolist() for table in signed for row in table)
+        self._tables: Iterator[Mask] = (
+            table[:, : len(variables)] for table in _timed(tables, seconds_left())
+        )
+        self._signed: Iterator[Variables] = iter(())  # the rest of the current table
 
     def __iter__(self) -> Iterator[list[int]]:
         return self
 
     def __next__(self) -> list[int]:
-        return list(next(self._rows))
+        while (row := next(self._signed, None)) is None:
+            self._signed = iter(np.where(next(self._tables), self._variables, -self._variables))
+        return list(row.tolist())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        raise TypeError("models are found as they are asked for: pickle or copy a list of them")
 
 
 def _timed(tables: Iterator[Mask], seconds: float) -> Iterator[Mask]:
@@ -52,15 +58,26 @@ class Samples(Assignments):
         super().__init__(variables, tables)
         self.epsilon, self.delta, self.exact = epsilon, delta, not epsilon
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Draws the samples that are left, which this and the copy then both give."""
+        begun = [row[None] > 0 for row in self._signed]
+        tables = [*begun, *self._tables]
+        self._tables = iter(tables)
+        return Samples, (self._variables, iter(tables), self.epsilon, self.delta)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Marginals:
-    """For each projected variable, the share of the count that has it true."""
+    """For each projected variable, the share of the count that has it true.
+
+    A share is 1 only if the variable is always true, and 0 only if it never is.
+    """
 
     shares: Mapping[int, Any]  # floats, or complex numbers if a weight is complex
     exact: bool
     samples: int = 0  # that an estimate rests on
     epsilon: float = 0.0  # of those samples
+    counts: Mapping[int, Any] | None = field(default=None, repr=False)  # as `Count.value`, if asked
 
 
 def natural(value: Any, name: str) -> int:

@@ -21,22 +21,24 @@ from cnftools._formula.assumptions import (
     warn_if_changed,
 )
 from cnftools._formula.formula import Formula, assemble, changed
-from cnftools._formula.rows import Variables
+from cnftools._formula.rows import RowBuffer, Rows, Variables
 from cnftools._formula.variables import variables_in
 from counters._compiled.answers import Marginals, Samples, natural, no_models, refuse_signs
+from counters._compiled.calculator import EXACT, Number
 from counters._compiled.draws import drawn_tables
 from counters._compiled.recorder import DEFAULT_MEMORY, Recorder, brief_steps, children_of
 from counters._compiled.recount import Recount
 from counters._compiled.scope import Scope, Weights, checked_formula, defined_features
-from counters._compiled.shares import shares_of
-from counters._compiled.values import Evaluation
+from counters._compiled.shares import marginals_of
+from counters._compiled.total import exact_total
+from counters._compiled.values import Evaluation, LeafWeights
 from counters._exact.arithmetic.nodes import LINEAR, Nodes
-from counters._exact.arithmetic.weights import IntegerWeights
 from counters._result import Count
 from preprocess._pipeline import preprocess as preprocessed
 
 Literals = Iterable[int | str]
 NewWeights = Mapping[int, Any] | None
+_PICKLE_VERSION = 1
 
 
 def compile(
@@ -53,7 +55,7 @@ def compile(
     """
     with limited_to(time_limit):
         circuit = circuit_of(checked_formula(formula, "compile"), assume, preprocess, memory)
-    circuit._weighed(circuit._scope.weights).recount()  # so that no first question is slow
+        circuit._weighed(circuit._scope.weights).prepare()  # so that no first question is slow
     return circuit
 
 
@@ -89,13 +91,24 @@ def compiled(
 class _Weighed:
     def __init__(self, nodes: Nodes, weights: Weights) -> None:
         self.weights, bare = weights, assemble(num_vars=nodes.leaves // 3 - 1, weights=weights)
-        self.evaluation = Evaluation(nodes, IntegerWeights(bare))
+        self.evaluation = Evaluation(nodes, LeafWeights(bare))
 
-        self._recount: Recount | None = None
+    def prepare(self) -> None:
+        """Products that may cancel are kept whole, which on a large formula only `count` repays."""
+        if not self.evaluation.weights.may_cancel:
+            _ = self._recount
 
-    def recount(self) -> Recount:
-        self._recount = self._recount or Recount(self.evaluation)
-        return self._recount
+    @functools.cached_property
+    def _recount(self) -> Recount | None:
+        rough = self.evaluation
+        if rough.weights.precision:
+            return Recount(rough)
+        return Recount(rough.with_limbs(EXACT)) if rough.has_short_counts() else None
+
+    def total(self, literals: Variables) -> Number:
+        if self._recount:
+            return self._recount.total(literals)
+        return exact_total(self.evaluation.assuming(literals))
 
 
 class Circuit:
@@ -116,12 +129,33 @@ class Circuit:
     def __repr__(self) -> str:
         return f"<Circuit: {len(self._scope.shown)} variables, {len(self._nodes.kinds)} nodes>"
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Only the nodes: their counts are quick to work out again."""
+        nodes, rows = self._nodes, children_of(self._nodes)
+        return {
+            "version": _PICKLE_VERSION,
+            "scope": self._scope,
+            "delta": self._delta,
+            "leaves": nodes.leaves,
+            "children": (rows.literals, rows.offsets),
+            "vectors": {
+                name: getattr(nodes, name).array() for name in ("kinds", "places", "systems")
+            },
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state["version"] != _PICKLE_VERSION:
+            raise BarbetError("a later release of Barbet pickled this circuit: compile it again")
+        children = RowBuffer.copying(Rows(*state["children"]))
+        nodes = Nodes(leaves=state["leaves"], children=children, **state["vectors"])
+        Circuit.__init__(self, state["scope"], nodes, state["delta"])
+
     def count(self, *, assume: Literals = (), weights: NewWeights = None) -> Count:
         start, chosen = time.perf_counter(), self._weights(weights)
         literals = self._literals(assume)
         weighed = self._weighed(chosen)
-        mantissa, exponent, _ = weighed.recount().total(literals)
-        has_models = mantissa or (chosen and self._unweighted.recount().total(literals).mantissa)
+        mantissa, exponent, _ = weighed.total(literals)
+        has_models = mantissa or (chosen and self._unweighted.total(literals).mantissa)
         return Count(
             value=weighed.evaluation.weights.count(mantissa, exponent),
             exact=True,
@@ -132,10 +166,11 @@ class Circuit:
             seconds=time.perf_counter() - start,
         )
 
-    def marginals(self, *, assume: Literals = (), weights: NewWeights = None) -> Marginals:
-        shown = self._scope.shown.tolist()
-        shares = shares_of(self._with_models(assume, self._weights(weights)), len(shown))
-        return Marginals(shares=dict(zip(shown, shares, strict=True)), exact=True)
+    def marginals(
+        self, *, assume: Literals = (), weights: NewWeights = None, counts: bool = False
+    ) -> Marginals:
+        rough = self._weighed(self._weights(weights)).evaluation.assuming(self._literals(assume))
+        return marginals_of(rough, self._scope.shown.tolist(), bool(counts))
 
     def sample(
         self, n: int, *, seed: int = 1, assume: Literals = (), weights: NewWeights = None

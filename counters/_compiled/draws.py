@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cnftools._budget import check_time
+from cnftools._budget import Budget, check_time, exhausted
 from cnftools._formula.rows import Mask, row_at
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel, popcount
 from cnftools._structures.random import Random, random_word, seeded
@@ -20,6 +20,7 @@ class _Draws(State):
     values: Values
     random: Random
     pending: Int32s
+    budget: Budget
     point: Int64s  # a bit for each column of a system
 
 
@@ -29,9 +30,10 @@ def drawn_tables(evaluation: Evaluation, count: int, seed: int) -> Iterator[Mask
     width = evaluation.values.nodes.leaves // 3
     height = 64 * (_VALUES_A_TABLE // (64 * width) + 1)
     for done in range(0, count, height):
-        check_time()
+        draws.budget = Budget()
         table = np.zeros(width * min(height, count - done), np.int8)
         _draw_rows(draws, table, width)
+        check_time()
         yield table.reshape(-1, width).view(np.bool_)
 
 
@@ -57,6 +59,7 @@ def _draw_solution(d: _Draws, index: int, table: Int8s, start: int) -> None:
         at, overlap = v.places[index] + 1 + row * (len(point) + 1), 0
         for word in range(len(point)):
             overlap ^= point[word] & v.systems[at + 1 + word]
+        d.budget.spent += len(point) >> 4
         pivot = v.systems[at] >> 1
         point[pivot >> 6] ^= ((popcount(overlap) ^ v.systems[at]) & 1) << (pivot & 63)
     for position in range(len(children)):
@@ -73,6 +76,9 @@ def _draw_rows(d: _Draws, table: Int8s, width: int) -> None:
             node = d.pending.pop()
             index = node - nodes.leaves
             children = row_at(nodes.children, index)
+            d.budget.spent += 1 + len(children)
+            if exhausted(d.budget):
+                return
             if nodes.kinds[index] == LINEAR:
                 _draw_solution(d, index, table, start)
             elif nodes.kinds[index] == DECISION:

@@ -4,14 +4,14 @@ import threading
 
 import numpy as np
 
+from cnftools._budget import Budget
 from cnftools._formula.rows import RowBuffer, Rows, Variables, row_at
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel
+from counters._compiled.calculator import Calculator, Number, add, double, multiply, number_of
 from counters._compiled.recorder import children_of
 from counters._compiled.values import ONE, Evaluation, Given, Values, count_solutions, take_as_given
 from counters._exact.arithmetic.nodes import DECISION, LINEAR
-from counters._exact.arithmetic.numbers import Arithmetic, add, double, multiply
 from counters._exact.arithmetic.reals import ZERO_WORDS, copy_words, set_small, to_limbs
-from counters._exact.arithmetic.tally import ZERO, Tally, tally_of
 from counters._exact.state import BOTH_WEIGHTS
 
 _CHANGED, _RULED_OUT = 1, 2
@@ -19,7 +19,7 @@ _CHANGED, _RULED_OUT = 1, 2
 
 class _Recount(State):
     base: Values
-    arithmetic: Arithmetic
+    calculator: Calculator
     given: Given
     parents: RowBuffer  # by node
     factors: RowBuffer  # by inner node: its children, less the leaves of variables with no weight
@@ -44,7 +44,7 @@ class Recount:
         parents = leaves + owners[np.argsort(rows.literals, kind="stable")]
         self._state = _Recount(
             base=base,
-            arithmetic=evaluation.weights.new_arithmetic(),
+            calculator=evaluation.new_calculator(evaluation.limbs),
             parents=RowBuffer.reading(
                 Rows.of_lengths(parents, np.bincount(rows.literals, minlength=len(sizes)))
             ),
@@ -57,13 +57,14 @@ class Recount:
             stops=np.zeros(len(sizes)),
         )
 
-    def total(self, literals: Variables) -> Tally:
+    def total(self, literals: Variables) -> Number:
         distinct = set(literals.tolist())
         if any(-literal in distinct for literal in distinct):
-            return ZERO
+            return Number(0, 0, 0.0)
         with self._lock:
+            self._state.calculator.budget = Budget()
             _recount(self._state, np.array([*distinct], np.int32))
-            return tally_of(self._state.number.array().tolist(), True)
+            return number_of(self._state.calculator, self._state.number.array().tolist())
 
 
 @kernel
@@ -94,7 +95,7 @@ def _assume(r: _Recount, literal: int) -> None:
 
 @kernel
 def _count(r: _Recount, index: int) -> None:
-    a, kind, factors = r.arithmetic, r.base.nodes.kinds[index], row_at(r.factors, index)
+    a, kind, factors = r.calculator, r.base.nodes.kinds[index], row_at(r.factors, index)
     if kind == LINEAR:
         count_solutions(r.base, a, r.given, index, r.number)
         return

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -53,6 +54,10 @@ class Scope:
         self.numbers = np.zeros(given.num_vars + 1, np.int32)  # 0 outside the projection
         self.numbers[self.variables] = np.arange(1, len(self.variables) + 1)
         self.weights = self.renumbered(given.weights)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        defined = self.variables[len(counted_variables(self.given)) :]
+        return Scope, (self.given, self.preprocess, defined)
 
     def renumbered(self, weights: Weights) -> dict[int, Weight]:
         return {

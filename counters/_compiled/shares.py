@@ -1,37 +1,44 @@
 """Every variable's share of the count, in one pass from the root down.
 
 A node's context is what the count gains for each unit of the node's own. It takes no division, so
-it is right where weights cancel.
+it is right where weights cancel. A share depends only on its variable's component, so each of the
+root's children starts with a context of 1.
 """
 
 import itertools
-import math
+from typing import Any
 
-from cnftools._budget import Budget, check_time, exhausted
-from cnftools._complex import Complex
+from cnftools._budget import check_time
 from cnftools._formula.rows import row_at
 from cnftools._kernels import Int32s, Int64s, Lists, Span, State, entry, kernel
 from cnftools._structures.gf2 import Echelon, next_column
-from counters._compiled.values import (
-    ONE,
-    ZERO,
-    Evaluation,
-    Values,
-    times_value,
-    unpack_system,
+from counters._compiled.answers import Marginals, no_models
+from counters._compiled.calculator import (
+    EXACT,
+    FINE,
+    ROUGH,
+    Calculator,
+    add,
+    double,
+    multiply,
+    number_of,
+    spend,
 )
+from counters._compiled.quotients import count_in_whole, share_of
+from counters._compiled.total import load_stored, store
+from counters._compiled.values import ONE, ZERO, Evaluation, Values, times_value, unpack_system
 from counters._exact.arithmetic.nodes import DECISION, LINEAR
-from counters._exact.arithmetic.numbers import Arithmetic, add, double, multiply
 from counters._exact.arithmetic.reals import ZERO_WORDS, set_small
-from counters._exact.arithmetic.tally import Tally, tally_of
-from counters._exact.state import BOTH_WEIGHTS, TRUE_WEIGHT
+from counters._exact.state import BOTH_WEIGHTS, FALSE_WEIGHT, TRUE_WEIGHT
+
+_TOLERANCE = 2.0**-85  # a weighted count is rounded from 24 digits
 
 
 class _Pass(State):
     values: Values
-    arithmetic: Arithmetic
-    contexts: Lists  # by node; empty for 0
-    doubled: Lists  # by variable: twice the count of its true literal
+    calculator: Calculator
+    contexts: Lists  # by node
+    doubled: Lists  # by leaf: twice its count in its component
     system: Echelon
     context: Int64s
     term: Int64s
@@ -39,61 +46,62 @@ class _Pass(State):
     before: Int64s  # the context times the children before each one
     before_starts: Int64s
     after: Int64s
-    words: Int64s
+    words: Int32s  # for each variable, the lengths of its three counts and then those
     starts: Int64s
-    budget: Budget
 
 
-def shares_of(evaluation: Evaluation, variables: int) -> list[complex] | list[float]:
-    """Of the variables from 1 to this one. The count must not be 0."""
-    arithmetic = evaluation.weights.new_arithmetic(may_round=True)  # a share is only a double
-    p = _Pass(values=evaluation.values, arithmetic=arithmetic, budget=Budget())
-    _pass_down(p, variables)
-    check_time()
-    words, total = p.words.take().tolist(), evaluation.total()
-    doubled = total._replace(exponent=total.exponent + 1)
-    bounds = itertools.pairwise(p.starts.take().tolist())
-    parts = (tally_of(words[start:stop], True) for start, stop in bounds)
-    shares = [_ratio(part, doubled) for part in parts]
-    return shares if evaluation.weights.is_complex else [share.real for share in shares]
+def marginals_of(rough: Evaluation, shown: list[int], with_counts: bool) -> Marginals:
+    """The circuit's variables from 1 on are those `shown`. Raises if the count is 0."""
+    weights = rough.weights
+    is_weighted = bool(weights.pairs)
+    needs_all_digits = with_counts and (weights.is_complex or not is_weighted)
+    for limbs in [EXACT] if needs_all_digits else [ROUGH, FINE, EXACT]:
+        evaluation = rough.with_limbs(limbs)
+        if not (total := evaluation.total()).mantissa:
+            raise no_models(is_weighted)
+        if total.error < _TOLERANCE and (found := _marginals(evaluation, shown, with_counts)):
+            return found
+    raise AssertionError("exact counts have no error")
 
 
-def _ratio(part: Tally, whole: Tally) -> complex:
-    low = min(part.exponent, whole.exponent)
-    above, below = part.mantissa << part.exponent - low, whole.mantissa << whole.exponent - low
-    if isinstance(below, Complex):
-        conjugate = Complex(below.real, -below.imag)
-        above, below = above * conjugate, below * conjugate
-    return complex(_quotient(above.real, below.real), _quotient(above.imag, below.real))
-
-
-def _quotient(above: int, below: int) -> float:
-    try:
-        return above / below + 0.0
-    except OverflowError:  # weights that cancel can leave almost nothing of the count
-        return math.inf if (above > 0) == (below > 0) else -math.inf
-
-
-@kernel
-def _load(number: Int64s, stored: Int32s) -> None:
-    number.clear()
-    for word in stored:
-        number.append(word)
-    number.grow(ZERO_WORDS, 0)
+def _marginals(evaluation: Evaluation, shown: list[int], with_counts: bool) -> Marginals | None:
+    """None if too much has cancelled for the evaluation's limbs."""
+    p = _Pass(values=evaluation.values, calculator=evaluation.new_calculator(evaluation.limbs))
+    _pass_down(p, len(shown))
+    if evaluation.values.calculator.is_lost:
+        return None
+    words, count_of = p.words.take(), count_in_whole(evaluation)
+    known: dict[bytes, tuple[Any, Any]] = {}  # many variables are alike
+    shares, counts = {}, {}
+    for variable, (start, stop) in zip(
+        shown, itertools.pairwise(p.starts.take().tolist()), strict=True
+    ):
+        if (key := words[start:stop].tobytes()) not in known:
+            check_time()
+            row = words[start:stop].tolist()
+            bounds = itertools.pairwise(itertools.accumulate(row[:3], initial=3))
+            true, false, both = (number_of(p.calculator, row[low:high]) for low, high in bounds)
+            if max(true.error, false.error, both.error) >= _TOLERANCE:
+                return None
+            share = share_of(true, false, both)
+            known[key] = (
+                share if evaluation.weights.is_complex else share.real,
+                count_of(true, both) if with_counts else None,
+            )
+        shares[variable], counts[variable] = known[key]
+    return Marginals(shares=shares, exact=True, counts=counts if with_counts else None)
 
 
 @kernel
 def _add_to(p: _Pass, stored: Int32s, number: Int64s) -> None:
-    _load(p.total, stored)
-    add(p.arithmetic, p.total, number)
-    stored.clear()
-    for word in p.total:
-        stored.append(word)
+    load_stored(p.total, stored)
+    add(p.calculator, p.total, number)
+    store(stored, p.total)
 
 
 @kernel
 def _pass_through_product(p: _Pass, children: Span) -> None:
-    v, a = p.values, p.arithmetic
+    v, a = p.values, p.calculator
     p.before.clear()
     p.before_starts.clear()
     for child in children:
@@ -122,40 +130,50 @@ def _pass_through_system(p: _Pass, index: int) -> None:
     """A variable is true in half of the solutions, unless a row fixes it."""
     v, system = p.values, p.system
     first, children = unpack_system(v, index, system), row_at(v.nodes.children, index)
-    times_value(v, p.arithmetic, p.context, v.nodes.leaves + index)
+    times_value(v, p.calculator, p.context, v.nodes.leaves + index)
     for position in range(len(children)):
         row = system.pivot_rows[first + position]
         is_fixed = row >= 0 and next_column(system, row, first + position) < 0
-        for _ in range(2 * system.odd[row] if is_fixed else 1):
-            _add_to(p, p.doubled[children[position] // 3], p.context)
+        leaf = children[position] - BOTH_WEIGHTS
+        for half in range(2):
+            is_true = system.odd[row] if is_fixed else half
+            _add_to(p, p.doubled[leaf + (TRUE_WEIGHT if is_true else FALSE_WEIGHT)], p.context)
 
 
 @kernel
-def _write_doubled_count(p: _Pass, variable: int) -> None:
-    _load(p.context, p.contexts[3 * variable + TRUE_WEIGHT])
-    _load(p.term, p.contexts[3 * variable + BOTH_WEIGHTS])
-    add(p.arithmetic, p.context, p.term)
-    times_value(p.values, p.arithmetic, p.context, 3 * variable + TRUE_WEIGHT)
-    double(p.arithmetic, p.context, 1)
-    _add_to(p, p.doubled[variable], p.context)
-    for word in p.doubled[variable]:
-        p.words.append(word)
+def _write_doubled_counts(p: _Pass, variable: int) -> None:
+    either = 3 * variable + BOTH_WEIGHTS
+    for leaf in range(3 * variable, either):
+        load_stored(p.context, p.contexts[leaf])
+        load_stored(p.term, p.contexts[either])
+        add(p.calculator, p.context, p.term)
+        times_value(p.values, p.calculator, p.context, leaf)
+        double(p.calculator, p.context, 1)
+        _add_to(p, p.doubled[leaf], p.context)
+        load_stored(p.context, p.doubled[leaf])
+        _add_to(p, p.doubled[either], p.context)
+    for leaf in range(3 * variable, either + 1):
+        p.words.append(len(p.doubled[leaf]))
+    for leaf in range(3 * variable, either + 1):
+        for word in p.doubled[leaf]:
+            p.words.append(word)
+        p.doubled[leaf].free()
+        p.contexts[leaf].free()
     p.starts.append(len(p.words))
 
 
 @entry
 def _pass_down(p: _Pass, variables: int) -> None:
-    v, nodes = p.values, p.values.nodes
+    v, nodes, root = p.values, p.values.nodes, len(p.values.nodes.kinds) - 1
     p.contexts.grow(len(v.sizes), 0)
-    p.doubled.grow(nodes.leaves // 3, 0)
+    p.doubled.grow(nodes.leaves, 0)
     set_small(p.context, 1)
-    _add_to(p, p.contexts[len(v.sizes) - 1], p.context)
-    for index in range(len(nodes.kinds) - 1, -1, -1):
-        p.budget.spent += 1 + len(p.context)
-        if exhausted(p.budget):
-            return
+    for child in row_at(nodes.children, root):
+        store(p.contexts[child], p.context)
+    for index in range(root - 1, -1, -1):
+        spend(p.calculator, 0)
         node, children = nodes.leaves + index, row_at(nodes.children, index)
-        _load(p.context, p.contexts[node])
+        load_stored(p.context, p.contexts[node])
         p.contexts[node].free()
         if len(p.context) == ZERO_WORDS:
             continue
@@ -168,4 +186,4 @@ def _pass_down(p: _Pass, variables: int) -> None:
             _pass_through_system(p, index)
     p.starts.append(0)
     for variable in range(1, variables + 1):
-        _write_doubled_count(p, variable)
+        _write_doubled_counts(p, variable)

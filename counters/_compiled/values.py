@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cnftools._budget import poll_signals
-from cnftools._formula.formula import NO_VARIABLES
+from cnftools._complex import are_chances
+from cnftools._formula.formula import NO_VARIABLES, Formula
 from cnftools._formula.rows import Variables, row_at
 from cnftools._kernels import Int8s, Int32s, Int64s, Span, State, entry, kernel
 from cnftools._structures.gf2 import (
@@ -13,16 +13,26 @@ from cnftools._structures.gf2 import (
     pack_echelon,
     unpack_echelon,
 )
+from counters._compiled.calculator import (
+    ROUGH,
+    Calculator,
+    Number,
+    add,
+    double,
+    multiply,
+    new_calculator,
+    number_of,
+    spend,
+)
 from counters._exact.arithmetic.nodes import DECISION, LINEAR, Nodes
-from counters._exact.arithmetic.numbers import Arithmetic, add, double, multiply
 from counters._exact.arithmetic.reals import ZERO_WORDS, copy_words, set_small
-from counters._exact.arithmetic.tally import Tally, tally_of
 from counters._exact.arithmetic.weights import IntegerWeights
 from counters._exact.state import BOTH_WEIGHTS, FALSE_WEIGHT, TRUE_WEIGHT
 
 ZERO, ONE, TWO, OTHER = range(4)
 _NOT_TRUE, _NOT_FALSE = 1 << TRUE_WEIGHT, 1 << FALSE_WEIGHT
 _MOST_WORDS = 1 << 28
+_FEW_WORDS, _FEW_WORDS_A_NODE = 1 << 22, 32
 
 
 class Given(State):
@@ -35,7 +45,7 @@ class Given(State):
 
 class Values(State):
     nodes: Nodes
-    arithmetic: Arithmetic
+    calculator: Calculator
     words: Int64s
     starts: Int64s  # by node, leaves too
     sizes: Int8s  # by node: most factors need no multiplication
@@ -46,21 +56,56 @@ class Values(State):
     term: Int64s
 
 
+class LeafWeights(IntegerWeights):
+    def __init__(self, formula: Formula) -> None:
+        super().__init__(formula)
+        self.may_cancel = not are_chances(formula.weights.values())
+        self.packed = np.array(self.words, np.int64)
+
+
 class Evaluation:
     """It never changes, so threads and unfinished streams of samples may share it."""
 
     def __init__(
-        self, nodes: Nodes, weights: IntegerWeights, assumed: Variables = NO_VARIABLES
+        self,
+        nodes: Nodes,
+        weights: LeafWeights,
+        limbs: int = ROUGH,
+        assumed: Variables = NO_VARIABLES,
     ) -> None:
-        self.weights = weights
-        self.values = Values(nodes=nodes, arithmetic=weights.new_arithmetic())
-        _evaluate(self.values, np.array(weights.words, np.int64), weights.starts, assumed)
+        self.weights, self.limbs, self._assumed = weights, limbs, assumed
+        self.values = Values(nodes=nodes, calculator=self.new_calculator(limbs))
+        _evaluate(self.values, weights.packed, weights.starts, assumed)
+
+    def new_calculator(self, limbs: int) -> Calculator:
+        return new_calculator(limbs, self.weights.is_complex, self.weights.may_cancel)
 
     def assuming(self, literals: Variables) -> "Evaluation":
-        return Evaluation(self.values.nodes, self.weights, literals) if len(literals) else self
+        if not len(literals):
+            return self
+        return Evaluation(self.values.nodes, self.weights, self.limbs, literals)
 
-    def total(self) -> Tally:
-        return tally_of(self.values.number.array().tolist(), True)
+    def with_limbs(self, limbs: int) -> "Evaluation":
+        if limbs == self.limbs:
+            return self
+        return Evaluation(self.values.nodes, self.weights, limbs, self._assumed)
+
+    def total(self) -> Number:
+        return number_of(self.values.calculator, self.values.number.array().tolist())
+
+    def has_short_counts(self) -> bool:
+        """Whether the exact counts of all nodes would take little room."""
+        return _limbs_left_out(self.values) <= _FEW_WORDS + _FEW_WORDS_A_NODE * len(
+            self.values.sizes
+        )
+
+
+@entry
+def _limbs_left_out(v: Values) -> int:
+    limbs = 0
+    for node in range(len(v.sizes)):
+        limbs += v.words[v.starts[node] + 1]
+    return limbs
 
 
 @kernel
@@ -69,7 +114,7 @@ def load_value(v: Values, node: int, number: Int64s) -> None:
 
 
 @kernel
-def times_value(v: Values, a: Arithmetic, number: Int64s, node: int) -> None:
+def times_value(v: Values, a: Calculator, number: Int64s, node: int) -> None:
     if v.sizes[node] != ONE:
         multiply(a, number, v.words, v.starts[node], v.starts[node + 1])
 
@@ -122,8 +167,8 @@ def _product(v: Values, children: Span) -> None:
     set_small(v.number, 1)
     for child in children:
         if v.sizes[child] == OTHER:
-            times_value(v, v.arithmetic, v.number, child)
-    double(v.arithmetic, v.number, twos)
+            times_value(v, v.calculator, v.number, child)
+    double(v.calculator, v.number, twos)
 
 
 @kernel
@@ -131,21 +176,23 @@ def _sum(v: Values, children: Span) -> None:
     set_small(v.number, 0)
     for child in children:
         load_value(v, child, v.term)
-        add(v.arithmetic, v.number, v.term)
+        add(v.calculator, v.number, v.term)
 
 
 @kernel
-def count_solutions(v: Values, a: Arithmetic, given: Given, index: int, number: Int64s) -> None:
+def count_solutions(v: Values, a: Calculator, given: Given, index: int, number: Int64s) -> None:
     """Of a linear node. A variable's two weights are equal here, unless one is ruled out."""
     nodes, children, is_solvable = v.nodes, row_at(v.nodes.children, index), True
     first, system = nodes.systems[nodes.places[index]], given.system
     unpack_echelon(system, first + len(children), nodes.systems, nodes.places[index] + 1)
+    spend(a, len(system.bits))
     set_small(number, 1)
     for position in range(len(children)):
         variable = children[position] // 3
         is_false = given.ruled_out[variable] & _NOT_TRUE != 0
         times_value(v, a, number, 3 * variable + is_false)
         if given.ruled_out[variable]:
+            spend(a, len(system.bits))
             given.column.clear()
             given.column.append(first + position)
             is_solvable &= insert_row(system, given.column.whole(), not is_false) != CONTRADICTORY
@@ -173,11 +220,11 @@ def _evaluate(v: Values, weights: Int64s, starts: Int64s, assumed: Int32s) -> No
             _weigh_leaf(v, weights, starts, variable, which)
             _append_value(v)
     for index in range(len(nodes.kinds)):
-        poll_signals(index + 1)
+        spend(v.calculator, 0)
         children, kind = row_at(nodes.children, index), nodes.kinds[index]
         v.places.append(len(v.systems))
         if kind == LINEAR:
-            count_solutions(v, v.arithmetic, v.given, index, v.number)
+            count_solutions(v, v.calculator, v.given, index, v.number)
             pack_echelon(v.given.system, 0, v.systems)
         elif kind == DECISION:
             _sum(v, children)

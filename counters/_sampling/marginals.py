@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cnftools._arguments import choice
 from cnftools._budget import UNLIMITED
@@ -25,6 +26,7 @@ _STEPS = 300_000_000
 def marginals(
     formula: Formula,
     *,
+    counts: bool = False,
     method: str = "auto",
     samples: int = DEFAULT_SAMPLES,
     seed: int = 1,
@@ -33,17 +35,22 @@ def marginals(
     time_limit: float | None = None,
     preprocess: bool = True,
 ) -> Marginals:
-    """Each projected variable's share of the count. Raises `BarbetError` if the count is 0."""
+    """Each projected variable's share of the count. Raises `BarbetError` if the count is 0.
+
+    With `counts` the result has each variable's own count too, and is never an estimate.
+    """
     method = choice(method, "method", WAYS)
+    if counts and method == "samples":
+        raise BarbetError("counts are exact, so they cannot come from the method 'samples'")
     if not (samples := natural(samples, "samples")):
         raise BarbetError("an estimate needs at least one sample")
     with limited_to(time_limit):
         scope = Scope(assuming(checked_formula(formula, "marginals"), assume), preprocess)
-        may_estimate = method != "exact" and are_chances(scope.weights.values())
+        may_estimate = method != "exact" and not counts and are_chances(scope.weights.values())
         try:
             steps = _STEPS if may_estimate else UNLIMITED
             if method != "samples" and (circuit := compiled(scope, steps, DEFAULT_MEMORY)):
-                return circuit.marginals()
+                return circuit.marginals(counts=counts)
         except MemoryError:
             if not may_estimate:
                 raise
@@ -51,5 +58,17 @@ def marginals(
         drawn = Sampling(scope, samples, seed, jobs).by("auto")
         for table in drawn._tables:
             true += table.sum(axis=0)
-    shares = dict(zip(scope.shown.tolist(), (true / samples).tolist(), strict=True))
+        estimates = _estimates(scope, true, samples).tolist()
+    shares = dict(zip(scope.shown.tolist(), estimates, strict=True))
     return Marginals(shares=shares, exact=False, samples=samples, epsilon=drawn.epsilon)
+
+
+def _estimates(scope: Scope, true: NDArray[np.int64], samples: int) -> NDArray[np.float64]:
+    """A value that no sample has counts as half a sample, unless it is proved impossible."""
+    from counters._sampling.backbone import proved_impossible
+
+    constant = np.flatnonzero((true == 0) | (true == samples))
+    unseen = np.where(true[constant] == 0, constant + 1, -constant - 1).astype(np.int32)
+    halves = np.zeros(len(true))
+    halves[constant] = np.sign(unseen) * ~proved_impossible(scope, unseen) / 2
+    return (true + halves) / samples

@@ -16,8 +16,7 @@ from counters._compiled.answers import Samples, natural, no_models, refuse_signs
 from counters._compiled.draws import drawn_tables
 from counters._compiled.recorder import Recorder, brief_steps
 from counters._compiled.scope import Scope, checked_formula
-from counters._compiled.values import Evaluation
-from counters._exact.arithmetic.weights import IntegerWeights
+from counters._compiled.values import Evaluation, LeafWeights
 from counters._result import AnsweredError
 from preprocess._pipeline import preprocess as preprocessed
 
@@ -76,7 +75,7 @@ class Sampling:
     def _record(self, steps: int) -> None:
         recorder = self._recorder
         if recorder and not self._evaluation and (nodes := recorder.record(steps)):
-            self._evaluation = Evaluation(nodes, IntegerWeights(recorder.formula))
+            self._evaluation = Evaluation(nodes, LeafWeights(recorder.formula))
 
     def _records(self, steps: int) -> bool:
         try:
