@@ -9,12 +9,16 @@ from barbet._linear import with_encoded_xors
 from cnftools._budget import check_time, seconds_left
 from cnftools._budget import time_limit as limited_to
 from cnftools._formula.assumptions import assuming
-from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, literal_count
-from cnftools._formula.rows import Variables
-from cnftools._formula.variables import used_mask, variables_in
+from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, changed, literal_count
+from cnftools._formula.rows import NO_ROWS, Rows, Variables
+from cnftools._formula.variables import mask_of, used_mask, variables_in
+from cnftools._formula.xor_clauses import DEFAULT_CUT
 from cnftools._sat.oracles.cdcl import Cdcl, values_of
 from cnftools._sat.oracles.cryptominisat import CryptoMiniSat
 from cnftools._sat.oracles.oracle import Oracle, checked_model
+from cnftools._sat.search import settle
+from cnftools._sat.xor_plan import long_xor_literals
+from cnftools._strict_time import strict_time
 from counters._options import check_oracle
 from preprocess._extend import carried_back
 from preprocess._inprocess import inprocess
@@ -23,6 +27,7 @@ from preprocess._stages import Stages
 
 _EARLY_STEPS, _EARLY_STEPS_A_LITERAL = 500_000, 10
 _FIRST_CONFLICTS = 5000
+_MOST_BLASTED = 100_000  # literals of long XORs
 
 
 def solve(
@@ -40,14 +45,56 @@ def solve(
     formula = assuming(formula, assume)
     with limited_to(time_limit):
         bare = assemble(num_vars=formula.num_vars, clauses=formula.clauses, xors=formula.xors)
-        steps = _EARLY_STEPS + _EARLY_STEPS_A_LITERAL * literal_count(bare)
-        solver: Oracle = Cdcl(bare, steps) if oracle == "bird" else CryptoMiniSat(bare)
+        if oracle == "bird" and (eliminated := _clauses_then_xors(bare)):
+            return list(checked_model(formula, eliminated).tolist())
+        solver: Oracle = _brief_solver(bare) if oracle == "bird" else CryptoMiniSat(bare)
         outcome = solver.solve()
         if outcome is None:
             check_time()
             completer = _solver_with_model(bare)
             outcome, solver = completer is not None, completer or solver
         return list(checked_model(formula, solver).tolist()) if outcome else None
+
+
+def _clauses_then_xors(formula: Formula) -> Cdcl | None:
+    """A solver with a model, if the XORs can be met by what one model of the clauses leaves free.
+
+    A conflict on a huge matrix costs a pass over it, and teaches next to nothing.
+    """
+    if long_xor_literals(formula) <= _MOST_BLASTED or not len(formula.clauses):
+        return None
+    clauses = changed(formula, xors=NO_ROWS)
+    if not (oracle := _brief_solver(clauses)).solve():
+        return None
+    needed = _satisfying(formula.clauses, checked_model(clauses, oracle))
+    oracle = _brief_solver(changed(formula, clauses=Rows.of_table(needed[:, None])))
+    return oracle if oracle.solve() else None
+
+
+def _satisfying(clauses: Rows, model: Variables) -> Variables:
+    """Few of the model's literals: each clause's only true one, and then the others' first."""
+    is_true = model[np.abs(clauses.literals) - 1] == clauses.literals
+    literals, owners = clauses.literals[is_true], clauses.owners()[is_true]
+    is_needed = mask_of(len(model), literals[np.bincount(owners)[owners] == 1])
+    is_met = np.bincount(owners, is_needed[np.abs(literals)]) > 0
+    is_first = np.diff(owners, prepend=-1) > 0
+    is_needed[np.abs(literals[is_first & ~is_met[owners]])] = True
+    return model[is_needed[1:]]
+
+
+def _brief_solver(formula: Formula) -> Cdcl:
+    """Where long XORs are most of the formula, elimination does most of the work, at any cost."""
+    steps, long = (
+        _EARLY_STEPS + _EARLY_STEPS_A_LITERAL * literal_count(formula),
+        long_xor_literals(formula),
+    )
+    if long <= len(formula.clauses.literals):
+        return Cdcl(formula, steps)
+    oracle = Cdcl(formula, steps, any_matrix=True)
+    with strict_time():
+        settle(oracle.solver)
+    oracle.solver.budget.spent = 0
+    return oracle
 
 
 def _solver_with_model(formula: Formula) -> Oracle | None:
@@ -68,7 +115,8 @@ def _solver_with_model(formula: Formula) -> Oracle | None:
     while has_model and stage:
         literals, stage = checked_model(chain[stage], solver), stage - 1
         solver = Cdcl(chain[stage], any_matrix=True)
-        has_model = carried_back(solver, chain[stage], chain[stage + 1], literals)
+        with strict_time():
+            has_model = carried_back(solver, chain[stage], chain[stage + 1], literals)
     if not has_model:
         check_time()
         raise AssertionError("a model was lost in preprocessing: please report this bug")
@@ -88,7 +136,8 @@ def _partial_model(circuit: Formula, reduced: Formula) -> tuple[int, Variables] 
             return inprocess(formula)
 
         take_turn()
-        bird = Bird(NO_VARIABLES, Inprocessing(simplify, _FIRST_CONFLICTS))
+        cut = DEFAULT_CUT if long_xor_literals(reduced) <= _MOST_BLASTED else None
+        bird = Bird(NO_VARIABLES, Inprocessing(simplify, _FIRST_CONFLICTS, cut))
         solver, last = bird.run(bird.solver_for(reduced), lambda: reduced, 1)
         if not bird.enumeration.found:
             return None

@@ -6,9 +6,9 @@ With the columns outside the projection first, each row whose pivot is projected
 projected variables alone. Their number is rank A less the rank of A's other columns.
 """
 
-from cnftools._budget import poll_signals
+from cnftools._budget import exhausted
 from cnftools._formula.roles import COUNTED, WEIGHTED
-from cnftools._kernels import Span, kernel
+from cnftools._kernels import Span, clock, kernel
 from cnftools._structures.gf2 import CONTRADICTORY, insert_row, reset_echelon
 from cnftools._structures.sorting import sort_keys
 from counters._exact.arithmetic.nodes import end_linear, times_node
@@ -27,6 +27,7 @@ from counters._exact.state import (
 )
 
 _LARGEST_MATRIX, _LARGEST_FORM = 1 << 32, 1 << 15  # bits; variables
+_LONG_LEAF = 1 << 20  # steps
 
 
 @kernel
@@ -77,6 +78,15 @@ def _record(c: Counter, variables: Span, first_column: int) -> None:
 
 
 @kernel
+def _is_consistent_with(c: Counter, row: Span, odd: bool, start: int) -> bool:
+    """A leaf cannot be paused, so one that began long ago ends the search at the time limit."""
+    budget = c.system.budget
+    if exhausted(budget) and budget.spent - start > _LONG_LEAF and clock() > budget.deadline:
+        raise TimeoutError("the time limit passed with no result")
+    return insert_row(c.system, row, odd) != CONTRADICTORY
+
+
+@kernel
 def count_by_ranks(c: Counter, component: Component) -> bool:
     """Multiply the count into the product, or return False if there is no solution."""
     variables, columns, row, projected = (
@@ -97,14 +107,14 @@ def count_by_ranks(c: Counter, component: Component) -> bool:
         if c.has_weights[variable] and c.arithmetic.kind != NODE:
             weigh(c, variable, FALSE_WEIGHT)
     reset_echelon(c.system, len(variables))
+    start = c.system.budget.spent
     for at in range(0, len(c.pairs), 2):
         row.clear()
         row.append(columns[c.pairs[at] >> 33])
         row.append(columns[(c.pairs[at] & 0xFFFFFFFF) >> 2])
-        if insert_row(c.system, row.whole(), not c.pairs[at] & 2) == CONTRADICTORY:
+        if not _is_consistent_with(c, row.whole(), not c.pairs[at] & 2, start):
             return False
     for name in xors_of(c, component):
-        poll_signals((len(c.system.pivots) + 1) << 8)
         row.clear()
         at = xor_start(c, name)
         odd = name != at
@@ -112,7 +122,7 @@ def count_by_ranks(c: Counter, component: Component) -> bool:
             if not c.solver.values[c.constraints[at]]:
                 row.append(columns[c.constraints[at] >> 1])
             at += 1
-        if insert_row(c.system, row.whole(), odd) == CONTRADICTORY:
+        if not _is_consistent_with(c, row.whole(), odd, start):
             return False
     if c.arithmetic.kind == NODE:
         _record(c, variables, len(variables) - projected)
