@@ -31,12 +31,22 @@ _SLICE, _LONGEST_TURN, _LONGEST_YOUTH = 2_000_000, 8_000_000, 10_000_000
 
 
 def count_exactly(formula: Formula, request: Request) -> Count:
-    if request.preprocess and not are_chances(formula.weights.values()):
+    if request.checkpoint is not None:
+        request = dataclasses.replace(request, checkpoint_of=formula)
+    if are_chances(formula.weights.values()):
+        return count_by_portfolio(formula, request)
+    if request.preprocess:
         from counters._phases.counting import count_by_phases
 
         if result := count_by_phases(formula, request):
             return result
-    return count_by_portfolio(formula, request)
+    result = count_by_portfolio(formula, request)
+    if request.checkpoint is None or result.value:
+        return result
+    from counters._solve import solve
+
+    # The file may hold the formula with its phases summed out, which has other models.
+    return dataclasses.replace(result, satisfiable=solve(formula) is not None)
 
 
 def count_by_portfolio(
@@ -67,7 +77,8 @@ class Portfolio:
         if request.checkpoint is not None:
             from counters._cubes import checkpoint
 
-            self._checkpoint = checkpoint.Checkpoint(request.checkpoint, formula)
+            given = formula if request.checkpoint_of is None else request.checkpoint_of
+            self._checkpoint = checkpoint.Checkpoint(request.checkpoint, given)
 
     @functools.cached_property
     def _rivals(self) -> "Rivals":

@@ -1,3 +1,4 @@
+import math
 import os
 import shlex
 from collections.abc import Sequence
@@ -7,16 +8,21 @@ from typing import Any
 from barbet._blast import check_cut
 from cnftools._arguments import real, whole
 from cnftools._errors import BarbetError
+from cnftools._formula.formula import Formula
 from cnftools._formula.xor_clauses import DEFAULT_CUT
+from cnftools._machine import available_cores as available_cores
+from cnftools._machine import container_megabytes
 
 ORACLES = ("bird", "cms")
 PACKAGED_COUNTERS = ("ganak", "approxmc", "tididi")
 LEAST_EPSILON = 0.001  # a cell then has ten million models
 HANDED_DIALECTS = ("mcc", "plain")
+_AMPLE_MEMORY = 2000  # megabytes
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def default_memory(counts: int = 1, limit: float = math.inf) -> int:
+    """Megabytes for each of so many counts at once, which leave half of any limit for the rest."""
+    return int(max(min(min(container_megabytes(), limit) / 2 / counts, _AMPLE_MEMORY), 1))
 
 
 def check_oracle(oracle: str) -> None:
@@ -56,7 +62,7 @@ class ExactOptions:
     cache_delta: float = 1e-9  # the most that a collision in the cache may be risked
     exact_keys: bool = False
     hash_bits: int = 128  # at first; doubled whenever `cache_delta` needs it
-    memory: float = 2000  # megabytes for the cache
+    memory: float = default_memory()  # megabytes for the cache
     csvsads: bool = True
     phase_selection: bool = True
     support: bool = True
@@ -124,6 +130,7 @@ class Request:
     external: External | None
     scheduler: str | None
     checkpoint: str | None = None
+    checkpoint_of: Formula | None = None  # the user's, whatever is searched in its place
 
     def __post_init__(self) -> None:
         _convert_numbers(self)

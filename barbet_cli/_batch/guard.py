@@ -21,8 +21,18 @@ def _end_with_batch(watched: int) -> None:
     os.killpg(0, signal.SIGKILL)
 
 
+def _limit_address_space(limit: int) -> None:
+    """Not by `confine`, whose imports must wait until `main` has set the process up."""
+    try:
+        _, most = resource.getrlimit(resource.RLIMIT_AS)
+        limit = limit if most < 0 else min(limit, most)
+        resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+    except (AttributeError, OSError, ValueError):
+        print("barbet: warning: this system cannot enforce --memory-limit", file=sys.stderr)
+
+
 if __name__ == "__main__":
     threading.Thread(target=_end_with_batch, args=[int(sys.argv.pop(1))], daemon=True).start()
     if limit := int(float(sys.argv.pop(1)) * 2**20):
-        resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+        _limit_address_space(limit)
     main()

@@ -17,7 +17,7 @@ from barbet_cli._batch.tasks import Outcome, Task
 from barbet_cli._count import count, count_keywords
 from barbet_cli._passes import preprocess
 from cnftools import BarbetError
-from cnftools._dimacs.atomic_output import atomic_output
+from cnftools._dimacs.atomic_output import atomic_output, sync_name
 from counters._options import PACKAGED_COUNTERS
 
 _FORMULA_NAME = re.compile(r"\.((w|p|wp|pw)?cnf|dimacs|xnf|dnf)(\.(gz|bz2|xz))?$", re.IGNORECASE)
@@ -116,7 +116,10 @@ def _saved(outcome: Outcome, folder: str) -> Row:
     digest = hashlib.sha256(repr(key_of(outcome.row)).encode()).hexdigest()[:8]
     stem = _FORMULA_NAME.sub("", os.path.basename(outcome.row["file"]))[:200]
     path = os.path.abspath(os.path.join(folder, f"{stem}-{digest}.cnf"))
+    missing = [parent for parent in Path(path).parents if not parent.exists()]
     os.makedirs(folder, exist_ok=True)
+    for made in missing:
+        sync_name(str(made))
     with atomic_output(path) as file:
         file.write(outcome.output)
     return {**outcome.row, "output": path}

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import IO, Any
 
 from cnftools import BarbetError
+from cnftools._dimacs.atomic_output import sync_file, sync_name
 
 FORMAT_VERSION = 1
 STATUSES = ("ok", "timeout", "memory", "error")
@@ -59,7 +60,7 @@ class Results:
 
     def append(self, row: Row) -> None:
         self._file.write(json.dumps({"format": FORMAT_VERSION, **row}).encode() + b"\n")
-        self._file.flush()
+        sync_file(self._file)
         self.rows.append(row)
 
 
@@ -72,4 +73,5 @@ def opened(path: str) -> Iterator[Results]:
             raise BarbetError(f"{path}: another batch is writing to this file") from None
         except OSError:  # some cluster file systems have no locks
             pass
+        sync_name(path)
         yield Results(file, path)

@@ -8,7 +8,9 @@ from typing import Any
 
 from barbet_cli._batch.tasks import Outcome, Task, run_task
 from cnftools import BarbetError
-from counters._processes.cluster import connected, finished
+from counters._options import default_memory
+from counters._processes.cluster import connected, failure_of, finished, worker_megabytes
+from counters._processes.release import on_same_release
 
 Outcomes = Generator[Outcome, None, None]
 
@@ -19,11 +21,11 @@ def _failed(task: Task, error: Exception) -> Outcome:
 
 
 def run_locally(tasks: list[Task], jobs: int) -> Outcomes:
-    cancelled = threading.Event()
+    cancelled, memory = threading.Event(), default_memory(min(jobs, len(tasks)) or 1)
 
     def run(task: Task) -> Outcome:
         try:
-            return run_task(task, Path(task.file).read_bytes(), cancelled)
+            return run_task(task.within(memory), Path(task.file).read_bytes(), cancelled)
         except (OSError, ValueError, MemoryError) as error:
             return _failed(task, error)
 
@@ -52,7 +54,7 @@ def run_on_cluster(tasks: list[Task], address: str) -> Outcomes:
                     yield _failed(task, error)
                     continue
                 # A list, since Dask would take a tuple's items for arguments of its own.
-                future = client.submit(_run_remotely, list(task), data, pure=False)
+                future = client.submit(on_same_release(_run_remotely), list(task), data, pure=False)
                 submitted[future] = task
                 running.add(future)
             for future in finished(running) if running else ():
@@ -61,9 +63,15 @@ def run_on_cluster(tasks: list[Task], address: str) -> Outcomes:
                     raise BarbetError(
                         f"the scheduler at {address} dropped a task; run again to go on"
                     )
-                error_on_cluster = future.exception()
-                yield _failed(task, error_on_cluster) if error_on_cluster else future.result()
+                if error_on_cluster := future.exception():
+                    cause = failure_of(error_on_cluster, client, address)
+                    yield Outcome(task.row("error", 0, error=cause))
+                else:
+                    yield future.result()
 
 
 def _run_remotely(fields: list[Any], data: bytes) -> Outcome:
-    return run_task(Task(*fields), data)
+    import distributed
+
+    threads = distributed.get_worker().state.nthreads
+    return run_task(Task(*fields).within(default_memory(threads, worker_megabytes())), data)

@@ -18,7 +18,7 @@ from barbet_cli.__main__ import LIMIT_HIT
 from barbet_cli._batch.results import Row
 
 _POLL_SECONDS, _WIND_UP_SECONDS = 0.1, 0.5
-_WARNING, _ERROR = "barbet: warning: standard input: ", "barbet: error: "
+_WARNING, _ERROR = "barbet: warning: ", "barbet: error: "
 
 
 class Task(NamedTuple):
@@ -33,6 +33,12 @@ class Task(NamedTuple):
         named = {"command": self.command, "file": self.file, "method": self.method}
         limits = {"time_limit": self.time_limit, "memory_limit": self.memory_limit}
         return {**more, **named, "status": status, "seconds": round(seconds, 3), **limits}
+
+    def within(self, megabytes: float) -> "Task":
+        """With this default for `--memory`, which the method's own options come after."""
+        if self.command != "count":
+            return self
+        return self._replace(arguments=["--memory", str(megabytes), *self.arguments])
 
 
 class Outcome(NamedTuple):
@@ -91,7 +97,11 @@ def _wait(
 
 def _outcome(task: Task, status: int | None, seconds: float, output: bytes, errors: str) -> Outcome:
     lines = errors.splitlines()
-    warnings = [line.removeprefix(_WARNING) for line in lines if line.startswith(_WARNING)]
+    warnings = [
+        line.removeprefix(_WARNING).removeprefix("standard input: ")
+        for line in lines
+        if line.startswith(_WARNING)
+    ]
     if status is None:
         return Outcome(task.row("timeout", seconds))
     if status:

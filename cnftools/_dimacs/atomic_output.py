@@ -1,12 +1,38 @@
 """Output files that appear whole or not at all."""
 
 import contextlib
+import errno
 import os
 import stat
 from collections.abc import Iterator
 from typing import IO, Any
 
 _STREAMS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
+_CANNOT_SYNC = errno.EINVAL, errno.ENOTSUP, errno.ENOSYS, errno.EBADF, errno.EROFS
+
+
+def _sync(descriptor: int) -> None:
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in _CANNOT_SYNC:  # as a pipe and some file systems cannot
+            raise
+
+
+def sync_file(file: IO[bytes]) -> None:
+    """Wait until what was written would survive a power cut."""
+    file.flush()
+    _sync(file.fileno())
+
+
+def sync_name(path: str) -> None:
+    """Likewise for the entry in its folder, unless that may be written but not read."""
+    with contextlib.suppress(PermissionError):
+        folder = os.open(os.path.dirname(os.path.realpath(path)), os.O_RDONLY)
+        try:
+            _sync(folder)
+        finally:
+            os.close(folder)
 
 
 def _packing(file: IO[bytes], path: str) -> Any:
@@ -28,7 +54,7 @@ def _packing(file: IO[bytes], path: str) -> Any:
 
 @contextlib.contextmanager
 def atomic_output(path: str | os.PathLike[str], *, packs: bool = True) -> Iterator[IO[bytes]]:
-    """Write beside the target, packed as its suffix says, and rename at the end."""
+    """Write beside the target, packed as its suffix says, and rename once it is on the disk."""
     name = os.fspath(path)
     old = os.stat(name) if os.path.exists(name) else None
     # A device, a pipe or a descriptor that the shell opened cannot be replaced.
@@ -44,7 +70,9 @@ def atomic_output(path: str | os.PathLike[str], *, packs: bool = True) -> Iterat
                 os.chmod(unfinished, stat.S_IMODE(old.st_mode))
             with _packing(file, name if packs else "") as packed:
                 yield packed
+            sync_file(file)
         os.replace(unfinished, target)
+        sync_name(target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, name) from None
     finally:

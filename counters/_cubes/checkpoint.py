@@ -12,19 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from cnftools._complex import complex_or_real
+from cnftools._complex import are_chances, complex_or_real
 from cnftools._dimacs.atomic_output import atomic_output
 from cnftools._dimacs.reader import loads
 from cnftools._dimacs.writer import dumps
 from cnftools._errors import BarbetError
-from cnftools._formula.formula import (
-    Formula,
-    changed,
-    counted_variables,
-    defined_variables,
-    is_rational,
-)
+from cnftools._formula.formula import Formula, changed, is_rational
 from cnftools._formula.rows import Variables
+from counters._cubes.fingerprint import difference, fingerprint, guessed_difference, parts_of
 from counters._cubes.ledger import Ledger, Node
 from counters._cubes.peeling import Cube
 from counters._exact.arithmetic.tally import Tally
@@ -37,7 +32,8 @@ _SAVE_SECONDS, _MOST_SHARE_OF_TIME = 2.0, 0.02
 class Checkpoint:
     def __init__(self, path: str, given: Formula) -> None:
         """Refuses at once a file that it could not resume from, or could not write."""
-        self._path, self._fingerprint = path, _fingerprint(given)
+        self._path, self._given = path, given
+        self._fingerprint, self._parts = fingerprint(given), parts_of(given)
         self._saved, self._next_save = self._read(), 0.0
         self._formula = loads(_unpacked(self._saved["formula"])) if self._saved else given
         self._formula = changed(self._formula, is_rational=is_rational(given))
@@ -75,6 +71,7 @@ class Checkpoint:
             numbers = _numbered(ledger.root, [parent for parent, *_ in tasks])
             fields: dict[str, Any] = {
                 "fingerprint": self._fingerprint,
+                "parts": self._parts,
                 "delta": ledger.delta,
                 "lookups": ledger.lookups,
                 "total": _tally_fields(ledger.root.tally),
@@ -110,9 +107,22 @@ class Checkpoint:
         if words[1:] != [_digest(body)]:
             raise BarbetError(f"the checkpoint {self._path} is damaged: delete it to start anew")
         saved = json.loads(body)
-        if saved["fingerprint"] != self._fingerprint:
-            raise BarbetError(f"the checkpoint {self._path} is of another formula")
+        if other := self._difference(saved):
+            raise BarbetError(f"the checkpoint {self._path} is of {other}")
         return saved
+
+    def _difference(self, saved: Any) -> str | None:
+        if saved["fingerprint"] == self._fingerprint:
+            return None
+        if "parts" in saved:
+            return difference(saved["parts"], self._parts)
+        if not are_chances(self._given.weights.values()):
+            from counters._phases.reduction import summed
+
+            # A file with no parts may go by what is left once the phases are summed out.
+            if (left := summed(self._given)) and saved["fingerprint"] == fingerprint(left.formula):
+                return None
+        return guessed_difference(saved["fingerprint"], self._given)
 
     @functools.cached_property
     def _formula_text(self) -> str:
@@ -152,23 +162,6 @@ def _numbered(root: Node, nodes: list[Node]) -> dict[Node, int]:
         for new in reversed(path):
             numbers[new] = len(numbers)
     return numbers
-
-
-def _fingerprint(formula: Formula) -> str:
-    clauses, xors = formula.clauses, formula.xors
-    arrays = clauses.lengths(), clauses.literals, xors.lengths(), xors.literals
-    digest = hashlib.sha256(b"%d" % formula.num_vars)
-    for array in (*arrays, counted_variables(formula)):
-        digest.update(b" %d " % len(array) + array.astype("<i4").tobytes())
-    for literal, weight in sorted(formula.weights.items()):
-        digest.update(b" %d %x/%x" % (literal, weight.real.numerator, weight.real.denominator))
-        if weight.imag:
-            digest.update(b" i %x/%x" % (weight.imag.numerator, weight.imag.denominator))
-    if is_rational(formula) and formula.weights:  # other counts are saved rounded
-        digest.update(b" rational")
-    if len(defined := defined_variables(formula)):
-        digest.update(b" optshow " + defined.astype("<i4").tobytes())
-    return digest.hexdigest()
 
 
 def _digest(body: bytes) -> bytes:

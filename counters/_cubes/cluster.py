@@ -5,21 +5,33 @@ and the cubes that remain, so a worker that dies loses one such stint.
 """
 
 import contextlib
+import dataclasses
+import functools
 import time
 from typing import Any, NamedTuple, Self
 
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula
+from cnftools._machine import container_megabytes
 from counters._cubes.ledger import Ledger, Task
 from counters._cubes.peeling import Cube, Peel, peel
 from counters._exact.arithmetic.tally import Tally
 from counters._exact.counter import ExactCounter
 from counters._options import ExactOptions
-from counters._processes.cluster import connected, finished
+from counters._processes.cluster import (
+    connected,
+    failure_of,
+    finished,
+    killed_its_workers,
+    worker_megabytes,
+)
+from counters._processes.release import on_same_release
 
 _SHORT_STINT, _LONG_STINT = 5_000_000, 100_000_000  # steps: while workers lack cubes, and after
 _MOST_PEELS, _LEAST_SHARE = 32, 1 / 32  # of the stint, in a component that is peeled
 _RECOUNT_SECONDS = 2.0
+_USABLE = 0.7  # of a worker's limit: at 0.8 Dask pauses it, and at 0.95 kills it
+_MOST_SHRINKS = 2
 
 
 class _Stint(NamedTuple):
@@ -31,12 +43,31 @@ class _Stint(NamedTuple):
 class _Bench:
     """A worker's counters, whose caches last from task to task. Dask drops it with the client."""
 
-    def __init__(self, formula: Formula, options: ExactOptions, seed: int) -> None:
-        self._arguments = formula, options, seed
+    def __init__(
+        self, formula: Formula, options: ExactOptions, seed: int, shrinks: int = 0
+    ) -> None:
+        self._arguments = formula, options, seed, shrinks
         self._idle: list[ExactCounter] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Bench, self._arguments
+
+    def shrunk(self) -> "_Bench | None":
+        """With a quarter of the cache, unless that has been tried enough."""
+        formula, options, seed, shrinks = self._arguments
+        return _Bench(formula, options, seed, shrinks + 1) if shrinks < _MOST_SHRINKS else None
+
+    @functools.cached_property
+    def _options(self) -> ExactOptions:
+        """The caches get half of the worker's room, since a table that grows is held twice."""
+        import distributed
+
+        _, options, _, shrinks = self._arguments
+        in_use = distributed.get_worker().monitor.get_process_memory() / 2**20
+        room = _USABLE * min(worker_megabytes(), container_megabytes()) - in_use
+        return dataclasses.replace(
+            options, memory=min(options.memory, max(room / 2, 1)) / 4**shrinks
+        )
 
     def _counter(self) -> ExactCounter:
         with contextlib.suppress(IndexError):
@@ -44,7 +75,8 @@ class _Bench:
         import distributed
 
         threads = distributed.get_worker().state.nthreads
-        counter = ExactCounter(*self._arguments, memory_share=1 / threads)
+        formula, _, seed, _ = self._arguments
+        counter = ExactCounter(formula, self._options, seed, memory_share=1 / threads)
         counter.ready_for_cubes()
         return counter
 
@@ -70,19 +102,22 @@ class Cluster:
         self, address: str, ledger: Ledger, formula: Formula, options: ExactOptions, seed: int
     ) -> None:
         self._address, self._ledger, self._bench = address, ledger, _Bench(formula, options, seed)
-        self._tasks: dict[Any, Task] = {}
+        self._tasks: dict[Any, tuple[Task, _Bench]] = {}
         self._threads, self._next_recount = 1, 0.0
 
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as stack:
             self._client = stack.enter_context(connected(self._address))
-            # A result, unlike scattered data, is made again if its workers die.
-            self._shared_bench = self._client.submit(_same, self._bench, pure=False)
+            self._share(self._bench)
             self._connection = stack.pop_all()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._connection.close()
+
+    def _share(self, bench: _Bench) -> None:
+        """A result, unlike scattered data, is made again if its workers die."""
+        self._bench, self._shared_bench = bench, self._client.submit(_same, bench, pure=False)
 
     def work(self, _: int) -> None:
         """Hand out cubes, and take in what has come or wait a moment."""
@@ -90,7 +125,7 @@ class Cluster:
             raise BarbetError(f"lost the scheduler at {self._address}")
         self._hand_out()
         for future in finished(set(self._tasks)):
-            self._take_in(self._tasks.pop(future), future)
+            self._take_in(*self._tasks.pop(future), future)
 
     def paused(self, _: bool) -> contextlib.AbstractContextManager[None]:
         return contextlib.nullcontext()
@@ -103,17 +138,27 @@ class Cluster:
         steps = _SHORT_STINT if is_scarce else _LONG_STINT
         while len(self._tasks) < 2 * self._threads and (task := self._ledger.take()):
             future = self._client.submit(
-                _count, self._shared_bench, [*task.cube], steps, pure=False
+                on_same_release(_count), self._shared_bench, [*task.cube], steps, pure=False
             )
-            self._tasks[future] = task
+            self._tasks[future] = task, self._bench
 
-    def _take_in(self, task: Task, future: Any) -> None:
+    def _take_in(self, task: Task, bench: _Bench, future: Any) -> None:
         try:
             stint: _Stint = future.result()
         except MemoryError:
             raise
         except Exception as error:
-            raise BarbetError(f"a cube failed on the cluster: {error!r}") from None
+            cause = (
+                f"a cube failed on the cluster: {failure_of(error, self._client, self._address)}"
+            )
+            if not killed_its_workers(error):
+                raise BarbetError(cause) from None
+            if bench is self._bench:
+                if not (smaller := bench.shrunk()):
+                    raise MemoryError(cause) from None
+                self._share(smaller)
+            self._ledger.put_back(task)
+            return
         self._ledger.note_effort(*stint.effort)
         if stint.tally:
             self._ledger.finish(task, stint.tally)

@@ -1,6 +1,7 @@
 """The connection to a Dask cluster, and hashing rounds on one."""
 
 import contextlib
+import math
 import pickle
 import time
 from collections.abc import Generator, Iterator
@@ -10,6 +11,7 @@ from cnftools._budget import check_time, seconds_left, time_limit
 from cnftools._errors import BarbetError
 from cnftools._extras import optional_module
 from counters._hashing.estimate import Round, RoundError, Rounds
+from counters._processes.release import check_releases, on_same_release
 
 _CONNECT_SECONDS, _POLL_SECONDS = 10, 0.05
 
@@ -22,7 +24,30 @@ def connected(address: str) -> Iterator[Any]:
     except (OSError, ValueError) as error:
         raise BarbetError(f"cannot reach the scheduler at {address}: {error}") from None
     with client:
+        check_releases(client, address)
         yield client
+
+
+def worker_megabytes() -> float:
+    """In a task: the memory limit of its worker."""
+    import distributed
+
+    return float(distributed.get_worker().memory_manager.memory_limit or math.inf) / 2**20
+
+
+def killed_its_workers(error: BaseException) -> bool:
+    return type(error).__name__ == "KilledWorker"
+
+
+def failure_of(error: BaseException, client: Any, address: str) -> str:
+    """Why a task failed. Raises if the cause is a worker that joined with the wrong Barbet."""
+    if isinstance(error, BarbetError):
+        raise error
+    if isinstance(error, ImportError | AttributeError) or killed_its_workers(error):
+        check_releases(client, address)
+    if killed_its_workers(error):
+        return "each worker that took it died, most likely of too low a memory limit"
+    return repr(error)
 
 
 def finished(futures: set[Any]) -> set[Any]:
@@ -45,7 +70,7 @@ def on_cluster(address: str, rounds: Rounds) -> Generator[Round, None, None]:
     pickled = pickle.dumps(rounds)
     with connected(address) as client:
         futures = {
-            client.submit(_run_round, pickled, index, seconds_left(), pure=False)
+            client.submit(on_same_release(_run_round), pickled, index, seconds_left(), pure=False)
             for index in range(rounds.scheme.rounds)
         }
         failure: Exception | None = None
@@ -57,6 +82,8 @@ def on_cluster(address: str, rounds: Rounds) -> Generator[Round, None, None]:
                 except (TimeoutError, MemoryError) as error:
                     failure = error
                 except Exception as error:
-                    failure = RoundError(f"a round failed on the cluster: {error!r}")
+                    failure = RoundError(
+                        f"a round failed on the cluster: {failure_of(error, client, address)}"
+                    )
         if failure:
             raise failure

@@ -9,6 +9,7 @@ from cnftools import BarbetError, Formula, loads
 from corpora.forcing import count_until, tiny_cubes
 from counters import ExactOptions, _exactly, count
 from counters._cubes import checkpoint, crew, ledger, progress
+from counters._cubes.fingerprint import fingerprint
 from preprocess import support
 from tests import brute
 from tests.counters._exact.test_exact import assert_counts, clustered_formula, random_options
@@ -111,7 +112,7 @@ def test_a_save_that_fails_does_not_end_the_count(peels, tmp_path):
 def test_another_optshow_is_another_formula():
     text = "c barbet 1\np cnf 3 1\nc p show 1 2 0\n%s1 2 3 0\n"
     plain, claimed = loads(text % ""), loads(text % "c p optshow 1 2 3 0\n")
-    assert checkpoint._fingerprint(plain) != checkpoint._fingerprint(claimed)
+    assert fingerprint(plain) != fingerprint(claimed)
 
 
 def test_a_released_checkpoint_resumes(peels, tmp_path):
