@@ -10,7 +10,7 @@ from cnftools._budget import poll_signals
 from cnftools._formula.rows import RowBuffer, Rows, append_row, row_at, slot_for
 from cnftools._kernels import Int8s, Int32s, Span, State, entry, kernel
 from cnftools._structures.sorting import sort_span
-from counters._exact.arithmetic.nodes import LINEAR, PRODUCT, Nodes
+from counters._exact.arithmetic.nodes import BUNDLE, LINEAR, PRODUCT, Nodes
 
 
 class _Merger(State):
@@ -20,6 +20,7 @@ class _Merger(State):
     products: Int32s  # a hash table
     decisions: Int32s
     row: Int32s
+    bundles: Int32s  # still to be opened
 
 
 def merged(nodes: Nodes) -> Nodes:
@@ -71,14 +72,28 @@ def _shared(m: _Merger, kind: int, children: Span) -> int:
     return m.new.leaves + table[slot] - 1
 
 
+@kernel
+def _gather_children(m: _Merger, index: int) -> None:
+    old = m.old
+    m.row.clear()
+    m.bundles.append(index)
+    while len(m.bundles):
+        for child in row_at(old.children, m.bundles.pop()):
+            if child >= old.leaves and old.kinds[child - old.leaves] == BUNDLE:
+                m.bundles.append(child - old.leaves)
+            else:
+                m.row.append(m.images[child])
+
+
 @entry
 def _merge(m: _Merger) -> None:
     old = m.old
     for index in range(len(old.kinds)):
         poll_signals(index)
-        m.row.clear()
-        for child in row_at(old.children, index):
-            m.row.append(m.images[child])
+        if old.kinds[index] == BUNDLE:
+            m.images.append(0)
+            continue
+        _gather_children(m, index)
         if old.kinds[index] == LINEAR or index == len(old.kinds) - 1:  # the root stays last
             m.images.append(_append(m.new, old.kinds[index], m.row.whole(), old.places[index]))
         else:

@@ -12,7 +12,8 @@ from counters._exact.arithmetic.reals import ZERO_WORDS, set_small
 PRODUCT = 0  # of children on different variables
 DECISION = 1  # the sum of two products that share no model; of none for false
 LINEAR = 2  # the solutions of a system, with a column for each child, which is a leaf for either
-_ONE_WORDS = ZERO_WORDS + 1
+BUNDLE = 3  # some of a product's children, which merging puts back in its place
+_ONE_WORDS, _MOST_FACTORS = ZERO_WORDS + 1, 64
 
 
 class Nodes(State):
@@ -79,6 +80,16 @@ def multiply_nodes(number: Int64s, words: Int64s, start: int, stop: int) -> None
         number.truncate(ZERO_WORDS)
     for index in range(start + _ONE_WORDS, stop):
         times_node(number, words[index])
+
+
+@kernel
+def bundle_nodes(nodes: Nodes, number: Int64s) -> None:
+    """The search copies its product for each component that it enters, so that must stay short."""
+    if len(number) > _MOST_FACTORS:
+        bundle = product_of(nodes, number)
+        nodes.kinds[bundle - nodes.leaves] = BUNDLE
+        number.truncate(_ONE_WORDS)
+        number.append(bundle)
 
 
 @kernel
