@@ -24,7 +24,7 @@ from barbet_cli._options import (
 from barbet_cli._progress import activity, show_step
 from barbet_cli._xor_passes import cut_option
 from cnftools._budget import time_limit as limited_to
-from cnftools._dimacs.solutions import solution_text
+from cnftools._dimacs.solutions import SATISFIABLE, UNSATISFIABLE, solution_text
 from counters._cubes.progress import listening
 from counters._methods import METHODS
 from counters._options import (
@@ -36,7 +36,6 @@ from counters._options import (
 )
 from counters._report import as_competition_text, as_json_text
 
-_SATISFIABLE, _UNSATISFIABLE = 10, 20
 _EXACT = counters.ExactOptions()
 
 _oracle_option = click.option(
@@ -159,4 +158,4 @@ def solve(file: str, output: str, **options: Any) -> int:
     with activity("solve"):
         model = counters.solve(formula, **options)
     write_text(solution_text(model), output)
-    return _UNSATISFIABLE if model is None else _SATISFIABLE
+    return UNSATISFIABLE if model is None else SATISFIABLE

@@ -9,6 +9,7 @@ import cnftools
 from barbet_cli._options import POSITIVE, Decorator, command, read_formula
 from barbet_cli._progress import activity
 from cnftools._budget import time_limit as limited_to
+from cnftools._dimacs.for_counters import projected_like, weighted_like
 from cnftools._dimacs.writer import DIALECTS
 
 effort_option = click.option(
@@ -39,13 +40,15 @@ def formula_command(
         file: str, output: str, to: str, time_limit: float | None = None, **chosen: Any
     ) -> None:
         with limited_to(time_limit):
-            formula = read_formula(file)
+            original = read_formula(file)
             with activity(name):
-                formula = function(formula, **chosen)
+                formula = function(original, **chosen)
         if to == "plain":
             from preprocess import plain
 
-            formula, to = plain(formula), "mcc"
+            formula, to = weighted_like(plain(formula), original), "mcc"
+        elif to == "mcc":
+            formula = projected_like(weighted_like(formula, original), original)
         cnftools.write(formula, output, to=to)
 
     run.__name__, run.__doc__ = name, (function.__doc__ or "").replace("`", "")

@@ -19,7 +19,7 @@ from barbet_cli._options import (
 )
 from barbet_cli._progress import show_step
 from cnftools import Formula
-from cnftools._dimacs.solutions import read_solution, solution_text
+from cnftools._dimacs.solutions import UNSATISFIABLE, read_solution, solution_text
 from cnftools._formula.variables import used_mask
 from preprocess._pipeline import all_passes, clause_passes
 from preprocess._presets import PRESETS
@@ -117,9 +117,14 @@ def pass_command(name: str) -> Any:
 @click.argument("preprocessed", type=PATH)
 @click.argument("solution", type=PATH, default="-")
 @output_option
-def extend(original: str, preprocessed: str, solution: str, output: str) -> None:
-    """Turn a solver's v lines for PREPROCESSED into a checked model of ORIGINAL."""
+def extend(original: str, preprocessed: str, solution: str, output: str) -> int:
+    """Turn a solver's v lines for PREPROCESSED into a checked model of ORIGINAL.
+
+    If the solver says that there is none, say so too, and exit with 20.
+    """
     with click.open_file(require_input(solution), "rb") as file:
         literals = read_solution(file.read, "standard input" if solution == "-" else solution)
-    model = library.extend(read_formula(original), read_formula(preprocessed), literals)
+    formulas = read_formula(original), read_formula(preprocessed)
+    model = None if literals is None else library.extend(*formulas, literals)
     write_text(solution_text(model), output)
+    return UNSATISFIABLE if model is None else 0

@@ -9,6 +9,8 @@ from typing import Any
 from cnftools._limits import MAX_OWN_DIGITS
 from cnftools._number_text import format_number, parse_number
 
+COMPLEX_KIND = "amc-complex"  # the competition's name for a count with complex weights
+
 _DECIMAL = r"(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?"
 _REAL = rf"{_DECIMAL}(?:/{_DECIMAL})?"
 _SUM = rf"(?:([-+]?{_REAL}) ?(?=[-+]))?((?:[-+] ?){{0,2}})({_REAL})? ?\*? ?[ij]"

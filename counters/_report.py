@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from cnftools._complex import Complex, format_complex
+from cnftools._complex import COMPLEX_KIND, Complex, format_complex
 from cnftools._number_text import format_integer
 from counters._exact.arithmetic.weights import divided, log10
 from counters._result import Count, Value
@@ -33,7 +33,7 @@ def _answer(value: Value) -> str:
     if isinstance(value.real, Fraction):
         return f"arb frac {_fraction(value.real)} + {_fraction(value.imag)}i"
     real, imag = (f"{x:.15e}" if x else f"{0:.15f}e+0" for x in (value.real, value.imag))
-    return f"arb cpx {real} + {imag}i"
+    return f"double float {real} + {imag}i"
 
 
 def _log10(value: Value) -> float:
@@ -48,12 +48,21 @@ def _log10(value: Value) -> float:
     return log10(divided(value) if isinstance(value, Fraction) else value)
 
 
+def _logarithms(value: Value) -> list[str]:
+    parts = (
+        {"-real": value.real, "-imag": value.imag} if isinstance(value, Complex) else {"": value}
+    )
+    return [
+        f"c s {'neg' * (part < 0)}log10-estimate{suffix} {_log10(part):.15g}"
+        for suffix, part in parts.items()
+    ]
+
+
 def as_competition_text(count: Count) -> str:
-    is_negative = not isinstance(count.value, Complex) and count.value < 0
     lines = [
         "s SATISFIABLE" if count.satisfiable else "s UNSATISFIABLE",
-        f"c s type {count.kind}",
-        f"c s {'neg' * is_negative}log10-estimate {_log10(count.value):.15g}",
+        f"c s type {COMPLEX_KIND if isinstance(count.value, Complex) else count.kind}",
+        *_logarithms(count.value),
         f"c s {'exact' if count.exact else 'approx'} {_answer(count.value)}",
         f"c s pac guarantees epsilon: {count.epsilon:g} delta: {count.delta:g}",
     ]

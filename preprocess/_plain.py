@@ -27,7 +27,7 @@ def plain(formula: Formula) -> Formula:
         if len(_undefined(formula)):
             formula = with_support(eliminated(formula, growth, only_hidden=True), 1, shrink=False)
     if has_empty_clause(formula):
-        return renumber(formula)
+        return changed(renumber(formula), projection=None, defined=NO_VARIABLES)
     if len(undefined := _undefined(formula)):
         raise BarbetError(
             f"no plain formula: {len(undefined)} variables outside the projection, such as "

@@ -11,6 +11,8 @@ from cnftools._errors import DimacsError
 from cnftools._formula.rows import Mask, Variables
 from cnftools._kernels import Int8s, Int64s, entry
 
+SATISFIABLE, UNSATISFIABLE = 10, 20  # a solver's exit statuses
+
 _LITERALS_A_LINE = 12
 _MINUS, _ZERO, _NEWLINE = b"-0\n"
 
@@ -50,20 +52,24 @@ def _format(values: Int8s, rows: int, digits: Int8s, starts: Int64s, text: Int8s
     return at
 
 
-def read_solution(read: Read, name: str) -> list[int]:
-    """The literals on `v` lines, or after `SAT` in MiniSat's result file."""
+def read_solution(read: Read, name: str) -> list[int] | None:
+    """The literals on `v` lines, or after `SAT` in MiniSat's result file. None if unsatisfiable."""
     try:
         return _literals(b"".join(line_chunks(read)).decode("latin-1").splitlines(), name)
     except UnreadableError as error:
         raise DimacsError(name, 1, str(error)) from None
 
 
-def _literals(lines: Iterable[str], name: str) -> list[int]:
+def _literals(lines: Iterable[str], name: str) -> list[int] | None:
     literals: list[int] = []
     number, is_bare = 1, False
     for number, words in enumerate(map(str.split, lines), 1):
-        if words in (["s", "UNSATISFIABLE"], ["UNSAT"], ["s", "UNKNOWN"], ["INDET"]):
-            raise DimacsError(name, number, f"the solver found no model: {' '.join(words)}")
+        if words in (["s", "UNSATISFIABLE"], ["UNSAT"]):
+            if literals or is_bare:
+                raise DimacsError(name, number, f"{' '.join(words)} follows the start of a model")
+            return None
+        if words in (["s", "UNKNOWN"], ["s", "INDETERMINATE"], ["INDET"]):
+            raise DimacsError(name, number, f"the solver gave no answer: {' '.join(words)}")
         if words[:1] == ["v"] or is_bare:
             for word in words[not is_bare :]:
                 if not (word.removeprefix("-").isdecimal() and len(word) < 12):

@@ -8,7 +8,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from cnftools._complex import format_complex, has_complex
+from cnftools._complex import COMPLEX_KIND, format_complex, has_complex
 from cnftools._dimacs.atomic_output import atomic_output
 from cnftools._dimacs.directives import COMPLEX_FORMAT, REAL_FORMAT
 from cnftools._errors import BarbetError
@@ -29,7 +29,7 @@ def write(
     formula: Formula, target: str | os.PathLike[str] | IO[Any] = "-", *, to: str = "xor"
 ) -> None:
     """Write to a path (atomically, packed as its suffix says), an open file, or "-"."""
-    write_chunks(_chunks(in_dialect(formula, to), "xnf" if to == "xnf" else "cnf"), target)
+    write_chunks(_chunks(in_dialect(formula, to), to), target)
 
 
 def write_chunks(chunks: Iterable[bytes], target: str | os.PathLike[str] | IO[Any]) -> None:
@@ -57,14 +57,16 @@ def in_dialect(formula: Formula, dialect: str) -> Formula:
         raise BarbetError(f"unknown dialect {dialect!r}: choose from {', '.join(DIALECTS)}")
     if dialect != "mcc":
         return formula
+    from cnftools._dimacs.for_counters import weighted_like, with_nothing_empty
     from cnftools._formula.short_weights import with_short_weights
 
-    return with_short_weights(xors_as_clauses(formula))
+    return with_nothing_empty(weighted_like(with_short_weights(xors_as_clauses(formula)), formula))
 
 
-def _chunks(formula: Formula, keyword: str) -> Iterator[bytes]:
+def _chunks(formula: Formula, dialect: str) -> Iterator[bytes]:
+    keyword = "xnf" if dialect == "xnf" else "cnf"
     header = f"p {keyword} {formula.num_vars} {len(formula.clauses) + len(formula.xors)}"
-    yield "".join(f"{line}\n" for line in [*_notes(formula), header]).encode()
+    yield "".join(f"{line}\n" for line in [*_notes(formula, dialect), header]).encode()
     if formula.projection is not None:
         yield from row_lines(Rows.of_table(formula.projection[None]), b"c p show ")
         if len(formula._defined):
@@ -77,10 +79,11 @@ def _chunks(formula: Formula, keyword: str) -> Iterator[bytes]:
     yield from row_lines(formula.xors, b"x ")
 
 
-def _notes(formula: Formula) -> Iterator[str]:
+def _notes(formula: Formula, dialect: str) -> Iterator[str]:
     """All that precedes the header, so that a file cut off here has none."""
-    yield f"c barbet {COMPLEX_FORMAT if has_complex(formula.weights.values()) else REAL_FORMAT}"
-    yield f"c t {formula.kind}"
+    is_complex = has_complex(formula.weights.values())
+    yield f"c barbet {COMPLEX_FORMAT if is_complex else REAL_FORMAT}"
+    yield f"c t {COMPLEX_KIND if is_complex and dialect == 'mcc' else formula.kind}"
     if formula._passes:
         yield f"c barbet passes {' '.join(formula._passes)}"
     if formula.xors_complete is not None:

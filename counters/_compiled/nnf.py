@@ -34,7 +34,7 @@ def nnf_chunks(nodes: Nodes, variables: Variables, hidden: Variables) -> Iterato
     """For a circuit with no linear node. The `hidden` variables are written as false."""
     graph = _Graph(nodes=nodes, variables=np.append(0, variables))
     if not (top := _link(graph)):
-        yield b"f 1 0\n"
+        yield b"o 1 0\nf 2 0\n1 2 0\n"  # ddnnife needs an OR at the root, as d4 writes
         return
     arcs, letters = graph.arcs.take(), graph.letters.take()
     is_literal = np.arange(len(arcs.literals)) >= arcs.offsets[arcs.owners()] + 2

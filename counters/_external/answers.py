@@ -12,7 +12,7 @@ from counters._exact.arithmetic.weights import divided
 from counters._result import Count
 
 _ANSWER = re.compile(r"^c s (exact|approx) (.*?)(\S+)\s*$", re.MULTILINE)
-_OLD_ANSWER = re.compile(r"^s (p?w?mc) +(\S+)\s*$", re.MULTILINE)
+_OLD_ANSWER = re.compile(r"^s (p?w?mc|wpmc) +(\S+)\s*$", re.MULTILINE)
 _BARE_ANSWER = re.compile(r"^s (\d+)\s*$", re.MULTILINE)  # d4's
 _UNSATISFIABLE = re.compile(r"^s UNSATISFIABLE\b", re.MULTILINE)
 _TYPE = re.compile(r"^c s type +(\S+)", re.MULTILINE)
@@ -44,7 +44,7 @@ def _check_type(output: str, name: str, kind: str) -> None:
     old = [said for said, _ in _OLD_ANSWER.findall(output) if (said, kind) != ("mc", "pmc")]
     stated = _TYPE.findall(output) or old
     for said in stated:
-        if said.lower() != kind:
+        if said.lower().replace("wpmc", "pwmc") != kind:  # as GPMC before 1.2 spells it
             raise BarbetError(
                 f"{name} answered a count of type {said}, but was handed {kind}: give it the "
                 "option for that type ({type} in the command stands for it), or use --to plain"

@@ -4,6 +4,7 @@ import dataclasses
 from decimal import Decimal
 
 from cnftools._complex import has_complex
+from cnftools._dimacs.for_counters import projected_like, weighted_like
 from cnftools._dimacs.writer import in_dialect
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, changed, counted_variables
@@ -12,10 +13,11 @@ from counters._exact.arithmetic.weights import rounded, times
 from counters._exact.counter import count_by_search
 from counters._external.package import count_with_package
 from counters._external.program import count_with_program
-from counters._external.scaling import count_in_range
+from counters._external.scaling import count_in_range, in_decimals
 from counters._options import External, Request
 from counters._preparation import prepared, refuse_weights
 from counters._result import Count
+from counters._solve import solve
 from preprocess._passes.renumber import renumber
 from preprocess._plain import plain
 
@@ -36,17 +38,27 @@ def count_externally(original: Formula, external: External, request: Request) ->
     factor = count_by_search(restricted_to(kept, ~handed_over), request).value
     core = restricted_to(changed(formula, clauses=formula.clauses.where(is_long)), handed_over)
     counter = count_with_package if external.package else count_with_program
+    if not external.package:
+        if core.weights:
+            core, scale = in_decimals(core)
+            factor = times(Decimal(factor), scale)
+        # The command's options were chosen for the original's kind.
+        core = weighted_like(core, original)
+        core = core if external.to == "plain" else projected_like(core, original)
 
     def run(given: Formula) -> Count:
         return counter(in_dialect(given, "mcc"), external, request)
 
-    if core.weights:
+    if core.weights and external.package == "d4":  # which is exact at any size
+        result = run(core)
+        result = dataclasses.replace(result, satisfiable=bool(result.value or solve(core)))
+    elif core.weights:
         result = count_in_range(core, run, lifts=bool(external.package))
     else:
         result = run(core)
         if result.value < 0 or result.value != int(result.value):
             raise BarbetError(f"the external counter answered {result.value}, which is no count")
-    if not formula.weights:
+    if not (formula.weights or core.weights):
         return dataclasses.replace(result, value=int(result.value) * int(factor))
     return dataclasses.replace(result, value=rounded(times(Decimal(result.value), Decimal(factor))))
 

@@ -1,6 +1,8 @@
-"""Ganak, ApproxMC and tididi through their Python packages, each in a child that can be killed."""
+"""Ganak, ApproxMC, tididi and d4 through their packages, each in a child that can be killed."""
 
+import importlib.metadata
 import math
+import re
 import signal
 import sys
 import time
@@ -15,11 +17,13 @@ from cnftools._extras import optional_module
 from cnftools._formula.formula import Formula, counted_variables, real_weights
 from counters._exact.arithmetic.weights import divided
 from counters._external.confinement import confine
+from counters._external.d4 import count_with_d4
 from counters._options import External, Request
 from counters._result import Count
 
 _SOUND_APPROXMC = "4.1.24"
-_GANAK_HASH_BITS, _MOST_LOOKUPS_A_SECOND, _MOST_ENTRIES = 64, 1e7, 1e8
+_FIRST_GANAK_WITH_128_BITS = (2, 6, 3)
+_MOST_LOOKUPS_A_SECOND, _MOST_ENTRIES = 1e7, 1e8
 
 
 def count_with_package(formula: Formula, external: External, request: Request) -> Count:
@@ -59,12 +63,20 @@ def in_child(formula: Formula, external: External, request: Request) -> Any:
 
 
 def _ganak_risk(seconds: float) -> float:
-    """Ganak's own bound is lookups times entries over 2^64, but its package reports neither.
+    """Ganak's own bound is lookups times entries over 2^bits, but its package reports neither.
 
     The time bounds both, and is rounded up to a power of ten so that the answer repeats.
     """
     lookups = _MOST_LOOKUPS_A_SECOND * 10 ** math.ceil(math.log10(max(seconds, 10)))
-    return float(min(1, lookups * min(lookups, _MOST_ENTRIES) / 2**_GANAK_HASH_BITS))
+    return float(min(1, lookups * min(lookups, _MOST_ENTRIES) / 2 ** _ganak_hash_bits()))
+
+
+def _ganak_hash_bits() -> int:
+    try:
+        version = tuple(map(int, re.findall(r"\d+", importlib.metadata.version("pyganak"))))
+    except importlib.metadata.PackageNotFoundError:
+        return 64
+    return 128 if version >= _FIRST_GANAK_WITH_128_BITS else 64
 
 
 def _number(value: Any) -> int | Decimal:
@@ -116,4 +128,5 @@ _PACKAGES: dict[str, tuple[str, Callable[[Any, Formula, Request], Any]]] = {
     "ganak": ("pyganak", _ganak),
     "approxmc": ("pyapproxmc", _approxmc),
     "tididi": ("tididi_cnf", _tididi),
+    "d4": ("py_d4", count_with_d4),
 }

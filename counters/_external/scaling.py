@@ -18,7 +18,7 @@ from cnftools._formula.formula import (
     paired_weights,
     real_weights,
 )
-from counters._exact.arithmetic.weights import shifted
+from counters._exact.arithmetic.weights import divided, shifted, times
 from counters._result import Count
 from counters._solve import solve
 
@@ -50,6 +50,19 @@ def count_in_range(formula: Formula, run: Callable[[Formula], Count], *, lifts: 
             size = "large" if value.is_infinite() else "small"
             raise BarbetError(f"the weighted count is too {size} for the external counter")
         shift = -(low + high) // 2
+
+
+def in_decimals(formula: Formula) -> tuple[Formula, Decimal]:
+    """The same count as a formula with no fraction, and a factor. GPMC 1.1 reads 1/3 as 1."""
+    weights, factor = dict(real_weights(formula)), Decimal(1)
+    for variable in [literal for literal in weights if literal > 0]:
+        below = math.lcm(weights[variable].denominator, weights[-variable].denominator)
+        rest = below // math.gcd(below, 10 ** below.bit_length())
+        scale = Fraction(rest, 10 ** round(math.log10(rest)))
+        weights[variable] *= scale
+        weights[-variable] *= scale
+        factor = times(factor, divided(1 / scale))
+    return changed(formula, weights=weights), factor
 
 
 def _may_sum_to_zero(formula: Formula, low: int) -> bool:

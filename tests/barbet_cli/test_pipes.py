@@ -149,7 +149,7 @@ def test_extend_across_pipe_stages(shell, tmp_path, lines):
     (tmp_path / "in").write_text("p cnf 5 5\n1 0\n-2 3 0\n2 -3 0\n-1 3 5 0\nx 2 4 0\n")
     script = "barbet renumber in | barbet substitute | barbet renumber -o out; barbet extend in out"
     assert shell(script, lines).stdout == "s SATISFIABLE\nv 1 2 3 -4 -5 0\n"
-    for bad, cause in [("s UNSATISFIABLE\n", "no model"), ("v 1", "end with 0"), ("v 9 0", "9")]:
+    for bad, cause in [("s UNKNOWN\n", "no answer"), ("v 1", "end with 0"), ("v 9 0", "9")]:
         done = shell("barbet extend in out", bad)
         assert (done.returncode, done.stdout) == (1, "")
         assert cause in done.stderr

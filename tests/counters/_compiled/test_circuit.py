@@ -118,12 +118,16 @@ def test_the_nnf_has_the_projected_models():
 
 def test_ddnnife_reads_the_nnf(tmp_path):
     ddnnife = pytest.importorskip("ddnnife")
-    for seed in range(90):
-        formula = brute.but(any_formula(seed), weights={})
-        if models := brute.count(formula):
-            counters.compile(formula).write(path := tmp_path / "f.nnf")
-            for features in None, formula.num_vars:
-                assert ddnnife.Ddnnf.from_file(str(path), features).rc() == models, seed
+    constant = [
+        Formula(clauses, num_vars=size, projection=shown)
+        for clauses in ([], [[]])
+        for size in (0, 3)
+        for shown in (None, [])
+    ]
+    for formula in *constant, *(brute.but(any_formula(seed), weights={}) for seed in range(90)):
+        counters.compile(formula).write(path := tmp_path / "f.nnf")
+        for features in None, formula.num_vars:
+            assert ddnnife.Ddnnf.from_file(str(path), features).rc() == brute.count(formula)
 
 
 def test_a_dense_system_is_one_node_and_too_large_to_expand():

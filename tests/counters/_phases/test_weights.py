@@ -186,7 +186,7 @@ def test_a_large_clifford_circuit_and_its_inverse_need_no_search(step):
     ("weight", "options", "line", "field"),
     [
         ("0.7", "--rational", "arb frac 17/10", "17/10"),
-        ("1.2+1.6i", "", "arb cpx 2.200000000000000e+0 + 1.600000000000000e+0i", "2.2+1.6i"),
+        ("1.2+1.6i", "", "double float 2.200000000000000e+0 + 1.600000000000000e+0i", "2.2+1.6i"),
         ("-1-1/3i", "--rational", "arb frac 0 + -1/3i", "0-1/3i"),
     ],
 )
