@@ -42,6 +42,8 @@ def count(
 ) -> Count:
     """Count a formula's models, or those with the literals of `assume`, by number or name.
 
+    `assume` may also map numbers and names to True or False.
+
     `rational` counts exactly, and leaves the result as a `Fraction`.
 
     At the time limit the result is the estimate so far, with the `delta` that it has earned; with

@@ -5,11 +5,10 @@ import importlib
 from collections.abc import Callable, Iterable, Sequence
 
 import barbet
-from cnftools._arguments import choice, each, real
+from cnftools._arguments import choice, members, real
 from cnftools._budget import seconds_left
 from cnftools._budget import time_limit as limited_to
-from cnftools._errors import BarbetError
-from cnftools._formula.assumptions import literals_named, may_have_changed, warn_if_changed
+from cnftools._formula.assumptions import may_have_changed, variables_named, warn_if_changed
 from cnftools._formula.formula import Formula, noting, passes_of
 from cnftools._formula.variables import keeping
 from preprocess._presets import PRESETS, run_preset
@@ -36,10 +35,8 @@ def preprocess(
     variables to `keep`, by number or name, come first, and each assignment to them keeps its count.
     """
     purpose, effort = choice(purpose, "purpose", PRESETS), real(effort, "effort")
-    chosen = [] if passes is None else [pass_named(name) for name in each(passes, "passes")]
-    if (kept := literals_named(formula, keep, "keep")).min(initial=0) < 0:
-        raise BarbetError("keep takes variables, not negated literals")
-    if len(kept):
+    chosen = [] if passes is None else [pass_named(name) for name in members(passes, "passes")]
+    if len(kept := variables_named(formula, keep, "keep")):
         warn_if_changed(may_have_changed(formula), kept)
         formula = keeping(formula, kept)
     stages = Stages(formula, observer)

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from cnftools._complex import Weight, complex_or_real, parse_complex
+from cnftools._dimacs.name_lines import NUMBERED, SYMBOL, NameLines
 from cnftools._limits import MAX_CONSTRAINTS, MAX_DIGITS, MAX_OWN_DIGITS, MAX_VARIABLES
 from cnftools._number_text import is_number, parse_number
 
@@ -20,6 +21,8 @@ _COUNTS = ("mc", "pmc", "wmc", "pwmc")
 _ANY_KIND = re.compile(r"([a-z]*(cnf|[dkx]nf)\+?|sat(e|x|ex)?|edges?|col|tw)\W*")
 # Followed by numbers alone, these words are somebody's directive rather than prose.
 _SUSPECT_WORDS = ("min", "ind", "r", "show", "proj", "projection", "weight")
+_MUST = re.compile(r"must(?![a-z'])|must(multiply|shift)")
+_DEMAND = re.compile(r"must[\W_]*[a-z]+[\W_]*by[\W_]*\d", re.IGNORECASE)
 _LONGEST_INTEGER = 18
 _MOST_IGNORED = 10
 
@@ -84,13 +87,13 @@ class Directives:
         self.w_lines: dict[int, Weight] = {}
         self.declared_weights = 0
         self.multiplier: Weight = Fraction(1)
-        self.names: dict[int, str] = {}
+        self.shift = 0  # a further factor of 2 ** shift
+        self.names = NameLines()
         self.origin_runs: list[tuple[int, int]] | None = None
         self.passes: list[str] = []
         self.xors_complete: bool | None = None
         self.highest, self.highest_line = 0, 0
         self.ignored: dict[str, str] = {}  # a warning for each kind of line that may matter
-        self._last_listed = 0
         self._line = 0
 
     @property
@@ -110,7 +113,9 @@ class Directives:
             words = raw.decode().split()
         except UnicodeDecodeError:
             words = raw.decode("latin-1").split()
-        if words[0].lower() == "cind" or (words[0].lower() == "cp" and _is_property(words[1:])):
+        if words[0].lower() in ("cind", "cmust") or (
+            words[0].lower() == "cp" and _is_property(words[1:])
+        ):
             words[:1] = "c", words[0][1:]  # Ganak needs no space after the c
         keywords = [word.lower() for word in words[:4]]
         match keywords:
@@ -128,8 +133,8 @@ class Directives:
                 self._read_projection(words[2:])
             case ["c", "p", word, *_]:
                 self._read_property(word, words[3:])
-            case ["c", "must", "multiply" | "mutiply", "by"]:  # as older Arjun spells it
-                self.multiplier *= self._value(words[4:], "multiplier", "c MUST MULTIPLY BY NUMBER")
+            case ["c", word, *_] if _MUST.match(word) and not SYMBOL.search(word):
+                self._read_demand(words[1:])
             case ["c", "weights", _, _] if all(map(_is_real_or_complex, words[2:])):
                 if re.search(r"\d", "".join(words)):  # else prose about i and j
                     self._read_weight_list(words[2:])
@@ -144,14 +149,33 @@ class Directives:
                 self._read_version(version)
             case ["c", "barbet", note, *_] if self.is_ours:
                 self._read_note(note, words[3:])
-            case ["c", number, *_] if number.isascii() and number.removesuffix("$").isdigit():
-                self._read_name(number, words[2:])
+            case ["c", number, *_] if NUMBERED.fullmatch(number):
+                self.names.read_numbered(number, words[2:], line, self.is_ours)
+            case ["c", symbol, _, *_] if SYMBOL.search(symbol):
+                self.names.read_symbol(words[1], words[2:], self.is_ours or bool(self.header))
             case [first, *_] if not first.startswith("c"):
                 raise BadLineError(f"{quoted(words[0])} is not an integer or a known kind of line")
 
     def _ignore(self, start: str, why: str = "it is unknown, and may change the count") -> None:
         if len(self.ignored) < _MOST_IGNORED:
             self.ignored.setdefault(start, f"line {self._line}: ignoring {quoted(start)}: {why}")
+
+    def _read_demand(self, words: list[str]) -> None:
+        """A `c MUST` line, in which a preprocessor says what it took out of the count."""
+        text = " ".join(words)
+        match [word.lower() for word in words[:3]]:
+            case ["must", "multiply" | "mutiply", "by"]:  # as older Arjun spells it
+                self.multiplier *= self._value(words[3:], "multiplier", "c MUST MULTIPLY BY NUMBER")
+            case ["must", "shift", "by"]:
+                [bits] = _without_end(words[3:], 1, "c MUST SHIFT BY BITS")
+                self.shift += _integer(bits, "the shift", 0, MAX_VARIABLES)
+            case _ if text.startswith("MUST") or _DEMAND.match(text):
+                raise BadLineError(
+                    f"{quoted('c ' + text)} may change the count, but only `c MUST MULTIPLY BY` "
+                    "and `c MUST SHIFT BY` are known: delete the line if it is a mere comment"
+                )
+            case _ if re.search(r"\d", text):  # else a sentence that starts with "must"
+                self._ignore(f"c {text}")
 
     def _read_property(self, word: str, words: list[str]) -> None:
         """A `c p` line, which counters take as part of the problem."""
@@ -274,25 +298,13 @@ class Directives:
             literal = (index // 2 + 1) * (-1) ** index
             self._read_weight([str(literal), word], self.weights, "c weights WEIGHT...")
 
-    def _read_name(self, number: str, words: list[str]) -> None:
-        if len(number) > _LONGEST_INTEGER:
-            return
-        # Prose may start with a number too, so several words are a name only within a list.
-        variable = int(number.removesuffix("$"))
-        is_listed = variable in (1, self._last_listed + 1) or variable - 1 in self.names
-        is_auxiliary = number.endswith("$")  # Kconfig exports list these among the names
-        if is_listed or is_auxiliary:
-            self._last_listed = variable
-        if is_auxiliary or not words:
-            return
-        if self.is_ours or ((is_listed or len(words) == 1) and not _is_integer(words[0])):
-            self.names[variable] = " ".join(words)
-
     def _read_note(self, note: str, words: list[str]) -> None:
         if note == "passes":
             self.passes += words
         elif note == "keep":
             self.kept.extend(self._variables(words, "a kept variable"))
+        elif note == "dropped":
+            self.names.read_dropped(words)
         elif note == "basis":
             self.xors_complete = words == ["complete"]
         elif note == "weights":

@@ -13,6 +13,7 @@ from cnftools._dimacs import scanner as _scanner
 from cnftools._dimacs.decoding import Read, UnreadableError, line_chunks
 from cnftools._dimacs.directives import PROJECTED_KINDS, BadLineError, Directives, quoted
 from cnftools._dimacs.file_weights import Weights, file_weights
+from cnftools._dimacs.other_formats import HEAD_BYTES, INCREMENTAL, other_format
 from cnftools._dimacs.scanner import Scanner, scan
 from cnftools._dimacs.sums import with_clauses_of_sums
 from cnftools._errors import DimacsError, DimacsWarning
@@ -20,7 +21,7 @@ from cnftools._formula.dnf import Dnf
 from cnftools._formula.factors import times
 from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, changed, with_rows
 from cnftools._formula.rows import Variables
-from cnftools._formula.variables import mask_of, variables_in
+from cnftools._formula.variables import mask_of, variables_in, with_fresh_variables
 from cnftools._number_text import is_number
 
 Source = str | os.PathLike[str] | IO[Any]
@@ -74,6 +75,7 @@ class _Reader:
         self.name, self.allow_dnf = name, allow_dnf
         self.said = Directives()
         self.doubts: list[str] = []
+        self.head = b""
         self.scanner = Scanner(
             line=1,
             max_variables=_limits.MAX_VARIABLES,
@@ -86,6 +88,7 @@ class _Reader:
         chunk = b""
         try:
             for chunk in line_chunks(read):
+                self.head += chunk[: HEAD_BYTES - len(self.head)]
                 self._scan(chunk)
         except UnreadableError as error:
             self._fail(self.scanner.line, str(error))
@@ -113,8 +116,9 @@ class _Reader:
         line = self.said.header_line
         if not self.allow_dnf:
             self._fail(line, "this is a DNF file (`p dnf`): it can be counted, but this needs CNF")
-        if len(self.scanner.xors.offsets) > 1 or self.scanner.in_xor or self.said.multiplier != 1:
-            self._fail(line, "a DNF file cannot have XORs or a multiplier")
+        has_factor = self.said.multiplier != 1 or self.said.shift
+        if len(self.scanner.xors.offsets) > 1 or self.scanner.in_xor or has_factor:
+            self._fail(line, "a DNF file cannot have XORs or a multiplier (`c MUST`)")
 
     def _is_whole(self) -> bool:
         """Whether a last line with no line end is known to be complete."""
@@ -129,10 +133,13 @@ class _Reader:
             try:
                 self.said.read(chunk[start:stop], line)
             except BadLineError as error:
-                self._fail(line, str(error))
+                self._fail(line, self._other_format() or str(error))
         if self.scanner.fault:
             token = (chunk[stopped : stopped + 40].split() or [b""])[0].decode(errors="replace")
-            self._fail(self.scanner.line, self._fault(token))
+            self._fail(self.scanner.line, self._other_format() or self._fault(token))
+
+    def _other_format(self) -> str | None:
+        return None if self.said.header else other_format(self.head)
 
     def _fault(self, token: str) -> str:
         if token.lower() == "h":
@@ -151,6 +158,8 @@ class _Reader:
                 return f"the clause from line {self.scanner.open_line} has not ended with 0"
             case _scanner.AFTER_END:
                 return "a clause follows the % that ends the formula"
+        if token == "a" and (self._row_counts()[0] or not self.said.header):
+            return f"this is {INCREMENTAL}: delete them, and give one's literals to --assume"
         if token in ("a", "e"):
             return "quantifiers (QDIMACS) are not supported; `c p show` gives a projection"
         if "+" in token and self.said.header_kind == "xnf":
@@ -227,11 +236,14 @@ class _Reader:
             self._fail(said.highest_line, cause)
         self._check_annotations()
         projection, defined, weights = self._what_counts(num_vars)
+        names = said.names.within(num_vars)
         formula = assemble(
             num_vars=num_vars,
             projection=projection,
             weights=weights,
-            names={key: name for key, name in said.names.items() if 0 < key <= num_vars},
+            names=names.by_variable,
+            aliases=names.aliases,
+            vectors=names.vectors,
             xors_complete=said.xors_complete,
             defined=defined,
             origins=self._origins(num_vars),
@@ -244,6 +256,10 @@ class _Reader:
         else:
             formula = with_rows(formula, clauses, xors)
         formula = times(formula, said.multiplier)
+        if formula.num_vars + said.shift > _limits.MAX_VARIABLES:
+            cause = f"`c MUST SHIFT BY` passes the limit of {_limits.MAX_VARIABLES:,} variables"
+            self._fail(said.header_line or 1, cause)
+        formula = with_fresh_variables(formula, said.shift, counted=True)
         return changed(formula, declared=num_vars) if formula.num_vars > num_vars else formula
 
     def _check_annotations(self) -> None:

@@ -5,7 +5,7 @@ from cnftools._kernels import Int8s, Int64s, State, entry, kernel
 
 FINE, BAD_TOKEN, BIG_VARIABLE, TOO_MANY, UNFINISHED, AFTER_END = range(6)
 
-_NEWLINE, _RETURN, _SPACE, _MINUS, _PLUS, _ZERO, _PERCENT, _HASH = b"\n\r -+0%#"
+_NEWLINE, _RETURN, _SPACE, _MINUS, _PLUS, _ZERO, _PERCENT, _HASH, _COLON = b"\n\r -+0%#:"
 _B, _C, _I, _M, _P, _R, _S, _T, _V, _W, _X = b"bcimprstvwx"
 _LOWER_CASE = 0x20
 _DOS_END_OF_FILE = 0x1A
@@ -72,15 +72,29 @@ def _set_aside(scanner: Scanner, text: Int8s, start: int) -> int:
 
 
 @kernel
+def _may_be_name(text: Int8s, at: int) -> bool:
+    """Whether the word here may be a literal, or one of CBMC's identifiers."""
+    if _is_digit(text[at]) or (
+        text[at] == _MINUS and at + 1 < len(text) and _is_digit(text[at + 1])
+    ):
+        return True
+    while not _ends_token(text, at):
+        if text[at] == _HASH or (text[at] == _COLON and text[at - 1] == _COLON):
+            return True
+        at += 1
+    return False
+
+
+@kernel
 def _scan_comment(scanner: Scanner, text: Int8s, start: int) -> int:
     at = start + 1
     while at < len(text) and _is_blank(text[at]):
         at += 1
     if at < len(text):
         letter, is_glued = text[at] | _LOWER_CASE, at == start + 1
-        if letter in (_I, _P, _R):
+        if letter in (_I, _M, _P, _R):
             return _set_aside(scanner, text, start)
-        if not is_glued and (_is_digit(text[at]) or letter in (_B, _M, _S, _T, _W)):
+        if not is_glued and (letter in (_B, _S, _T, _W) or _may_be_name(text, at)):
             return _set_aside(scanner, text, start)
     return _line_end(text, at)
 

@@ -11,6 +11,7 @@ import numpy as np
 from cnftools._complex import COMPLEX_KIND, format_complex, has_complex
 from cnftools._dimacs.atomic_output import atomic_output
 from cnftools._dimacs.directives import COMPLEX_FORMAT, REAL_FORMAT
+from cnftools._dimacs.name_lines import name_lines
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula
 from cnftools._formula.rows import RowBuffer, Rows, Variables, row_at
@@ -94,7 +95,7 @@ def _notes(formula: Formula, dialect: str) -> Iterator[str]:
         yield f"c barbet keep {' '.join(map(str, formula._untouched.tolist()))}"
     if formula._origins is not None and formula.num_vars:
         yield f"c barbet origins {' '.join(_runs(formula._origins))}"
-    yield from (f"c {variable} {name}" for variable, name in sorted(formula.names.items()))
+    yield from name_lines(formula)
 
 
 def _runs(origins: Variables) -> Iterator[str]:

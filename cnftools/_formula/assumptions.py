@@ -1,13 +1,13 @@
 """Literals as users give them, by number or by name, and a formula in which they are true."""
 
-import re
 import warnings
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from cnftools._arguments import each, integer
+from cnftools._arguments import assignment, each, integer, members
 from cnftools._errors import BarbetError
+from cnftools._formula.bit_vectors import MISSING, TRUE
 from cnftools._formula.formula import (
     Formula,
     changed,
@@ -15,53 +15,74 @@ from cnftools._formula.formula import (
     declared_count,
     with_rows,
 )
+from cnftools._formula.name_index import NameIndex, Term, numbered
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
 from cnftools._formula.variables import kept_mask, mask_of
 
-_NUMBER = re.compile(r"[-+]?[0-9]{1,18}")
 _KEEP_ALL_VARIABLES = {"blast", "recover", "subsume", "vivify", "shorten", "sparsify", "support"}
-Named = dict[str, list[int]]
 
 
-def variables_by_name(formula: Formula) -> Named:
-    named: Named = {}
-    for variable, name in formula.names.items():
-        named.setdefault(name, []).append(variable)
-    return named
+def variables_by_name(formula: Formula) -> NameIndex:
+    return NameIndex(formula)
 
 
 def literals_named(
-    formula: Formula, items: Iterable[int | str], what: str, named: Named | None = None
+    formula: Formula, items: Iterable[int | str], what: str, named: NameIndex | None = None
 ) -> Variables:
-    """A string is a name, with `-` before it for false, or a list of names and numbers."""
-    literals: list[int] = []
-    for item in [items] if isinstance(items, str) else each(items, what):
-        if isinstance(item, str):
-            named = variables_by_name(formula) if named is None else named
-            literals += _literals_in(item, named, what)
-        else:
-            literals.append(integer(item, f"each literal of {what}"))
+    """A string is a name, with `-` before it for false, or a list of names and numbers.
+
+    A mapping gives the truth of each of its keys, which is one name or number.
+    """
+    truths = assignment(items, what)
+    if truths is not None:
+        given, signs = [key for key, _ in truths], [1 if truth else -1 for _, truth in truths]
+    else:
+        given, signs = [items] if isinstance(items, str) else each(items, what), None
+    literals = []
+    for place, (text, (_, bits)) in enumerate(_terms(formula, given, what, named, signs is None)):
+        if len(bits) > 1:
+            name = text.removeprefix("-")
+            raise BarbetError(f"{what}: {name!r} has {len(bits)} bits: name one, as '{name}[0]'")
+        literals.append(bits[0] * (signs[place] if signs else 1))
+    if -TRUE in literals:
+        literals += _contradiction(formula, what)
+    return np.array([literal for literal in literals if abs(literal) != TRUE], np.int32)
+
+
+def variables_named(formula: Formula, items: Iterable[int | str], what: str) -> Variables:
+    """A literal's name stands for its variable, and a vector's for all of its variables."""
+    variables = []
+    given = [items] if isinstance(items, str) else members(items, what)
+    for _, (is_negated, bits) in _terms(formula, given, what, None, are_lists=True):
+        if is_negated:
+            raise BarbetError(f"{what} takes variables, not negated literals")
+        variables += [abs(bit) for bit in bits if abs(bit) not in (TRUE, MISSING)]
+    return np.array(variables, np.int32)
+
+
+def _terms(
+    formula: Formula, items: list[int | str], what: str, named: NameIndex | None, are_lists: bool
+) -> Iterator[tuple[str, Term]]:
     highest = declared_count(formula)
-    for literal in literals:
-        if not 0 < abs(literal) <= highest:
-            raise BarbetError(f"{what}: {abs(literal)} is not one of the {highest} variables")
-    return np.array(literals, np.int32)
+    items = [x if isinstance(x, str) else integer(x, f"each literal of {what}") for x in items]
+    try:
+        for item in items:
+            if not isinstance(item, str):
+                yield "", numbered(item, highest)
+                continue
+            named = named or NameIndex(formula)
+            text = " ".join(item.split())
+            yield from named.terms(text) if are_lists else [(text, named.term(text))]
+    except BarbetError as error:
+        raise BarbetError(f"{what}: {error}") from None
 
 
-def _literals_in(text: str, named: Named, what: str) -> Iterator[int]:
-    whole = " ".join(text.split())
-    words = [whole] if whole.removeprefix("-") in named else whole.replace(",", " ").split()
-    ends_as_in_dimacs = len(words) > 1 and words[-1] == "0"
-    for word in words[: len(words) - ends_as_in_dimacs]:
-        name = word if word in named else word.removeprefix("-")
-        if _NUMBER.fullmatch(word):
-            yield int(word)
-        elif len(found := named.get(name, [])) == 1:
-            yield found[0] if name == word else -found[0]
-        elif found:
-            raise BarbetError(f"{what}: {name!r} names both {found[0]} and {found[1]}")
-        else:
-            raise BarbetError(f"{what}: no variable is named {name!r}")
+def _contradiction(formula: Formula, what: str) -> list[int]:
+    """What stands for a name that is always false."""
+    if not formula.num_vars:
+        raise BarbetError(f"{what}: a name that is always false leaves no model")
+    variable = int(next(iter(counted_variables(formula)), 1))
+    return [variable, -variable]
 
 
 def assuming(formula: Formula, items: Iterable[int | str], *, in_each_row: bool = False) -> Formula:

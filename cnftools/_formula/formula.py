@@ -11,13 +11,15 @@ from typing import Any, Concatenate, ParamSpec, TypedDict, Unpack, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._arguments import each, integer, pairs, weight
+from cnftools._arguments import each, integer, members, pairs, weight
 from cnftools._complex import Complex, Weight
 from cnftools._errors import BarbetError, DimacsWarning
+from cnftools._formula.bit_vectors import BitVectors
 from cnftools._formula.rows import NO_ROWS, RowBuffer, Rows, Variables, frozen, tidy
 from cnftools._limits import MAX_VARIABLES
 
 Options = ParamSpec("Options")
+Aliases = tuple[tuple[int, str], ...]
 NO_VARIABLES: Variables = frozen(np.empty(0, np.int32))
 
 
@@ -38,8 +40,10 @@ class Formula:
     xors: Rows
     projection: Variables | None
     weights: Mapping[int, Weight]  # both literals of a projected variable, or neither
-    names: Mapping[int, str]
+    names: Mapping[int, str]  # by variable: a name of the variable itself, never of its negation
     xors_complete: bool | None  # after complete recovery: whether they span all that is implied
+    _aliases: Aliases  # further names, each with its literal, or 0 if a pass dropped that
+    _vectors: BitVectors
     _defined: Variables  # outside the projection, which defines them: the rest of `optshow`
     _origins: Variables | None  # by variable - 1; 0 for one that we made, None if unchanged
     _passes: tuple[str, ...]
@@ -60,11 +64,11 @@ class Formula:
         given = _checked_rows(clauses, "clauses"), _checked_rows(xors, "xors")
         shown = None if projection is None else _checked_variables(projection, "projection")
         exact = {key: weight(number) for key, number in pairs(weights, "weights")}
-        labels = {variable: _checked_name(name) for variable, name in pairs(names, "names")}
+        labels = {literal: _checked_name(name) for literal, name in pairs(names, "names")}
         mentioned = [rows.literals for rows in given] + [NO_VARIABLES if shown is None else shown]
         mentioned += [
-            _checked_rows([exact], "weights").literals,
-            _checked_variables(labels, "names"),
+            _checked_rows([list(exact)], "weights").literals,
+            _checked_rows([list(labels)], "names").literals,
         ]
         highest = max(int(np.abs(array).max(initial=0)) for array in mentioned)
         num_vars = highest if num_vars is None else integer(num_vars, "num_vars")
@@ -81,7 +85,8 @@ class Formula:
             xors=tidy_xors,
             projection=shown,
             weights=paired_weights(exact),
-            names=labels,
+            names={literal: name for literal, name in labels.items() if literal > 0},
+            _aliases=tuple((literal, name) for literal, name in labels.items() if literal < 0),
         )
 
     def _fill(self, **fields: Any) -> "Formula":
@@ -138,6 +143,8 @@ _EMPTY: dict[str, Any] = {
     "weights": {},
     "names": {},
     "xors_complete": None,
+    "_aliases": (),
+    "_vectors": BitVectors(),
     "_defined": NO_VARIABLES,
     "_origins": None,
     "_passes": (),
@@ -155,6 +162,8 @@ class _Fields(TypedDict, total=False):
     weights: Mapping[int, Weight]
     names: Mapping[int, str]
     xors_complete: bool | None
+    aliases: Aliases
+    vectors: BitVectors
     defined: NDArray[Any]
     origins: NDArray[Any] | None
     passes: tuple[str, ...]
@@ -280,7 +289,7 @@ def _checked_name(name: object) -> str:
 
 
 def _literals(row: Iterable[int], name: str) -> list[int]:
-    items = list(each(row, f"each row of {name}"))
+    items = each(row, f"each row of {name}")
     try:
         return list(map(operator.index, items))
     except TypeError:  # slower, and names the culprit
@@ -290,7 +299,7 @@ def _literals(row: Iterable[int], name: str) -> list[int]:
 def _checked_rows(rows: Iterable[Iterable[int]], name: str) -> Rows:
     if isinstance(rows, Rows):
         return rows
-    lists = [_literals(row, name) for row in each(rows, name)]
+    lists = [_literals(row, name) for row in members(rows, name)]
     for row in lists:
         if 0 in row:
             raise BarbetError("0 is not a literal")
@@ -300,7 +309,7 @@ def _checked_rows(rows: Iterable[Iterable[int]], name: str) -> Rows:
 
 
 def _checked_variables(variables: Iterable[int], name: str) -> Variables:
-    listed = _checked_rows([each(variables, name)], name).literals
+    listed = _checked_rows([members(variables, name)], name).literals
     if listed.min(initial=1) < 0:
         raise BarbetError(f"{listed.min()} is a negated literal, not a variable")
     return np.unique(listed)

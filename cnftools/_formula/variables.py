@@ -1,12 +1,14 @@
 """Adding, dropping and renumbering variables, with all that a formula says about them."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
 import numpy as np
 
 from cnftools._errors import BarbetError
-from cnftools._formula.formula import Formula, changed, with_rows
+from cnftools._formula.bit_vectors import MISSING
+from cnftools._formula.formula import Aliases, Formula, changed, with_rows
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
 from cnftools._limits import MAX_VARIABLES
 
@@ -92,11 +94,35 @@ def _numbered_as(formula: Formula, order: Variables) -> Formula:
         projection=None if shown is None else np.sort(remaining(shown)),
         weights=moved(formula.weights),
         names=moved(formula.names),
+        aliases=_moved_aliases(formula, numbers),
+        vectors=formula._vectors.renumbered(numbers),
         defined=np.sort(remaining(formula._defined)),
         untouched=remaining(formula._untouched),
         origins=formula.origins[order - 1],
         declared=None,
     )
+
+
+def _moved_aliases(formula: Formula, numbers: Variables) -> Aliases:
+    """A dropped name is remembered if it would now be read as a list, as `2 Trays` might."""
+    named = [*formula.names.items(), *formula._aliases]
+    left = {name for literal, name in named if numbers[abs(literal)]}
+
+    def reads_as_list(name: str) -> bool:
+        words = [word.removeprefix("-") for word in re.split("[ ,]+", name)]
+        return all(word in left or word.removeprefix("+").isdigit() for word in words)
+
+    moved = [
+        (number if literal > 0 else -number, name)
+        for literal, name in formula._aliases
+        if (number := int(numbers[abs(literal)]))
+    ]
+    dropped = [
+        (MISSING, name)
+        for literal, name in named
+        if not numbers[abs(literal)] and reads_as_list(name)
+    ]
+    return (*moved, *dict.fromkeys(dropped))
 
 
 def without_full_projection(formula: Formula) -> Formula:

@@ -155,4 +155,4 @@ def test_a_lone_weight_above_one_is_said_to_get_a_negative_partner():
 
 def test_names_go_on_after_an_auxiliary_variable():
     text = "c 1 A bool\nc 2$ aux\nc 3$\nc 4 B tristate\nc 5 64\nc 6 C bool\np cnf 6 0\n"
-    assert loads(text).names == {1: "A bool", 4: "B tristate", 6: "C bool"}
+    assert loads(text).names == {1: "A bool", 4: "B tristate", 5: "64", 6: "C bool"}
