@@ -49,7 +49,7 @@ def count_externally(original: Formula, external: External, request: Request) ->
     def run(given: Formula) -> Count:
         return counter(in_dialect(given, "mcc"), external, request)
 
-    if core.weights and external.package == "d4":  # which is exact at any size
+    if core.weights and external.package == "d4":  # whose numbers have any exponent
         result = run(core)
         result = dataclasses.replace(result, satisfiable=bool(result.value or solve(core)))
     elif core.weights:

@@ -1,7 +1,7 @@
 """d4 through its package, which prints only six digits of a count with real weights.
 
-Its circuits take integer weights and count exactly, so each variable's two weights are scaled to
-integers, and the answer is scaled back.
+A circuit's count has 40 digits and any exponent, so a weighted formula is compiled. d4 reads no
+fraction: each variable's two weights are scaled to integers, and the answer is scaled back.
 """
 
 import math
@@ -35,4 +35,4 @@ def _count(package: Any, solver: Any, formula: Formula) -> Fraction:
     }
     integers = {literal: str(w * scales[abs(literal)]) for literal, w in weights.items()}
     solver.setWeights(integers, package.WeightType.INT)
-    return Fraction(int(solver.compile().count([])), math.prod(scales.values()))
+    return Fraction(solver.compile().count([])) / math.prod(scales.values())
