@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from cnftools._errors import BarbetError
-from cnftools._formula.bit_vectors import MISSING
+from cnftools._formula.bit_vectors import MISSING, TRUE
 from cnftools._formula.formula import Aliases, Formula, changed, with_rows
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
 from cnftools._limits import MAX_VARIABLES
@@ -46,6 +46,15 @@ def with_fresh_variables(formula: Formula, count: int, *, counted: bool) -> Form
 
 def kept_mask(formula: Formula) -> Mask:
     return mask_of(formula.num_vars, formula._untouched)
+
+
+def named_mask(formula: Formula) -> Mask:
+    """The variables with a name of any kind, be it their negation's or a vector's."""
+    literals = np.array([*formula.names, *(literal for literal, _ in formula._aliases)], np.int32)
+    bits = formula._vectors.bits.literals
+    named = mask_of(formula.num_vars, literals, bits[np.abs(bits) != TRUE])
+    named[MISSING] = False
+    return named
 
 
 def keeping(formula: Formula, variables: Variables) -> Formula:

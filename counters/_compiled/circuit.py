@@ -9,6 +9,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from cnftools._arguments import pairs
 from cnftools._budget import UNLIMITED, seconds_left
 from cnftools._budget import time_limit as limited_to
 from cnftools._dimacs.writer import write_chunks
@@ -213,7 +214,8 @@ class Circuit:
         if weights is None:
             return scope.weights
         new = Formula(weights=weights).weights
-        named = set(self._projected(literals_named(scope.given, [*weights], "weights")).tolist())
+        keys = [key for key, _ in pairs(weights, "weights")]
+        named = set(self._projected(literals_named(scope.given, keys, "weights")).tolist())
         others = {literal: w for literal, w in scope.weights.items() if abs(literal) not in named}
         return others | scope.renumbered(new)
 

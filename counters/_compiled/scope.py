@@ -20,7 +20,7 @@ from cnftools._formula.formula import (
 )
 from cnftools._formula.roles import COUNTED, roles_of
 from cnftools._formula.rows import Variables
-from cnftools._formula.variables import keeping
+from cnftools._formula.variables import keeping, named_mask
 from preprocess._passes.support import with_support
 from preprocess._presets import reduce_circuit, tidy_circuit
 from preprocess._stages import Stages
@@ -37,7 +37,7 @@ def checked_formula(formula: object, call: str) -> Formula:
 
 def defined_features(formula: Formula) -> Variables:
     """A feature model may give an independent support for a projection, and name much more."""
-    if not (roles_of(formula)[[*formula.names]] < COUNTED).any():
+    if not (roles_of(formula)[named_mask(formula)] < COUNTED).any():
         return NO_VARIABLES
     return defined_variables(with_support(formula, _EFFORT, shrink=False))
 

@@ -109,3 +109,8 @@ def test_a_truth_is_not_guessed(value):
 def test_a_weight_has_one_literal(weights):
     with pytest.raises(BarbetError):
         Formula(weights=weights)
+
+
+def test_a_circuit_takes_weights_by_the_keys_of_a_series():
+    circuit = counters.compile(Formula([[1, 2], [3, 4]], weights={1: 5, -1: 5}))
+    assert circuit.count(weights=Series([3, 2], [1, -1])).value == (2 * 3 + 2) * 3

@@ -10,7 +10,7 @@ from counters._exact.arithmetic.complexes import (
     double_complex,
     multiply_complexes,
 )
-from counters._exact.arithmetic.nodes import Nodes, add_nodes, multiply_nodes
+from counters._exact.arithmetic.nodes import Nodes, add_nodes, bundle_nodes, multiply_nodes
 from counters._exact.arithmetic.reals import Reals, add_reals, double_real, multiply_reals
 
 REAL, COMPLEX, NODE = range(3)
@@ -32,6 +32,7 @@ def multiply(a: Arithmetic, number: Int64s, words: Int64s, start: int, stop: int
         multiply_complexes(a.complexes, a.reals, number, words, start, stop)
     else:
         multiply_nodes(number, words, start, stop)
+        bundle_nodes(a.nodes, number)
 
 
 @kernel

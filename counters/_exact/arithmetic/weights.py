@@ -11,6 +11,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from cnftools._budget import check_time
 from cnftools._complex import (
     Complex,
     Weight,
@@ -28,6 +29,7 @@ from counters._result import Value
 
 SIGNIFICANT_DIGITS, _TRUSTED_DIGITS = 16, 24
 _PRECISION = 5  # limbs: at least 124 bits
+_PAIRS_BETWEEN_CHECKS = 10_000
 _WIDE = decimal.Context(
     prec=60, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN, traps=[]
 )  # not the host's
@@ -58,6 +60,8 @@ class IntegerWeights:
         self._denominators: Counter[int] = Counter()
         self.pairs: dict[int, Pair] = {}
         for variable in sorted(literal for literal in weights if literal > 0):
+            if len(self.pairs) % _PAIRS_BETWEEN_CHECKS == _PAIRS_BETWEEN_CHECKS - 1:
+                check_time()
             denominator, pair, numbers = _scaled(weights[variable], weights[-variable])
             self.pairs[variable] = pair
             self._denominators[denominator] += 1

@@ -177,3 +177,8 @@ def test_marginals_are_estimated_and_labelled_when_the_steps_run_out(monkeypatch
     result = counters.marginals(formula)
     assert (result.exact, result.samples) == (False, 2500)
     assert result.shares == pytest.approx(brute.shares(formula), abs=2 / math.sqrt(2500))
+
+
+def test_a_name_of_a_negation_brings_a_defined_variable_into_the_circuit():
+    formula = Formula([[1, -2, -3], [-1, 2], [-1, 3]], projection=[2, 3], names={-1: "lacking"})
+    assert counters.compile(formula).count(assume="lacking").value == 3
