@@ -34,7 +34,7 @@ from counters._options import (
     PACKAGED_COUNTERS,
     available_cores,
 )
-from counters._report import as_competition_text, as_json_text
+from counters._report import as_competition_text, as_complex, as_json_text
 
 _EXACT = counters.ExactOptions()
 
@@ -145,6 +145,8 @@ def count(file: str, output: str, as_json: bool, time_limit: float | None, **opt
     except counters.Interrupted as stop:
         write_text(as_text(stop.count), output)
         raise
+    if isinstance(formula, cnftools.Formula) and formula._says_complex:
+        result = result if as_json or options["ignore_weights"] else as_complex(result)
     write_text(as_text(result), output)
 
 

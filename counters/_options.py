@@ -14,7 +14,7 @@ from cnftools._machine import available_cores as available_cores
 from cnftools._machine import container_megabytes
 
 ORACLES = ("bird", "cms")
-PACKAGED_COUNTERS = ("ganak", "approxmc", "tididi")
+PACKAGED_COUNTERS = ("ganak", "approxmc", "tididi", "d4")
 LEAST_EPSILON = 0.001  # a cell then has ten million models
 HANDED_DIALECTS = ("mcc", "plain")
 _AMPLE_MEMORY = 2000  # megabytes

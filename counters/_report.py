@@ -1,5 +1,6 @@
 """A count as text: the Model Counting Competition's format, and JSON."""
 
+import dataclasses
 import math
 from decimal import Decimal
 from fractions import Fraction
@@ -56,6 +57,13 @@ def _logarithms(value: Value) -> list[str]:
         f"c s {'neg' * (part < 0)}log10-estimate{suffix} {_log10(part):.15g}"
         for suffix, part in parts.items()
     ]
+
+
+def as_complex(count: Count) -> Count:
+    if isinstance(count.value, Complex):
+        return count
+    real = Decimal(count.value) if isinstance(count.value, int) else count.value
+    return dataclasses.replace(count, value=Complex(real, type(real)(0)))
 
 
 def as_competition_text(count: Count) -> str:

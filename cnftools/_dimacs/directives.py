@@ -81,6 +81,7 @@ class Directives:
         self.header_line = 0
         self.is_ours = False
         self.kind: str | None = None
+        self.says_complex = False
         self.shown: array[int] | None = None
         self.optionally_shown, self.kept = array("i"), array("i")
         self.weights: dict[int, Weight] = {}
@@ -203,7 +204,7 @@ class Directives:
         if kind in _COUNTS:
             self.kind = kind
         elif kind == "amc-complex":  # the competition's name
-            self.kind = "wmc"
+            self.kind, self.says_complex = "wmc", True
         elif re.search(r"mc\b|max|complex", kind):
             self._ignore(f"c t {kind}", f"the known kinds of count are {', '.join(_COUNTS)}")
 

@@ -14,7 +14,8 @@ _REAL_WEIGHT, _COMPLEX_WEIGHT = Fraction(1, 2), Complex(Fraction(0), Fraction(1)
 
 def weighted_like(formula: Formula, original: Formula) -> Formula:
     """A counter is started for the original's weights, and passes may have left none of them."""
-    if has_complex(original.weights.values()) and not has_complex(formula.weights.values()):
+    is_complex = original._says_complex or has_complex(original.weights.values())
+    if is_complex and not has_complex(formula.weights.values()):
         return _with_true_variable(formula, _COMPLEX_WEIGHT)
     if original.weights and not formula.weights:
         return _with_true_variable(formula, _REAL_WEIGHT)

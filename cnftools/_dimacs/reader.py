@@ -255,7 +255,7 @@ class _Reader:
             formula = with_clauses_of_sums(formula, clauses.take(), xors.take(), sums)
         else:
             formula = with_rows(formula, clauses, xors)
-        formula = times(formula, said.multiplier)
+        formula = changed(times(formula, said.multiplier), says_complex=said.says_complex)
         if formula.num_vars + said.shift > _limits.MAX_VARIABLES:
             cause = f"`c MUST SHIFT BY` passes the limit of {_limits.MAX_VARIABLES:,} variables"
             self._fail(said.header_line or 1, cause)

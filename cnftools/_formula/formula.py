@@ -49,6 +49,7 @@ class Formula:
     _passes: tuple[str, ...]
     _untouched: Variables  # kept by every pass; in the order in which they are to come first
     _is_rational: bool  # its count is wanted with no rounding
+    _says_complex: bool  # its file asked for a complex count, whatever its weights are
     _declared: int | None  # in the file, if reading it made more variables
 
     def __init__(
@@ -151,6 +152,7 @@ _EMPTY: dict[str, Any] = {
     "_untouched": NO_VARIABLES,
     "_declared": None,
     "_is_rational": False,
+    "_says_complex": False,
 }
 
 
@@ -170,6 +172,7 @@ class _Fields(TypedDict, total=False):
     untouched: NDArray[Any]
     declared: int | None
     is_rational: bool
+    says_complex: bool
 
 
 def _stored(fields: _Fields) -> dict[str, Any]:

@@ -26,6 +26,7 @@ def count_externally(original: Formula, external: External, request: Request) ->
     """Free and fixed variables stay with us, and so does a formula with nothing to count."""
     if has_complex(original.weights.values()):
         raise BarbetError("external counters get no complex weights: use the exact method")
+    original = changed(original, says_complex=False)
     if is_hashing := external.package == "approxmc":
         refuse_weights(original)
     formula = prepared(original, "approx" if is_hashing else "exact", request)

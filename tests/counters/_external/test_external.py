@@ -17,7 +17,7 @@ PROJECTED = Formula(CORE.clauses, projection=[1, 2])
 
 
 def peer(package):
-    pytest.importorskip({"tididi": "tididi_cnf"}.get(package, f"py{package}"))
+    pytest.importorskip({"tididi": "tididi_cnf", "d4": "py_d4"}.get(package, f"py{package}"))
     return External(package=package)
 
 
@@ -25,7 +25,7 @@ def printing(text, status=0):
     return External(command=[sys.executable, "-c", f"print({text!r}); exit({status})"])
 
 
-@pytest.mark.parametrize("package", ["ganak", "tididi"])
+@pytest.mark.parametrize("package", ["ganak", "tididi", "d4"])
 @pytest.mark.parametrize("preprocess", [True, False])
 def test_packages_return_the_originals_count(package, preprocess):
     for seed in range(15):
@@ -171,7 +171,7 @@ print("c s type wmc\\nc s exact double prec-sci", float(counters.count(formula).
 
 
 @pytest.mark.parametrize("formula", list(extreme_formulas()))
-@pytest.mark.parametrize("counter", ["ganak", "tididi", "program"])
+@pytest.mark.parametrize("counter", ["ganak", "tididi", "d4", "program"])
 def test_weighted_counts_beyond_a_double(counter, formula):
     is_program = counter == "program"
     external = External(command=[sys.executable, "-c", IN_DOUBLES]) if is_program else peer(counter)
@@ -199,6 +199,18 @@ def test_a_package_may_pass_a_long_count_as_text(monkeypatch, tmp_path):
 def test_ganaks_cache_is_a_risk():
     result = count(CORE, external=peer("ganak"), preprocess=False)
     assert (result.exact, result.delta > 0) == (True, True)
+
+
+def test_d4_gives_every_digit_of_a_weighted_count():
+    formula = Formula(CORE.clauses, weights={1: "1/3", 2: "0.123456789012345", 3: -2, -3: 7})
+    assert count(formula, external=peer("d4"), preprocess=False).value == count(formula).value
+
+
+def test_d4_is_stopped_at_the_time_limit():
+    rng = random.Random(1)
+    clauses = [[rng.choice((v, -v)) for v in rng.sample(range(1, 301), 3)] for _ in range(700)]
+    with pytest.raises(TimeoutError):
+        count(Formula(clauses), external=peer("d4"), preprocess=False, time_limit=2)
 
 
 def test_limits_are_enforced():

@@ -132,3 +132,16 @@ def test_extend_passes_on_that_there_is_no_model(shell, tmp_path, answer):
     done = shell("barbet preprocess --to mcc in -o out; barbet extend in out", answer)
     assert (done.returncode, done.stdout) == (20, "s UNSATISFIABLE\n")
     assert shell("barbet extend in out", f"v 1\n{answer}").returncode == 1
+
+
+def test_a_complex_file_with_real_weights_stays_complex(shell):
+    text = "c t amc-complex\np cnf 2 1\nc p weight 1 -3+0i 0\nc p weight -1 1+0i 0\n1 2 0\n"
+    written = shell("barbet convert --to mcc", text).stdout
+    assert ("c t amc-complex" in written, "c p weight 1 -3+0i 0" in written) == (True, True)
+    assert brute.count(loads(written)) == -5
+    assert shell("barbet count", text).stdout.splitlines()[1:5] == [
+        "c s type amc-complex",
+        "c s neglog10-estimate-real 0.698970004336019",
+        "c s log10-estimate-imag -inf",
+        "c s exact double float -5.000000000000000e+0 + 0.000000000000000e+0i",
+    ]
