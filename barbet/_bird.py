@@ -21,6 +21,7 @@ from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
 from cnftools._sat.enumeration import Enumeration, enumerate_models, export_learnts
 from cnftools._sat.loading import new_solver, prefer_variables
 from cnftools._sat.state import UNKNOWN, Solver
+from cnftools._sat.xor_plan import MOST_BLASTED, long_xor_literals
 
 _KEPT_GLUE, _CONFLICTS_A_STRETCH = 2, 5000
 
@@ -92,7 +93,7 @@ class Bird:
 
     def _inprocessed(self, formula: Formula) -> Formula:
         simplify, _, cut = self._inprocessing
-        if cut is None:
+        if cut is None or long_xor_literals(formula) > MOST_BLASTED:
             return simplify(formula)
         # A wide XOR that only short clauses cover is an exactly-one, which search does better on.
         recovered = recover(simplify(xors_as_clauses(formula, cut)), max_size=max(cut, NARROW))

@@ -12,12 +12,11 @@ from cnftools._formula.assumptions import assuming
 from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, changed, literal_count
 from cnftools._formula.rows import NO_ROWS, Rows, Variables
 from cnftools._formula.variables import mask_of, used_mask, variables_in
-from cnftools._formula.xor_clauses import DEFAULT_CUT
 from cnftools._sat.oracles.cdcl import Cdcl, values_of
 from cnftools._sat.oracles.cryptominisat import CryptoMiniSat
 from cnftools._sat.oracles.oracle import Oracle, checked_model
 from cnftools._sat.search import settle
-from cnftools._sat.xor_plan import long_xor_literals
+from cnftools._sat.xor_plan import MOST_BLASTED, long_xor_literals
 from cnftools._strict_time import strict_time
 from counters._options import check_oracle
 from preprocess._extend import carried_back
@@ -27,7 +26,6 @@ from preprocess._stages import Stages
 
 _EARLY_STEPS, _EARLY_STEPS_A_LITERAL = 500_000, 10
 _FIRST_CONFLICTS = 5000
-_MOST_BLASTED = 100_000  # literals of long XORs
 
 
 def solve(
@@ -61,7 +59,7 @@ def _clauses_then_xors(formula: Formula) -> Cdcl | None:
 
     A conflict on a huge matrix costs a pass over it, and teaches next to nothing.
     """
-    if long_xor_literals(formula) <= _MOST_BLASTED or not len(formula.clauses):
+    if long_xor_literals(formula) <= MOST_BLASTED or not len(formula.clauses):
         return None
     clauses = changed(formula, xors=NO_ROWS)
     if not (oracle := _brief_solver(clauses)).solve():
@@ -136,8 +134,7 @@ def _partial_model(circuit: Formula, reduced: Formula) -> tuple[int, Variables] 
             return inprocess(formula)
 
         take_turn()
-        cut = DEFAULT_CUT if long_xor_literals(reduced) <= _MOST_BLASTED else None
-        bird = Bird(NO_VARIABLES, Inprocessing(simplify, _FIRST_CONFLICTS, cut))
+        bird = Bird(NO_VARIABLES, Inprocessing(simplify, _FIRST_CONFLICTS))
         solver, last = bird.run(bird.solver_for(reduced), lambda: reduced, 1)
         if not bird.enumeration.found:
             return None

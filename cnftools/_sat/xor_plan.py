@@ -10,6 +10,7 @@ from cnftools._formula.variables import mask_of, used_mask, variables_in
 from cnftools._formula.xor_clauses import DEFAULT_CUT
 from cnftools._structures.graphs import row_components
 
+MOST_BLASTED = 100_000  # literals of long XORs
 _LARGEST_MATRIX, _LARGEST_OF_ANY = 1 << 24, 1 << 30  # rows times columns
 _ELIMINATION_A_LITERAL = 1 << 18  # rows times rank times columns: as dear as blasting one
 

@@ -24,9 +24,9 @@ from counters._exact.arithmetic.numbers import NODE, Arithmetic
 from counters._exact.arithmetic.reals import to_limbs
 from counters._exact.counter import ExactCounter
 from counters._exact.state import Counter
-from counters._options import ExactOptions
+from counters._options import ExactOptions, default_memory
 
-DEFAULT_MEMORY = 2000  # megabytes
+DEFAULT_MEMORY = default_memory()  # megabytes
 _BRIEF_STEPS, _BRIEF_STEPS_A_LITERAL, _MOST_BRIEF_LITERALS = 8_000_000, 100, 100_000
 _SLICE = 2_000_000
 _CHILD_BYTES, _NODE_BYTES, _MOST_NODES = 12, 100, 1 << 30  # with copies, and the node's value

@@ -11,6 +11,7 @@ from cnftools._formula.formula import Formula, changed, counted_variables
 from cnftools._formula.variables import mask_of, restricted_to, used_mask
 from counters._exact.arithmetic.weights import rounded, times
 from counters._exact.counter import count_by_search
+from counters._external.confinement import warn_if_unenforced
 from counters._external.package import count_with_package
 from counters._external.program import count_with_program
 from counters._external.scaling import count_in_range, in_decimals
@@ -26,6 +27,7 @@ def count_externally(original: Formula, external: External, request: Request) ->
     """Free and fixed variables stay with us, and so does a formula with nothing to count."""
     if has_complex(original.weights.values()):
         raise BarbetError("external counters get no complex weights: use the exact method")
+    warn_if_unenforced(external.memory_limit)
     original = changed(original, says_complex=False)
     if is_hashing := external.package == "approxmc":
         refuse_weights(original)

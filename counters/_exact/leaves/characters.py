@@ -1,11 +1,13 @@
 """Counts a linear component whose weights differ by powers of i, as a character sum."""
 
-from cnftools._kernels import Span, kernel
+from cnftools._kernels import Span, clock, kernel
 from cnftools._structures.gf2 import next_column
 from cnftools._structures.quadratic_form import make_xor, reset_form, sum_out, toggle_edge
 from counters._exact.arithmetic.complexes import set_small_complex
 from counters._exact.arithmetic.numbers import double, multiply
 from counters._exact.state import Counter
+
+_BETWEEN_CHECKS = 1024  # vertices
 
 
 @kernel
@@ -27,7 +29,10 @@ def sum_characters(c: Counter, variables: Span, first_column: int) -> None:
                 toggle_edge(f, vertex, column - first_column)
                 column = next_column(system, row, column)
             vertex += 1
-    sum_out(f, 0, vertex)
+    for start in range(0, max(vertex, 1), _BETWEEN_CHECKS):
+        if start and clock() > c.solver.budget.deadline:  # a leaf cannot be paused
+            raise TimeoutError("the time limit passed with no result")
+        sum_out(f, start, min(start + _BETWEEN_CHECKS, vertex))
     c.solver.budget.spent += vertex + (vertex * len(f.edges) >> 8)
     real, imag = (0, 0) if f.is_zero else (1, f.tilts)
     for _ in range(f.turn):
