@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from cnftools._complex import Weight, bit_size
 from cnftools._formula.formula import Formula, changed
+from cnftools._formula.products import multiplied
 from cnftools._formula.rows import Rows
 from cnftools._formula.variables import with_fresh_variables
 
@@ -18,7 +19,7 @@ def times_weights(formula: Formula, factors: Iterable[Weight]) -> Formula:
     for factor in factors:
         if bit_size(products[-1]) > _LONGEST_WEIGHT:
             products.append(Fraction(1))
-        products[-1] *= factor
+        products[-1] = multiplied(products[-1], factor)
     units = dict(enumerate((p for p in products if p != 1), formula.num_vars + 1))
     if not units:
         return formula

@@ -1,13 +1,15 @@
 """Rewrites weights that other counters cannot parse as several short ones, with the same count.
 
-A weight is a product of powers of ten, fractions and a long decimal 0.d0 d1 d2..., in groups of
-digits. Each factor goes on a fresh copy of the literal. The decimal is a sum, so it becomes a
-choice: stop here and weigh d0, or weigh 10^-15 and choose among the rest.
+A weight that passes multiplied together is taken apart again. Any other is a product of powers of
+ten, fractions and a long decimal 0.d0 d1 d2..., in groups of digits. Each factor goes on a fresh
+copy of the literal. The decimal is a sum, so it becomes a choice: stop here and weigh d0, or weigh
+10^-15 and choose among the rest. That costs a counter far more than copies, which it merges.
 """
 
 from fractions import Fraction
 
 from cnftools._formula.formula import Formula, changed, paired_weights, with_rows
+from cnftools._formula.products import factors_of
 from cnftools._formula.rows import RowBuffer, Rows
 from cnftools._formula.variables import with_fresh_variables
 from cnftools._number_text import format_integer, format_number
@@ -25,7 +27,7 @@ def with_short_weights(formula: Formula) -> Formula:
     for literal, weight in sorted(long.items()):
         gadgets.weights[literal] = Fraction(1)
         if -literal not in units:  # or else its weight never counts
-            gadgets.spread(literal, weight, is_true=literal in units)
+            gadgets.take_apart(literal, weight, is_true=literal in units)
     widened = with_fresh_variables(formula, gadgets.last - formula.num_vars, counted=True)
     clauses = RowBuffer.copying(formula.clauses + Rows.of(gadgets.clauses))
     widened = with_rows(widened, clauses, RowBuffer.copying(formula.xors))
@@ -43,13 +45,31 @@ class _Gadgets:
     def __init__(self, formula: Formula) -> None:
         self.last, self.weights = formula.num_vars, dict(formula.weights)
         self.clauses: list[list[int]] = []
+        self._copies: dict[int, list[int]] = {}
 
-    def spread(self, literal: int, weight: Fraction, *, is_true: bool) -> None:
+    def take_apart(self, literal: int, weight: Fraction, *, is_true: bool) -> None:
+        """The two literals of a variable share its copies."""
+        factors = factors_of(weight)
+        copies = self._copies.setdefault(abs(literal), [abs(literal)])
+        while len(copies) < len(factors):
+            copy = self._copy(literal, Fraction(1), is_true)
+            copies.append(copy if literal > 0 else -copy)
+        for copy, factor in zip(copies, factors, strict=False):
+            carrier = copy if literal > 0 else -copy
+            self.weights[carrier] = factor
+            if _is_long(factor):
+                self._spread(carrier, factor, is_true)
+
+    def _copy(self, literal: int, weight: Fraction, is_true: bool) -> int:
+        copy = self._fresh(weight)
+        self.clauses += [[copy]] if is_true else [[-literal, copy], [literal, -copy]]
+        return copy
+
+    def _spread(self, literal: int, weight: Fraction, is_true: bool) -> None:
         factors, groups = _factors_and_groups(weight)
         self.weights[literal] = factors[0]
         for factor in factors[1:]:
-            copy = self._fresh(factor)
-            self.clauses += [[copy]] if is_true else [[-literal, copy], [literal, -copy]]
+            self._copy(literal, factor, is_true)
         for index, group in enumerate(groups):
             options = [self._fresh(group)] if group else []
             if index < len(groups) - 1:

@@ -17,6 +17,7 @@ from cnftools._formula.formula import (
     paired_weights,
     with_rows,
 )
+from cnftools._formula.products import multiplied
 from cnftools._formula.roles import HIDDEN, roles_of, unsatisfiable, with_roles
 from cnftools._formula.rows import RowBuffer, Rows, Variables
 from cnftools._formula.variables import kept_mask
@@ -95,7 +96,7 @@ def _replaced(formula: Formula, replacements: Variables) -> Formula:
         target = literal
         if goes[abs(literal)]:
             target = int(replacements[abs(literal)]) * (1 if literal > 0 else -1)
-        weights[target] = weights[target] * weight if target in weights else weight
+        weights[target] = multiplied(weights[target], weight) if target in weights else weight
     roles = roles_of(formula)
     roles[goes] = HIDDEN
     formula = with_rows(formula, mapped(formula.clauses), mapped(formula.xors))

@@ -9,6 +9,7 @@ import cnftools
 from cnftools import BarbetError, Formula, dumps, loads
 from cnftools._dimacs.atomic_output import atomic_output
 from cnftools._number_text import format_integer, format_number, parse_number
+from preprocess import renumber, substitute
 from tests import brute
 
 
@@ -112,3 +113,15 @@ def test_other_counters_get_short_weights(weight, clauses, projection):
     words = [line.split()[4] for line in text.splitlines() if line.startswith("c p weight")]
     assert all(len(word) <= 40 and 1e-300 < abs(Fraction(word)) < 1e300 for word in words)
     assert brute.count(loads(text)) == brute.count(formula)
+
+
+@pytest.mark.parametrize("units", [[], [[1]], [[-1]]])
+def test_a_long_product_is_written_as_copies_with_its_factors(units):
+    weights = {v: Fraction(10**17 + 7 * v, 10**18) for v in range(1, 8)}
+    equal = [[s * v, s * (v + 1)] for v in range(1, 7) for s in (1, -1)]
+    given = Formula([*equal, [1, 8, 9], *units], weights=weights)
+    for merged in (substitute(given), renumber(substitute(given))):
+        written = loads(dumps(merged, to="mcc"))
+        assert brute.count(written) == brute.count(given)
+        assert written.num_vars <= merged.num_vars + 7
+        assert all(len(format_number(weight)) <= 40 for weight in written.weights.values())
