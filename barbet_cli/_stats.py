@@ -2,14 +2,21 @@ import json
 
 from barbet_cli._options import command, json_option, read_formula, write_text
 from barbet_cli._tables import printable
+from cnftools._decomposition.decompose import decompose
+from cnftools._decomposition.graph import incidence_graph, primal_graph
 from cnftools._formula.describe import describe
+
+_RETRY_STEPS = 1_000_000
 
 
 @command("barbet recover formula.cnf | barbet stats")
 @json_option
 def stats(file: str, output: str, as_json: bool) -> None:
-    """Describe a formula: its kind, sizes and the passes it has been through."""
-    facts = describe(read_formula(file))
+    """Describe a formula: its kind, sizes, widths and the passes it has been through."""
+    formula = read_formula(file)
+    facts = describe(formula)
+    for name, graph_of in ("primal_width", primal_graph), ("incidence_width", incidence_graph):
+        facts[name] = decompose(graph_of(formula), _RETRY_STEPS).width
     if as_json:
         write_text(json.dumps(facts) + "\n", output)
         return

@@ -15,10 +15,10 @@ from cnftools._decomposition.reduction import reduced
 from cnftools._decomposition.tree import Tree, cost_of
 from cnftools._formula.rows import NO_ROWS, Mask, Rows, Variables
 from cnftools._formula.variables import mask_of
-from cnftools._kernels import Int8s, Int32s, entry
 from cnftools._structures.random import Random
 
 _FIRST_STEPS, _STEPS_A_LITERAL = 2_000_000, 30
+_MOST_EDGES = 30_000_000  # with repeats; each takes some 50 bytes
 _STEPS_A_TRY = 5_000  # for Python's part
 _KEPT_WIDTHS = (0, 0.3, 0.5, 0.7, 0.4, 0.6)  # shares of the width, in turn
 
@@ -28,6 +28,8 @@ def decompose(graph: Graph, retry_steps: int = 0, seed: int = 0) -> Tree:
 
     Others are tried for `retry_steps`, while a count could cost more than the tries have.
     """
+    if (graph.cliques.lengths() ** 2).sum() > 2 * _MOST_EDGES:
+        return Tree(Rows.of_table(np.arange(1, graph.size + 1)[None]), graph.size)
     budget = Budget(_FIRST_STEPS + _STEPS_A_LITERAL * len(graph.cliques.literals) + retry_steps)
     first, vertices, edges = reduced(graph, LARGEST_MATRIX, budget)
     if not len(vertices):
@@ -51,16 +53,8 @@ def decompose(graph: Graph, retry_steps: int = 0, seed: int = 0) -> Tree:
 def _cut(tree: Tree, edges: Rows, width: float) -> tuple[Mask, Variables, Rows]:
     """The bags in subtrees below this width, and the graph that eliminating those leaves."""
     bags, parents = tree.bags, tree.parents
-    kept = bags.lengths() <= width
-    _drop_ancestors(parents, kept.view(np.int8))
+    kept = tree.whole_subtrees(bags.lengths() <= width)
     top = np.unique(bags.where(~kept).literals)
     cliques = edges + bags.where(kept & (parents >= 0) & ~kept[parents])
     cliques = cliques.with_literals(mask_of(tree.size, top)[cliques.literals])
     return kept, top, cliques.where(cliques.lengths() > 1)
-
-
-@entry
-def _drop_ancestors(parents: Int32s, kept: Int8s) -> None:
-    for bag in range(len(parents)):
-        if not kept[bag] and parents[bag] >= 0:
-            kept[parents[bag]] = 0

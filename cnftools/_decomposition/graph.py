@@ -6,6 +6,7 @@ The variables of a short row are a clique. A long row is a vertex of its own, ne
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cnftools._decomposition.min_fill import HOPELESS_WIDTH
 from cnftools._formula.formula import Formula
@@ -19,8 +20,9 @@ class Graph(NamedTuple):
     size: int  # the vertices are 1 to this, and the variables come first
 
 
-def graph_of(rows: Rows, num_vars: int, longest_clique: int = HOPELESS_WIDTH) -> Graph:
-    is_long = rows.lengths() > longest_clique
+def graph_of(rows: Rows, num_vars: int, longest_clique: ArrayLike = HOPELESS_WIDTH) -> Graph:
+    """The longest row that is a clique may be given for each row."""
+    is_long = rows.lengths() > np.asarray(longest_clique)
     variables = Rows(np.abs(rows.literals), rows.offsets)
     long = variables.where(is_long)
     stars = Rows.of_table(np.stack([long.literals, long.owners() + num_vars + 1], axis=1))

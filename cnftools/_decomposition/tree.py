@@ -5,7 +5,8 @@ import functools
 import numpy as np
 
 from cnftools._decomposition.min_fill import HOPELESS_WIDTH
-from cnftools._formula.rows import Rows, Variables
+from cnftools._formula.rows import Mask, Rows, Variables
+from cnftools._kernels import Int8s, Int32s, entry
 
 
 class Tree:
@@ -35,7 +36,32 @@ class Tree:
         parents = np.minimum.reduceat(later, bags.offsets[:-1]) if last else later
         return np.where(parents < last, parents, -1).astype(np.int32)
 
+    def whole_subtrees(self, flags: Mask) -> Mask:
+        """The flagged bags that have only flagged ones below them."""
+        lacks = ~flags
+        _spread_up(self.parents, lacks.view(np.int8))
+        return ~lacks
+
+    def with_descendants(self, flags: Mask) -> Mask:
+        flags = flags.copy()
+        _spread_down(self.parents, flags.view(np.int8))
+        return flags
+
 
 def cost_of(bags: Rows) -> float:
     """The assignments that a table for each bag would have."""
     return float(np.exp2(np.minimum(bags.lengths() - 1, HOPELESS_WIDTH)).sum())
+
+
+@entry
+def _spread_up(parents: Int32s, flags: Int8s) -> None:
+    for bag in range(len(parents)):
+        if parents[bag] >= 0:
+            flags[parents[bag]] |= flags[bag]
+
+
+@entry
+def _spread_down(parents: Int32s, flags: Int8s) -> None:
+    for bag in range(len(parents) - 1, -1, -1):
+        if parents[bag] >= 0:
+            flags[bag] |= flags[parents[bag]]

@@ -15,7 +15,7 @@ from cnftools._dimacs.name_lines import name_lines
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula
 from cnftools._formula.rows import RowBuffer, Rows, Variables, row_at
-from cnftools._formula.xor_clauses import xors_as_clauses
+from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
 from cnftools._kernels import Int8s, entry, kernel
 from cnftools._number_text import format_number
 
@@ -61,7 +61,15 @@ def in_dialect(formula: Formula, dialect: str) -> Formula:
     from cnftools._dimacs.for_counters import weighted_like, with_nothing_empty
     from cnftools._formula.short_weights import with_short_weights
 
-    return with_nothing_empty(weighted_like(with_short_weights(xors_as_clauses(formula)), formula))
+    return with_nothing_empty(weighted_like(with_short_weights(_blasted(formula)), formula))
+
+
+def _blasted(formula: Formula) -> Formula:
+    if formula.xors.lengths().max(initial=0) > DEFAULT_CUT:
+        from cnftools._decomposition.cutting import cut_along_tree
+
+        formula = cut_along_tree(formula)
+    return xors_as_clauses(formula)
 
 
 def _chunks(formula: Formula, dialect: str) -> Iterator[bytes]:
