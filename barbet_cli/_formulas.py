@@ -31,7 +31,11 @@ SEARCH_OPTIONS = (effort_option, _time_limit_option)
 
 
 def formula_command(
-    function: Callable[..., cnftools.Formula], example: str, *options: Decorator, name: str = ""
+    function: Callable[..., cnftools.Formula],
+    example: str,
+    *options: Decorator,
+    name: str = "",
+    keeps_projection: Callable[[dict[str, Any]], bool] = lambda chosen: True,
 ) -> Any:
     """The function's keywords are the options, and its docstring the help."""
     name = name or function.__name__
@@ -48,7 +52,9 @@ def formula_command(
 
             formula, to = weighted_like(plain(formula), original), "mcc"
         elif to == "mcc":
-            formula = projected_like(weighted_like(formula, original), original)
+            formula = weighted_like(formula, original)
+            if keeps_projection(chosen):
+                formula = projected_like(formula, original)
         cnftools.write(formula, output, to=to)
 
     run.__name__, run.__doc__ = name, (function.__doc__ or "").replace("`", "")

@@ -21,11 +21,12 @@ from barbet_cli._progress import show_step
 from cnftools import Formula
 from cnftools._dimacs.solutions import UNSATISFIABLE, read_solution, solution_text
 from cnftools._formula.variables import used_mask
+from preprocess._cost import estimate
 from preprocess._pipeline import all_passes, clause_passes
-from preprocess._presets import PRESETS
+from preprocess._presets.table import PREFER_NO_PROJECTION, PRESETS
 from preprocess._stages import support_size
 
-_TABLE_ROW = "{:<12} {:>10} {:>10} {:>8} {:>9} {:>8}"
+_TABLE_ROW = "{:<12} {:>10} {:>10} {:>8} {:>9} {:>8} {:>8}"
 
 
 def pass_names(also: Sequence[str] = ()) -> Callable[[click.Context, click.Parameter, Any], Any]:
@@ -43,7 +44,8 @@ def pass_names(also: Sequence[str] = ()) -> Callable[[click.Context, click.Param
 
 def _print_row(name: str, formula: Formula, seconds: float) -> None:
     sizes = int(used_mask(formula).sum()), len(formula.clauses), len(formula.xors)
-    print(_TABLE_ROW.format(name, *sizes, support_size(formula), f"{seconds:.3f}"), file=sys.stderr)
+    measures = support_size(formula), f"{seconds:.3f}", estimate(formula).tree.width
+    print(_TABLE_ROW.format(name, *sizes, *measures), file=sys.stderr)
 
 
 def _show_progress(name: str, formula: Formula, seconds: float) -> None:
@@ -51,9 +53,9 @@ def _show_progress(name: str, formula: Formula, seconds: float) -> None:
 
 
 def _preprocess(formula: Formula, verbose: bool, **options: Any) -> Formula:
-    """Simplify a formula for counting, running the passes until they stall."""
+    """Simplify a formula for the program that will read it next."""
     if verbose:
-        headings = "pass", "variables", "clauses", "xors", "support", "seconds"
+        headings = "pass", "variables", "clauses", "xors", "support", "seconds", "width"
         print(_TABLE_ROW.format(*headings), file=sys.stderr)
         _print_row("input", formula, 0)
     return library.preprocess(
@@ -69,7 +71,7 @@ preprocess = formula_command(
         "purpose",
         type=click.Choice(list(PRESETS)),
         default="exact",
-        help="The kind of counter that will read the result.",
+        help="What will read the result: a kind of program, or an exact counter by name.",
     ),
     click.option(
         "--passes",
@@ -83,9 +85,10 @@ preprocess = formula_command(
         metavar="1,2,NAME",
         help="These variables come first, and each assignment to them keeps its count.",
     ),
-    click.option("-v", "--verbose", is_flag=True, help="Print sizes and times on standard error."),
+    click.option("-v", "--verbose", is_flag=True, help="Describe each stage on standard error."),
     *SEARCH_OPTIONS,
     name="preprocess",
+    keeps_projection=lambda chosen: chosen["purpose"] not in PREFER_NO_PROJECTION,
 )
 
 _KEYWORD_OPTIONS: dict[str, tuple[str, Sequence[Decorator]]] = {

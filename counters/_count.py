@@ -83,7 +83,7 @@ def count(
     given = assuming(given, assume, in_each_row=isinstance(formula, Dnf))
     given = changed(given, untouched=NO_VARIABLES, is_rational=bool(rational))
     if ignore_weights and given.weights:
-        if {"preprocess", "renumber"} & set(passes_of(given)):
+        if {"preprocess", "renumber", "fold"} & set(passes_of(given)):
             warnings.warn("the passes kept the weighted count, not this one", stacklevel=2)
         given = changed(given, weights={})
 

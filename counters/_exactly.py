@@ -15,7 +15,8 @@ from counters._preparation import prepared
 from counters._result import Count
 from preprocess._passes.support import with_support
 from preprocess._pipeline import is_preprocessed
-from preprocess._presets import reduce_circuit, tidy_circuit
+from preprocess._presets.circuit import reduce_circuit, tidy_circuit
+from preprocess._presets.exact import for_own_search
 from preprocess._stages import Stages
 
 if TYPE_CHECKING:
@@ -127,7 +128,9 @@ class Portfolio:
     def prepare(self) -> Count | None:
         request, saved = self._request, self._checkpoint and self._checkpoint.saved_formula()
         with self._rivals.between_passes() as take_turn:
-            formula = saved or prepared(self.formula, "exact", request, take_turn)
+            # The first attempt's elimination paid no heed to the width.
+            given = self._circuit if request.preprocess else self.formula
+            formula = saved or prepared(given, for_own_search, request, take_turn)
             share = 1 - 2 * _FRONTIER_MEMORY * request.exact.frontier
             self._search = ExactCounter(
                 formula, request.exact, request.seed, jobs=self._jobs, memory_share=share

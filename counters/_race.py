@@ -13,6 +13,7 @@ from counters._options import Request
 from counters._preparation import prepared
 from counters._processes.workers import Workers
 from counters._result import Count, Interrupted
+from preprocess._presets.hashing import for_hashing
 
 _HEAD_START, _SLICE = 500_000, 500_000  # steps
 _GRACE = 0.1  # of the time that the estimate took
@@ -63,7 +64,7 @@ class _Hashing:
         self.takes_all_cores = False
 
     def run(self) -> list[Count]:
-        formula = prepared(self._formula, "approx", self._request)
+        formula = prepared(self._formula, for_hashing, self._request)
         try:
             return [estimate(formula, self._request, counts_parts=False, spread=self._spread)]
         except Interrupted as stop:

@@ -21,7 +21,7 @@ from cnftools._strict_time import strict_time
 from counters._options import check_oracle
 from preprocess._extend import carried_back
 from preprocess._inprocess import inprocess
-from preprocess._presets import reduce_circuit, tidy_circuit
+from preprocess._presets.circuit import reduce_circuit, tidy_circuit
 from preprocess._stages import Stages
 
 _EARLY_STEPS, _EARLY_STEPS_A_LITERAL = 500_000, 10

@@ -6,6 +6,8 @@ Start at `_presets`, which orders the `_passes`. The other modules are what pass
 from preprocess._extend import extend
 from preprocess._passes.backbone import backbone
 from preprocess._passes.eliminate import eliminate
+from preprocess._passes.factor import factor
+from preprocess._passes.fold import fold
 from preprocess._passes.forget import forget
 from preprocess._passes.gates import gates
 from preprocess._passes.probe import probe
@@ -25,6 +27,8 @@ __all__ = [
     "backbone",
     "eliminate",
     "extend",
+    "factor",
+    "fold",
     "forget",
     "gates",
     "plain",

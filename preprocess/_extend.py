@@ -8,13 +8,16 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from barbet._linear import with_encoded_xors
 from cnftools._arguments import each, whole
 from cnftools._errors import BarbetError
-from cnftools._formula.formula import Formula, counted_variables
-from cnftools._formula.rows import Variables
-from cnftools._formula.variables import mask_of
+from cnftools._formula.formula import Formula, changed
+from cnftools._formula.roles import COUNTED, roles_of
+from cnftools._formula.rows import Rows, Variables
+from cnftools._formula.variables import used_mask
 from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.oracles.oracle import checked_model
+from preprocess._passes.subsume import propagated
 
 _CONFLICTS_WITH_ALL_VALUES = 10_000
 
@@ -25,23 +28,41 @@ def extend(original: Formula, preprocessed: Formula, model: Iterable[int]) -> li
     `model` holds the true literals of a model of `preprocessed`; missing ones are solved for.
     """
     given = [whole(literal, "each literal of the model") for literal in each(model, "model")]
-    literals, oracle = _completed(preprocessed, given), Cdcl(original)
-    if not carried_back(oracle, original, preprocessed, literals):
+    literals = _completed(preprocessed, given)
+    oracle = _solver_for_the_rest(original, _carried(original, preprocessed, literals))
+    if oracle.solve((), _CONFLICTS_WITH_ALL_VALUES):
+        return list(checked_model(original, oracle).tolist())
+    oracle = Cdcl(original)
+    if not oracle.solve(_binding(original, preprocessed, literals).tolist()):
         raise BarbetError("the model does not extend: was this formula made from that original?")
     return list(checked_model(original, oracle).tolist())
 
 
 def carried_back(oracle: Cdcl, original: Formula, preprocessed: Formula, model: Variables) -> bool:
     """Whether the oracle of `original` found a model that agrees with that of `preprocessed`."""
-    numbers = _original_numbers(original, preprocessed)
-    carried = numbers * np.sign(model)
-    is_projected = mask_of(preprocessed.num_vars, counted_variables(preprocessed))[1:]
-    is_binding = is_projected & mask_of(original.num_vars, counted_variables(original))[numbers]
-    # Hidden variables may have changed their meaning; usually they have not, and save the search.
     return bool(
-        oracle.solve(carried[numbers > 0].tolist(), _CONFLICTS_WITH_ALL_VALUES)
-        or oracle.solve(carried[is_binding].tolist())
+        oracle.solve(_carried(original, preprocessed, model).tolist(), _CONFLICTS_WITH_ALL_VALUES)
+        or oracle.solve(_binding(original, preprocessed, model).tolist())
     )
+
+
+def _carried(original: Formula, preprocessed: Formula, model: Variables) -> Variables:
+    """Hidden variables may have changed their meaning; most have not, and save the search."""
+    numbers = _original_numbers(original, preprocessed)
+    has_meaning = used_mask(preprocessed) | (roles_of(preprocessed) >= COUNTED)
+    return np.asarray((numbers * np.sign(model))[has_meaning[1:] & (numbers > 0)])
+
+
+def _binding(original: Formula, preprocessed: Formula, model: Variables) -> Variables:
+    numbers = _original_numbers(original, preprocessed)
+    is_binding = (roles_of(preprocessed)[1:] >= COUNTED) & (roles_of(original)[numbers] >= COUNTED)
+    return np.asarray((numbers * np.sign(model))[is_binding])
+
+
+def _solver_for_the_rest(original: Formula, literals: Variables) -> Cdcl:
+    """What linear elimination took out is a linear system again once the others have values."""
+    rest = changed(original, clauses=original.clauses + Rows.of_table(literals[:, None]))
+    return Cdcl(with_encoded_xors(propagated(rest)), any_matrix=True)
 
 
 def _completed(formula: Formula, literals: list[int]) -> Variables:

@@ -11,7 +11,7 @@ from cnftools._budget import time_limit as limited_to
 from cnftools._formula.assumptions import may_have_changed, variables_named, warn_if_changed
 from cnftools._formula.formula import Formula, noting, passes_of
 from cnftools._formula.variables import keeping
-from preprocess._presets import PRESETS, run_preset
+from preprocess._presets.table import PRESETS, Preset
 from preprocess._stages import Observer, Stages
 
 Pass = Callable[[Formula], Formula]
@@ -29,7 +29,9 @@ def preprocess(
     observer: Observer | None = None,
     keep: Iterable[int | str] = (),
 ) -> Formula:
-    """Simplify a formula for counting, running the passes until they stall.
+    """Simplify a formula for an "exact" or "approx" counter, or to "solve" it.
+
+    For a solver the formula is first projected on the kept variables, and loses its weights.
 
     At the time limit the result is the formula so far, which has the same count too. The
     variables to `keep`, by number or name, come first, and each assignment to them keeps its count.
@@ -39,15 +41,20 @@ def preprocess(
     if len(kept := variables_named(formula, keep, "keep")):
         warn_if_changed(may_have_changed(formula), kept)
         formula = keeping(formula, kept)
-    stages = Stages(formula, observer)
+    stages = Stages(formula, observer, effort)
     with limited_to(time_limit):
-        if passes is not None:
-            for function in chosen:
-                stages.run(function)
-            return stages.formula
-        run_preset(stages, PRESETS[purpose], effort)
-        name = _FINISHED_PRESET if seconds_left() > 0 else f"{_FINISHED_PRESET}-unfinished"
-    return noting(stages.formula, formula, name)
+        if passes is None:
+            return after_preset(stages, PRESETS[purpose])
+        for function in chosen:
+            stages.run(function)
+    return stages.formula
+
+
+def after_preset(stages: Stages, preset: Preset) -> Formula:
+    given = stages.formula
+    preset(stages)
+    name = _FINISHED_PRESET if seconds_left() > 0 else f"{_FINISHED_PRESET}-unfinished"
+    return noting(stages.formula, given, name)
 
 
 def clause_passes() -> dict[str, Pass]:

@@ -10,7 +10,7 @@ from typing import IO, Any
 import numpy as np
 
 from cnftools._arguments import pairs
-from cnftools._budget import UNLIMITED, seconds_left
+from cnftools._budget import UNLIMITED
 from cnftools._budget import time_limit as limited_to
 from cnftools._dimacs.writer import write_chunks
 from cnftools._errors import BarbetError
@@ -34,8 +34,9 @@ from counters._compiled.shares import marginals_of
 from counters._compiled.total import exact_total
 from counters._compiled.values import Evaluation, LeafWeights
 from counters._exact.arithmetic.nodes import LINEAR, Nodes
+from counters._preparation import simplified
 from counters._result import Count
-from preprocess._pipeline import preprocess as preprocessed
+from preprocess._presets.exact import for_circuit
 
 Literals = Iterable[int | str]
 NewWeights = Mapping[int, Any] | None
@@ -85,7 +86,7 @@ def compiled(
     if scope.preprocess:
         if circuit := attempt(brief_steps(formula), is_brief=True):
             return circuit
-        formula = preprocessed(formula, time_limit=seconds_left() / 2)
+        formula = simplified(formula, for_circuit)
     return attempt(steps, is_brief=False)
 
 

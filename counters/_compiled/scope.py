@@ -22,7 +22,7 @@ from cnftools._formula.roles import COUNTED, roles_of
 from cnftools._formula.rows import Variables
 from cnftools._formula.variables import keeping, named_mask
 from preprocess._passes.support import with_support
-from preprocess._presets import reduce_circuit, tidy_circuit
+from preprocess._presets.circuit import reduce_circuit, tidy_circuit
 from preprocess._stages import Stages
 
 Weights = Mapping[int, Weight]

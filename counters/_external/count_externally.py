@@ -21,6 +21,8 @@ from counters._result import Count
 from counters._solve import solve
 from preprocess._passes.renumber import renumber
 from preprocess._plain import plain
+from preprocess._presets.exact import for_exact
+from preprocess._presets.hashing import for_hashing
 
 
 def count_externally(original: Formula, external: External, request: Request) -> Count:
@@ -31,7 +33,7 @@ def count_externally(original: Formula, external: External, request: Request) ->
     original = changed(original, says_complex=False)
     if is_hashing := external.package == "approxmc":
         refuse_weights(original)
-    formula = prepared(original, "approx" if is_hashing else "exact", request)
+    formula = prepared(original, for_hashing if is_hashing else for_exact, request)
     formula = renumber(_plain(formula, original) if external.to == "plain" else formula)
     is_long = formula.clauses.lengths() > 1
     handed_over = used_mask(changed(formula, clauses=formula.clauses.where(is_long)))

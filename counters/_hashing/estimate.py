@@ -30,6 +30,7 @@ from counters._processes.workers import Workers
 from counters._result import Count, Interrupted
 from counters._weighted.tilted_cells import TiltedCells
 from preprocess._inprocess import inprocess
+from preprocess._presets.hashing import for_hashing
 
 # Hashing must search 2^k assignments for each model where one in 2^k is a model. So a part is
 # tried exactly: briefly always, and at length if it is both wide and sparse.
@@ -83,7 +84,7 @@ Spread = Callable[[Rounds], Generator[Round, None, None]]
 
 def count_by_hashing(formula: Formula, request: Request) -> Count:
     refuse_weights(formula)
-    return estimate(prepared(formula, "approx", request), request, spread=spread_of(request))
+    return estimate(prepared(formula, for_hashing, request), request, spread=spread_of(request))
 
 
 def spread_of(request: Request) -> Spread | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from cnftools._arguments import choice
-from cnftools._budget import UNLIMITED, seconds_left
+from cnftools._budget import UNLIMITED
 from cnftools._budget import time_limit as limited_to
 from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import assuming
@@ -17,8 +17,11 @@ from counters._compiled.draws import drawn_tables
 from counters._compiled.recorder import Recorder, brief_steps
 from counters._compiled.scope import Scope, checked_formula
 from counters._compiled.values import Evaluation, LeafWeights
+from counters._preparation import simplified
 from counters._result import AnsweredError
-from preprocess._pipeline import preprocess as preprocessed
+from preprocess._presets.exact import for_circuit
+from preprocess._presets.hashing import for_hashed_samples
+from preprocess._presets.table import Preset
 
 SAMPLERS = ("auto", "exact", "hashing")
 _HEAD_START, _HEAD_START_WITH_WEIGHTS = 30_000_000, 1_000_000_000  # steps
@@ -65,7 +68,7 @@ class Sampling:
             self._recorder = Recorder(changed(scope.formula, weights=self._weights), is_brief=True)
             if self._records(brief_steps(scope.formula)):
                 return self._from_circuit()
-        self._recorder = Recorder(self._reduced("exact"))
+        self._recorder = Recorder(self._reduced(for_circuit))
         if method == "exact":
             self._record(UNLIMITED)
         if self._records(_HEAD_START_WITH_WEIGHTS if self._weights else _HEAD_START):
@@ -84,13 +87,11 @@ class Sampling:
             self._recorder = None
         return self._evaluation is not None
 
-    def _reduced(self, purpose: str) -> Formula:
+    def _reduced(self, preset: Preset) -> Formula:
         """Any variable that is not weighted may go, since those that stay then define it."""
         weighted = np.array(sorted(v for v in self._weights if v > 0), np.int32)
         formula = changed(self._scope.formula, weights=self._weights, untouched=weighted)
-        if not self._scope.preprocess:
-            return formula
-        return preprocessed(formula, purpose=purpose, time_limit=seconds_left() / 2)
+        return simplified(formula, preset) if self._scope.preprocess else formula
 
     def _from_circuit(self) -> Samples:
         assert self._recorder and self._evaluation
@@ -103,7 +104,7 @@ class Sampling:
     def _by_hashing(self) -> Samples:
         from counters._sampling.hashed import HashedSampler
 
-        formula, spent = self._reduced("approx"), 0
+        formula, spent = self._reduced(for_hashed_samples), 0
         sampler = HashedSampler(formula, self._seed, self._jobs)
 
         def take_turn(steps: int) -> None:

@@ -7,7 +7,7 @@ from cnftools._formula.formula import Formula
 from counters._options import Request
 from counters._result import Count
 from counters._simulation.simulation import Simulation
-from preprocess._presets import tidy_circuit
+from preprocess._presets.circuit import tidy_circuit
 from preprocess._stages import Stages
 
 _MOST_INPUTS, _PLANNING_STEPS = 100, 300_000_000

@@ -15,6 +15,7 @@ from counters._result import Count, Interrupted
 from counters._solve import solve
 from counters._weighted.gadgets import Reduction, with_gadgets
 from preprocess._passes.renumber import renumber
+from preprocess._presets.hashing import for_hashing
 from preprocess._stages import support_size
 
 MOST_TILT = 16
@@ -25,7 +26,7 @@ _GADGETS_SHARE = 0.1  # of log(1 + ε)
 def count_by_weighted_hashing(formula: Formula, request: Request) -> Count:
     if not are_chances(formula.weights.values()):
         raise BarbetError("the formula has negative or complex weights: use the exact method")
-    reduction = reduced(prepared(formula, "approx", request), request.epsilon)
+    reduction = reduced(prepared(formula, for_hashing, request), request.epsilon)
     if not reduction.factor:
         has_models = solve(formula) is not None
         return Count(value=0, exact=True, satisfiable=has_models, method=request.method)

@@ -7,6 +7,8 @@ gate, resolvents between the gate's clauses and the others are enough.
 
 from cnftools._arguments import real
 from cnftools._budget import exhausted
+from cnftools._decomposition.edges import Edges
+from cnftools._decomposition.tree import Tree
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, formula_pass, literal_count
 from cnftools._formula.roles import COUNTED, HIDDEN
@@ -31,6 +33,7 @@ from preprocess._database import (
     unload,
 )
 from preprocess._passes.subsume import subsume_queued
+from preprocess._room import chordal_graph, make_room
 
 _MOST_PAIRS = 10_000
 _LONGEST_RESOLVENT = 100
@@ -41,6 +44,7 @@ class _Eliminator(State):
     gate: Gate
     growth: int
     highest_role: int
+    room: Edges  # empty if any width will do
     resolvents: RowBuffer
     schedule: Int64s
 
@@ -56,11 +60,18 @@ def eliminate(formula: Formula, *, growth: int = 0) -> Formula:
     return eliminated(formula, int(min(allowed, _MOST_PAIRS)))
 
 
-def eliminated(formula: Formula, growth: int, *, only_hidden: bool = False) -> Formula:
-    database = load(formula, 100_000_000 + 30 * literal_count(formula))
-    highest = HIDDEN if only_hidden else COUNTED
-    _eliminate_all(_Eliminator(db=database, growth=min(growth, _MOST_PAIRS), highest_role=highest))
-    return unload(database, formula)
+def eliminated(
+    formula: Formula, growth: int, *, only_hidden: bool = False, within: Tree | None = None
+) -> Formula:
+    """Only hidden variables may widen the tree that is given `within`."""
+    eliminator = _Eliminator(
+        db=load(formula, 100_000_000 + 30 * literal_count(formula)),
+        growth=min(growth, _MOST_PAIRS),
+        highest_role=HIDDEN if only_hidden else COUNTED,
+        room=chordal_graph(within) if within else Edges(),
+    )
+    _eliminate_all(eliminator)
+    return unload(eliminator.db, formula)
 
 
 @kernel
@@ -122,6 +133,8 @@ def _try_to_eliminate(eliminator: _Eliminator, variable: int) -> bool:
     _flag_gate(eliminator, has_gate)
     fits = _resolvents_fit(eliminator, variable, has_gate)
     _flag_gate(eliminator, False)
+    if fits and len(eliminator.room.degrees) and db.roles[variable] != HIDDEN:
+        fits = make_room(eliminator.room, variable, eliminator.resolvents, db.budget)
     if not fits:
         return False
     for literal in range(2 * variable, 2 * variable + 2):

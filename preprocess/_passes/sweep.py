@@ -27,6 +27,7 @@ _EASY_CONFLICTS = 100
 class _Sweeper(State):
     solver: Solver
     constants_only: bool
+    conflicts: int  # for one question
     inputs: Int32s
     followers: Int32s  # in rising order, as a circuit is numbered
     leaders: Int32s  # by variable: itself once it follows no other
@@ -43,11 +44,16 @@ def sweep(formula: Formula, *, effort: float = 1.0) -> Formula:
     return swept(formula, effort, constants_only=False)
 
 
-def swept(formula: Formula, effort: float, constants_only: bool) -> Formula:
-    used = used_mask(formula)
+def swept(
+    formula: Formula, effort: float, constants_only: bool, implied: Formula | None = None
+) -> Formula:
+    """The search may be on a smaller formula that is `implied`, with the same numbers."""
+    searched = implied or formula
+    used = used_mask(searched)
     sweeper = _Sweeper(
-        solver=new_solver(formula, scaled(_STEPS, effort)),
+        solver=new_solver(searched, scaled(_STEPS, effort)),
         constants_only=constants_only,
+        conflicts=max(_CONFLICTS, scaled(_CONFLICTS, effort) >> 1),
         inputs=variables_in(used & (roles_of(formula) >= COUNTED)),
         followers=variables_in(used),
         leaders=np.zeros(formula.num_vars + 1),
@@ -97,7 +103,7 @@ def _ask(sweeper: _Sweeper, first: int, second: int) -> int:
         randomise_phases(s)
         prefer_variables(s, sweeper.inputs)
     if outcome == UNKNOWN:
-        outcome = solve(s, _CONFLICTS)
+        outcome = solve(s, sweeper.conflicts)
     if outcome == SATISFIABLE:
         sweeper.was_easy = s.schedule.conflicts - before < _EASY_CONFLICTS
         _refine(sweeper)

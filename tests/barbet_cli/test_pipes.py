@@ -134,8 +134,13 @@ def test_verbose_prints_a_table_beside_the_same_output(shell):
     )
     assert (quiet.stdout, quiet.stderr) == (verbose.stdout, "")
     rows = [line.split() for line in verbose.stderr.splitlines()]
-    assert rows[0] == ["pass", "variables", "clauses", "xors", "support", "seconds"]
+    assert rows[0] == ["pass", "variables", "clauses", "xors", "support", "seconds", "width"]
     assert {"input", "linear", "eliminate"} <= {row[0] for row in rows}
+
+
+def test_stats_gives_the_widths(shell):
+    facts = json.loads(shell("barbet stats --json", "p cnf 9 1\n1 2 3 4 5 6 7 8 9 0\n").stdout)
+    assert (facts["primal_width"], facts["incidence_width"]) == (8, 1)
 
 
 def test_plain_output(shell):

@@ -52,7 +52,8 @@ def test_clauses_on_every_variable_of_dense_xors_need_no_long_search(monkeypatch
 
 def test_every_matrix_taken_for_huge_against_brute_force(monkeypatch):
     monkeypatch.setattr(xor_plan, "_LARGEST_MATRIX", 0)
-    monkeypatch.setattr(_solve, "_MOST_BLASTED", 0)
+    monkeypatch.setattr(_solve, "MOST_BLASTED", 0)
+    monkeypatch.setattr("barbet._bird.MOST_BLASTED", 0)
     for rows, clauses in itertools.product(range(1, 12), range(0, 30, 3)):
         formula = system(rows, 10, 6, clauses)
         assert (solve(formula) is not None) == (brute.count(formula) > 0)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import random
 import shutil
 
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from cnftools import BarbetError, Formula
 from corpora.forcing import count_until, tiny_cubes
 from counters import ExactOptions, count
+from tests import brute
 from tests.counters._cubes.test_cubes import SAMPLES, band
 
 SEARCH = ExactOptions(bit_search=False, restart_after=0, frontier=False)
@@ -20,11 +22,11 @@ def small_cubes():
         yield
 
 
-def phased():
+def phased(more=()):
     """The signs of the XORs' variables are summed out."""
     xors = [[v, v + 1, v + 2] for v in range(31, 91, 3)]
     weights = dict.fromkeys(range(31, 91), -1) | {-v: 1 for v in range(31, 91)}
-    return Formula([list(map(int, row)) for row in band(30).clauses], xors=xors, weights=weights)
+    return Formula([*band(30).clauses, *more], xors=xors, weights=weights)
 
 
 def drop_parts(path):
@@ -37,9 +39,11 @@ def drop_parts(path):
 @pytest.mark.parametrize("first", [False, True])
 def test_preprocessing_may_change_between_runs(first, tmp_path):
     keywords = {"checkpoint": tmp_path / "saved", "exact": SEARCH}
-    assert not count_until(5, phased(), preprocess=first, **keywords)
-    result = count(phased(), preprocess=not first, **keywords)
-    assert (result.value, result.satisfiable) == (count(phased()).value, True)
+    rng = random.Random(1)
+    wide = phased(brute.literals(rng, 30, 5) for _ in range(30))  # or preprocessing would count it
+    assert not count_until(5, wide, preprocess=first, **keywords)
+    result = count(wide, preprocess=not first, **keywords)
+    assert (result.value, result.satisfiable) == (count(wide).value, True)
 
 
 @pytest.mark.parametrize("preprocess", [False, True])

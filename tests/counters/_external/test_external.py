@@ -145,11 +145,13 @@ def test_a_counter_that_knows_no_projection(shell, tmp_path):
     rng = random.Random(1)
     gates = [[[31 + v, -v - 1, -v - 2], [-31 - v, v + 1], [-31 - v, v + 2]] for v in range(29)]
     clauses = [brute.literals(rng, 59, 4) for _ in range(200)]
-    write(Formula(itertools.chain(clauses, *gates)), tmp_path / "f.cnf")
+    clauses = [*itertools.chain(clauses, *gates)]
     script = "barbet count --with-command 'sh d4 {}' f.cnf"
+    for projection, option in (None, ""), (range(1, 31), "--to plain"):
+        write(Formula(clauses, projection=projection), tmp_path / "f.cnf")
+        expected = shell("barbet count --method exact f.cnf").stdout.splitlines()[:4]
+        assert shell(f"{script} {option}").stdout.splitlines()[:4] == expected
     assert "--to plain" in shell(script).stderr
-    expected = shell("barbet count --method exact f.cnf").stdout.splitlines()[:4]
-    assert shell(f"{script} --to plain").stdout.splitlines()[:4] == expected
 
 
 def extreme_formulas():

@@ -145,3 +145,12 @@ def test_a_complex_file_with_real_weights_stays_complex(shell):
         "c s log10-estimate-imag -inf",
         "c s exact double float -5.000000000000000e+0 + 0.000000000000000e+0i",
     ]
+
+
+@pytest.mark.parametrize(
+    ("purpose", "kind"), [("exact", "pmc"), ("ganak", "pmc"), ("d4", "mc"), ("tididi", "mc")]
+)
+def test_only_counters_that_need_no_mode_lose_a_full_projection(shell, purpose, kind):
+    given = "p cnf 3 2\nc p show 1 2 0\n1 2 3 0\n1 2 -3 0\n"
+    written = shell(f"barbet preprocess --for {purpose} --to mcc", given).stdout
+    assert (loads(written).kind, brute.count(loads(written))) == (kind, 3)

@@ -196,3 +196,10 @@ def test_counting_and_solving_under_assumptions():
         assert float(value) == pytest.approx(float(brute.count(asked)), rel=1e-14)
         model = counters.solve(formula, assume=assume)
         assert as_number(model) in brute.models(asked) if model else not len(brute.models(asked))
+
+
+@pytest.mark.parametrize("method", ["hashing", "exact"])
+def test_a_formula_that_a_preset_would_fold_is_still_sampled_in_full(method, monkeypatch):
+    monkeypatch.setattr("counters._sampling.sample.brief_steps", lambda _: 0)
+    chain = Formula([[v, v + 1] for v in range(1, 5)])
+    assert len({tuple(model) for model in counters.sample(chain, 600, method=method)}) == 13

@@ -7,8 +7,12 @@ import pytest
 import barbet
 import preprocess
 from cnftools import dumps, loads
+from cnftools._decomposition.cutting import cut_along_tree
 from cnftools._formula.formula import passes_of
+from preprocess._cost import estimate
+from preprocess._passes.eliminate import eliminated
 from preprocess._pipeline import all_passes
+from preprocess._presets.searching import swept_deeply
 from tests import brute
 
 VARIANTS = [
@@ -22,6 +26,9 @@ VARIANTS = [
     lambda formula: barbet.blast(formula, cut=3),
     lambda formula: barbet.recover(formula, method="heule"),
     lambda formula: preprocess.eliminate(formula, growth=20),
+    lambda formula: eliminated(formula, 20, within=estimate(formula).tree),
+    lambda formula: swept_deeply(formula, 1),
+    cut_along_tree,
     lambda formula: preprocess.support(formula, effort=1e-5),
     lambda formula: loads(dumps(formula)),
 ]

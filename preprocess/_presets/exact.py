@@ -1,0 +1,145 @@
+"""The preset for exact counters, which pay for a formula's width more than for its size.
+
+It first eliminates only where a tree decomposition stays as narrow, and then tries without that
+care. Whichever stage has the lowest estimate is the result.
+"""
+
+from collections.abc import Callable
+
+from barbet._sparse_basis import with_sparse_basis
+from cnftools._formula.formula import Formula
+from cnftools._formula.roles import COUNTED, DEFINED, roles_of, with_roles
+from cnftools._formula.variables import used_mask, without_full_projection
+from preprocess._cost import Estimate, estimate
+from preprocess._passes.eliminate import eliminate, eliminated
+from preprocess._passes.factor import factor
+from preprocess._passes.fold import fold
+from preprocess._passes.prune import prune
+from preprocess._passes.renumber import renumber
+from preprocess._presets.circuit import finish, keep_phase_gates, reduce_circuit, tidy_circuit
+from preprocess._presets.searching import (
+    clean_up,
+    find_defined,
+    find_equal,
+    is_too_large,
+    rounds,
+    search_in_parts,
+    swept_deeply,
+    with_hidden_xors,
+)
+from preprocess._stages import Stages
+
+_GROWTHS = (0, 4, 16)  # elimination's bound, raised each time the passes stall
+_DEAR, _DEEP_EFFORT = 26, 5  # an estimate of about a second; the effort that such a count repays
+_WORTH_GOING_ON = 1  # above the lowest estimate
+_LEAST_FACTORED = 0.1  # of the clauses
+
+
+def for_exact(stages: Stages) -> None:
+    for_own_search(stages)
+    stages.run(_factored, name="factor")
+    stages.run(with_sparse_basis, name="sparse")
+    stages.run(_with_defined_projected, name="project")
+
+
+def for_own_search(stages: Stages) -> None:
+    """Barbet's counter reads `optshow` and has Gauss-Jordan elimination, so it needs no more."""
+    _run(stages, folds=True)
+
+
+def for_circuit(stages: Stages) -> None:
+    """With no `fold`, the variables that stay define those that go, so models correspond."""
+    _run(stages, folds=False)
+
+
+def _run(stages: Stages, *, folds: bool) -> None:
+    if keep_phase_gates(stages):
+        return
+    tidy_circuit(stages)
+    stages.run(prune)
+    if is_too_large(stages):
+        reduce_circuit(stages)
+        search_in_parts(stages)
+    if not is_too_large(stages):
+        _narrow(stages, cheapest := _Cheapest(stages))
+        if folds:
+            cheapest.try_out(_folded, "fold")
+    finish(stages)
+
+
+class _Cheapest:
+    """The stage with the lowest estimate so far."""
+
+    def __init__(self, stages: Stages) -> None:
+        self._stages = stages
+        self._best = self._latest = stages.formula, estimate(stages.formula)
+
+    @property
+    def cost(self) -> float:
+        return self._best[1].cost
+
+    def consider(self) -> Estimate:
+        if (formula := self._stages.formula) is not self._latest[0]:
+            self._latest = formula, estimate(formula)
+        if self._latest[1].cost <= self.cost:
+            self._best = self._latest
+        return self._latest[1]
+
+    def go_back(self) -> None:
+        self.consider()
+        self._latest = self._best
+        self._stages.go_back_to(self._best[0])
+
+    def try_out(self, function: Callable[[Formula], Formula], name: str) -> None:
+        if not self._stages.is_done():
+            self._stages.run(function, name=name)
+            self.go_back()
+
+
+def _narrow(stages: Stages, cheapest: _Cheapest) -> None:
+    find_equal(stages)
+    _eliminate_carefully(stages, cheapest, 0)
+    for growth in _GROWTHS:
+        for _ in rounds(stages):
+            if cheapest.consider().cost >= _DEAR:
+                stages.attempt(swept_deeply, _DEEP_EFFORT * stages.effort, name="deep sweep")
+            find_equal(stages)
+            find_defined(stages)
+            _eliminate_carefully(stages, cheapest, growth)
+    for growth in _GROWTHS:
+        if stages.is_done() or cheapest.consider().cost > cheapest.cost + _WORTH_GOING_ON:
+            break
+        _eliminate_boldly(stages, growth)
+    cheapest.go_back()
+    cheapest.try_out(with_hidden_xors, "complete")
+
+
+def _eliminate_carefully(stages: Stages, cheapest: _Cheapest, growth: int) -> None:
+    now = cheapest.consider()
+    stages.run(eliminated, growth, within=None if now.is_hopeless else now.tree, name="eliminate")
+    clean_up(stages, sparsifies=True)
+
+
+def _eliminate_boldly(stages: Stages, growth: int) -> None:
+    """Resolvents that leave the tree may yet be subsumed, or suit another tree."""
+    before = used_mask(stages.formula).sum()
+    stages.run(eliminate, growth=growth)
+    if used_mask(stages.formula).sum() < before:
+        clean_up(stages, sparsifies=True)
+
+
+def _folded(formula: Formula) -> Formula:
+    return formula if (folded := fold(formula)) is formula else renumber(folded)
+
+
+def _factored(formula: Formula) -> Formula:
+    factored = factor(formula)
+    saves = len(factored.clauses) <= (1 - _LEAST_FACTORED) * len(formula.clauses)
+    return factored if saves else formula
+
+
+def _with_defined_projected(formula: Formula) -> Formula:
+    """Most counters branch only on the projection, and read no `optshow`."""
+    roles = roles_of(formula)
+    roles[roles == DEFINED] = COUNTED
+    return without_full_projection(with_roles(formula, roles))

@@ -1,0 +1,45 @@
+"""The preset for hashing counters, which pay for a formula's size and for its support."""
+
+from preprocess._passes.eliminate import eliminate
+from preprocess._passes.fold import fold
+from preprocess._presets.circuit import finish, keep_phase_gates, reduce_circuit, tidy_circuit
+from preprocess._presets.searching import (
+    clean_up,
+    find_defined,
+    find_equal,
+    is_too_large,
+    rounds,
+    search_in_parts,
+    with_hidden_xors,
+)
+from preprocess._stages import Stages, support_size
+
+_GROWTHS = (0, 4)  # elimination's bound, raised each time the passes stall
+
+
+def for_hashing(stages: Stages) -> None:
+    for_hashed_samples(stages)
+    unfolded = stages.formula
+    stages.attempt(fold)
+    if support_size(stages.formula) < support_size(unfolded):
+        finish(stages)
+    else:
+        stages.go_back_to(unfolded)
+
+
+def for_hashed_samples(stages: Stages) -> None:
+    """With no `fold`, the variables that stay define those that go, so models correspond."""
+    if keep_phase_gates(stages):
+        return
+    tidy_circuit(stages)
+    reduce_circuit(stages)
+    if is_too_large(stages):
+        search_in_parts(stages)
+    for growth in _GROWTHS:
+        for _ in rounds(stages):
+            find_equal(stages)
+            find_defined(stages)
+            stages.run(eliminate, growth=growth)
+            clean_up(stages, sparsifies=False)
+    stages.attempt(with_hidden_xors, name="complete")
+    finish(stages)
