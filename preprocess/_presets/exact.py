@@ -68,7 +68,7 @@ def _run(stages: Stages, *, folds: bool) -> None:
 
 
 class _Cheapest:
-    """The stage with the lowest estimate so far."""
+    """The stage with the lowest estimate so far, or the latest while all are hopeless."""
 
     def __init__(self, stages: Stages) -> None:
         self._stages = stages
@@ -81,7 +81,7 @@ class _Cheapest:
     def consider(self) -> Estimate:
         if (formula := self._stages.formula) is not self._latest[0]:
             self._latest = formula, estimate(formula)
-        if self._latest[1].cost <= self.cost:
+        if self._latest[1].cost <= self.cost or self._best[1].is_hopeless:
             self._best = self._latest
         return self._latest[1]
 

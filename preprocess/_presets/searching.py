@@ -32,7 +32,7 @@ from preprocess._stages import Stages, size_of
 
 _LARGEST_TO_SEARCH, _PART = 2_000_000, 100_000  # literals
 _MOST_ROUNDS, _LEAST_GAIN, _LEAST_GAIN_IN_A_PART = 12, 0.03, 0.01
-_COPY_GROWTHS = (0, 8)
+_COPY_GROWTHS, _LARGEST_COPY = (0, 8), 0.8  # the second is a share of the variables
 _LARGEST_HULL, _HULL_STEPS = 300, 2_000_000  # variables; steps
 
 
@@ -67,6 +67,8 @@ def swept_deeply(formula: Formula, effort: float) -> Formula:
     )
     for growth in _COPY_GROWTHS:
         copy = eliminate(copy, growth=growth)
+    if used_mask(copy).sum() > _LARGEST_COPY * used_mask(formula).sum():
+        return formula
     return swept(formula, effort, constants_only=False, implied=copy)
 
 
