@@ -23,7 +23,7 @@ from cnftools._dimacs.solutions import UNSATISFIABLE, read_solution, solution_te
 from cnftools._formula.variables import used_mask
 from preprocess._cost import estimate
 from preprocess._pipeline import all_passes, clause_passes
-from preprocess._presets.table import PREFER_NO_PROJECTION, PRESETS
+from preprocess._presets.table import PURPOSES
 from preprocess._stages import support_size
 
 _TABLE_ROW = "{:<12} {:>10} {:>10} {:>8} {:>9} {:>8} {:>8}"
@@ -69,7 +69,7 @@ preprocess = formula_command(
     click.option(
         "--for",
         "purpose",
-        type=click.Choice(list(PRESETS)),
+        type=click.Choice(list(PURPOSES)),
         default="exact",
         help="What will read the result: a kind of program, or an exact counter by name.",
     ),
@@ -88,7 +88,7 @@ preprocess = formula_command(
     click.option("-v", "--verbose", is_flag=True, help="Describe each stage on standard error."),
     *SEARCH_OPTIONS,
     name="preprocess",
-    keeps_projection=lambda chosen: chosen["purpose"] not in PREFER_NO_PROJECTION,
+    keeps_projection=lambda chosen: PURPOSES[chosen["purpose"]].stays_projected,
 )
 
 _KEYWORD_OPTIONS: dict[str, tuple[str, Sequence[Decorator]]] = {

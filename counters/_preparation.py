@@ -6,7 +6,6 @@ from cnftools._formula.formula import Formula, defined_variables
 from counters._options import Request
 from preprocess._passes.support import with_support
 from preprocess._pipeline import after_preset, is_preprocessed
-from preprocess._presets.exact import for_exact
 from preprocess._presets.table import Preset
 from preprocess._stages import Observer, Stages
 
@@ -18,9 +17,9 @@ def prepared(
         return formula
     if not is_preprocessed(formula):
         return simplified(formula, preset, observer)
-    if preset is for_exact or len(defined_variables(formula)):
+    if len(defined_variables(formula)):
         return formula
-    with time_limit(seconds_left() / 2):  # that preset put the defined variables in the projection
+    with time_limit(seconds_left() / 2):  # the presets for others project on the defined variables
         return with_support(formula, 1)
 
 

@@ -12,6 +12,7 @@ from preprocess._passes.forget import forget
 from preprocess._passes.gates import gates
 from preprocess._passes.probe import probe
 from preprocess._passes.prune import prune
+from preprocess._passes.quantify import quantify
 from preprocess._passes.renumber import renumber
 from preprocess._passes.shorten import shorten
 from preprocess._passes.sparsify import sparsify
@@ -35,6 +36,7 @@ __all__ = [
     "preprocess",
     "probe",
     "prune",
+    "quantify",
     "renumber",
     "shorten",
     "sparsify",

@@ -16,7 +16,7 @@ from cnftools._formula.roles import COUNTED, roles_of
 from cnftools._formula.rows import Rows, Variables
 from cnftools._formula.variables import used_mask
 from cnftools._sat.oracles.cdcl import Cdcl
-from cnftools._sat.oracles.oracle import checked_model
+from cnftools._sat.oracles.oracle import checked_model, is_model
 from preprocess._passes.subsume import propagated
 
 _CONFLICTS_WITH_ALL_VALUES = 10_000
@@ -29,7 +29,10 @@ def extend(original: Formula, preprocessed: Formula, model: Iterable[int]) -> li
     """
     given = [whole(literal, "each literal of the model") for literal in each(model, "model")]
     literals = _completed(preprocessed, given)
-    oracle = _solver_for_the_rest(original, _carried(original, preprocessed, literals))
+    carried = _carried(original, preprocessed, literals)
+    if is_model(original, guess := _with_the_rest_false(original, carried)):
+        return list(guess.tolist())
+    oracle = _solver_for_the_rest(original, carried)
     if oracle.solve((), _CONFLICTS_WITH_ALL_VALUES):
         return list(checked_model(original, oracle).tolist())
     oracle = Cdcl(original)
@@ -65,9 +68,18 @@ def _solver_for_the_rest(original: Formula, literals: Variables) -> Cdcl:
     return Cdcl(with_encoded_xors(propagated(rest)), any_matrix=True)
 
 
+def _with_the_rest_false(formula: Formula, literals: Variables) -> Variables:
+    model = -np.arange(1, formula.num_vars + 1, dtype=np.int32)
+    model[np.abs(literals) - 1] = literals
+    return model
+
+
 def _completed(formula: Formula, literals: list[int]) -> Variables:
     if stray := [literal for literal in literals if not 0 < abs(literal) <= formula.num_vars]:
         raise BarbetError(f"the preprocessed formula has no literal {stray[0]}")
+    guess = _with_the_rest_false(formula, given := np.array(literals, np.int32))
+    if (guess[np.abs(given) - 1] == given).all() and is_model(formula, guess):
+        return guess
     oracle = Cdcl(formula)
     if not oracle.solve(literals):
         raise BarbetError("the given literals are not a model of the preprocessed formula")

@@ -11,7 +11,7 @@ from cnftools._budget import time_limit as limited_to
 from cnftools._formula.assumptions import may_have_changed, variables_named, warn_if_changed
 from cnftools._formula.formula import Formula, noting, passes_of
 from cnftools._formula.variables import keeping
-from preprocess._presets.table import PRESETS, Preset
+from preprocess._presets.table import PURPOSES, Preset
 from preprocess._stages import Observer, Stages
 
 Pass = Callable[[Formula], Formula]
@@ -36,7 +36,7 @@ def preprocess(
     At the time limit the result is the formula so far, which has the same count too. The
     variables to `keep`, by number or name, come first, and each assignment to them keeps its count.
     """
-    purpose, effort = choice(purpose, "purpose", PRESETS), real(effort, "effort")
+    purpose, effort = choice(purpose, "purpose", PURPOSES), real(effort, "effort")
     chosen = [] if passes is None else [pass_named(name) for name in members(passes, "passes")]
     if len(kept := variables_named(formula, keep, "keep")):
         warn_if_changed(may_have_changed(formula), kept)
@@ -44,7 +44,7 @@ def preprocess(
     stages = Stages(formula, observer, effort)
     with limited_to(time_limit):
         if passes is None:
-            return after_preset(stages, PRESETS[purpose])
+            return after_preset(stages, PURPOSES[purpose].preset)
         for function in chosen:
             stages.run(function)
     return stages.formula

@@ -1,7 +1,7 @@
 """Lists of clauses or XORs as two flat arrays, in Python (`Rows`) and in kernels (`RowBuffer`)."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -47,6 +47,12 @@ class Rows:
     def of_table(cls, table: NDArray[Any]) -> Self:
         """A row for each row of a two-dimensional array."""
         return cls.of_lengths(table.reshape(-1), np.full(len(table), table.shape[1]))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Rows"]) -> Self:
+        """There must be at least one."""
+        literals = np.concatenate([part.literals for part in parts])
+        return cls.of_lengths(literals, np.concatenate([part.lengths() for part in parts]))
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -95,6 +101,12 @@ class Rows:
         shifts = self.offsets[indices] - (np.cumsum(lengths) - lengths)
         positions = np.repeat(shifts, lengths) + np.arange(lengths.sum())
         return Rows.of_lengths(self.literals[positions], lengths)
+
+    def compacted(self) -> tuple[Variables, "Rows"]:
+        """The old number of each new one, and the rows with their variables numbered from 1."""
+        names = np.unique(np.append(np.int32(0), np.abs(self.literals)))
+        numbered = np.searchsorted(names, np.abs(self.literals)) * np.sign(self.literals)
+        return names, Rows(numbered.astype(np.int32), self.offsets)
 
     def owners(self) -> NDArray[np.int32]:
         """For each literal, the index of its row."""

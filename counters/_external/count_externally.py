@@ -20,9 +20,9 @@ from counters._preparation import prepared, refuse_weights
 from counters._result import Count
 from counters._solve import solve
 from preprocess._passes.renumber import renumber
+from preprocess._pipeline import is_preprocessed
 from preprocess._plain import plain
-from preprocess._presets.exact import for_exact
-from preprocess._presets.hashing import for_hashing
+from preprocess._presets.table import PURPOSES
 
 
 def count_externally(original: Formula, external: External, request: Request) -> Count:
@@ -31,9 +31,7 @@ def count_externally(original: Formula, external: External, request: Request) ->
         raise BarbetError("external counters get no complex weights: use the exact method")
     warn_if_unenforced(external.memory_limit)
     original = changed(original, says_complex=False)
-    if is_hashing := external.package == "approxmc":
-        refuse_weights(original)
-    formula = prepared(original, for_hashing if is_hashing else for_exact, request)
+    formula = _prepared_for(original, external, request)
     formula = renumber(_plain(formula, original) if external.to == "plain" else formula)
     is_long = formula.clauses.lengths() > 1
     handed_over = used_mask(changed(formula, clauses=formula.clauses.where(is_long)))
@@ -66,6 +64,15 @@ def count_externally(original: Formula, external: External, request: Request) ->
     if not (formula.weights or core.weights):
         return dataclasses.replace(result, value=int(result.value) * int(factor))
     return dataclasses.replace(result, value=rounded(times(Decimal(result.value), Decimal(factor))))
+
+
+def _prepared_for(original: Formula, external: External, request: Request) -> Formula:
+    if external.package == "approxmc":
+        refuse_weights(original)
+        return prepared(original, PURPOSES["approx"].preset, request)
+    if is_preprocessed(original):
+        return original
+    return prepared(original, PURPOSES[external.package or "exact"].preset, request)
 
 
 def _plain(formula: Formula, original: Formula) -> Formula:

@@ -6,10 +6,8 @@ care. Whichever stage has the lowest estimate is the result.
 
 from collections.abc import Callable
 
-from barbet._sparse_basis import with_sparse_basis
 from cnftools._formula.formula import Formula
-from cnftools._formula.roles import COUNTED, DEFINED, roles_of, with_roles
-from cnftools._formula.variables import used_mask, without_full_projection
+from cnftools._formula.variables import used_mask
 from preprocess._cost import Estimate, estimate
 from preprocess._passes.eliminate import eliminate, eliminated
 from preprocess._passes.factor import factor
@@ -35,16 +33,10 @@ _WORTH_GOING_ON = 1  # above the lowest estimate
 _LEAST_FACTORED = 0.1  # of the clauses
 
 
-def for_exact(stages: Stages) -> None:
-    for_own_search(stages)
-    stages.run(_factored, name="factor")
-    stages.run(with_sparse_basis, name="sparse")
-    stages.run(_with_defined_projected, name="project")
-
-
 def for_own_search(stages: Stages) -> None:
     """Barbet's counter reads `optshow` and has Gauss-Jordan elimination, so it needs no more."""
     _run(stages, folds=True)
+    stages.run(factored, name="factor")
 
 
 def for_circuit(stages: Stages) -> None:
@@ -132,14 +124,8 @@ def _folded(formula: Formula) -> Formula:
     return formula if (folded := fold(formula)) is formula else renumber(folded)
 
 
-def _factored(formula: Formula) -> Formula:
-    factored = factor(formula)
-    saves = len(factored.clauses) <= (1 - _LEAST_FACTORED) * len(formula.clauses)
-    return factored if saves else formula
-
-
-def _with_defined_projected(formula: Formula) -> Formula:
-    """Most counters branch only on the projection, and read no `optshow`."""
-    roles = roles_of(formula)
-    roles[roles == DEFINED] = COUNTED
-    return without_full_projection(with_roles(formula, roles))
+def factored(formula: Formula, *, even_if_hopeless: bool = False) -> Formula:
+    result = factor(formula)
+    if len(result.clauses) > (1 - _LEAST_FACTORED) * len(formula.clauses):
+        return formula
+    return result if even_if_hopeless or not estimate(result).is_hopeless else formula

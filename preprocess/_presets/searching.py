@@ -126,13 +126,8 @@ def _simplified_in_parts(formula: Formula, effort: float) -> Formula:
 
 def _equivalent(clauses: Rows, effort: float) -> Rows:
     """With every variable kept, the passes keep every model."""
-    names = np.unique(np.append(0, np.abs(clauses.literals)))
-    numbered = np.searchsorted(names, np.abs(clauses.literals)) * np.sign(clauses.literals)
-    part = assemble(
-        num_vars=len(names) - 1,
-        clauses=Rows.of_lengths(numbered, clauses.lengths()),
-        untouched=np.arange(1, len(names)),
-    )
+    names, numbered = clauses.compacted()
+    part = assemble(num_vars=len(names) - 1, clauses=numbered, untouched=np.arange(1, len(names)))
     simpler = subsume(vivify(sweep(part, effort=effort), effort=effort)).clauses
     literals = names[np.abs(simpler.literals)] * np.sign(simpler.literals)
     return Rows.of_lengths(literals, simpler.lengths())

@@ -30,11 +30,16 @@ def checked_model(formula: Formula, oracle: Oracle) -> Variables:
     """The oracle's last model as literals, once numpy agrees that it is one."""
     variables = np.arange(1, formula.num_vars + 1, dtype=np.int32)
     model = np.where(oracle.values(variables), variables, -variables)
-
-    def true_literals(rows: Rows) -> NDArray[np.intp]:
-        is_true = model[np.abs(rows.literals) - 1] == rows.literals
-        return np.bincount(rows.owners()[is_true], minlength=len(rows))
-
-    if not (true_literals(formula.clauses).all() and (true_literals(formula.xors) % 2).all()):
+    if not is_model(formula, model):
         raise AssertionError("the solver's model breaks the formula: please report this bug")
     return model
+
+
+def is_model(formula: Formula, literals: Variables) -> bool:
+    """They are a literal for each variable, in order."""
+
+    def true_literals(rows: Rows) -> NDArray[np.intp]:
+        is_true = literals[np.abs(rows.literals) - 1] == rows.literals
+        return np.bincount(rows.owners()[is_true], minlength=len(rows))
+
+    return bool(true_literals(formula.clauses).all() and (true_literals(formula.xors) % 2).all())

@@ -10,10 +10,10 @@ import math
 from collections.abc import Callable
 
 from cnftools._budget import UNLIMITED, Budget
+from cnftools._decomposition.path.order import narrow_order
 from cnftools._formula.formula import Formula, has_empty_clause, literal_count
 from counters._exact.frontier.frontier import Frontier
 from counters._exact.frontier.hub import Hub
-from counters._exact.frontier.order import narrow_order
 from counters._result import Count
 
 _NARROW, _WIDEST, _WORTH_PLANNING = 36, 56, 70  # widths

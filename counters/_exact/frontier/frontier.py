@@ -3,17 +3,17 @@
 import numpy as np
 
 from cnftools._budget import UNLIMITED, Budget, check_time
+from cnftools._decomposition.path.layers import NODE_BYTES, NOWHERE, Layers, new_layers, next_layer
 from cnftools._formula.formula import Formula
 from cnftools._formula.roles import HIDDEN, roles_of
 from cnftools._formula.rows import Variables
 from cnftools._formula.variables import mask_of
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel
+from cnftools._structures.diagrams import node_count
 from counters._exact.arithmetic.numbers import Arithmetic, add, multiply
 from counters._exact.arithmetic.reals import copy_words, set_small
 from counters._exact.arithmetic.tally import tally_of
 from counters._exact.arithmetic.weights import IntegerWeights
-from counters._exact.frontier.diagrams import node_count
-from counters._exact.frontier.layers import NODE_BYTES, NOWHERE, Layers, new_layers, next_layer
 from counters._result import Count
 
 _WORD_BYTES = 40  # with its shares of the other vectors

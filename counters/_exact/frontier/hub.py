@@ -15,14 +15,14 @@ from cnftools._budget import UNLIMITED, Budget, check_time
 from cnftools._decomposition.decompose import decompose
 from cnftools._decomposition.depths import depths_in
 from cnftools._decomposition.graph import graph_of
+from cnftools._decomposition.path.layers import new_layers, next_layer
+from cnftools._decomposition.path.order import narrow_order
 from cnftools._formula.formula import Formula, has_empty_clause, literal_count
 from cnftools._formula.roles import HIDDEN, roles_of
 from cnftools._formula.rows import Mask, Rows, Variables
 from cnftools._formula.variables import used_mask, variables_in
 from cnftools._structures.graphs import row_components
 from counters._exact.arithmetic.weights import IntegerWeights
-from counters._exact.frontier.layers import new_layers, next_layer
-from counters._exact.frontier.order import narrow_order
 from counters._exact.frontier.spoke import Pairs, Spoke, Table
 from counters._result import Count
 

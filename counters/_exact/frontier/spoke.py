@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cnftools._decomposition.path.layers import NOWHERE
 from cnftools._formula.rows import Mask, Variables
-from counters._exact.frontier.layers import NOWHERE
 
 Table = NDArray[Any]  # of integers, decimals or truth values
 Pairs = Mapping[int, tuple[Any, Any]]

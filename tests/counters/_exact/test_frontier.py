@@ -7,11 +7,11 @@ import pytest
 
 from cnftools import Formula
 from cnftools._budget import Budget
+from cnftools._decomposition.path.order import narrow_order
 from cnftools._formula.formula import has_empty_clause
 from corpora.forcing import eager_frontier
 from counters import ExactOptions, count
 from counters._exact.frontier.frontier import Frontier
-from counters._exact.frontier.order import narrow_order
 from preprocess import support
 from tests import brute
 from tests.counters._exact.test_exact import assert_counts, clustered_formula

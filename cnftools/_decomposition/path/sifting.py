@@ -3,10 +3,10 @@
 import math
 
 from cnftools._budget import exhausted
+from cnftools._decomposition.path.graph import Graph, cost_of
 from cnftools._formula.rows import row_at
 from cnftools._kernels import Floats, Int32s, State, entry, kernel
 from cnftools._structures.random import random_below
-from counters._exact.frontier.graph import Graph, cost_of
 
 _NOWHERE, _WIDEST = 1 << 30, 1000
 _REACH, _GROWTH = 32, 0.05  # a gentler growth than the cost's has fewer local minima

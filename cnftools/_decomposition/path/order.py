@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cnftools._budget import Budget
+from cnftools._decomposition.path.graph import Graph, link
+from cnftools._decomposition.path.greedy import Greedy, try_orders
+from cnftools._decomposition.path.sifting import Sifting, sift
+from cnftools._decomposition.path.spectral import spectral_layout
 from cnftools._formula.rows import RowBuffer, Rows, Variables
 from cnftools._structures.random import Random
-from counters._exact.frontier.graph import Graph, link
-from counters._exact.frontier.greedy import Greedy, try_orders
-from counters._exact.frontier.sifting import Sifting, sift
-from counters._exact.frontier.spectral import spectral_layout
 
 _LONG_ROWS = (4, 7, 16)
 _SMOOTHING_ROUNDS = (60, 25, 150, 60)

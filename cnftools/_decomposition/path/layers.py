@@ -10,7 +10,7 @@ import numpy as np
 from cnftools._budget import exhausted
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables, row_at
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel
-from counters._exact.frontier.diagrams import (
+from cnftools._structures.diagrams import (
     AND,
     FALSE,
     OR,

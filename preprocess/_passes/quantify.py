@@ -1,0 +1,131 @@
+"""Replaces a part's hidden variables by defined ones, so that a counter needs no projection.
+
+A part is a connected set of hidden variables with their rows. It says something about the other
+variables in those rows, its border. Read in a narrow order, that is an automaton, and the subset
+construction makes it deterministic. With equal states merged it is a decision diagram, and each
+node becomes a gate. Counters did better on those than on states spelt in binary or one-hot.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cnftools._budget import Budget, scaled
+from cnftools._decomposition.path.layers import new_layers, next_layer
+from cnftools._decomposition.path.order import narrow_order
+from cnftools._formula.formula import Formula, formula_pass, has_empty_clause, with_rows
+from cnftools._formula.roles import DEFINED, HIDDEN, roles_of, with_roles
+from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
+from cnftools._formula.variables import kept_mask, with_fresh_variables
+from cnftools._limits import MAX_VARIABLES
+from cnftools._structures.graphs import row_components
+
+_STEPS, _STEPS_A_LAYER, _MEMORY = 20_000_000, 1000, 1 << 27
+_WIDEST, _MOST_STATES = 40, 30_000  # the second in a layer, before equal ones are merged
+_NODES_A_ROW, _SPARE_NODES = 2, 2000
+_TRUE = MAX_VARIABLES + 1  # as a literal
+
+
+class _Layer(NamedTuple):
+    variable: int
+    targets: Variables  # for each state, where true and where false lead
+
+
+class _Diagram(NamedTuple):
+    nodes: NDArray[np.int64]  # for each, its variable, and where true and where false lead
+    root: int
+
+
+@formula_pass
+def quantify(formula: Formula, *, effort: float = 1.0) -> Formula:
+    """Trade variables outside the projection for new ones that it defines, where that is cheap."""
+    return quantified(formula, effort, all_or_none=False)
+
+
+def quantified(formula: Formula, effort: float, *, all_or_none: bool) -> Formula:
+    if has_empty_clause(formula):
+        return formula
+    roles, budget = roles_of(formula), Budget(scaled(_STEPS, effort))
+    is_hidden = (roles == HIDDEN) & ~kept_mask(formula)
+    rows, first_xor = formula.clauses + formula.xors, len(formula.clauses)
+    stays, added, new_roles = np.ones(len(rows), np.bool_), [], list[int]()
+    for part in _parts(rows, is_hidden):
+        first_node = formula.num_vars + len(new_roles) + 1
+        layers = None if budget.is_spent() else _automaton(rows, part, first_xor, is_hidden, budget)
+        diagram = layers and _minimised(layers, is_hidden, first_node)
+        if not diagram or len(diagram.nodes) > _NODES_A_ROW * len(part) + _SPARE_NODES:
+            if all_or_none:
+                return formula
+            continue
+        stays[part] = False
+        added.append(_clauses_of(diagram, first_node))
+        is_defined = (roles[diagram.nodes[:, 0]] != HIDDEN).all()
+        new_roles += [DEFINED if is_defined else HIDDEN] * len(diagram.nodes)
+    if stays.all():
+        return formula
+    result = with_rows(
+        with_fresh_variables(formula, len(new_roles), counted=False),
+        RowBuffer.copying(Rows.joined([formula.clauses.where(stays[:first_xor]), *added])),
+        RowBuffer.copying(formula.xors.where(stays[first_xor:])),
+    )
+    return with_roles(result, np.concatenate([roles, np.array(new_roles, np.int8)]))
+
+
+def _parts(rows: Rows, is_hidden: Mask) -> Iterator[NDArray[np.intp]]:
+    """The indices of each part's rows, in rising order."""
+    hidden = rows.with_literals(is_hidden[np.abs(rows.literals)])
+    if len(indices := np.flatnonzero(hidden.lengths())):
+        labels, _ = row_components(hidden.at(indices), len(is_hidden) - 1)
+        order = np.argsort(labels, kind="stable")
+        yield from np.split(indices[order], np.flatnonzero(np.diff(labels[order])) + 1)
+
+
+def _automaton(
+    rows: Rows, part: NDArray[np.intp], first_xor: int, is_hidden: Mask, budget: Budget
+) -> list[_Layer] | None:
+    """None if the part is too wide."""
+    names, own = rows.at(part).compacted()
+    if not (order := narrow_order(own, len(names) - 1, budget, 0)) or order.width > _WIDEST:
+        return None
+    is_xor = part >= first_xor
+    walk = new_layers(
+        own.where(~is_xor), own.where(is_xor), order.variables, ~is_hidden[names], _MEMORY
+    )
+    walk.diagrams.budget = budget
+    layers = []
+    for variable in names[order.variables].tolist():
+        budget.spent += _STEPS_A_LAYER
+        if not next_layer(walk) or len(walk.states) > _MOST_STATES:
+            return None
+        layers.append(_Layer(variable, walk.edges.array().reshape(-1, 2).copy()))
+    return layers
+
+
+def _minimised(layers: list[_Layer], is_hidden: Mask, first_node: int) -> _Diagram:
+    """From the last layer back. A state is named by the variable of its node, or is a constant."""
+    names, nodes = np.array([_TRUE]), []
+    for variable, edges in reversed(layers):
+        targets = np.append(names, -_TRUE)[edges]
+        names = targets[:, 0].copy()
+        if is_hidden[variable]:
+            continue
+        branches = targets[:, 0] != targets[:, 1]
+        distinct, found = np.unique(targets[branches], axis=0, return_inverse=True)
+        names[branches] = first_node + found.reshape(-1)
+        nodes.append(np.column_stack([np.full(len(distinct), variable), distinct]))
+        first_node += len(distinct)
+    return _Diagram(np.concatenate([np.zeros((0, 3), np.int64), *nodes]), int(names[0]))
+
+
+def _clauses_of(diagram: _Diagram, first_node: int) -> Rows:
+    """Each node is an if-then-else gate, and the root is true."""
+    tested, true, false = diagram.nodes.T
+    node = first_node + np.arange(len(tested))
+    gates = [(-tested, -true, node), (-tested, true, -node)]
+    gates += [(tested, -false, node), (tested, false, -node)]
+    rows = Rows.of_table(np.concatenate([np.stack(each, axis=1) for each in gates]))
+    rows += Rows.of([[diagram.root]])
+    rows = rows.where(np.bincount(rows.owners(), rows.literals == _TRUE) == 0)
+    return rows.with_literals(rows.literals != -_TRUE)
