@@ -13,6 +13,7 @@ from barbet._reduced_xors import (
 )
 from cnftools._budget import Budget
 from cnftools._formula.formula import Formula, changed, formula_pass, with_xors
+from cnftools._formula.journal import noting_all_gone
 from cnftools._formula.roles import COUNTED, HIDDEN, Roles, roles_of, with_roles
 from cnftools._formula.variables import kept_mask, mask_of
 from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
@@ -61,7 +62,7 @@ def without_spare_variables(formula: Formula, budget: Budget) -> Formula:
     formula = _without_private_variables(reconstruct(_without_private_variables(formula)))
     roles = roles_of(formula)
     _, kept = reduced_xors(formula.xors, _ranks(formula, roles), roles, budget)
-    return with_roles(with_xors(formula, kept), roles)
+    return noting_all_gone(with_roles(with_xors(formula, kept), roles), formula)
 
 
 def _ranks(formula: Formula, roles: Roles) -> Roles:
@@ -81,4 +82,6 @@ def _without_private_variables(formula: Formula) -> Formula:
     is_defined = (ranks == SPARE_COUNTED) & ~has_hidden[owners]
     pivots = peeled(xors, formula.num_vars, is_defined | (ranks == SPARE_HIDDEN))
     roles[pivots] = HIDDEN
-    return with_roles(changed(formula, xors=xors.where(pivots == 0)), roles)
+    return noting_all_gone(
+        with_roles(changed(formula, xors=xors.where(pivots == 0)), roles), formula
+    )

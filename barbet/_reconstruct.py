@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnftools._formula.formula import Formula, formula_pass, with_rows
+from cnftools._formula.journal import noting_all_gone
 from cnftools._formula.roles import COUNTED, HIDDEN, Roles, roles_of, with_roles
 from cnftools._formula.rows import Mask, RowBuffer, Rows
 from cnftools._formula.variables import kept_mask, mask_of, restricted_to, used_mask
@@ -18,7 +19,7 @@ from cnftools._structures.union_find import root_of
 @formula_pass
 def reconstruct(formula: Formula) -> Formula:
     """Join the pieces of XORs, until none can be joined without changing the count."""
-    formula = joined(formula)
+    formula = noting_all_gone(joined(formula), formula)
     is_ours = np.concatenate([[False], formula.origins == 0])
     spent_links = is_ours & (roles_of(formula) == HIDDEN) & ~used_mask(formula)
     return restricted_to(formula, ~spent_links | kept_mask(formula))

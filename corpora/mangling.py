@@ -16,7 +16,9 @@ import cnftools
 from barbet._covered_xors import covered_xors
 from barbet_cli._batch.plan import formula_files
 from cnftools import Formula
-from preprocess._mangling.analysis import DEFAULT_PASSES, Stage, compare, follow_passes
+from preprocess._mangling.analysis import Stage
+from preprocess._mangling.own_passes import DEFAULT_PASSES, follow_passes
+from preprocess._mangling.snapshots.follow import Snapshot, follow_snapshots
 
 _CUTS, _PLANTED = (3, 4, 5, 6), 3
 
@@ -27,15 +29,17 @@ def _after_cadical(blasted: Formula, max_size: int) -> Stage:
         cnftools.write(blasted, before)
         command = ["cadical", "-P3", "-c", "0", "-o", str(after), str(before)]
         subprocess.run(command, stdout=subprocess.DEVNULL, check=False)
-        return compare(blasted, cnftools.read(after), max_size=max_size).stages[-1]
+        snapshot = Snapshot("CaDiCaL", cnftools.read(after))
+        return follow_snapshots(blasted, [snapshot], max_size=max_size).stages[-1]
 
 
 def _ranks(formulas: list[Formula], cut: int) -> list[Counter[str]]:
     totals = [Counter[str]() for _ in range(len(DEFAULT_PASSES) + 2)]
     for formula in formulas:
-        stages = follow_passes(formula, cut=cut, max_size=max(cut, 5), plant=_PLANTED).stages
+        analysis = follow_passes(formula, cut=cut, max_size=max(cut, 5), plant=_PLANTED)
+        stages = analysis.stages
         if shutil.which("cadical"):
-            stages.append(_after_cadical(stages[0].formula, max(cut, 5)))
+            stages.append(_after_cadical(analysis.followed.start, max(cut, 5)))
         for total, stage in zip(totals, stages, strict=False):
             total.update(stage.rank, partial=not stage.basis_is_complete)
     return totals

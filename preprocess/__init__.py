@@ -4,6 +4,7 @@ Start at `_presets`, which orders the `_passes`. The other modules are what pass
 """
 
 from preprocess._extend import extend
+from preprocess._mangling.mangle import mangle
 from preprocess._passes.backbone import backbone
 from preprocess._passes.eliminate import eliminate
 from preprocess._passes.factor import factor
@@ -32,6 +33,7 @@ __all__ = [
     "fold",
     "forget",
     "gates",
+    "mangle",
     "plain",
     "preprocess",
     "probe",

@@ -1,4 +1,5 @@
 """The `batch` commands.
 
-Start at `plan`, which makes `tasks`, gives them to `runners`, and appends to `results`.
+Start at `plan`, which makes `tasks`, gives them to `runners`, and appends to `results`. `report`,
+`mangling` and `spreadsheet` read those.
 """

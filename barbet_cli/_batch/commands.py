@@ -1,3 +1,4 @@
+import shlex
 from pathlib import Path
 from typing import Any
 
@@ -6,6 +7,7 @@ import click
 from barbet_cli._batch import report as reports
 from barbet_cli._batch.plan import run_batch
 from barbet_cli._batch.results import parse_rows
+from barbet_cli._batch.spreadsheet import as_csv
 from barbet_cli._options import (
     PATH,
     POSITIVE,
@@ -81,19 +83,38 @@ def preprocess(**options: Any) -> None:
     _run("preprocess", **options)
 
 
+@batch.command(
+    epilog="\b\nExample:\n  barbet batch mangle cnf/ --with-command 'cadical {} {trace}' -o r.jsonl"
+)
+@_batch_options("")
+@click.option(
+    "--with-command",
+    "commands",
+    multiple=True,
+    metavar="'PROGRAM {} {trace}'",
+    help="Follow this solver on each file, in place of our passes. May be repeated.",
+)
+def mangle(methods: list[str], commands: list[str], **options: Any) -> None:
+    """Follow each file's XORs. Running it again does only what has no row yet."""
+    solvers = [f"--with-command {shlex.quote(command)}" for command in commands] or [""]
+    chosen = [f"{method} {solver}".strip() for method in methods for solver in solvers]
+    _run("mangle", methods=chosen, **options)
+
+
 @batch.command(epilog="\b\nExample:\n  barbet batch report results.jsonl --plot cactus.png")
 @click.argument("results", type=PATH, default="-")
-@click.option("--plot", type=PATH, metavar="FILE", help="Draw a cactus plot: .png, .svg or .pdf.")
+@click.option("--plot", type=PATH, metavar="FILE", help="Draw a plot: .png, .svg or .pdf.")
+@click.option("--csv", is_flag=True, help="Write the rows as CSV; for mangle, one for each stage.")
 @output_option
-def report(results: str, plot: str | None, output: str) -> None:
-    """Show what each method solved, its PAR-2 score, and where counters disagree."""
+def report(results: str, plot: str | None, csv: bool, output: str) -> None:
+    """Show what each method solved, its PAR-2 score, where counters disagree, and XORs' fates."""
     image_format = Path(plot or "x.png").suffix[1:].lower()
     if image_format not in _IMAGE_FORMATS:
         raise click.BadParameter("the name must end in .png, .svg or .pdf.", param_hint="--plot")
     with click.open_file(results, "rb") as file:
         rows, _ = parse_rows(file.read(), results)
     if plot:
-        image = reports.cactus_plot(rows, image_format)
+        image = reports.plot(rows, image_format)
         with atomic_output(plot) as target:
             target.write(image)
-    write_text(reports.as_text(rows), output)
+    write_text(as_csv(rows) if csv else reports.as_text(rows), output)

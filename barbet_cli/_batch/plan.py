@@ -45,6 +45,8 @@ def method_arguments(command: str, method: str) -> list[str]:
         words = shlex.split(method)
     except ValueError as error:
         raise click.BadParameter(f"{method!r}: {error}", param_hint="--method") from None
+    if command == "mangle":
+        return _mangle_arguments(words, method)
     if words and not words[0].startswith("-"):
         flag = "--with" if words[0] in PACKAGED_COUNTERS else "--method"
         words.insert(0, flag if command == "count" else "--for")
@@ -58,6 +60,17 @@ def method_arguments(command: str, method: str) -> list[str]:
     if command == "count":
         count_keywords(parsed)
     return arguments
+
+
+def _mangle_arguments(words: list[str], method: str) -> list[str]:
+    from barbet_cli._mangle.command import given_options, mangle
+
+    context = mangle.make_context("mangle", [*words])
+    named = [context.params[name] for name in ("after", "trace", "html", "explain")]
+    if any(named) or (context.params["file"], context.params["output"]) != ("-", "-"):
+        raise click.BadParameter(f"{method!r} names a file or an XOR.", param_hint="--method")
+    given_options(context)
+    return ["--json", *words]
 
 
 def run_batch(

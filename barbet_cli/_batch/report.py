@@ -5,8 +5,9 @@ import io
 import itertools
 from collections import Counter
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from barbet_cli._batch import mangling
 from barbet_cli._batch.results import STATUSES, Row
 from barbet_cli._tables import printable, table
 from cnftools._complex import parse_complex
@@ -26,7 +27,7 @@ def summaries(rows: list[Row]) -> dict[str, Summary]:
     methods: dict[str, list[Row]] = {}
     for row in rows:
         prefix = "" if row["command"] == "count" else f"{row['command']} "
-        methods.setdefault(prefix + row["method"], []).append(row)
+        methods.setdefault((prefix + row["method"]).strip(), []).append(row)
     return {method: _summary(own) for method, own in methods.items()}
 
 
@@ -82,12 +83,24 @@ def as_text(rows: list[Row]) -> str:
         for a, b in disagreements(rows)
     ]
     text = table(["method", "files", "solved", *STATUSES[1:], "PAR-2 (s)"], lines)
-    return text + f"\ndisagreements: {len(differing)}\n" + "".join(f"{x}\n" for x in differing)
+    if not rows or any(row["command"] != "mangle" for row in rows):
+        text += f"\ndisagreements: {len(differing)}\n" + "".join(f"{x}\n" for x in differing)
+    return text + mangling.as_text(rows)
 
 
-def cactus_plot(rows: list[Row], image_format: str) -> bytes:
+def plot(rows: list[Row], image_format: str) -> bytes:
     figure = optional_module("matplotlib.figure", "plot").Figure(figsize=(7, 4.5), layout="tight")
-    axes, methods = figure.subplots(), summaries(rows)
+    if methods := mangling.by_method(rows):
+        mangling.draw(figure, methods)
+    else:
+        _draw_cactus(figure, summaries(rows))
+    image = io.BytesIO()
+    figure.savefig(image, format=image_format, dpi=110)
+    return image.getvalue()
+
+
+def _draw_cactus(figure: Any, methods: dict[str, Summary]) -> None:
+    axes = figure.subplots()
     lines = [
         axes.plot(range(1, len(s.times) + 1), s.times, marker=".")[0] for s in methods.values()
     ]
@@ -96,6 +109,3 @@ def cactus_plot(rows: list[Row], image_format: str) -> bytes:
     axes.grid(alpha=0.3)
     for label in axes.legend(lines, [*map(printable, methods)]).get_texts():
         label.set_parse_math(False)
-    image = io.BytesIO()
-    figure.savefig(image, format=image_format, dpi=110)
-    return image.getvalue()

@@ -115,6 +115,11 @@ def _outcome(task: Task, status: int | None, seconds: float, output: bytes, erro
         answer = json.loads(output)
         answer |= {"counter": answer.pop("method"), "counting_seconds": answer.pop("seconds")}
         return Outcome(task.row("ok", seconds, **answer, warnings=warnings))
+    if task.command == "mangle":
+        data = json.loads(output)
+        return Outcome(
+            task.row("ok", seconds, **data | {"xors": len(data["xors"])}, warnings=warnings)
+        )
     from cnftools import loads
     from cnftools._formula.describe import describe
 

@@ -1,4 +1,4 @@
 """The `mangle` command, and its reports.
 
-Start at `command`. `text` and `page` show what `preprocess._mangling` found.
+Start at `command`, which may first run a `solver`. `text` and `page` show what it found.
 """

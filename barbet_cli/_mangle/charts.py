@@ -1,9 +1,10 @@
-"""Horizontal bar charts as inline SVG, which stay legible at a phone's width."""
+"""Bar charts and timelines as inline SVG, which stay legible at a phone's width."""
 
-from collections.abc import Iterable, Mapping
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
 
-_WIDTH, _LABEL, _TOTAL, _GAP = 380, 78, 44, 7
+_WIDTH, _LABEL, _TOTAL, _GAP = 380, 88, 44, 7
 
 Bars = list[tuple[str, Mapping[str, int]]]  # a label, and a value for each series
 
@@ -51,3 +52,70 @@ def grouped(title: str, bars: Bars) -> str:
             y += thickness
         y += _GAP
     return _svg(title, y, parts)
+
+
+class Timeline:
+    """Values against a trace's steps. Each step has a strip, on which the page's script listens."""
+
+    _HEIGHT, _TOP, _BOTTOM, _LEFT, _RIGHT = 210, 8, 30, 42, 18
+
+    def __init__(self, steps: Sequence[int], values: Sequence[Mapping[str, int]]) -> None:
+        self._steps, self._values = steps, values
+
+    def areas(self, title: str) -> str:
+        top = max(sum(values.values()) for values in self._values)
+        below, parts = [0] * len(self._steps), []
+        for series in self._values[0]:
+            above = [low + values[series] for low, values in zip(below, self._values, strict=True)]
+            outline = [*self._points(above, top), *self._points(below, top)[::-1]]
+            parts.append(f'<polygon points="{" ".join(outline)}" class="{escape(series)}"/>')
+            below = above
+        return self._framed(title, parts, top)
+
+    def lines(self, title: str) -> str:
+        """The first series is drawn last and thinnest, so that equal ones all show."""
+        top, parts = max(max(values.values()) for values in self._values), []
+        for index, series in enumerate(self._values[0]):
+            points = " ".join(self._points([values[series] for values in self._values], top))
+            style = f'class="{escape(series)}" stroke-width="{1.2 + 1.8 * index:.1f}"'
+            parts.append(f'<polyline points="{points}" {style}/>')
+        return self._framed(title, parts[::-1], top)
+
+    def _x(self, step: float) -> float:
+        return self._LEFT + (_WIDTH - self._LEFT - self._RIGHT) * step / self._steps[-1]
+
+    def _y(self, value: float, top: int) -> float:
+        return self._TOP + (self._HEIGHT - self._TOP - self._BOTTOM) * (1 - value / max(top, 1))
+
+    def _points(self, values: Sequence[int], top: int) -> list[str]:
+        pairs = zip(self._steps, values, strict=True)
+        return [f"{self._x(step):.1f},{self._y(value, top):.1f}" for step, value in pairs]
+
+    def _framed(self, title: str, parts: list[str], top: int) -> str:
+        base, frame = self._y(0, top), []
+        for value in _ticks(top):
+            y = round(self._y(value, top), 1)
+            frame.append(f'<path d="M{self._LEFT} {y}H{_WIDTH - self._RIGHT}" class="grid"/>')
+            frame.append(_text(self._LEFT - 4, y, _short(value), "end"))
+        frame += [_text(self._x(s), base + 9, _short(s), "middle") for s in _ticks(self._steps[-1])]
+        frame.append(_text(self._x(self._steps[-1] / 2), base + 23, "steps of the trace", "middle"))
+        return _svg(title, self._HEIGHT, [*frame, *parts, *self._strips(base)])
+
+    def _strips(self, base: float) -> Iterator[str]:
+        middles = [(left + right) / 2 for left, right in itertools.pairwise(self._steps)]
+        edges = [*map(self._x, [0, *middles, self._steps[-1]])]
+        for index, (step, values) in enumerate(zip(self._steps, self._values, strict=True)):
+            counts = ", ".join(f"{value} {series}" for series, value in values.items() if value)
+            width, height = edges[index + 1] - edges[index], base - self._TOP
+            yield _bar(edges[index], self._TOP, width, height, "strip", f"step {step}: {counts}")
+
+
+def _ticks(top: int) -> range:
+    gaps = (first * 10**power for power in itertools.count() for first in (1, 2, 5))
+    return range(0, top + 1, next(gap for gap in gaps if 6 * gap > top))
+
+
+def _short(number: int) -> str:
+    if number >= 10**6:
+        return f"{number / 10**6:g}M"
+    return f"{number / 1000:g}k" if number >= 1000 else str(number)

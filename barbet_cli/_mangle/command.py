@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 from typing import Any
@@ -6,18 +7,53 @@ import click
 
 from barbet_cli._formulas import effort_option
 from barbet_cli._mangle.page import as_page
-from barbet_cli._mangle.text import as_data, as_explanation, as_table
-from barbet_cli._options import PATH, check_output, command, json_option, read_formula, write_text
+from barbet_cli._mangle.solver import outputs_from, outputs_of
+from barbet_cli._mangle.text import as_explanation, as_table
+from barbet_cli._options import (
+    PATH,
+    check_output,
+    file_argument,
+    json_option,
+    output_option,
+    read_formula,
+    require_input,
+    write_text,
+)
 from barbet_cli._passes import pass_names
 from barbet_cli._progress import activity, show_step
 from barbet_cli._xor_passes import cut_option, max_size_option
-from preprocess._mangling.analysis import DEFAULT_PASSES, SEARCH, Analysis, compare, follow_passes
+from cnftools._formula.xor_clauses import xors_as_clauses
+from preprocess._mangling.analysis import Analysis
+from preprocess._mangling.data import as_data
 from preprocess._mangling.explanation import Explainer
+from preprocess._mangling.own_passes import DEFAULT_PASSES, SEARCH
+from preprocess._mangling.request import RANGES, WAYS, analyse, misfit
+from preprocess._mangling.trace.follow import DEFAULT_POINTS
 
-_OUR_STAGES_ONLY = ("passes", "cut", "plant", "seed")
+_BESIDE_AFTER = ("map", "extension")
 
 
-@command("barbet mangle --plant 4 --html report.html formula.cnf")
+class _Mangle(click.Command):
+    def parse_args(self, context: click.Context, arguments: list[str]) -> list[str]:
+        """A map or an extension stack belongs to the --after before it, which click forgets."""
+        order = [option.name for option in self.make_parser(context).parse_args([*arguments])[2]]
+        rest = super().parse_args(context, arguments)
+        for name in () if context.resilient_parsing else _BESIDE_AFTER:
+            owners = [max(order[:at].count("after"), 1) for at, n in enumerate(order) if n == name]
+            if len(set(owners)) < len(owners):
+                raise click.UsageError(f"Give each --{name} after its own --after.", context)
+            paths = dict(zip(owners, context.params[name], strict=True))
+            context.params[name] = [paths.get(n + 1) for n in range(order.count("after"))]
+        return rest
+
+
+@click.command(
+    cls=_Mangle,
+    epilog="\b\nExample:\n  barbet mangle --plant 4 --html report.html formula.cnf\n"
+    "  barbet mangle --with-command 'cadical {} {trace}' formula.cnf",
+)
+@file_argument
+@output_option
 @click.option(
     "--passes",
     metavar="A,B,C",
@@ -28,10 +64,47 @@ _OUR_STAGES_ONLY = ("passes", "cut", "plant", "seed")
 @cut_option
 @max_size_option
 @click.option(
-    "--plant", type=click.IntRange(0, 10_000), default=0, metavar="N", help="Hash XORs to add."
+    "--plant",
+    type=click.IntRange(*RANGES["plant"]),
+    default=0,
+    metavar="N",
+    help="Hash XORs to add.",
 )
 @click.option("--seed", type=click.IntRange(0), default=1, help="For planting and searching.")
-@click.option("--after", type=PATH, metavar="AFTER", help="Compare with another tool's output.")
+@click.option(
+    "--after",
+    type=PATH,
+    multiple=True,
+    metavar="AFTER",
+    help="Compare with another tool's output. Repeat it for a series.",
+)
+@click.option(
+    "--map",
+    type=PATH,
+    multiple=True,
+    metavar="FILE",
+    help="Lines 'OLD NEW' for the variables that the --after before it renumbered.",
+)
+@click.option(
+    "--extension",
+    type=PATH,
+    multiple=True,
+    metavar="FILE",
+    help="What cadical -e wrote beside the --after before it.",
+)
+@click.option("--trace", type=PATH, metavar="PROOF", help="Follow a solver's DRAT proof.")
+@click.option(
+    "--points",
+    type=click.IntRange(*RANGES["points"]),
+    default=DEFAULT_POINTS,
+    metavar="N",
+    help="Places along the trace at which to judge the XORs.",
+)
+@click.option(
+    "--with-command",
+    metavar="'PROGRAM {} {trace}'",
+    help="Run this solver, and follow its {trace}, or its {after} and {extension}.",
+)
 @click.option("--explain", type=click.IntRange(1), metavar="K", help="Show XOR number K in detail.")
 @click.option(
     "--html",
@@ -43,26 +116,17 @@ _OUR_STAGES_ONLY = ("passes", "cut", "plant", "seed")
 @effort_option
 @json_option
 def mangle(
-    file: str,
-    output: str,
-    after: str | None,
-    explain: int | None,
-    html: str | None,
-    as_json: bool,
-    **options: Any,
+    file: str, output: str, explain: int | None, html: str | None, as_json: bool, **options: Any
 ) -> None:
-    """Show what each pass does to a formula's XORs, and what can still be recovered."""
-    context = click.get_current_context()
-    for name in _OUR_STAGES_ONLY if after else ():
-        if context.get_parameter_source(name) != click.core.ParameterSource.DEFAULT:
-            raise click.UsageError(f"--{name} does not go with --after, which runs no pass.")
-        del options[name]
+    """Show what our passes or a solver do to a formula's XORs, and what can still be recovered."""
+    given = given_options(click.get_current_context())
     formula = read_formula(file)
-    with activity("mangle"):
-        if after:
-            analysis = compare(formula, read_formula(after), **options)
-        else:
-            analysis = follow_passes(formula, on_stage=show_step, **options)
+    with activity("mangle"), contextlib.ExitStack() as stack:
+        if command := options["with_command"]:
+            blasted = xors_as_clauses(formula, options["cut"])
+            given |= stack.enter_context(outputs_from(command, blasted))
+            formula = blasted if "after" in given else formula
+        analysis = analyse(formula, given, options["max_size"], options["effort"], show_step)
     data = as_data(analysis)
     if html:
         name = "standard input" if file == "-" else os.path.basename(file)
@@ -73,12 +137,33 @@ def mangle(
         write_text(json.dumps(data) + "\n" if as_json else as_table(data), output)
 
 
+def given_options(context: click.Context) -> dict[str, Any]:
+    """Those that choose what to follow, once they are seen to fit together."""
+    options = context.params
+    given = {
+        name: options[name]
+        for names in WAYS.values()
+        for name in names
+        if context.get_parameter_source(name) != click.core.ParameterSource.DEFAULT
+    }
+    supplied = [] if options["with_command"] is None else outputs_of(options["with_command"])
+    if twice := [name for name in ("trace", "after", "extension") if supplied and name in given]:
+        raise click.UsageError(f"--{twice[0]} does not go with --with-command.")
+    if cause := misfit({**given, **dict.fromkeys(supplied)}, "--"):
+        raise click.UsageError(f"{cause}.")
+    if [options["file"], options["trace"], *options["after"]].count("-") > 1:
+        raise click.UsageError("Only one file can come from standard input.")
+    for path in filter(None, [options["trace"], *options["after"]]):
+        require_input(path)
+    return given
+
+
 def _explained(analysis: Analysis, data: dict[str, Any], number: int, as_json: bool) -> str:
-    if number > len(analysis.xors):
-        raise click.BadParameter(f"there are {len(analysis.xors)} XORs.", param_hint="--explain")
+    if number > len(data["xors"]):
+        raise click.BadParameter(f"there are {len(data['xors'])} XORs.", param_hint="--explain")
     explanation = Explainer(analysis).explain(number - 1)
     if not as_json:
-        return as_explanation(analysis, number - 1, explanation)
+        return as_explanation(analysis, data["xors"][number - 1], explanation)
     combinations = [combination._asdict() for combination in explanation.combinations]
     detail = {"number": number, "combinations": combinations, "clauses_after": explanation[1]}
     return json.dumps({**data, "explanation": detail}) + "\n"

@@ -2,6 +2,8 @@
 const PAGE = 100, LITERALS_IN_A_ROW = 12;
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
+const FATES = Object.keys(data.stages[0].fates);
+const fateAt = (xor, stage) => FATES[xor.fates[stage]];
 let matching = [], drawn = 0;
 
 // Strings become text nodes, so nothing from the file is ever read as markup.
@@ -27,12 +29,23 @@ function clauseTable(xor) {
   return element("table", "", head, ...rows.map((row) => element("tr", "", ...cells("td", row))));
 }
 
+function ribbon(xor) {
+  return element("div", "ribbon", ...data.stages.map((stage, index) =>
+    Object.assign(element("span", fateAt(xor, index)), { title: `${stage.name}: ${fateAt(xor, index)}` })));
+}
+
+function firstBreak({ break: first }) {
+  if (!first) return [];
+  return [element("p", "", `First broken when step ${first.step} deleted ${first.clause.join(" ")}: ${first.kind}.`)];
+}
+
 function detail(xor) {
-  const history = xor.fates.map((fate, index) => fateLabel(fate, `${data.stages[index].name}: `));
+  const history = data.stages.flatMap((stage, index) =>
+    xor.fates[index] === xor.fates[index - 1] ? [] : [fateLabel(fateAt(xor, index), `${stage.name}: `)]);
   const causes = Object.entries(xor.causes).map(([cause, variables]) =>
     element("p", "", `${cause}: ${variables.map(named).join(", ")}`));
   const cell = element("td", "", element("p", "literals", `x ${xor.literals.map(named).join(" ")}`),
-    element("p", "history", ...history), ...causes, clauseTable(xor));
+    ribbon(xor), element("p", "history", ...history), ...firstBreak(xor), ...causes, clauseTable(xor));
   cell.colSpan = 4;
   return element("tr", "detail", cell);
 }
@@ -47,7 +60,7 @@ function toggle(row, xor) {
 function xorRow(xor) {
   const rest = xor.literals.length > LITERALS_IN_A_ROW ? ` … (${xor.literals.length})` : "";
   const literals = xor.literals.slice(0, LITERALS_IN_A_ROW).join(" ") + rest;
-  const fate = fateLabel(xor.fates[byId("stage").selectedIndex]);
+  const fate = fateLabel(fateAt(xor, byId("stage").selectedIndex));
   const row = element("tr", "xor", ...cells("td", [xor.number, literals, xor.source, fate]));
   row.tabIndex = 0;
   row.setAttribute("aria-expanded", false);
@@ -69,10 +82,17 @@ function mentions(xor, text) {
   return [xor.source, ...names].some((name) => name.toLowerCase().includes(text));
 }
 
+function eachStrip(visit) {
+  document.querySelectorAll("svg").forEach((chart) => chart.querySelectorAll(".strip").forEach(visit));
+}
+
 function filter() {
   const stage = byId("stage").selectedIndex, fate = byId("fate").value;
   const text = byId("search").value.trim().toLowerCase();
-  matching = data.xors.filter((xor) => (!fate || xor.fates[stage] === fate) && mentions(xor, text));
+  const kind = byId("break").value;
+  matching = data.xors.filter((xor) =>
+    (!fate || fateAt(xor, stage) === fate) && (!kind || xor.break?.kind === kind) && mentions(xor, text));
+  eachStrip((strip, index) => strip.classList.toggle("chosen", index === stage));
   drawn = 0;
   byId("rows").replaceChildren();
   drawMore();
@@ -80,7 +100,12 @@ function filter() {
 
 data.stages.forEach((stage, index) => byId("stage").add(new Option(`${index + 1}. ${stage.name}`)));
 byId("stage").selectedIndex = data.stages.length - 1;
-Object.keys(data.stages[0].fates).forEach((fate) => byId("fate").add(new Option(fate)));
-["stage", "fate", "search"].forEach((id) => byId(id).addEventListener("input", filter));
+FATES.forEach((fate) => byId("fate").add(new Option(fate)));
+Object.keys(data.breaks ?? {}).forEach((kind) => byId("break").add(new Option(kind)));
+byId("breaks").hidden = !data.breaks;
+eachStrip((strip, index) => {
+  strip.onclick = () => { byId("stage").selectedIndex = index; filter(); };
+});
+["stage", "fate", "break", "search"].forEach((id) => byId(id).addEventListener("input", filter));
 byId("more").onclick = drawMore;
 filter();

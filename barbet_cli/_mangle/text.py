@@ -1,47 +1,15 @@
-"""The analysis as plain data, and as text for a terminal."""
+"""The analysis as text for a terminal."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from barbet_cli._tables import table
-from preprocess._mangling.analysis import Analysis, Stage
+from cnftools._formula.rows import Rows
+from preprocess._mangling.analysis import Analysis
+from preprocess._mangling.data import METHODS
 from preprocess._mangling.explanation import Combination, Explanation
-from preprocess._mangling.fates import FATES, Fate
-
-METHODS = ("heule", "barbet", "complete")
-
-
-def _absorbed_by(fate: Fate) -> str:
-    order = ("contradiction", "eliminated", "equivalences", "units")
-    return next(cause for cause in order if cause in fate.causes)
-
-
-def _stage_data(stage: Stage) -> dict[str, Any]:
-    counts = Counter(fate.name for fate in stage.fates)
-    return {
-        "name": stage.name,
-        "clauses": len(stage.formula.clauses),
-        "fates": {name: counts[name] for name in FATES},
-        "absorbed_by": Counter(_absorbed_by(f) for f in stage.fates if f.name == "absorbed"),
-        "rank": stage.rank,
-        "basis_is_complete": stage.basis_is_complete,
-        "xor_lengths": {size: n for size, n in enumerate(stage.xor_lengths) if n and size > 1},
-    }
-
-
-def as_data(analysis: Analysis) -> dict[str, Any]:
-    xors = [
-        {
-            "number": index + 1,
-            "literals": xor,
-            "source": analysis.sources[index],
-            "fates": [stage.fates[index].name for stage in analysis.stages],
-            "causes": analysis.stages[-1].fates[index].causes,
-        }
-        for index, xor in enumerate(analysis.xors)
-    ]
-    return {"stages": [*map(_stage_data, analysis.stages)], "xors": xors}
+from preprocess._mangling.fates import FATES
 
 
 def as_table(data: dict[str, Any]) -> str:
@@ -56,18 +24,26 @@ def as_table(data: dict[str, Any]) -> str:
         ]
         for stage in data["stages"]
     ]
-    sources = _counted(Counter(xor["source"] for xor in data["xors"]).items())
-    absorbed = _counted(data["stages"][-1]["absorbed_by"].items())
+    sources, last = _counted(Counter(xor["source"] for xor in data["xors"])), data["stages"][-1]
+    notes = {
+        "Variables in the end": _counted(last["variables"]),
+        "Absorbed in the end": _counted(last["absorbed_by"]),
+        "First broken as": _counted(data.get("breaks", {})),
+        "XORs that each method gets back in the end": ", ".join(
+            f"{method} {count}" for method, count in last["recovered"].items() if data["xors"]
+        ),
+    }
     return (
         f"{len(data['xors'])} XORs: {sources or 'none given or recovered; try --plant'}\n\n"
         + table(["stage", "clauses", *FATES, *METHODS], rows)
         + "\nThe last three columns are the rank that each method recovers, units included.\n"
-        + f"Absorbed in the end: {absorbed}.\n" * bool(absorbed)
+        + "".join(f"{title}: {text}.\n" for title, text in notes.items() if text)
+        + "The last stage has no model, so it implies every XOR.\n" * bool(last["is_unsatisfiable"])
     )
 
 
-def _counted(counts: Iterable[tuple[str, int]]) -> str:
-    return ", ".join(f"{count} {name}" for name, count in counts)
+def _counted(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{count} {name}" for name, count in counts.items() if count)
 
 
 def _spaced(literals: Sequence[int]) -> str:
@@ -80,14 +56,17 @@ def combination_row(combination: Combination) -> list[str]:
     return [_spaced(combination.clause), combination.changed_by or "-", cover]
 
 
-def as_explanation(analysis: Analysis, index: int, explanation: Explanation) -> str:
-    def causes(fate: Fate) -> str:
-        return "; ".join(f"{cause} {_spaced(listed)}" for cause, listed in fate.causes.items())
-
-    history = [[s.name, s.fates[index].name, causes(s.fates[index])] for s in analysis.stages]
-    combinations = map(combination_row, explanation.combinations)
+def as_explanation(analysis: Analysis, xor: dict[str, Any], explanation: Explanation) -> str:
+    history = []
+    for stage, fate in zip(analysis.stages, xor["fates"], strict=True):
+        [causes] = stage.departures.causes(Rows.of([xor["literals"]]))
+        gone = "; ".join(f"{cause} {_spaced(listed)}" for cause, listed in causes.items())
+        history.append([stage.name, fate, gone])
+    combinations, first = map(combination_row, explanation.combinations), xor.get("break")
+    broken = first and f"step {first['step']} deleted {_spaced(first['clause'])}: {first['kind']}"
     return (
-        f"XOR {index + 1} ({analysis.sources[index]}): x {_spaced(analysis.xors[index])} 0\n\n"
+        f"XOR {xor['number']} ({xor['source']}): x {_spaced(xor['literals'])} 0\n\n"
+        + (f"First broken when {broken}.\n\n" if broken else "")
         + table(["stage", "fate", "variables gone"], history, left=3)
         + "\n"
         + table(["clause before", "changed by", "now covered by"], combinations, left=3)

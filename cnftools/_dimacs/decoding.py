@@ -46,8 +46,12 @@ class _Rewound(io.RawIOBase):
 
     def __init__(self, read: Read) -> None:
         self._read, self.head = read, b""
-        while len(self.head) < _MAGIC_BYTES and (more := read(_MAGIC_BYTES - len(self.head))):
+        self.peek(_MAGIC_BYTES)
+
+    def peek(self, size: int) -> bytes:
+        while len(self.head) < size and (more := self._read(size - len(self.head))):
             self.head += more
+        return self.head
 
     def read(self, size: int = -1) -> bytes:
         taken, self.head = self.head[:size], self.head[size:]
@@ -64,18 +68,18 @@ def _unpacking(stream: Any, packing: str) -> Read:
     import zlib
 
     openers: dict[str, Any] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
-    unpacked = openers[packing](stream, "rb")
+    file = openers[packing](stream, "rb")
 
     def read(size: int) -> bytes:
         try:
-            return bytes(unpacked.read(size))
+            return bytes(file.read(size))
         except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
             raise UnreadableError(f"the {packing} data is damaged or cut off ({error})") from None
 
     return read
 
 
-def _unpacked(read: Read) -> _Rewound:
+def unpacked(read: Read) -> _Rewound:
     stream = _Rewound(read)
     for _ in range(_MOST_LAYERS):
         if packing := stream.kind(_PACKINGS):
@@ -85,7 +89,7 @@ def _unpacked(read: Read) -> _Rewound:
     return stream
 
 
-def _utf8_chunks(stream: _Rewound) -> Iterator[bytes]:
+def _utf8_chunks(stream: _Rewound, is_limited: bool) -> Iterator[bytes]:
     zeros = "".join("01"[byte > 0] for byte in stream.head[:4])
     encoding = stream.kind(_BYTE_ORDER_MARKS) or _ZERO_PATTERNS.get(zeros)
     decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
@@ -93,7 +97,7 @@ def _utf8_chunks(stream: _Rewound) -> Iterator[bytes]:
     try:
         while chunk := stream.read(_CHUNK_BYTES):
             total += len(chunk)
-            if total > _limits.MAX_BYTES:
+            if is_limited and total > _limits.MAX_BYTES:
                 raise UnreadableError(f"the text passes the limit of {_limits.MAX_BYTES:,} bytes")
             yield decoder.decode(chunk).encode() if decoder else chunk
         if decoder:
@@ -109,10 +113,10 @@ def _plain(text: bytes) -> bytes:
     return text
 
 
-def line_chunks(read: Read) -> Iterator[bytes]:
+def line_chunks(read: Read, *, is_limited: bool = True) -> Iterator[bytes]:
     """Each chunk ends a line, except perhaps the last."""
     unfinished: list[bytes] = []
-    for chunk in _utf8_chunks(_unpacked(read)):
+    for chunk in _utf8_chunks(unpacked(read), is_limited):
         # A final carriage return may be half of a line end.
         cut = max(chunk.rfind(b"\n"), chunk.rfind(b"\r", 0, -1)) + 1
         if cut:

@@ -20,6 +20,7 @@ from cnftools._limits import MAX_VARIABLES
 
 Options = ParamSpec("Options")
 Aliases = tuple[tuple[int, str], ...]
+JournalEntry = tuple[int, Variables, Variables]  # a kind, variables, and a literal for each
 NO_VARIABLES: Variables = frozen(np.empty(0, np.int32))
 
 
@@ -50,6 +51,7 @@ class Formula:
     _untouched: Variables  # kept by every pass; in the order in which they are to come first
     _is_rational: bool  # its count is wanted with no rounding
     _says_complex: bool  # its file asked for a complex count, whatever its weights are
+    _journal: tuple[JournalEntry, ...] | None  # None unless someone has asked for one
     _declared: int | None  # in the file, if reading it made more variables
 
     def __init__(
@@ -151,6 +153,7 @@ _EMPTY: dict[str, Any] = {
     "_passes": (),
     "_untouched": NO_VARIABLES,
     "_declared": None,
+    "_journal": None,
     "_is_rational": False,
     "_says_complex": False,
 }
@@ -171,6 +174,7 @@ class _Fields(TypedDict, total=False):
     passes: tuple[str, ...]
     untouched: NDArray[Any]
     declared: int | None
+    journal: tuple[JournalEntry, ...]
     is_rational: bool
     says_complex: bool
 

@@ -123,6 +123,14 @@ class Rows:
         _mark_repeats(RowBuffer.reading(self), table, repeated)
         return self.where(repeated == 0)
 
+    def indices_in(self, others: "Rows") -> Variables:
+        """For each row, the index of the first equal one among the others, or -1."""
+        indices = np.zeros(len(self), np.int32)
+        table = np.zeros(1 << (2 * len(others)).bit_length(), np.int32)
+        _mark_repeats(listed := RowBuffer.reading(others), table, np.zeros(len(others), np.int8))
+        _look_up(RowBuffer.reading(self), listed, table, indices)
+        return indices
+
 
 NO_ROWS = Rows.of([])
 
@@ -240,6 +248,13 @@ def _mark_repeats(rows: RowBuffer, table: Int32s, repeated: Int8s) -> None:
             repeated[index] = 1
         else:
             table[slot] = index + 1
+
+
+@entry
+def _look_up(rows: RowBuffer, listed: RowBuffer, table: Int32s, indices: Int32s) -> None:
+    for index in range(row_count(rows)):
+        poll_signals(index)
+        indices[index] = table[slot_for(listed, table, row_at(rows, index))] - 1
 
 
 @kernel

@@ -106,7 +106,9 @@ class Vector(Generic[Item]):
     def _view(self, owner: object) -> NDArray[Any]:
         if not len(self):
             return np.empty(0, self.dtype)
-        return np.asarray(_Memory(self._header[DATA], len(self), self.dtype, owner))
+        return np.asarray(_Memory(self._header[DATA], len(self), self.dtype, owner)).view(
+            self.dtype
+        )
 
     if TYPE_CHECKING:  # only kernels have these
 

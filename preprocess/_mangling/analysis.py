@@ -1,135 +1,106 @@
-"""Runs the stages, and keeps what is needed to report on them."""
+"""The stages so far, with what is needed to report on them. Only the last keeps its formula."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from barbet import recover
-from barbet._blast import GREATEST_CUT
-from cnftools._budget import scaled
-from cnftools._errors import BarbetError
-from cnftools._formula.formula import Formula, assemble, changed, has_origins, with_rows
-from cnftools._formula.rows import RowBuffer, Rows
-from cnftools._formula.xor_clauses import clause_counts, xors_as_clauses
-from preprocess._mangling.fates import Fate, judge
+from cnftools._formula.formula import Formula, assemble
+from cnftools._formula.rows import Mask
+from cnftools._formula.variables import mask_of, used_mask
+from preprocess._mangling.departures import KINDS, Departures
+from preprocess._mangling.fates import FATES, Verdict, judge
+from preprocess._mangling.followed import Followed
 from preprocess._mangling.recovery import Recovery
-from preprocess._mangling.stages import planted_xors, search
-from preprocess._mangling.stand_ins import StandIns
-from preprocess._pipeline import pass_named
 
-SEARCH = "search"
-DEFAULT_PASSES = ("subsume", "probe", SEARCH, "subsume", "vivify", "eliminate")
-_STEPS = 40_000_000  # for complete recovery at each stage
+STEPS_A_STAGE = 40_000_000  # for complete recovery
+_LEAST_SHARE = 1 / 8
+_NOBODY: Mask = np.zeros(0, np.bool_)
+
+
+class Break(NamedTuple):
+    """The step of a trace that first deleted one of an XOR's clauses."""
+
+    step: int
+    kind: str
+    clause: list[int]
 
 
 @dataclass(frozen=True)
 class Stage:
     name: str
-    formula: Formula  # in the first stage's numbering
-    fates: list[Fate]
+    step: int | None  # of a trace
+    clauses: int
+    departures: Departures
+    variables: dict[str, int]  # how many of the start's have left in each way
+    verdict: Verdict
     rank: dict[str, int]
     basis_is_complete: bool
+    is_unsatisfiable: bool
     xor_lengths: list[int]  # how many of each length Barbet finds
 
+    def fate_names(self) -> list[str]:
+        return list(np.array([*FATES], object)[self.verdict.fates].tolist())
 
-@dataclass
+
 class Analysis:
-    xors: Rows
-    sources: list[str]  # given, recovered or planted
-    encodings: Callable[[int], Rows]  # an XOR's clauses at the start
-    max_size: int | None
-    steps: int
-    stand_ins: StandIns = field(default_factory=StandIns)
-    stages: list[Stage] = field(default_factory=list)
+    def __init__(self, followed: Followed, max_size: int | None, steps: int) -> None:
+        self.followed, self._max_size, self._steps = followed, max_size, steps
+        self._share = 1.0  # of the steps: the search for a basis gets less while it finds nothing
+        self.stages: list[Stage] = []
+        self.formula = followed.start
+        self.changed_at = np.full(len(followed.clauses), -1)  # the first stage without each clause
+        self.breaks: list[Break | None] | None = None  # by XOR, if there is a trace
+        self._variables = np.flatnonzero(used_mask(followed.start))
 
-    def add_stage(self, name: str, formula: Formula) -> None:
-        previous = self.stages[-1].formula if self.stages else formula
-        if self.stages and (formula.clauses, formula.xors) == (previous.clauses, previous.xors):
-            self.stages.append(replace(self.stages[-1], name=name))
+    @property
+    def departures(self) -> Departures:
+        return self.stages[-1].departures if self.stages else Departures.none()
+
+    def add_stage(
+        self,
+        name: str,
+        given: Formula,
+        record: Departures,
+        *,
+        step: int | None = None,
+        is_leaving: Mask = _NOBODY,
+    ) -> None:
+        """The formula and the record are in the start's numbers.
+
+        A variable that `is_leaving` counts as gone once it is in no XOR that Barbet finds.
+        """
+        size = max(given.num_vars, self.formula.num_vars, len(record.kinds) - 1)
+        formula = assemble(num_vars=size, clauses=given.clauses, xors=given.xors)
+        if self.stages and record is self.departures and formula == self.formula:
+            self.stages.append(replace(self.stages[-1], name=name, step=step))
             return
-        formula = changed(formula, num_vars=max(formula.num_vars, previous.num_vars), origins=None)
-        recovery = Recovery(formula, self.max_size, self.steps)
-        self.stand_ins.learn(recovery.found + recovery.proved, formula.num_vars)
-        self.stand_ins.look_at(formula)
-        fates = judge(self.xors, formula.num_vars, recovery, self.stand_ins)
-        rank, lengths = recovery.rank, recovery.xor_lengths
-        self.stages.append(Stage(name, formula, fates, rank, recovery.is_complete, lengths))
-
-
-def follow_passes(
-    formula: Formula,
-    passes: Sequence[str] = DEFAULT_PASSES,
-    *,
-    cut: int = 4,
-    max_size: int | None = None,
-    plant: int = 0,
-    seed: int = 1,
-    effort: float = 1,
-    on_stage: Callable[[str], object] = str,
-) -> Analysis:
-    """Blast the given, recovered and planted XORs, and follow them through the passes."""
-    recovered, planted = recover(formula, max_size=max_size), planted_xors(formula, plant, seed)
-    xors = recovered.xors + planted
-    blasted = changed(xors_as_clauses(changed(recovered, xors=xors), cut), origins=None)
-    starts = len(recovered.clauses) + np.concatenate([[0], np.cumsum(clause_counts(xors, cut))])
-    analysis = Analysis(
-        xors,
-        _sources(formula, recovered) + ["planted"] * len(planted),
-        lambda index: blasted.clauses.at(np.arange(starts[index], starts[index + 1])),
-        max_size,
-        scaled(_STEPS, effort),
-    )
-    analysis.add_stage("blast", formula := blasted)
-    for name in passes:
-        on_stage(name)
-        formula = search(formula, seed) if name == SEARCH else pass_named(name)(formula)
-        analysis.add_stage(name, _renumbered_back(formula, blasted.num_vars))
-    return analysis
-
-
-def compare(
-    before: Formula, after: Formula, *, max_size: int | None = None, effort: float = 1
-) -> Analysis:
-    """Follow the XORs of `before` into what another tool made of it."""
-    recovered = recover(before, max_size=max_size)
-
-    def encoding(index: int) -> Rows:
-        xor = recovered.xors[index]
-        alone = assemble(xors=Rows.of([xor] * (len(xor) <= GREATEST_CUT)))
-        return xors_as_clauses(alone, GREATEST_CUT).clauses
-
-    analysis = Analysis(
-        recovered.xors, _sources(before, recovered), encoding, max_size, scaled(_STEPS, effort)
-    )
-    shared = min(before.num_vars, after.num_vars)
-    both_say = has_origins(before) and has_origins(after)
-    if both_say and not np.array_equal(before.origins[:shared], after.origins[:shared]):
-        raise BarbetError("the two files number their variables differently: use --passes instead")
-    analysis.add_stage("before", before)
-    # Our own passes may have renumbered, and then say how.
-    is_renumbered = not has_origins(before) and has_origins(after)
-    analysis.add_stage(
-        "after", _renumbered_back(after, before.num_vars) if is_renumbered else after
-    )
-    return analysis
-
-
-def _sources(given: Formula, recovered: Formula) -> list[str]:
-    count = len(given.xors.distinct())
-    return ["given"] * count + ["recovered"] * (len(recovered.xors) - count)
-
-
-def _renumbered_back(formula: Formula, num_vars: int) -> Formula:
-    """The constraints alone. Variables that a pass made come after the first `num_vars`."""
-    numbers = np.concatenate([[0], formula.origins]).astype(np.int32)
-    is_fresh, first = numbers == 0, max(num_vars, int(numbers.max()))
-    numbers[is_fresh] = first + np.arange(is_fresh.sum())
-
-    def mapped(rows: Rows) -> RowBuffer:
-        return RowBuffer.copying(
-            Rows(numbers[np.abs(rows.literals)] * np.sign(rows.literals), rows.offsets)
+        recovery = Recovery(formula, self._max_size, int(self._share * self._steps))
+        is_in_vain = not recovery.is_complete and recovery.complete.rank == recovery.longer.rank
+        self._share = max(self._share / 2, _LEAST_SHARE) if is_in_vain else 1
+        is_in_xor = mask_of(size, recovery.longer.xors.literals)[: len(is_leaving)]
+        departures = record.seen_in(formula, is_leaving & ~is_in_xor)
+        has_clause = self.followed.clauses.indices_in(formula.clauses) >= 0
+        self.changed_at[~has_clause & (self.changed_at < 0)] = len(self.stages)
+        verdict = judge(self.followed, formula, has_clause, departures, recovery, self._steps)
+        counts = Counter(departures.kinds[self._variables].tolist())
+        methods = {
+            "heule": recovery.heule,
+            "barbet": recovery.barbet,
+            "complete": recovery.complete,
+        }
+        stage = Stage(
+            name=name,
+            step=step,
+            clauses=len(formula.clauses),
+            departures=departures,
+            variables={word: counts[kind] for kind, word in KINDS.items()},
+            verdict=verdict,
+            rank={method: finds.rank for method, finds in methods.items()},
+            basis_is_complete=recovery.is_complete,
+            is_unsatisfiable=recovery.is_unsatisfiable,
+            xor_lengths=recovery.xor_lengths,
         )
-
-    bare = assemble(num_vars=int(numbers.max()))
-    return with_rows(bare, mapped(formula.clauses), mapped(formula.xors))
+        self.stages.append(stage)
+        self.formula = formula

@@ -11,9 +11,10 @@ from cnftools._decomposition.edges import Edges
 from cnftools._decomposition.tree import Tree
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, formula_pass, literal_count
+from cnftools._formula.journal import noting_eliminated
 from cnftools._formula.roles import COUNTED, HIDDEN
 from cnftools._formula.rows import RowBuffer, clear_rows, end_row, row_at, row_count
-from cnftools._kernels import Int64s, Span, State, entry, kernel
+from cnftools._kernels import Int32s, Int64s, Span, State, entry, kernel
 from cnftools._structures.sorting import item_of, keyed, sort_keys
 from preprocess._circuit import Gate, find_gate
 from preprocess._database import (
@@ -47,6 +48,7 @@ class _Eliminator(State):
     room: Edges  # empty if any width will do
     resolvents: RowBuffer
     schedule: Int64s
+    gone: Int32s
 
 
 @formula_pass
@@ -71,7 +73,7 @@ def eliminated(
         room=chordal_graph(within) if within else Edges(),
     )
     _eliminate_all(eliminator)
-    return unload(eliminator.db, formula)
+    return noting_eliminated(unload(eliminator.db, formula), eliminator.gone.take())
 
 
 @kernel
@@ -143,6 +145,7 @@ def _try_to_eliminate(eliminator: _Eliminator, variable: int) -> bool:
     for index in range(row_count(eliminator.resolvents)):
         add_clause(db, row_at(eliminator.resolvents, index))
     db.roles[variable] = HIDDEN
+    eliminator.gone.append(variable)
     subsume_queued(db)
     return True
 

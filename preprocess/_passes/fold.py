@@ -28,6 +28,7 @@ from cnftools._formula.formula import (
     literal_count,
     paired_weights,
 )
+from cnftools._formula.journal import noting_all_gone
 from cnftools._formula.products import LONGEST_FACTOR, multiplied
 from cnftools._formula.roles import COUNTED, HIDDEN, roles_of, unsatisfiable, with_roles
 from cnftools._formula.rows import Mask, Rows
@@ -69,7 +70,8 @@ def fold(formula: Formula) -> Formula:
         return formula
     is_gone = tree.with_descendants(np.isin(np.arange(len(tree.bags)), list(folds)))
     is_outermost = (tree.parents < 0) | ~is_gone[tree.parents]
-    return folder.without(is_gone, [each for bag, each in folds.items() if is_outermost[bag]])
+    outermost = [each for bag, each in folds.items() if is_outermost[bag]]
+    return noting_all_gone(folder.without(is_gone, outermost), formula)
 
 
 class _Folder:

@@ -7,6 +7,7 @@ A variable known to be defined loses all its clauses or none, since exact counte
 
 from cnftools._budget import exhausted
 from cnftools._formula.formula import Formula, formula_pass, literal_count
+from cnftools._formula.journal import noting_all_gone
 from cnftools._formula.roles import DEFINED, HIDDEN
 from cnftools._kernels import entry, kernel
 from preprocess._database import (
@@ -27,7 +28,7 @@ def prune(formula: Formula) -> Formula:
     """Remove gates and blocked clauses that the projection does not need."""
     database = load(formula, 20_000_000 + 20 * literal_count(formula))
     _prune_all(database)
-    return unload(database, formula)
+    return noting_all_gone(unload(database, formula), formula)
 
 
 @kernel

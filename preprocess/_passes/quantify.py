@@ -16,6 +16,7 @@ from cnftools._budget import Budget, scaled
 from cnftools._decomposition.path.layers import new_layers, next_layer
 from cnftools._decomposition.path.order import narrow_order
 from cnftools._formula.formula import Formula, formula_pass, has_empty_clause, with_rows
+from cnftools._formula.journal import noting_all_gone
 from cnftools._formula.roles import DEFINED, HIDDEN, roles_of, with_roles
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
 from cnftools._formula.variables import kept_mask, with_fresh_variables
@@ -41,7 +42,7 @@ class _Diagram(NamedTuple):
 @formula_pass
 def quantify(formula: Formula, *, effort: float = 1.0) -> Formula:
     """Trade variables outside the projection for new ones that it defines, where that is cheap."""
-    return quantified(formula, effort, all_or_none=False)
+    return noting_all_gone(quantified(formula, effort, all_or_none=False), formula)
 
 
 def quantified(formula: Formula, effort: float, *, all_or_none: bool) -> Formula:

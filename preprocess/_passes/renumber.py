@@ -2,6 +2,7 @@ import numpy as np
 
 from cnftools._formula.factors import times_weights
 from cnftools._formula.formula import NO_VARIABLES, Formula, changed, formula_pass, has_empty_clause
+from cnftools._formula.journal import noting_fixed
 from cnftools._formula.roles import COUNTED, roles_of, unsatisfiable
 from cnftools._formula.variables import keeping, kept_mask, mask_of, restricted_to, used_mask
 from preprocess._passes.subsume import propagated
@@ -28,4 +29,4 @@ def renumber(formula: Formula) -> Formula:
         weights[v] + weights[-v] for v in np.flatnonzero(weighted & ~used & ~fixed).tolist()
     ]
     keep = used | ((roles_of(formula) >= COUNTED) & ~fixed & ~weighted)
-    return times_weights(restricted_to(formula, keep), factors)
+    return times_weights(restricted_to(noting_fixed(formula, units), keep), factors)

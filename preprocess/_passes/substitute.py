@@ -17,6 +17,7 @@ from cnftools._formula.formula import (
     paired_weights,
     with_rows,
 )
+from cnftools._formula.journal import noting_substituted
 from cnftools._formula.products import multiplied
 from cnftools._formula.roles import HIDDEN, roles_of, unsatisfiable, with_roles
 from cnftools._formula.rows import RowBuffer, Rows, Variables
@@ -99,6 +100,7 @@ def _replaced(formula: Formula, replacements: Variables) -> Formula:
         weights[target] = multiplied(weights[target], weight) if target in weights else weight
     roles = roles_of(formula)
     roles[goes] = HIDDEN
+    formula = noting_substituted(formula, np.flatnonzero(goes), replacements[goes])
     formula = with_rows(formula, mapped(formula.clauses), mapped(formula.xors))
     formula = changed(
         formula,

@@ -65,7 +65,7 @@ class VectorType(types.IterableType):
         self.record = vector.record if issubclass(vector, Records) else None
         self.holds_references = bool(self.record) or vector is Lists
         self.item = numba_type(self.record or _ITEMS.get(vector, int))
-        super().__init__("Span" if is_span else vector.__name__)
+        super().__init__("Span" if is_span else f"{vector.__module__}.{vector.__name__}")
 
     @property
     def iterator_type(self) -> "CursorType":

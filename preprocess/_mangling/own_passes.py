@@ -1,18 +1,56 @@
-"""The steps that only this analysis takes: planting XORs, and keeping what a search learns."""
+"""Follows XORs through our own passes, which keep a journal of what they do to the variables."""
+
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from cnftools._budget import UNLIMITED
+from cnftools._budget import UNLIMITED, scaled
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, changed, counted_variables, with_rows
+from cnftools._formula.journal import journal_of, with_new_journal
 from cnftools._formula.rows import NO_ROWS, RowBuffer, Rows
 from cnftools._formula.variables import used_mask
 from cnftools._sat.enumeration import export_learnts
 from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.search import randomise_phases
+from preprocess._mangling.analysis import STEPS_A_STAGE, Analysis
+from preprocess._mangling.followed import blasted_afresh
+from preprocess._mangling.renumbering import renumbered, with_fresh_numbers
+from preprocess._pipeline import pass_named
 
+SEARCH = "search"
+DEFAULT_PASSES = ("subsume", "probe", SEARCH, "subsume", "vivify", "eliminate")
 _MODEL_STEPS = 1_000_000_000
 _SEARCH_STEPS, _SEARCH_CONFLICTS, _MOST_MODELS = 30_000_000, 1400, 500
+
+
+def follow_passes(
+    formula: Formula,
+    passes: Sequence[str] = DEFAULT_PASSES,
+    *,
+    cut: int = 4,
+    max_size: int | None = None,
+    plant: int = 0,
+    seed: int = 1,
+    effort: float = 1,
+    on_stage: Callable[[str], object] = str,
+) -> Analysis:
+    """Blast the given, recovered and planted XORs, and follow them through the passes."""
+    functions = [None if name == SEARCH else pass_named(name) for name in passes]
+    followed = blasted_afresh(formula, max_size, cut, planted_xors(formula, plant, seed))
+    analysis = Analysis(followed, max_size, scaled(STEPS_A_STAGE, effort))
+    formula = changed(followed.start, origins=None)
+    analysis.add_stage("blast", formula, analysis.departures)
+    for name, function in zip(passes, functions, strict=True):
+        on_stage(name)
+        formula, record = with_new_journal(formula), analysis.departures
+        formula = function(formula) if function else search(formula, seed)
+        for kind, variables, literals in journal_of(formula):
+            record = record.noting(kind, variables[literals != 0], literals[literals != 0])
+        origins = with_fresh_numbers(formula.origins, analysis.formula.num_vars)
+        formula = changed(formula, origins=origins)
+        analysis.add_stage(name, renumbered(formula, origins), record)
+    return analysis
 
 
 def planted_xors(formula: Formula, count: int, seed: int) -> Rows:

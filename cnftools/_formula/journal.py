@@ -1,0 +1,52 @@
+"""What passes did to the variables, noted in the formula itself for anyone who asks for it.
+
+Entries name variables by their origins, so they outlast renumbering. A pass that tries something
+on a copy leaves no entry.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cnftools._formula.formula import Formula, JournalEntry, changed, has_empty_clause
+from cnftools._formula.variables import used_mask, variables_in
+
+FIXED, SUBSTITUTED, ELIMINATED = 1, 2, 3
+
+
+def with_new_journal(formula: Formula) -> Formula:
+    return changed(formula, journal=())
+
+
+def journal_of(formula: Formula) -> tuple[JournalEntry, ...]:
+    return formula._journal or ()
+
+
+def noting_fixed(formula: Formula, literals: NDArray[Any]) -> Formula:
+    """Only a pass that drops unit clauses needs to, since they speak for themselves."""
+    return _noting(formula, FIXED, np.abs(literals), literals)
+
+
+def noting_substituted(formula: Formula, variables: NDArray[Any], by: NDArray[Any]) -> Formula:
+    return _noting(formula, SUBSTITUTED, variables, by)
+
+
+def noting_eliminated(formula: Formula, variables: NDArray[Any]) -> Formula:
+    return _noting(formula, ELIMINATED, variables, variables)
+
+
+def noting_all_gone(result: Formula, given: Formula) -> Formula:
+    """For a pass that does nothing but eliminate, and keeps the numbers."""
+    if result._journal is None or has_empty_clause(result):
+        return result
+    is_left = used_mask(result)[: given.num_vars + 1]
+    return noting_eliminated(result, variables_in(used_mask(given) & ~is_left))
+
+
+def _noting(formula: Formula, kind: int, variables: NDArray[Any], by: NDArray[Any]) -> Formula:
+    if formula._journal is None or not len(variables):
+        return formula
+    origins = formula.origins
+    entry = kind, origins[variables - 1], origins[np.abs(by) - 1] * np.sign(by)
+    return changed(formula, journal=(*formula._journal, entry))

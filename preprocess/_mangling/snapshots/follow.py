@@ -1,0 +1,44 @@
+"""Follows XORs through a series of snapshots."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from cnftools._budget import scaled
+from cnftools._formula.formula import Formula
+from preprocess._mangling.analysis import STEPS_A_STAGE, Analysis
+from preprocess._mangling.followed import as_written
+from preprocess._mangling.renumbering import renumbered, with_fresh_numbers
+from preprocess._mangling.snapshots.extension import noting_extension
+from preprocess._mangling.snapshots.numbering import by_map, by_origins
+
+
+class Snapshot(NamedTuple):
+    name: str
+    formula: Formula
+    numbers: str | os.PathLike[str] | Mapping[int, int] | None = None  # the new for each old one
+    extension: str | os.PathLike[str] | None = None
+
+
+def follow_snapshots(
+    before: Formula,
+    snapshots: Sequence[Snapshot],
+    *,
+    max_size: int | None = None,
+    effort: float = 1,
+    on_stage: Callable[[str], object] = str,
+) -> Analysis:
+    analysis = Analysis(as_written(before, max_size), max_size, scaled(STEPS_A_STAGE, effort))
+    analysis.add_stage("before", before, analysis.departures)
+    for name, formula, numbers, extension in snapshots:
+        on_stage(name)
+        if numbers is None:
+            literals = by_origins(analysis.followed, formula, name)
+        else:
+            literals = by_map(before, formula, numbers)
+        record = analysis.departures
+        if extension is not None:
+            record = noting_extension(record, extension)
+        literals = with_fresh_numbers(literals, max(analysis.formula.num_vars, formula.num_vars))
+        analysis.add_stage(name, renumbered(formula, literals), record)
+    return analysis
