@@ -23,7 +23,8 @@ from cnftools._formula.variables import kept_mask, with_fresh_variables
 from cnftools._limits import MAX_VARIABLES
 from cnftools._structures.graphs import row_components
 
-_STEPS, _STEPS_A_LAYER, _MEMORY = 20_000_000, 1000, 1 << 27
+_STEPS, _STEPS_A_ROW, _MOST_STEPS = 1_000_000, 6000, 20_000_000
+_STEPS_A_LAYER, _MEMORY = 1000, 1 << 27
 _WIDEST, _MOST_STATES = 40, 30_000  # the second in a layer, before equal ones are merged
 _NODES_A_ROW, _SPARE_NODES = 2, 2000
 _TRUE = MAX_VARIABLES + 1  # as a literal
@@ -48,9 +49,10 @@ def quantify(formula: Formula, *, effort: float = 1.0) -> Formula:
 def quantified(formula: Formula, effort: float, *, all_or_none: bool) -> Formula:
     if has_empty_clause(formula):
         return formula
-    roles, budget = roles_of(formula), Budget(scaled(_STEPS, effort))
-    is_hidden = (roles == HIDDEN) & ~kept_mask(formula)
     rows, first_xor = formula.clauses + formula.xors, len(formula.clauses)
+    budget = Budget(scaled(min(_STEPS + _STEPS_A_ROW * len(rows), _MOST_STEPS), effort))
+    roles = roles_of(formula)
+    is_hidden = (roles == HIDDEN) & ~kept_mask(formula)
     stays, added, new_roles = np.ones(len(rows), np.bool_), [], list[int]()
     for part in _parts(rows, is_hidden):
         first_node = formula.num_vars + len(new_roles) + 1
