@@ -147,7 +147,7 @@ def given_options(context: click.Context) -> dict[str, Any]:
         if context.get_parameter_source(name) != click.core.ParameterSource.DEFAULT
     }
     supplied = [] if options["with_command"] is None else outputs_of(options["with_command"])
-    if twice := [name for name in ("trace", "after", "extension") if supplied and name in given]:
+    if twice := [name for name in ("trace", *WAYS["after"]) if supplied and name in given]:
         raise click.UsageError(f"--{twice[0]} does not go with --with-command.")
     if cause := misfit({**given, **dict.fromkeys(supplied)}, "--"):
         raise click.UsageError(f"{cause}.")

@@ -10,7 +10,7 @@ from cnftools._formula.journal import ELIMINATED, FIXED, SUBSTITUTED
 from cnftools._formula.rows import Mask, Rows, Variables
 from cnftools._formula.variables import used_mask
 
-PRESENT, REMOVED, REFUTED = 0, 4, 5
+PRESENT, REMOVED, REFUTED = 0, 4, 5  # the last went when the empty clause replaced all others
 KINDS = {FIXED: "fixed", SUBSTITUTED: "substituted", ELIMINATED: "eliminated", REMOVED: "removed"}
 CAUSES = {
     FIXED: "units",
@@ -54,7 +54,8 @@ class Departures:
         kinds, is_used = result.kinds, np.zeros(len(result.kinds), np.bool_)
         is_used[: formula.num_vars + 1] = used_mask(formula)
         is_unexplained = (kinds == PRESENT) | (kinds == REFUTED)
-        kinds[is_unexplained] = REFUTED if has_empty_clause(formula) else REMOVED
+        is_refuted = has_empty_clause(formula) and not is_used.any()
+        kinds[is_unexplained] = REFUTED if is_refuted else REMOVED
         is_used[np.flatnonzero(is_leaving)] = False
         kinds[is_used] = PRESENT
         return result.noting(FIXED, np.abs(units), units)

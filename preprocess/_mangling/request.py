@@ -81,6 +81,8 @@ def _snapshots(given: Mapping[str, Any]) -> list[Snapshot]:
     beside = [_listed(given.get(name, [None] * len(after)), name) for name in ("map", "extension")]
     if any(len(items) != len(after) for items in beside):
         raise BarbetError(f"map and extension need an item for each of the {len(after)} in after")
+    if any(None not in pair for pair in zip(*beside, strict=True)):
+        raise BarbetError("an extension stack has the first file's numbers, so it goes with no map")
     names = ["after"] if len(after) == 1 else [f"after {n + 1}" for n in range(len(after))]
     formulas = [each if isinstance(each, Formula) else cnftools.read(each) for each in after]
     return [Snapshot(*fields) for fields in zip(names, formulas, *beside, strict=True)]

@@ -26,8 +26,10 @@ def by_origins(followed: Followed, after: Formula, name: str) -> Variables:
         if _seems_renumbered(followed, after):
             _warn(f"{name}: the variables seem renumbered; without a map the fates mean nothing")
         return same
-    shared = min(before.num_vars, after.num_vars)
-    if np.array_equal(before.origins[:shared], after.origins[:shared]):
+    shared = before.origins[: after.num_vars]
+    # Variables with no origin can be told apart only by their places, if none has gone.
+    has_kept_places = shared.all() or after.num_vars >= before.num_vars
+    if has_kept_places and np.array_equal(shared, after.origins[: len(shared)]):
         return same
     numbers = np.zeros(max(before.origins.max(initial=0), after.origins.max()) + 1, np.int32)
     numbers[before.origins] = np.arange(1, before.num_vars + 1)

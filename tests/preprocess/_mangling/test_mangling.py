@@ -137,6 +137,7 @@ def test_learnt_clauses_mangle_and_the_methods_are_ordered():
         ({"after": Formula(), "plant": 1}, "plant does not go with after"),
         ({"after": Formula(), "trace": "proof"}, "after does not go with trace"),
         ({"after": [Formula()] * 2, "map": {1: 2}}, "an item for each of the 2"),
+        ({"after": Formula(), "map": {1: 2}, "extension": "stack"}, "goes with no map"),
         ({"trace": "proof", "points": 0}, "points is 0"),
         ({"trace": 5}, "trace should be a path"),
         ({"passes": ["subsum"]}, "unknown pass"),

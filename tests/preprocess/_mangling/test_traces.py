@@ -139,6 +139,14 @@ def test_a_variable_that_drops_out_with_true_clauses_was_not_eliminated():
     }
 
 
+def test_the_empty_clause_of_a_refutation_changes_no_fate():
+    formula = Formula([*A_AND_B, [6, 7], [6, 1], [-6, 8], [-6, -8], [-7, 9], [-7, -9]])
+    steps = added([[6]]) + deleted([[6, 7], [-7, 9], [-7, -9]]) + added([[]])
+    *_, before, last = mangle(formula, trace=io.BytesIO(as_text(steps)))["stages"]
+    assert last["is_unsatisfiable"] and last["fates"] == before["fates"]
+    assert last["variables"] == before["variables"]
+
+
 def test_lines_are_blasted_as_the_solver_got_them():
     formula = Formula(xors=[range(1, 7), range(2, 8), range(1, 7)])
     clauses = list(barbet.blast(formula).clauses)
