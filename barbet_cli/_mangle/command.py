@@ -124,8 +124,7 @@ def mangle(
     with activity("mangle"), contextlib.ExitStack() as stack:
         if command := options["with_command"]:
             blasted = xors_as_clauses(formula, options["cut"])
-            given |= stack.enter_context(outputs_from(command, blasted))
-            formula = blasted if "after" in given else formula
+            given |= {"cut": options["cut"], **stack.enter_context(outputs_from(command, blasted))}
         analysis = analyse(formula, given, options["max_size"], options["effort"], show_step)
     data = as_data(analysis)
     if html:
@@ -147,7 +146,7 @@ def given_options(context: click.Context) -> dict[str, Any]:
         if context.get_parameter_source(name) != click.core.ParameterSource.DEFAULT
     }
     supplied = [] if options["with_command"] is None else outputs_of(options["with_command"])
-    if twice := [name for name in ("trace", *WAYS["after"]) if supplied and name in given]:
+    if twice := [name for name in ("trace", "after", *_BESIDE_AFTER) if supplied and name in given]:
         raise click.UsageError(f"--{twice[0]} does not go with --with-command.")
     if cause := misfit({**given, **dict.fromkeys(supplied)}, "--"):
         raise click.UsageError(f"{cause}.")

@@ -9,7 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._formula.formula import Formula, JournalEntry, changed, has_empty_clause
+from cnftools._formula.formula import (
+    Formula,
+    JournalEntry,
+    changed,
+    has_empty_clause,
+    literal_count,
+)
 from cnftools._formula.variables import used_mask, variables_in
 
 FIXED, SUBSTITUTED, ELIMINATED = 1, 2, 3
@@ -21,6 +27,11 @@ def with_new_journal(formula: Formula) -> Formula:
 
 def journal_of(formula: Formula) -> tuple[JournalEntry, ...]:
     return formula._journal or ()
+
+
+def is_refuted(formula: Formula) -> bool:
+    """The empty clause has replaced all others, so the variables left in no way of their own."""
+    return has_empty_clause(formula) and not literal_count(formula)
 
 
 def noting_fixed(formula: Formula, literals: NDArray[Any]) -> Formula:
@@ -38,7 +49,7 @@ def noting_eliminated(formula: Formula, variables: NDArray[Any]) -> Formula:
 
 def noting_all_gone(result: Formula, given: Formula) -> Formula:
     """For a pass that does nothing but eliminate, and keeps the numbers."""
-    if result._journal is None or has_empty_clause(result):
+    if result._journal is None or is_refuted(result):
         return result
     is_left = used_mask(result)[: given.num_vars + 1]
     return noting_eliminated(result, variables_in(used_mask(given) & ~is_left))

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._formula.formula import Formula, has_empty_clause
-from cnftools._formula.journal import ELIMINATED, FIXED, SUBSTITUTED
+from cnftools._formula.formula import Formula
+from cnftools._formula.journal import ELIMINATED, FIXED, SUBSTITUTED, is_refuted
 from cnftools._formula.rows import Mask, Rows, Variables
 from cnftools._formula.variables import used_mask
 
-PRESENT, REMOVED, REFUTED = 0, 4, 5  # the last went when the empty clause replaced all others
+PRESENT, REMOVED, REFUTED = 0, 4, 5
 KINDS = {FIXED: "fixed", SUBSTITUTED: "substituted", ELIMINATED: "eliminated", REMOVED: "removed"}
 CAUSES = {
     FIXED: "units",
@@ -54,8 +54,7 @@ class Departures:
         kinds, is_used = result.kinds, np.zeros(len(result.kinds), np.bool_)
         is_used[: formula.num_vars + 1] = used_mask(formula)
         is_unexplained = (kinds == PRESENT) | (kinds == REFUTED)
-        is_refuted = has_empty_clause(formula) and not is_used.any()
-        kinds[is_unexplained] = REFUTED if is_refuted else REMOVED
+        kinds[is_unexplained] = REFUTED if is_refuted(formula) else REMOVED
         is_used[np.flatnonzero(is_leaving)] = False
         kinds[is_used] = PRESENT
         return result.noting(FIXED, np.abs(units), units)

@@ -17,7 +17,7 @@ from preprocess._mangling.trace.follow import follow_trace
 # What goes with each way to follow. Our own passes are followed unless another way is given.
 WAYS = {
     "trace": ("trace", "points", "cut"),
-    "after": ("after", "map", "extension"),
+    "after": ("after", "map", "extension", "cut"),
     "passes": ("passes", "cut", "plant", "seed"),
 }
 RANGES = {"points": (1, 10_000), "plant": (0, 10_000), "seed": (0, None)}
@@ -57,7 +57,7 @@ def analyse(
     given |= {"passes": members(given["passes"], "passes")} if "passes" in given else {}
     shared: dict[str, Any] = {"max_size": max_size, "effort": effort, "on_stage": on_stage}
     if after:
-        return follow_snapshots(formula, _snapshots(given), **shared)
+        return follow_snapshots(formula, _snapshots(given), cut=given.get("cut"), **shared)
     return (follow_trace if "trace" in given else follow_passes)(formula, **given, **shared)
 
 

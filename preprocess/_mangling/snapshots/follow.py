@@ -7,7 +7,7 @@ from typing import NamedTuple
 from cnftools._budget import scaled
 from cnftools._formula.formula import Formula
 from preprocess._mangling.analysis import STEPS_A_STAGE, Analysis
-from preprocess._mangling.followed import as_written
+from preprocess._mangling.followed import as_written, with_lines_blasted
 from preprocess._mangling.renumbering import renumbered, with_fresh_numbers
 from preprocess._mangling.snapshots.extension import noting_extension
 from preprocess._mangling.snapshots.numbering import by_map, by_origins
@@ -24,18 +24,21 @@ def follow_snapshots(
     before: Formula,
     snapshots: Sequence[Snapshot],
     *,
+    cut: int | None = None,
     max_size: int | None = None,
     effort: float = 1,
     on_stage: Callable[[str], object] = str,
 ) -> Analysis:
-    analysis = Analysis(as_written(before, max_size), max_size, scaled(STEPS_A_STAGE, effort))
-    analysis.add_stage("before", before, analysis.departures)
+    """With a `cut`, the tool read the formula with its `x` lines blasted."""
+    followed = with_lines_blasted(before, max_size, cut) if cut else as_written(before, max_size)
+    analysis = Analysis(followed, max_size, scaled(STEPS_A_STAGE, effort))
+    analysis.add_stage("before", followed.start, analysis.departures)
     for name, formula, numbers, extension in snapshots:
         on_stage(name)
         if numbers is None:
-            literals = by_origins(analysis.followed, formula, name)
+            literals = by_origins(followed, formula, name)
         else:
-            literals = by_map(before, formula, numbers)
+            literals = by_map(followed.start, formula, numbers)
         record = analysis.departures
         if extension is not None:
             record = noting_extension(record, extension)

@@ -92,6 +92,8 @@ def _watched(clauses: Rows, watched: Rows, proof: Proof) -> Watch:
         deletions += int(steps.is_deletion.sum())
     if proof.is_cut_off:
         _warn(f"the trace ends within step {proof.steps + 1}, which is left out")
+    elif not proof.steps:
+        _warn("the trace has no step")
     if watch.strays > _TOO_MANY_STRAYS * min(deletions, len(clauses)):
         _warn(f"the trace deletes {watch.strays} clauses that are not there: is it this file's?")
     return watch
@@ -104,6 +106,7 @@ def _warn(message: str) -> None:
 def _formulas_at(stops: list[int], start: Rows, proof: Proof) -> Iterator[tuple[int, Formula]]:
     live, stops, done = Live(), stops[::-1], 0
     replay(live, RowBuffer.reading(start), np.zeros(len(start), np.int8), 0, len(start))
+    live.is_loaded = True
     for clauses, is_deletion in proof:
         steps, at = (RowBuffer.reading(clauses), is_deletion.view(np.int8)), 0
         while stops and stops[-1] <= done + len(clauses):

@@ -2,6 +2,10 @@
 
 Solvers reorder literals, and sorting them would take most of the time. So the hash is a sum, and
 a clause is compared with the marks that `take_up` has set.
+
+To justify a clause C, a solver may first add two helpers: C with a variable, and C with its
+negation. CaDiCaL never deletes some of those, and their variables would seem never to leave. So
+helpers are kept only to match a deletion, and are not live.
 """
 
 from cnftools._budget import poll_signals
@@ -10,7 +14,9 @@ from cnftools._formula.rows import RowBuffer, append_coded_row, row_at
 from cnftools._kernels import Int8s, Int32s, Span, State, entry, kernel
 from cnftools._structures.random import mix
 
-NEXT, DIGEST, COPIES, NOTE, SIZE, _HEADER = range(6)  # `NOTE` is the caller's, and 0 at first
+# `NOTE` is the caller's, and 0 at first.
+_NEXT, _DIGEST, _COPIES, _HELPERS, NOTE, _SIZE, _HEADER = range(7)
+STRAY = -1
 _DIGEST_MASK, _FEWEST_BUCKETS = (1 << 31) - 1, 1 << 10
 
 
@@ -22,6 +28,9 @@ class Live(State):
     marks: Int8s  # by literal
     clause: Int32s  # the one taken up, without repeats
     digest: int
+    is_loaded: bool  # the formula's own clauses are no helpers
+    latest: Int32s  # the places of the additions since the last deletion, helpers left out
+    dropped: Int32s  # the places of the clauses that the last addition showed to be mere helpers
 
 
 @kernel
@@ -51,7 +60,12 @@ def take_up(live: Live, literals: Span) -> bool:
 
 @kernel
 def literals_at(live: Live, place: int) -> Span:
-    return live.arena.span(place + _HEADER, live.arena[place + SIZE])
+    return live.arena.span(place + _HEADER, live.arena[place + _SIZE])
+
+
+@kernel
+def _is_kept(live: Live, place: int) -> bool:
+    return live.arena[place + _COPIES] + live.arena[place + _HELPERS] > 0
 
 
 @kernel
@@ -63,16 +77,22 @@ def _is_marked(live: Live, place: int) -> bool:
 
 
 @kernel
-def find_part(live: Live, digest: int, size: int) -> int:
-    """The place of a clause with this digest and size that lies within the one taken up, or 0."""
+def _place_of(live: Live, digest: int, size: int) -> int:
     arena = live.arena
     place = live.buckets[digest & len(live.buckets) - 1] if len(live.buckets) else 0
     while place:
-        is_alike = arena[place + DIGEST] == digest & _DIGEST_MASK and arena[place + SIZE] == size
-        if is_alike and arena[place + COPIES] and _is_marked(live, place):
+        is_alike = arena[place + _DIGEST] == digest & _DIGEST_MASK and arena[place + _SIZE] == size
+        if is_alike and _is_kept(live, place) and _is_marked(live, place):
             break
-        place = arena[place + NEXT]
+        place = arena[place + _NEXT]
     return place
+
+
+@kernel
+def find_part(live: Live, digest: int, size: int) -> int:
+    """The place of a live clause with this digest and size within the one taken up, or 0."""
+    place = _place_of(live, digest, size)
+    return place if place and live.arena[place + _COPIES] else 0
 
 
 @kernel
@@ -82,8 +102,8 @@ def find(live: Live) -> int:
 
 @kernel
 def _link(live: Live, place: int) -> None:
-    bucket = live.arena[place + DIGEST] & len(live.buckets) - 1
-    live.arena[place + NEXT], live.buckets[bucket] = live.buckets[bucket], place
+    bucket = live.arena[place + _DIGEST] & len(live.buckets) - 1
+    live.arena[place + _NEXT], live.buckets[bucket] = live.buckets[bucket], place
 
 
 @kernel
@@ -97,8 +117,8 @@ def _rebuild(live: Live) -> None:
     arena.grow(1, 0)
     place = kept = 1
     while place < len(arena):
-        length = _HEADER + arena[place + SIZE]
-        if arena[place + COPIES]:
+        length = _HEADER + arena[place + _SIZE]
+        if _is_kept(live, place):
             for word in range(length):
                 arena[kept + word] = arena[place + word]
             _link(live, kept)
@@ -106,57 +126,104 @@ def _rebuild(live: Live) -> None:
         place += length
     arena.truncate(kept)
     live.garbage = 0
+    live.latest.clear()
 
 
 @kernel
-def add(live: Live) -> None:
-    place = find(live)
-    if place:
-        live.arena[place + COPIES] += 1
-        return
+def _lone_stranger(live: Live, place: int, size: int) -> int:
+    """The only literal that a clause of this size has beyond the one taken up, or 0."""
+    stranger = 0
+    if live.arena[place + _SIZE] == size:
+        for literal in literals_at(live, place):
+            if not live.marks[literal]:
+                if stranger:
+                    return 0
+                stranger = literal
+    return stranger
+
+
+@kernel
+def _drop_two_helpers(live: Live) -> None:
+    for _ in range(2):
+        place = live.latest.pop()
+        live.arena[place + _COPIES] -= 1
+        live.arena[place + _HELPERS] += 1
+        if not live.arena[place + _COPIES]:
+            live.dropped.append(place)
+
+
+@kernel
+def _drop_helpers(live: Live, place: int) -> None:
+    """The clause just added may be what two helpers led to, or the second for one that is live."""
+    latest, size = live.latest, len(live.clause)
+    if len(latest) >= 2:
+        pivot = _lone_stranger(live, latest.last(), size + 1)
+        if pivot and _lone_stranger(live, latest[len(latest) - 2], size + 1) == pivot ^ 1:
+            _drop_two_helpers(live)
+    pivot = _lone_stranger(live, latest.last(), size) if len(latest) else 0
+    latest.append(place)
+    is_pair = pivot > 0 and live.marks[pivot ^ 1] > 0
+    if is_pair and find_part(live, live.digest - share_of(pivot ^ 1), size - 1):
+        _drop_two_helpers(live)
+
+
+@kernel
+def _store(live: Live) -> int:
     if live.count >= len(live.buckets) or 2 * live.garbage > len(live.arena) + _FEWEST_BUCKETS:
         _rebuild(live)
     place, live.count = len(live.arena), live.count + 1
-    for word in (0, live.digest & _DIGEST_MASK, 1, 0, len(live.clause)):
+    for word in (0, live.digest & _DIGEST_MASK, 0, 0, 0, len(live.clause)):
         live.arena.append(word)
     for literal in live.clause:
         live.arena.append(literal)
     _link(live, place)
+    return place
 
 
 @kernel
-def is_deletable(live: Live) -> bool:
-    """A solver that deletes a unit clause keeps the value."""
-    return len(live.clause) > 1
+def add(live: Live) -> bool:
+    """Return whether the clause was not live before."""
+    place = _place_of(live, live.digest, len(live.clause)) or _store(live)
+    live.arena[place + _COPIES] += 1
+    is_new = live.arena[place + _COPIES] == 1
+    live.dropped.clear()
+    if live.is_loaded:
+        _drop_helpers(live, place)
+    return is_new
 
 
 @kernel
-def delete(live: Live, place: int) -> bool:
-    """Return whether that was its last copy."""
-    live.arena[place + COPIES] -= 1
-    if live.arena[place + COPIES]:
-        return False
-    live.count -= 1
-    live.garbage += _HEADER + live.arena[place + SIZE]
-    return True
+def delete(live: Live) -> int:
+    """Return the clause's place if its last live copy went, STRAY if it had none, and else 0."""
+    live.latest.clear()
+    if len(live.clause) < 2:  # a solver that deletes a unit clause keeps the value
+        return 0
+    place = _place_of(live, live.digest, len(live.clause))
+    if not place:
+        return STRAY
+    is_helper = live.arena[place + _HELPERS] > 0
+    live.arena[place + (_HELPERS if is_helper else _COPIES)] -= 1
+    if not _is_kept(live, place):
+        live.count -= 1
+        live.garbage += _HEADER + live.arena[place + _SIZE]
+    return 0 if is_helper or live.arena[place + _COPIES] else place
 
 
 @entry
 def replay(live: Live, steps: RowBuffer, is_deletion: Int8s, start: int, stop: int) -> None:
     for index in range(start, stop):
         poll_signals(index)
-        if not take_up(live, row_at(steps, index)):
-            continue
-        if not is_deletion[index]:
-            add(live)
-        elif is_deletable(live) and find(live):
-            delete(live, find(live))
+        if take_up(live, row_at(steps, index)):
+            if is_deletion[index]:
+                delete(live)
+            else:
+                add(live)
 
 
 @entry
 def export(live: Live, clauses: RowBuffer) -> None:
     place = 1
     while place < len(live.arena):
-        if live.arena[place + COPIES]:
+        if live.arena[place + _COPIES]:
             append_coded_row(clauses, literals_at(live, place))
-        place += _HEADER + live.arena[place + SIZE]
+        place += _HEADER + live.arena[place + _SIZE]

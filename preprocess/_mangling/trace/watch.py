@@ -13,12 +13,13 @@ from cnftools._kernels import Int8s, Int32s, Int64s, Records, Span, State, entry
 from cnftools._structures.union_find import root_of, unite
 from preprocess._mangling.trace.live import (
     NOTE,
+    STRAY,
     Live,
     add,
     delete,
     find,
     find_part,
-    is_deletable,
+    literals_at,
     share_of,
     take_up,
 )
@@ -87,8 +88,7 @@ def _note_if_equal(w: Watch, left: int, right: int) -> None:
 
 @kernel
 def _add(w: Watch) -> None:
-    clause, is_new = w.live.clause, not find(w.live)
-    add(w.live)
+    clause, is_new = w.live.clause, add(w.live)
     w.additions += 1
     w.last.clear()
     for literal in clause:
@@ -100,6 +100,9 @@ def _add(w: Watch) -> None:
             v.literal, v.left = decode(literal), w.step
         if w.step:
             w.last.append(literal)
+    for place in w.live.dropped:
+        for literal in literals_at(w.live, place):
+            w.variables[literal >> 1].occurrences -= 1
     if len(clause) == 2:
         _note_if_equal(w, clause[0], clause[1])
 
@@ -226,9 +229,9 @@ def _leave(w: Watch, variable: int) -> None:
 
 @kernel
 def _delete(w: Watch) -> None:
-    live, place = w.live, find(w.live)
-    w.strays += not place
-    if place and delete(live, place):
+    live, place = w.live, delete(w.live)
+    w.strays += place == STRAY
+    if place > 0:
         watched = live.arena[place + NOTE] - 1
         if watched >= 0:
             w.deleted_at[watched], w.additions_before[watched] = w.step, w.additions
@@ -255,6 +258,7 @@ def load(w: Watch, clauses: RowBuffer, watched: RowBuffer) -> None:
     for index in range(row_count(watched)):
         take_up(w.live, row_at(watched, index))
         w.live.arena[find(w.live) + NOTE] = index + 1
+    w.live.is_loaded = True
     w.deleted_at.grow(row_count(watched), 0)
     w.additions_before.grow(row_count(watched), 0)
     w.looks.grow(row_count(watched), 0)
@@ -269,5 +273,5 @@ def watch_steps(w: Watch, steps: RowBuffer, is_deletion: Int8s) -> None:
             _declare(w)
             if not is_deletion[index]:
                 _add(w)
-            elif is_deletable(w.live):
+            else:
                 _delete(w)

@@ -84,6 +84,15 @@ def test_solvers_that_work_and_fail(shell, command, status, message):
     )
 
 
+def test_a_long_line_is_one_xor_whatever_the_solver_writes(shell):
+    for command in "cp {} {after}", "touch {trace}":
+        done = shell(
+            f"barbet mangle --with-command '{command}' --json", "p cnf 6 1\nx 1 2 3 4 5 6 0\n"
+        )
+        [xor] = json.loads(done.stdout)["xors"]
+        assert (len(xor["literals"]), xor["fates"][-1]) == (6, "intact")
+
+
 def test_a_stopped_run_leaves_no_solver_and_no_file(tmp_path):
     (tmp_path / "f.cnf").write_text(FORMULA)
     (scratch := tmp_path / "scratch").mkdir()

@@ -82,7 +82,7 @@ def allowed_fates(analysis, index, kinds, literals):
         return {"intact"}
     left, odd = with_departures_put_in(followed.xors[index], kinds, literals)
     gone = {kinds[v] for v in left}
-    if [] in after.clauses or not (left or odd):
+    if list(after.clauses) == [[]] or not (left or (odd and [] not in after.clauses)):
         return {"absorbed"}
     if gone - {None}:
         return {"merged", "absorbed"} if "eliminated" in gone else {"removed"}

@@ -79,6 +79,14 @@ CASES = {
         [(10, "eliminated", "merged"), (14, "eliminated", "merged")],
         {"eliminated": 1},
     ),
+    "eliminated, with helpers that are never deleted": (
+        [[1, 7], [-1, 7]],
+        added([[7, 3, 4], [7, 3, -4], [7, 3], [7, -3], [7], [7, 3], [7, -3]])
+        + added(brute.xor_clauses([-1, 2, 4, 5]))
+        + deleted([*A_AND_B, [7, 3, 4]]),
+        [(16, "eliminated", "merged"), (20, "eliminated", "merged")],
+        {"eliminated": 1, "fixed": 1},
+    ),
     "fixed": (
         [[1, 7], [1, -7]],
         added([[1], [2, -3], [-2, 3]]) + deleted([*brute.xor_clauses(A), [1]]),
@@ -172,7 +180,8 @@ def test_the_live_clauses_are_those_of_a_multiset(seed):
 
 def test_an_empty_a_cut_off_and_a_foreign_trace():
     formula = Formula(A_AND_B)
-    assert len(mangle(formula, trace=io.BytesIO())["stages"]) == 1
+    with pytest.warns(DimacsWarning, match="has no step"):
+        assert len(mangle(formula, trace=io.BytesIO())["stages"]) == 1
     with pytest.warns(DimacsWarning, match="ends within step 2"):
         assert mangle(formula, trace=io.BytesIO(b"1 2 0\nd 1 2"))["stages"][-1]["step"] == 1
     with pytest.warns(DimacsWarning, match="deletes 1 clauses that are not there"):
