@@ -1,6 +1,7 @@
 """A NumPy value in any argument acts as Python's own does, or gets a clear error."""
 
 import inspect
+import json
 import math
 import random
 from decimal import Decimal
@@ -123,9 +124,10 @@ def test_what_has_no_clear_meaning_is_refused(arguments):
 
 @pytest.mark.parametrize(("function", "option"), WITH_OPTIONS)
 def test_options(function, option):
-    expected = dumps(function(SAMPLE, **{option: OPTIONS[option]}))
+    shown = json.dumps if function is preprocess.mangle else dumps
+    expected = shown(function(SAMPLE, **{option: OPTIONS[option]}))
     for kind in [*INTEGERS, *FLOATS, np.array]:
-        assert dumps(function(SAMPLE, **{option: kind(OPTIONS[option])})) == expected
+        assert shown(function(SAMPLE, **{option: kind(OPTIONS[option])})) == expected
     if (function, option) != (barbet.recover, "effort"):  # which only one method uses
         for bad in [np.float32("nan"), np.array([4, 4]), np.complex64(4), "4"]:
             with pytest.raises(BarbetError):
