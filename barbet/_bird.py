@@ -20,6 +20,7 @@ from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
 from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
 from cnftools._sat.enumeration import Enumeration, enumerate_models, export_learnts
 from cnftools._sat.loading import new_solver, prefer_variables
+from cnftools._sat.search import continue_schedule
 from cnftools._sat.state import UNKNOWN, Solver
 from cnftools._sat.xor_plan import MOST_BLASTED, long_xor_literals
 
@@ -76,8 +77,8 @@ class Bird:
             if outcome != UNKNOWN:
                 return outcome
             check_time()
-            solver.schedule.is_paused = True
-        solver.schedule.is_paused = False
+            continue_schedule(solver, True)
+        continue_schedule(solver, False)
         return UNKNOWN
 
     def models(self) -> Mask:

@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -20,6 +20,7 @@ class Count:
     delta: float = 0.0
     kind: str = "mc"
     method: str = ""
+    engine: str = field(default="", compare=False)  # which one is first may depend on the jobs
     rounds: int = 0
     solver_calls: int = 0
     decisions: int = 0
@@ -27,7 +28,7 @@ class Count:
 
     def __repr__(self) -> str:
         """Python's own refuses integers of over 4,300 digits."""
-        others = (f"{name}={field!r}" for name, field in vars(self).items() if name != "value")
+        others = (f"{name}={each!r}" for name, each in vars(self).items() if name != "value")
         return f"Count(value={_repr(self.value)}, {', '.join(others)})"
 
 

@@ -47,3 +47,11 @@ def test_only_cnftools_reaches_into_a_formula():
     )
     paths = [path for package in LAYERS[:-1] for path in (ROOT / package).rglob("*.py")]
     assert [path for path in paths if private.search(path.read_text().replace('"._', ""))] == []
+
+
+def test_only_the_solver_writes_into_its_order_and_schedule():
+    writes = re.compile(
+        r"\b(s|solver)\.(order|schedule)\.\w+(\[.*?\])?((, [\w.\[\]]+)* \+?= |\.assign)"
+    )
+    paths = [path for package in LAYERS[:-1] for path in (ROOT / package).rglob("*.py")]
+    assert [path for path in paths if writes.search(path.read_text())] == []

@@ -4,7 +4,10 @@ A move-to-front queue costs almost nothing for each assignment, which suits the 
 calls. A heap of decaying scores (VSIDS) is steadier on hard ones.
 """
 
-from cnftools._kernels import Floats, Int8s, Int32s, Int64s, State, kernel
+import numpy as np
+from numpy.typing import NDArray
+
+from cnftools._kernels import Floats, Int8s, Int32s, Int64s, Span, State, kernel
 from cnftools._structures.sorting import item_of, keyed, sort_keys
 
 _DECAY = 0.95
@@ -164,3 +167,45 @@ def next_variable(order: Order, values: Int8s) -> int:
         variable = order.before[variable]
     order.cursor = variable
     return variable
+
+
+@kernel
+def is_decidable(order: Order, variable: int) -> bool:
+    return order.stamps[variable] != 0
+
+
+@kernel
+def activity_of(order: Order, variable: int) -> float:
+    """In units of what the next conflict would add."""
+    return order.scores[variable] / order.increment
+
+
+@kernel
+def decide_only_on_request(order: Order, decay: float) -> None:
+    """Scores start afresh, and a variable is decided only between `offer` and `withdraw`."""
+    order.uses_scores, order.decay = True, decay
+    for variable in range(len(order.stamps)):
+        order.stamps[variable], order.scores[variable] = 0, 0.0
+
+
+@kernel
+def offer(order: Order, variables: Span) -> None:
+    for variable in variables:
+        order.stamps[variable] = 1
+        release(order, variable)
+
+
+@kernel
+def withdraw(order: Order, offered: Span) -> None:
+    order.heap.clear()
+    for variable in offered:
+        order.stamps[variable], order.places[variable] = 0, -1
+
+
+def activities(order: Order) -> NDArray[np.float64]:
+    return np.asarray(order.scores.array() / (order.increment or 1))
+
+
+def adopt_activities(order: Order, others: NDArray[np.float64]) -> None:
+    """No variable may be on offer."""
+    order.scores.assign(others * order.increment)

@@ -6,8 +6,10 @@ a stable one (scores, rare restarts, the phases of the longest trail).
 
 from cnftools._budget import exhausted
 from cnftools._kernels import entry, kernel
+from cnftools._kernels.store import CHECK_BOUNDS
 from cnftools._sat.analyze import analyze
 from cnftools._sat.clauses import reduce_learnts, store_learnt
+from cnftools._sat.invariants import check_invariants
 from cnftools._sat.matrices import build_matrices
 from cnftools._sat.order import next_variable, use_scores
 from cnftools._sat.propagate import propagate
@@ -80,12 +82,18 @@ def _note_longest_trail(s: Solver) -> None:
 
 
 @kernel
+def analyze_conflict(s: Solver, conflict: int) -> int:
+    """`analyze`, for a conflict that counts towards restarts and reductions."""
+    s.schedule.conflicts += 1
+    return analyze(s, conflict)
+
+
+@kernel
 def _learn(s: Solver, conflict: int) -> None:
     schedule = s.schedule
-    schedule.conflicts += 1
     if s.order.uses_scores:
         _note_longest_trail(s)
-    backtrack(s, analyze(s, conflict))
+    backtrack(s, analyze_conflict(s, conflict))
     assign(s, s.analysis.learnt[0], store_learnt(s))
     schedule.fast_glue += (s.analysis.glue - schedule.fast_glue) / min(schedule.conflicts, 32)
     schedule.slow_glue += (s.analysis.glue - schedule.slow_glue) / min(schedule.conflicts, 8192)
@@ -101,12 +109,15 @@ def _wants_restart(s: Solver) -> bool:
 
 
 @kernel
-def reduce_if_due(s: Solver) -> None:
+def reduce_if_due(s: Solver) -> bool:
+    """Return whether it was, which moves the clauses."""
     schedule = s.schedule
-    if schedule.conflicts >= schedule.next_reduction + _FIRST_REDUCTION:
+    is_due = schedule.conflicts >= schedule.next_reduction + _FIRST_REDUCTION
+    if is_due:
         schedule.reductions += 1
         schedule.next_reduction = schedule.conflicts + _REDUCTION_GROWTH * schedule.reductions
         reduce_learnts(s)
+    return is_due
 
 
 @kernel
@@ -133,6 +144,11 @@ def _phase(s: Solver, variable: int) -> int:
     return s.targets[variable] if follows_target else s.phases[variable]
 
 
+def continue_schedule(s: Solver, is_wanted: bool) -> None:
+    """Whether the next call goes on with this one's restarts and mode, as if it had not ended."""
+    s.schedule.is_paused = is_wanted
+
+
 @kernel
 def _begin_call(s: Solver) -> None:
     if s.matrices.is_stale:
@@ -149,6 +165,14 @@ def _begin_call(s: Solver) -> None:
 def solve(s: Solver, conflicts: int) -> int:
     """Solve under `assumptions`. If they are to blame, number `level_of(s)` is the false one."""
     _begin_call(s)
+    outcome = _search(s, conflicts)
+    if CHECK_BOUNDS and not s.is_unsatisfiable:
+        check_invariants(s, outcome == SATISFIABLE)
+    return outcome
+
+
+@kernel
+def _search(s: Solver, conflicts: int) -> int:
     last_conflict = s.schedule.conflicts + conflicts
     while not s.is_unsatisfiable:
         conflict = propagate(s)

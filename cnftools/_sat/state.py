@@ -3,7 +3,7 @@
 from cnftools._budget import Budget
 from cnftools._formula.rows import RowBuffer
 from cnftools._kernels import Int8s, Int32s, Int64s, Lists, Span, State, kernel
-from cnftools._sat.order import Order, grow_order, prefer, release
+from cnftools._sat.order import Order, grow_order, is_decidable, prefer, release
 from cnftools._structures.gf2 import Echelon
 from cnftools._structures.random import Random
 
@@ -121,7 +121,7 @@ def grow_solver(s: Solver, num_vars: int) -> None:
 @kernel
 def make_decidable(s: Solver, variable: int) -> None:
     """Variables that nothing mentions are left unassigned, and cost a model nothing."""
-    if not s.order.stamps[variable]:
+    if not is_decidable(s.order, variable):
         prefer(s.order, variable)
 
 

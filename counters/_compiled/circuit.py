@@ -165,6 +165,7 @@ class Circuit:
             delta=self._delta,
             kind="p" * (self._scope.given.projection is not None) + "w" * bool(chosen) + "mc",
             method="circuit",
+            engine="circuit",
             seconds=time.perf_counter() - start,
         )
 

@@ -4,7 +4,7 @@ import math
 
 from cnftools._formula.roles import COUNTED
 from cnftools._kernels import kernel, popcount
-from cnftools._sat.order import fade_scores
+from cnftools._sat.order import activity_of, fade_scores
 from cnftools._structures.random import random_below
 from counters._exact.state import Component, Counter, variables_of
 
@@ -18,8 +18,8 @@ _XOR_ONLY_PENALTY = 1e9
 @kernel
 def _score(c: Counter, variable: int) -> float:
     """VSADS, plus nearness to the root of the tree decomposition."""
-    h, order, frequency = c.heuristics, c.solver.order, c.splitter.frequencies[variable]
-    activity = order.scores[variable] / order.increment
+    h, frequency = c.heuristics, c.splitter.frequencies[variable]
+    activity = activity_of(c.solver.order, variable)
     score = h.depth_scores[variable] + h.frequency_weight * frequency + h.activity_weight * activity
     # Once the clauses are gone, ranks count what is left.
     return score / _XOR_ONLY_PENALTY if frequency == 1 and c.roles[variable] <= COUNTED else score

@@ -21,6 +21,7 @@ from cnftools._formula.variables import mask_of
 from cnftools._kernels import Int8s, entry
 from cnftools._sat.clauses import add_short_clause
 from cnftools._sat.loading import new_solver
+from cnftools._sat.order import activities, adopt_activities, decide_only_on_request
 from cnftools._sat.search import settle
 from cnftools._sat.state import grow_solver
 from cnftools._structures.gf2 import Echelon
@@ -210,18 +211,17 @@ class ExactCounter:
         """Functions that make counters for other threads, with this cache and these scores."""
         if count:
             share(self.state.masks.table, count + 1)
-        order = self.state.solver.order
-        activities = order.scores.array() / (order.increment or 1)
-        return [functools.partial(self._helper, job + 1, activities) for job in range(count)]
+        scores = activities(self.state.solver.order)
+        return [functools.partial(self._helper, job + 1, scores) for job in range(count)]
 
-    def _helper(self, job: int, activities: NDArray[np.float64]) -> "ExactCounter":
+    def _helper(self, job: int, scores: NDArray[np.float64]) -> "ExactCounter":
         helper, lead = copy.copy(self), self.state
         helper._seed, helper._is_broken = self._seed + job, False
         state = helper.state = helper._new_state()
         with helper._spending(UNLIMITED):
             helper._is_refuted = not helper._settle()
         helper._attach(lead.cache.shards, lead.masks.table)
-        state.solver.order.scores.assign(activities * state.solver.order.increment)
+        adopt_activities(state.solver.order, scores)
         state.heuristics.depth_scores.assign(lead.heuristics.depth_scores.array())
         state.heuristics.is_narrow, state.heuristics.job = lead.heuristics.is_narrow, job
         state.heuristics.restart_after, state.most_hashed = 0, UNLIMITED
@@ -258,6 +258,7 @@ class ExactCounter:
             satisfiable=tally.has_models,
             delta=math.ldexp(pairs, -self._hash_bits),
             method="exact",
+            engine="search",
             decisions=state.decisions,
         )
 
@@ -304,9 +305,7 @@ def _prepare(c: Counter, is_in_xor: Int8s) -> bool:
     if not settle(s):
         return False
     # For their activities alone: only a search for a model fills the heap.
-    s.order.uses_scores, s.order.decay = True, _ACTIVITY_DECAY
-    for variable in range(len(s.order.stamps)):
-        s.order.stamps[variable], s.order.scores[variable] = 0, 0.0
+    decide_only_on_request(s.order, _ACTIVITY_DECAY)
     for vector in (splitter.parents, splitter.frequencies, splitter.slots):
         vector.grow(c.num_vars + 1, 0)
     h.cache_scores.grow(c.num_vars + 1, 0.0)

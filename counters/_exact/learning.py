@@ -1,9 +1,8 @@
 """Clause learning under a search that cannot jump back."""
 
 from cnftools._kernels import kernel
-from cnftools._sat.analyze import analyze
 from cnftools._sat.clauses import store_learnt
-from cnftools._sat.search import reduce_if_due
+from cnftools._sat.search import analyze_conflict, reduce_if_due
 from cnftools._sat.state import (
     assign,
     clause_at,
@@ -18,8 +17,7 @@ _MOST_ASSERTING = 64
 def learn(c: Counter, conflict: int) -> int:
     """Store what the conflict teaches, to be asserted later; return the level where it could be."""
     s = c.solver
-    s.schedule.conflicts += 1
-    level = analyze(s, conflict)
+    level = analyze_conflict(s, conflict)
     if len(s.analysis.learnt) == 1:  # above level 0 a unit needs a clause for its reason
         s.analysis.learnt.append(2 * c.truth + 1)
     if len(c.asserting) >= 2 * _MOST_ASSERTING:
@@ -45,7 +43,7 @@ def _unit_of(c: Counter, clause: int) -> int:
 @kernel
 def assert_learnts(c: Counter) -> None:
     """Assign what recent clauses imply, which their watches would miss after a short backtrack."""
-    s, kept, reductions = c.solver, 0, c.solver.schedule.reductions
+    s, kept = c.solver, 0
     for at in range(0, len(c.asserting), 2):
         clause, level = c.asserting[at], c.asserting[at + 1]
         if level <= level_of(s):
@@ -53,5 +51,4 @@ def assert_learnts(c: Counter) -> None:
             kept += 2
             if _unit_of(c, clause):
                 assign(s, _unit_of(c, clause), clause)
-    reduce_if_due(s)
-    c.asserting.truncate(kept if reductions == s.schedule.reductions else 0)
+    c.asserting.truncate(0 if reduce_if_due(s) else kept)

@@ -57,5 +57,6 @@ class Listing:
             exact=True,
             satisfiable=self.found > 0,
             method="exact",
+            engine="listing",
             solver_calls=self._enumeration.solver_calls,
         )

@@ -174,6 +174,7 @@ def _visit_next_child(c: Counter) -> None:
     else:
         child.has_witness |= frame.is_witnessed
         needs_model = not child.has_witness and (child.choice == 0 or c.checking_credit > 0)
+        c.checks_on_credit += needs_model and child.choice != 0
         if not needs_model or _check_child(c, child):
             frame.next_child += 1
             if child.choice > 0 and not frame.branch_failed:

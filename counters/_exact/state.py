@@ -117,6 +117,7 @@ class Counter(State):
     asserting: Int32s  # pairs of a recent learnt clause and the level at which it is a unit
     witness: Int8s  # by variable: its sign bit in the last model found of its component
     checking_credit: int  # steps that checks for a model have earned
+    checks_on_credit: int
     splitting_credit: int  # decisions that splits have lately saved, less their cost
     waste_noted_at: int
     patience: int  # steps that a search for a model may take beyond its slice

@@ -6,8 +6,8 @@ The branch that agrees with the witness has a model for free.
 """
 
 from cnftools._budget import exhausted
-from cnftools._kernels import Span, kernel
-from cnftools._sat.order import next_variable, release
+from cnftools._kernels import kernel
+from cnftools._sat.order import next_variable, offer, withdraw
 from cnftools._sat.propagate import propagate
 from cnftools._sat.state import (
     NONE,
@@ -90,28 +90,14 @@ def _search_for_model(c: Counter, floor: int) -> int:
 
 
 @kernel
-def _fill_heap(c: Counter, variables: Span) -> None:
-    s = c.solver
-    s.budget.spent += len(variables) >> 1
-    for variable in variables:
-        s.order.stamps[variable], s.phases[variable] = 1, c.witness[variable]
-        release(s.order, variable)
-
-
-@kernel
-def _empty_heap(c: Counter, variables: Span) -> None:
-    order = c.solver.order
-    order.heap.clear()
-    for variable in variables:
-        order.stamps[variable], order.places[variable] = 0, -1
-
-
-@kernel
 def find_model(c: Counter, component: Component) -> int:
     """It never jumps below the level that it started on."""
     s, start, before = c.solver, level_of(c.solver), steps_of(c)
     variables = variables_of(c, component)
-    _fill_heap(c, variables)
+    s.budget.spent += len(variables) >> 1
+    for variable in variables:
+        s.phases[variable] = c.witness[variable]
+    offer(s.order, variables)
     s.level_starts.append(len(s.trail))
     s.budget.limit += c.patience if s.budget.limit else 0
     outcome = _search_for_model(c, start + 1)
@@ -124,6 +110,6 @@ def find_model(c: Counter, component: Component) -> int:
     if component.choice > 0 and outcome != UNKNOWN:
         worth = _REFUTATION_WORTH if outcome == UNSATISFIABLE else -1
         c.checking_credit += worth * (steps_of(c) - before)
-    _empty_heap(c, variables)
+    withdraw(s.order, variables)
     backtrack(s, start)
     return outcome

@@ -77,7 +77,9 @@ def _count(line: _Line, output: str, name: str, kind: str, epsilon: float) -> Co
         raise ValueError(f"is marked `{other[0]}`, and so is no count")
     exact = line.claim == "exact"
     if "w" in kind and _OVERFLOWED.fullmatch(line.number):
-        return Count(value=Decimal("inf"), exact=exact, satisfiable=True, method=name)
+        return Count(
+            value=Decimal("inf"), exact=exact, satisfiable=True, method=name, engine="external"
+        )
     number, stated = parse_number(line.number), _GUARANTEE.search(output)
     unstated = (0.0, 0.0) if exact else (epsilon, 1.0)
     epsilon, delta = (float(parse_number(text)) for text in stated.groups()) if stated else unstated
@@ -92,4 +94,5 @@ def _count(line: _Line, output: str, name: str, kind: str, epsilon: float) -> Co
         epsilon=epsilon,
         delta=delta,
         method=name,
+        engine="external",
     )

@@ -45,6 +45,7 @@ def count_with_package(formula: Formula, external: External, request: Request) -
         exact=name != "approxmc",
         satisfiable=bool(value),
         method=name,
+        engine="external",
         **promises.get(name, {}),
     )
 

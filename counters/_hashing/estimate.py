@@ -110,10 +110,10 @@ def estimate(
     formula have weights, such as `TiltedCells` takes.
     """
     formula, free = without_free_variables(formula)
-    factor, turns = 1 << free, None
+    factor, turns, engine = 1 << free, None, "listing"
     if counts_parts and request.method == "approx" and not is_dnf:
         formula, known, turns = _without_easy_parts(formula, request)
-        factor *= known
+        factor, engine = factor * known, engine if turns else "search"
 
     def scaled(number: Fraction | int) -> Fraction | int:
         return round(number * factor) if weight is None else number * factor * weight
@@ -124,12 +124,15 @@ def estimate(
         turns.beside(cells) if turns and isinstance(cells, BirdCells) else contextlib.nullcontext()
     ):
         found = _count_if_few(rounds) if factor else 0
-    if (found := turns.count if turns and found is None else found) is not None:
+    if turns and found is None:
+        found, engine = turns.count, turns.engine
+    if found is not None:
         return Count(
             value=scaled(found),
             exact=True,
             satisfiable=found > 0,
             method=request.method,
+            engine=engine,
             solver_calls=cells.solver_calls,
         )
     calls = rounds.cells.solver_calls
@@ -233,6 +236,7 @@ def _median(
         epsilon=scheme.epsilon,
         delta=delta,
         method=rounds.request.method,
+        engine="hashing",
         rounds=finished,
         solver_calls=sum(result.solver_calls for result in results),
     )

@@ -28,6 +28,7 @@ class ExactTurns:
         self._formula, self._seed = formula, seed
         self._credit, self._has_failed = 0, False
         self.count: int | None = None
+        self.engine = ""
 
     @functools.cached_property
     def _search(self) -> ExactCounter:
@@ -49,7 +50,8 @@ class ExactTurns:
                 result = search.run(turn)
                 if not result and search.steps >= _SLICE:
                     result = self._frontier.keep_up(search.steps, turn)
-                self.count = int(result.value) if result else None
+                if result:
+                    self.count, self.engine = int(result.value), result.engine
         except MemoryError:  # hashing needs much less
             self._give_up()
         return self.count

@@ -22,6 +22,7 @@ def count_by_phases(formula: Formula, request: Request) -> Count | None:
         return None
     if reduction.left <= _FEW_LEFT:
         result = count_by_portfolio(reduction.formula, request)
+        result = dataclasses.replace(result, engine="phases")
     elif request.checkpoint or request.scheduler:
         result = count_by_portfolio(min(formula, reduction.formula, key=literal_count), request)
     else:

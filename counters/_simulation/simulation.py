@@ -105,4 +105,10 @@ class Simulation:
 
     def result(self) -> Count:
         value = self._weights.count(self.scaled_count(), 0)
-        return Count(value=value, exact=True, satisfiable=self.is_satisfiable, method="simulate")
+        return Count(
+            value=value,
+            exact=True,
+            satisfiable=self.is_satisfiable,
+            method="simulate",
+            engine="simulation",
+        )

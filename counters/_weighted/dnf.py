@@ -99,4 +99,5 @@ def _by_coverage(cubes: Formula, request: Request) -> Count:
         epsilon=request.epsilon * bool(value),
         delta=request.delta * bool(value),
         method=request.method,
+        engine="dnf",
     )

@@ -29,7 +29,9 @@ def count_by_weighted_hashing(formula: Formula, request: Request) -> Count:
     reduction = reduced(prepared(formula, for_hashing, request), request.epsilon)
     if not reduction.factor:
         has_models = solve(formula) is not None
-        return Count(value=0, exact=True, satisfiable=has_models, method=request.method)
+        return Count(
+            value=0, exact=True, satisfiable=has_models, method=request.method, engine="cdcl"
+        )
     result = estimate_reduced(reduction, request, is_weighted=bool(formula.weights))
     if result.value or not formula.weights:
         return result

@@ -11,6 +11,7 @@ from cnftools._kernels import Int32s, State, entry, kernel
 from cnftools._sat.analyze import analyze
 from cnftools._sat.clauses import add_short_clause
 from cnftools._sat.loading import new_solver
+from cnftools._sat.order import is_decidable
 from cnftools._sat.propagate import propagate
 from cnftools._sat.search import settle
 from cnftools._sat.state import NONE, Solver, backtrack, decide
@@ -74,7 +75,7 @@ def _probe_all(prober: _Prober) -> None:
         if not settle(s) or exhausted(s.budget):
             return
         if (
-            s.order.stamps[variable]
+            is_decidable(s.order, variable)
             and not s.values[2 * variable]
             and not prober.is_merged[variable]
         ):

@@ -45,7 +45,8 @@ def test_each_rival_wins_against_a_search_that_never_ends(rival, preprocess, mon
         formula = brute.random_formula(seed)
         result = count(formula, method="exact", preprocess=preprocess)
         assert_counts(result, formula)
-        assert (result.method, result.solver_calls > 0) == ("exact", rival == "listing")
+        assert (result.method, result.engine) == ("exact", rival)
+        assert (result.solver_calls > 0) == (rival == "listing")
 
 
 @pytest.mark.parametrize("rival", ["listing", "frontier"])

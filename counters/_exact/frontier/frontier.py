@@ -73,7 +73,9 @@ class Frontier:
             return None
         tally = tally_of(self._pass.numbers.array().tolist(), len(self._layers.states) > 0)
         value = self._weights.count(tally.mantissa * self._factor, tally.exponent)
-        return Count(value=value, exact=True, satisfiable=tally.has_models, method="exact")
+        return Count(
+            value=value, exact=True, satisfiable=tally.has_models, method="exact", engine="frontier"
+        )
 
 
 @kernel

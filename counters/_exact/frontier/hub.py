@@ -90,7 +90,9 @@ class Hub:
         has_models = bool(total or (pairs and (yield from self._total(hub, {}, bool, 1))))
         mantissa, exponent = _in_binary(total)
         value = weights.count(mantissa * factor, exponent)
-        self._count = Count(value=value, exact=True, satisfiable=has_models, method="exact")
+        self._count = Count(
+            value=value, exact=True, satisfiable=has_models, method="exact", engine="frontier"
+        )
 
     def _lay_out(self, has_row: Mask, in_hub: Mask) -> Generator[int, None, Spoke | None]:
         """None if the part is too wide."""
