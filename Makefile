@@ -2,22 +2,25 @@ PYTHON ?= python3
 BIN := .venv/bin
 PRODUCT := .venv/product
 READY := .venv/ready
-NO_NEW_KERNELS := barbet_cli counters/_external counters/_processes counters/_hashing/test_guarantees.py test_docs.py
-KERNEL_TESTS := $(addprefix --ignore tests/,$(NO_NEW_KERNELS))
+PYTEST := $(BIN)/pytest -q -n 2 --dist worksteal
+# Besides the long tests: the kernels that meet raw input, and those that no long test reaches.
+ALSO_CHECKED := _dimacs or _sat or _decomposition or _mangling or test_xors or test_passes
 LIST_OPTIONAL := import tomllib; \
 	extras = tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]; \
 	print(*(package for name in extras if name not in ("test", "dev") for package in extras[name]))
 
-.PHONY: run test lint setup
+.PHONY: run test test-checked lint setup
 
 run: $(PRODUCT)
 	$(BIN)/barbet preprocess corpora/samples/circuit.cnf | $(BIN)/barbet count
 
-# Twice: on the kernels as installed, then on ones compiled into the cache with bounds checks.
 test: $(READY)
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	$(PYTEST) --long first
+
+# The long tests' other cases, on kernels that are compiled into the cache with bounds checks.
+test-checked: $(READY)
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m cnftools._kernels.build
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n 2 --dist worksteal -m "not installs" $(KERNEL_TESTS)
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) --long rest -k "long or $(ALSO_CHECKED)"
 
 lint: $(READY)
 	$(BIN)/ruff check .

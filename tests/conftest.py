@@ -47,3 +47,24 @@ def shell(tmp_path):
         )
 
     return run
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--long",
+        choices=["all", "first", "rest"],
+        default="all",
+        help="Which cases of each test that is marked `long` to run.",
+    )
+
+
+def pytest_collection_modifyitems(config, items):
+    """`first` and `rest` together run each such case once."""
+    wanted, seen, left_out = config.getoption("--long"), set(), []
+    for item in items:
+        if wanted != "all" and item.get_closest_marker("long"):
+            if (item.function in seen) != (wanted == "rest"):
+                left_out.append(item)
+            seen.add(item.function)
+    config.hook.pytest_deselected(items=left_out)
+    items[:] = [item for item in items if item not in left_out]

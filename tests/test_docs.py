@@ -18,7 +18,8 @@ def test_library_examples(page):
     if "pysat" in page.read_text():
         pytest.importorskip("pysat")
     failed, tried = doctest.testfile(str(page), module_relative=False)
-    assert (failed, tried > 3) == (0, True)
+    assert (failed, tried) == (0, page.read_text().count("\n>>> "))
+    assert tried > 10 or page.stem != "library"
 
 
 @pytest.mark.parametrize(("command", "output"), EXAMPLES, ids=range(len(EXAMPLES)))

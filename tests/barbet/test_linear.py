@@ -23,6 +23,7 @@ def hull_rank(formula):
     return formula.num_vars - len(brute.span([[-d[0], *d[1:]] for d in differences]))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("hard_calls", [False, True])
 def test_complete_recovery_gives_a_basis_of_the_hull(hard_calls, monkeypatch):
     if hard_calls:

@@ -41,6 +41,7 @@ def assert_shares(ask, formula):
     assert result.shares == pytest.approx(brute.shares(formula), rel=1e-12, abs=1e-30)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("route", ["brief", "long", "raw"])
 def test_one_circuit_answers_many_questions(route, monkeypatch):
     if route == "long":

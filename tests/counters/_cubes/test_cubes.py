@@ -43,6 +43,7 @@ def band(size, seed=1, weighted=False):
     return Formula(clauses, weights=weights)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("make", [lambda seed: brute.random_formula(seed, 15), clustered_formula])
 def test_jobs_against_brute_force(make, peels):
     for seed in range(400):

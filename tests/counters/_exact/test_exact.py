@@ -57,6 +57,7 @@ def assert_counts(result, formula):
     assert result.exact
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("make", [lambda seed: brute.random_formula(seed, 15), clustered_formula])
 @pytest.mark.parametrize("batch", range(2))
 def test_every_switch_against_brute_force(make, batch):
@@ -75,6 +76,7 @@ def test_every_switch_against_brute_force(make, batch):
     assert min(evicted, doubled, ranked) > 20
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("method", ["exact", "auto"])
 @pytest.mark.parametrize("preprocess", [True, False])
 def test_the_library_call(method, preprocess):

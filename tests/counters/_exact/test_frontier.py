@@ -30,6 +30,7 @@ def path_colourings(vertices, colours):
     return Formula(rows.tolist() + conflicts.tolist())
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("make", MAKERS)
 def test_any_order_against_brute_force(make):
     collected = stopped = 0
@@ -49,6 +50,7 @@ def test_any_order_against_brute_force(make):
     assert stopped > 100
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("make", MAKERS)
 def test_taking_turns_against_brute_force(make, monkeypatch):
     results, run = [], Frontier.run

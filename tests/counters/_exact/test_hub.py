@@ -35,6 +35,7 @@ def comparators(bits, copies, weights=None):
     return Formula(clauses, projection=shown, weights=weights or {})
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("make", MAKERS)
 def test_against_brute_force(make):
     results = []
@@ -48,6 +49,7 @@ def test_against_brute_force(make):
     assert any(result.satisfiable and not result.value for result in results)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("rational", [False, True])
 def test_taking_turns_against_brute_force(rational, monkeypatch):
     results, run = [], Hub.run

@@ -82,6 +82,7 @@ def hidden_gates(seed):
     return Formula(clauses, xors=xors, num_vars=size, projection=shown, weights=weights)
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore:literal")
 @pytest.mark.parametrize("checks", [True, False])
 def test_blocked_clauses_and_witnesses_against_brute_force(checks):
@@ -89,11 +90,11 @@ def test_blocked_clauses_and_witnesses_against_brute_force(checks):
     for seed in range(600):
         formula = hidden_gates(seed)
         counter = ExactCounter(formula, ExactOptions(bit_search=seed % 3 == 0), seed)
-        credit = counter.state.checking_credit = 10**12 if checks else -(10**12)
+        counter.state.checking_credit = 10**12 if checks else -(10**12)
         while not (result := counter.run([50, 10**9][seed % 2])):
             pass
         assert_counts(result, formula)
         dropped += counter.state.blocking.dropped > 0
-        checked += counter.state.checking_credit < credit
+        checked += counter.state.checks_on_credit > 0
     assert dropped > 300
-    assert checked > 100 if checks else checked < 100  # siblings are checked all the same
+    assert checked > 100 if checks else checked == 0

@@ -13,6 +13,7 @@ from tests.counters._exact.test_frontier import MAKERS
 from tests.counters._exact.test_leaves import hidden_gates
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore:literal")
 @pytest.mark.parametrize("make", [*MAKERS, hidden_gates])
 def test_against_brute_force(make):

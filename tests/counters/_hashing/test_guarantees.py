@@ -65,6 +65,7 @@ def share_outside(method, known, epsilon, runs):
     return outside / runs
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("case", CASES)
 def test_estimates_keep_their_promise(case):
     assert share_outside(*CASES[case]) <= 0.2
@@ -115,6 +116,7 @@ def most_chance_of_an_empty_cell(models, width, densities):
     return 1 - mean / (1 + neighbours)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("width", [1, 2, 5, 12, 40])
 @pytest.mark.parametrize("kind", [SparseCount, SparseCount2])
 def test_sparse_estimates_are_within_a_factor_4_of_any_count(kind, width):

@@ -45,6 +45,7 @@ def cases(seeds):
             yield seed, loads(dumps(formula) + multiplier), brute.chances(formula)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("route", ["brief", "preprocessed", "raw", "listed"])
 def test_exact_samples_fit_brute_force(route, monkeypatch):
     if route == "preprocessed":

@@ -62,6 +62,7 @@ def random_simulation(formula, rng):
 MAKERS = [lambda seed: brute.random_formula(seed, 14), random_circuit]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("make", MAKERS)
 def test_every_way_to_nest_the_loops_against_brute_force(make, monkeypatch):
     monkeypatch.setattr(simulation, "_STEPS_A_CUBE", 10)
@@ -101,6 +102,7 @@ def test_the_library_call(preprocess):
         assert result.method == "simulate"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("make", [clustered_formula, random_circuit])
 def test_simulated_leaves_against_brute_force(make, monkeypatch):
     monkeypatch.setattr(leaves, "_FIRST_PATIENCE", 0)

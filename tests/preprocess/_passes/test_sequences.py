@@ -67,6 +67,7 @@ def test_each_pass_keeps_the_count(name):
         assert passes_of(result) == (name,)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("batch", range(8))
 def test_random_sequences_keep_the_count(batch):
     for seed in range(250 * batch, 250 * (batch + 1)):

@@ -60,6 +60,7 @@ def test_a_search_that_gains_nothing_gets_less_effort_and_one_that_gains_more():
     assert efforts[0] < efforts[1] < efforts[2] > efforts[3]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("purpose", ["exact", "approx"])
 def test_a_large_formula_is_searched_in_parts(purpose, monkeypatch):
     monkeypatch.setattr(searching, "_LARGEST_TO_SEARCH", 20)
