@@ -20,7 +20,7 @@ test: $(READY)
 # The long tests' other cases, on kernels that are compiled into the cache with bounds checks.
 test-checked: $(READY)
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m cnftools._kernels.build
-	NUMBA_BOUNDSCHECK=1 $(PYTEST) --long rest -k "long or $(ALSO_CHECKED)"
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) --long rest -k "long or $(ALSO_CHECKED)" --ignore tests/barbet_cli
 
 lint: $(READY)
 	$(BIN)/ruff check .

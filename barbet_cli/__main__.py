@@ -69,6 +69,9 @@ def main() -> None:
         status = _run()
     except KeyboardInterrupt:
         status = INTERRUPTED
+        # One that lands in an `exec`, as when a dataclass is made, marks the interpreter to die of
+        # SIGINT at exit. The next `exec` clears the mark.
+        exec("")
     signal.setitimer(signal.ITIMER_REAL, 0)
     try:
         _flush()

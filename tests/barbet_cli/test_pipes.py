@@ -93,6 +93,15 @@ def test_a_closed_pipe_ends_quietly(shell):
     assert (done.returncode, done.stdout, done.stderr) == (0, "c barbet 1\n", "")
 
 
+def test_an_interrupt_within_generated_code_gives_the_same_status(tmp_path):
+    (tmp_path / "interrupted.py").write_text(
+        "import barbet_cli.__main__ as cli\n"
+        "cli._run = lambda: exec('raise KeyboardInterrupt')\n"
+        "cli.main()\n"
+    )
+    assert subprocess.run([sys.executable, "-m", "interrupted"], cwd=tmp_path).returncode == 130
+
+
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_signals_stop_a_long_run_and_leave_nothing(tmp_path, number):
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
