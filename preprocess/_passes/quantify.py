@@ -13,8 +13,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnftools._budget import Budget, scaled
-from cnftools._decomposition.path.layers import new_layers, next_layer
-from cnftools._decomposition.path.order import narrow_order
 from cnftools._formula.formula import Formula, formula_pass, has_empty_clause, with_rows
 from cnftools._formula.journal import noting_all_gone
 from cnftools._formula.roles import DEFINED, HIDDEN, roles_of, with_roles
@@ -89,6 +87,10 @@ def _automaton(
     rows: Rows, part: NDArray[np.intp], first_xor: int, is_hidden: Mask, budget: Budget
 ) -> list[_Layer] | None:
     """None if the part is too wide."""
+    # Most commands never get here, and these would delay their start.
+    from cnftools._decomposition.path.layers import new_layers, next_layer
+    from cnftools._decomposition.path.order import narrow_order
+
     names, own = rows.at(part).compacted()
     if not (order := narrow_order(own, len(names) - 1, budget, 0)) or order.width > _WIDEST:
         return None
