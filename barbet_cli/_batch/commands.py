@@ -4,10 +4,8 @@ from typing import Any
 
 import click
 
-from barbet_cli._batch import report as reports
 from barbet_cli._batch.plan import run_batch
 from barbet_cli._batch.results import parse_rows
-from barbet_cli._batch.spreadsheet import as_csv
 from barbet_cli._options import (
     PATH,
     POSITIVE,
@@ -108,6 +106,10 @@ def mangle(methods: list[str], commands: list[str], **options: Any) -> None:
 @output_option
 def report(results: str, plot: str | None, csv: bool, output: str) -> None:
     """Show what each method solved, its PAR-2 score, where counters disagree, and XORs' fates."""
+    # These load the analysis of XORs, which no other batch command needs.
+    from barbet_cli._batch import report as reports
+    from barbet_cli._batch.spreadsheet import as_csv
+
     image_format = Path(plot or "x.png").suffix[1:].lower()
     if image_format not in _IMAGE_FORMATS:
         raise click.BadParameter("the name must end in .png, .svg or .pdf.", param_hint="--plot")

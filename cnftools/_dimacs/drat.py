@@ -12,6 +12,7 @@ import numpy as np
 from cnftools import _limits
 from cnftools._dimacs.decoding import Read, UnreadableError, line_chunks, unpacked
 from cnftools._errors import BarbetError
+from cnftools._formula.literals import decode
 from cnftools._formula.rows import Mask, RowBuffer, Rows, end_row
 from cnftools._kernels import Int8s, State, entry, kernel
 
@@ -124,7 +125,7 @@ def _parse_binary(p: _Parser, data: Int8s) -> None:
             return
         if data[at] >= 0:
             if code > 1:
-                p.clauses.literals.append(-(code >> 1) if code & 1 else code >> 1)
+                p.clauses.literals.append(decode(code))
             else:
                 _end_step(p, data[p.parsed] == _DELETE, at + 1)
             code = shift = 0

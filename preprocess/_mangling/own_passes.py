@@ -10,6 +10,7 @@ from cnftools._formula.formula import Formula, changed, counted_variables, with_
 from cnftools._formula.journal import journal_of, with_new_journal
 from cnftools._formula.rows import NO_ROWS, RowBuffer, Rows
 from cnftools._formula.variables import used_mask
+from cnftools._formula.xor_clauses import DEFAULT_CUT
 from cnftools._sat.enumeration import export_learnts
 from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.search import randomise_phases
@@ -28,7 +29,7 @@ def follow_passes(
     formula: Formula,
     passes: Sequence[str] = DEFAULT_PASSES,
     *,
-    cut: int = 4,
+    cut: int = DEFAULT_CUT,
     max_size: int | None = None,
     plant: int = 0,
     seed: int = 1,

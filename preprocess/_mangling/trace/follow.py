@@ -18,6 +18,7 @@ from cnftools._errors import BarbetError, DimacsWarning
 from cnftools._formula.formula import Formula, assemble, with_rows
 from cnftools._formula.journal import FIXED
 from cnftools._formula.rows import Mask, RowBuffer, Rows
+from cnftools._formula.xor_clauses import DEFAULT_CUT
 from preprocess._mangling.analysis import STEPS_A_STAGE, Analysis
 from preprocess._mangling.departures import Departures
 from preprocess._mangling.followed import with_lines_blasted
@@ -37,7 +38,7 @@ def follow_trace(
     trace: Source,
     *,
     points: int = DEFAULT_POINTS,
-    cut: int = 4,
+    cut: int = DEFAULT_CUT,
     max_size: int | None = None,
     effort: float = 1,
     on_stage: Callable[[str], object] = str,
