@@ -20,11 +20,10 @@ from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
 from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
 from cnftools._sat.enumeration import Enumeration, enumerate_models, export_learnts
 from cnftools._sat.loading import new_solver, prefer_variables
-from cnftools._sat.search import continue_schedule
 from cnftools._sat.state import UNKNOWN, Solver
 from cnftools._sat.xor_plan import MOST_BLASTED, long_xor_literals
 
-_KEPT_GLUE, _CONFLICTS_A_STRETCH = 2, 5000
+_KEPT_GLUE = 2
 
 
 class Inprocessing(NamedTuple):
@@ -42,7 +41,6 @@ class Bird:
         self.sampled, self._inprocessing = sampled, inprocessing
         self.enumeration = Enumeration(sampled=sampled)
         self.cycles = 0
-        self.on_pause: Callable[[int], None] | None = None  # gets each stretch of search's steps
 
     def solver_for(self, formula: Formula) -> Solver:
         solver = new_solver(formula)
@@ -59,27 +57,13 @@ class Bird:
         enumeration, conflicts, formula = self.enumeration, self._inprocessing.first_conflicts, None
         enumeration.found = blocked = 0
         enumeration.models.release()
-        while self._search(solver, limit, conflicts) == UNKNOWN:
+        while enumerate_models(solver, enumeration, limit, conflicts) == UNKNOWN:
             check_time()
             formula = self._destroyed(formula or loaded(), solver, self.models()[blocked:])
             formula = self._inprocessed(formula)
             solver, blocked, conflicts = self.solver_for(formula), enumeration.found, 2 * conflicts
             self.cycles += 1
         return solver, formula
-
-    def _search(self, solver: Solver, limit: int, conflicts: int) -> int:
-        if not self.on_pause:
-            return enumerate_models(solver, self.enumeration, limit, conflicts)
-        for done in range(0, conflicts, _CONFLICTS_A_STRETCH):
-            before, stretch = solver.budget.spent, min(_CONFLICTS_A_STRETCH, conflicts - done)
-            outcome = enumerate_models(solver, self.enumeration, limit, stretch)
-            self.on_pause(solver.budget.spent - before)
-            if outcome != UNKNOWN:
-                return outcome
-            check_time()
-            continue_schedule(solver, True)
-        continue_schedule(solver, False)
-        return UNKNOWN
 
     def models(self) -> Mask:
         shape = self.enumeration.found, len(self.sampled)

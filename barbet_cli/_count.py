@@ -7,6 +7,7 @@ import click
 
 import cnftools
 import counters
+from barbet_cli._narration import narrated, verbose_option
 from barbet_cli._options import (
     POSITIVE,
     PROBABILITY,
@@ -21,12 +22,10 @@ from barbet_cli._options import (
     scheduler_option,
     write_text,
 )
-from barbet_cli._progress import activity, show_step
 from barbet_cli._xor_passes import cut_option
 from cnftools._budget import time_limit as limited_to
 from cnftools._dimacs.solutions import SATISFIABLE, UNSATISFIABLE, solution_text
-from counters._cubes.progress import listening
-from counters._methods import METHODS
+from counters._methods.names import METHODS
 from counters._options import (
     HANDED_DIALECTS,
     LEAST_EPSILON,
@@ -41,6 +40,9 @@ _EXACT = counters.ExactOptions()
 _oracle_option = click.option(
     "--oracle", type=click.Choice(ORACLES), default="bird", help="Our solver, or pycryptosat."
 )
+_jobs_option = click.option(
+    "--jobs", type=click.IntRange(1), help="Cores to use.  [default: one a core]"
+)
 _time_limit_option = click.option("--time-limit", type=POSITIVE, metavar="S", help="In seconds.")
 
 
@@ -48,10 +50,6 @@ def _exact_option(name: str, text: str, kind: Any = None) -> Decorator:
     default = getattr(_EXACT, name.replace("-", "_"))
     flag = f"--{name}" if kind else f"--{name}/--no-{name}"
     return click.option(flag, type=kind, default=default, help=f"Exact: {text}")
-
-
-def _show_share(share: float) -> None:
-    show_step(f"{min(share, 0.999):.1%} of the exact search")
 
 
 def count_keywords(options: dict[str, Any]) -> dict[str, Any]:
@@ -86,7 +84,7 @@ def count_keywords(options: dict[str, Any]) -> dict[str, Any]:
 )
 @click.option("--delta", type=PROBABILITY, default=0.2, help="Its chance of being outside that.")
 @click.option("--seed", type=click.IntRange(0), default=1, help="For the random choices.")
-@click.option("--jobs", type=click.IntRange(1), help="Cores to use.  [default: one a core]")
+@_jobs_option
 @_time_limit_option
 @click.option("--preprocess/--no-preprocess", default=True, help="Simplify first.")
 @click.option("--ignore-weights", is_flag=True, help="Count as if no literal had a weight.")
@@ -130,7 +128,10 @@ def count_keywords(options: dict[str, Any]) -> dict[str, Any]:
     help="plain hands over no projection.",
 )
 @memory_limit_option
-def count(file: str, output: str, as_json: bool, time_limit: float | None, **options: Any) -> None:
+@verbose_option
+def count(
+    file: str, output: str, as_json: bool, time_limit: float | None, verbose: bool, **options: Any
+) -> None:
     """Count a formula's models, and answer in the Model Counting Competition's format.
 
     A time limit or Ctrl-C gives the estimate so far, if there is one.
@@ -140,7 +141,7 @@ def count(file: str, output: str, as_json: bool, time_limit: float | None, **opt
     try:
         with limited_to(time_limit):
             formula = cnftools.read_cnf_or_dnf(require_input(file))
-            with activity("count"), listening(_show_share):
+            with narrated("count", verbose):
                 result = counters.count(formula, **keywords)
     except counters.Interrupted as stop:
         write_text(as_text(stop.count), output)
@@ -154,10 +155,12 @@ def count(file: str, output: str, as_json: bool, time_limit: float | None, **opt
 @assume_option
 @_oracle_option
 @_time_limit_option
-def solve(file: str, output: str, **options: Any) -> int:
+@_jobs_option
+@verbose_option
+def solve(file: str, output: str, jobs: int | None, verbose: bool, **options: Any) -> int:
     """Find a model of clauses and XORs, and check it. Exit with 10, or 20 if there is none."""
     formula = read_formula(file)
-    with activity("solve"):
-        model = counters.solve(formula, **options)
+    with narrated("solve", verbose):
+        model = counters.solve(formula, jobs=jobs or available_cores(), **options)
     write_text(solution_text(model), output)
     return UNSATISFIABLE if model is None else SATISFIABLE

@@ -19,6 +19,15 @@ def show_step(text: str) -> None:
     _step = text
 
 
+def is_on_terminal() -> bool:
+    return bool(sys.stderr and sys.stderr.isatty()) and os.environ.get("TERM") != "dumb"
+
+
+def print_line(text: str) -> None:
+    """On standard error, in place of the live line."""
+    sys.stderr.write(f"{_ERASE_LINE * is_on_terminal()}{text}\n")
+
+
 def _draw(name: str, finished: threading.Event) -> None:
     signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])  # Ctrl-C is the main thread's
     start = time.monotonic()
@@ -35,7 +44,7 @@ def _draw(name: str, finished: threading.Event) -> None:
 
 @contextlib.contextmanager
 def activity(name: str) -> Iterator[None]:
-    if not (sys.stderr and sys.stderr.isatty()) or os.environ.get("TERM") == "dumb":
+    if not is_on_terminal():
         yield
         return
     finished = threading.Event()

@@ -12,8 +12,10 @@ from cnftools._kernels import State, check_signals, clock, kernel
 from cnftools._kernels.polling import poll
 
 UNLIMITED = 1 << 62
+STEPS_A_SECOND = 30_000_000  # roughly
 _STEPS_BETWEEN_POLLS = 1 << 17
 _MOST_REWARDED = 8
+_MOST_METERED = 8  # budgets; an older one is taken to be out of use
 
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 _ledger: ContextVar[list["Budget"] | None] = ContextVar("ledger", default=None)
@@ -34,13 +36,16 @@ def time_limit(seconds: float | None) -> Iterator[None]:
 
 @contextlib.contextmanager
 def metered() -> Iterator[Callable[[], int]]:
-    """A function that gives the steps spent by the budgets made since it was last called."""
+    """A function that gives the steps spent since it was last called, by the block's budgets."""
     budgets: list[Budget] = []
+    counted = 0
 
     def steps_since() -> int:
-        steps = sum(budget.spent for budget in budgets)
-        budgets.clear()
-        return steps
+        nonlocal counted
+        spent = [budget.spent for budget in budgets]
+        steps, counted = sum(spent) - counted, sum(spent[-_MOST_METERED:])
+        del budgets[:-_MOST_METERED]
+        return max(steps, 0)
 
     token = _ledger.set(budgets)
     try:

@@ -20,7 +20,7 @@ from typing import Any
 import pyganak
 
 from cnftools import Formula
-from corpora.forcing import count_until, eager_frontier, eager_hub, skipped_splits, tiny_cubes
+from corpora.forcing import count_until, eager, eager_frontier, skipped_splits, tiny_cubes
 from counters import Count, ExactOptions, count
 
 _SWITCHES = """exact_keys csvsads phase_selection support edr tree_decomposition branch_on_defined
@@ -87,7 +87,7 @@ def _our_count(formula: Formula, route: str, rng: random.Random, **keywords: Any
     if route == "whole":
         return count(formula, **keywords)
     if route in ("frontier", "hub"):
-        with eager_frontier() if route == "frontier" else eager_hub():
+        with eager_frontier() if route == "frontier" else eager("hub"):
             return count(formula, **keywords)
     with tiny_cubes():
         if route == "cluster":

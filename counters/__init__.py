@@ -1,6 +1,7 @@
 """Model counters, samplers and a solver. Only the names in `__all__` are public.
 
-Start at `_count`, which looks its method up in `_methods`.
+Start at `_count`, which looks its method up in `_methods`. A method hands its formulas to
+`_schedule`, which gives turns to the `_engines`.
 """
 
 import importlib
@@ -9,24 +10,26 @@ from typing import TYPE_CHECKING
 from counters._count import count
 from counters._options import ExactOptions, External, HashingOptions
 from counters._result import Count, Interrupted
-from counters._solve import solve
 
 _LATE = {  # a count should not wait for these
     "Circuit": "_compiled.circuit",
-    "compile": "_compiled.circuit",
+    "compile": "_compile",
     "Marginals": "_compiled.answers",
     "Samples": "_compiled.answers",
     "marginals": "_sampling.marginals",
     "models": "_sampling.models",
     "sample": "_sampling.sample",
+    "solve": "_solve",
 }
 
 if TYPE_CHECKING:
+    from counters._compile import compile
     from counters._compiled.answers import Marginals, Samples
-    from counters._compiled.circuit import Circuit, compile
+    from counters._compiled.circuit import Circuit
     from counters._sampling.marginals import marginals
     from counters._sampling.models import models
     from counters._sampling.sample import sample
+    from counters._solve import solve
 else:
 
     def __getattr__(name: str) -> object:

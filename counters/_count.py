@@ -15,8 +15,8 @@ from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import assuming
 from cnftools._formula.dnf import Dnf, cubes_of
 from cnftools._formula.formula import NO_VARIABLES, Formula, changed, is_rational, passes_of
-from counters._exact.arithmetic.weights import rounded
-from counters._methods import METHODS
+from counters._methods.names import METHODS, counter_for
+from counters._numbers.weights import rounded
 from counters._options import ExactOptions, External, HashingOptions, Request
 from counters._result import Count, Interrupted, Value
 
@@ -110,12 +110,11 @@ def _as_promised(value: Value, given: Formula) -> Value:
 
 def _counted(formula: Formula, request: Request, is_dnf: bool) -> Count:
     if is_dnf:
-        from counters._weighted.dnf import count_dnf
+        from counters._methods.dnf import count_dnf
 
         return count_dnf(formula, request)
     if request.external:
-        from counters._external.count_externally import count_externally
+        from counters._methods.externally import count_externally
 
         return count_externally(formula, request.external, request)
-    result: Count = METHODS[request.method].load()(formula, request)
-    return result
+    return counter_for(request.method)(formula, request)

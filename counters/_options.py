@@ -8,7 +8,6 @@ from typing import Any
 from barbet._blast import check_cut
 from cnftools._arguments import real, whole
 from cnftools._errors import BarbetError
-from cnftools._formula.formula import Formula
 from cnftools._formula.xor_clauses import DEFAULT_CUT
 from cnftools._machine import available_cores as available_cores
 from cnftools._machine import container_megabytes
@@ -23,6 +22,9 @@ _AMPLE_MEMORY = 2000  # megabytes
 def default_memory(counts: int = 1, limit: float = math.inf) -> int:
     """Megabytes for each of so many counts at once, which leave half of any limit for the rest."""
     return int(max(min(min(container_megabytes(), limit) / 2 / counts, _AMPLE_MEMORY), 1))
+
+
+DEFAULT_MEMORY = default_memory()
 
 
 def check_oracle(oracle: str) -> None:
@@ -62,7 +64,7 @@ class ExactOptions:
     cache_delta: float = 1e-9  # the most that a collision in the cache may be risked
     exact_keys: bool = False
     hash_bits: int = 128  # at first; doubled whenever `cache_delta` needs it
-    memory: float = default_memory()  # megabytes for the cache
+    memory: float = DEFAULT_MEMORY  # megabytes for the cache
     csvsads: bool = True
     phase_selection: bool = True
     support: bool = True
@@ -119,18 +121,17 @@ class External:
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    method: str
-    epsilon: float
-    delta: float
-    seed: int
-    jobs: int
-    preprocess: bool
-    hashing: HashingOptions
-    exact: ExactOptions
-    external: External | None
-    scheduler: str | None
+    method: str = "auto"
+    epsilon: float = 0.8
+    delta: float = 0.2
+    seed: int = 1
+    jobs: int = 1
+    preprocess: bool = True
+    hashing: HashingOptions = HashingOptions()
+    exact: ExactOptions = ExactOptions()
+    external: External | None = None
+    scheduler: str | None = None
     checkpoint: str | None = None
-    checkpoint_of: Formula | None = None  # the user's, whatever is searched in its place
 
     def __post_init__(self) -> None:
         _convert_numbers(self)

@@ -1,31 +1,41 @@
-"""What a formula goes through on its way to a counter."""
+"""What a formula goes through on its way to an engine. Each stage has half of the time left."""
+
+from collections.abc import Collection
 
 from cnftools._budget import seconds_left, time_limit
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, defined_variables
+from counters._account import tell_pass
 from counters._options import Request
 from preprocess._passes.support import with_support
 from preprocess._pipeline import after_preset, is_preprocessed
+from preprocess._presets.circuit import reduce_circuit, tidy_circuit
 from preprocess._presets.table import Preset
-from preprocess._stages import Observer, Stages
+from preprocess._stages import Stages
+
+
+def cheap_stages(formula: Formula, *, reduces: bool = True) -> tuple[Formula, Formula]:
+    """The formula as a tidy circuit, and then after cheap elimination too."""
+    stages = Stages(formula, tell_pass)
+    with time_limit(seconds_left() / 2):
+        tidy_circuit(stages)
+        circuit = stages.formula
+        if reduces:
+            reduce_circuit(stages)
+    return circuit, stages.formula
 
 
 def prepared(
-    formula: Formula, preset: Preset, request: Request, observer: Observer | None = None
+    formula: Formula, preset: Preset, request: Request, done: Collection[str] = ()
 ) -> Formula:
+    """`done` names the parts of the preset that the formula has been through."""
     if not request.preprocess:
         return formula
-    if not is_preprocessed(formula):
-        return simplified(formula, preset, observer)
-    if len(defined_variables(formula)):
-        return formula
-    with time_limit(seconds_left() / 2):  # the presets for others project on the defined variables
-        return with_support(formula, 1)
-
-
-def simplified(formula: Formula, preset: Preset, observer: Observer | None = None) -> Formula:
     with time_limit(seconds_left() / 2):
-        return after_preset(Stages(formula, observer), preset)
+        if not is_preprocessed(formula):
+            return after_preset(Stages(formula, tell_pass, done=done), preset)
+        # The presets for other programs project on the defined variables.
+        return formula if len(defined_variables(formula)) else with_support(formula, 1)
 
 
 def refuse_weights(formula: Formula) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from cnftools._complex import COMPLEX_KIND, Complex, format_complex
 from cnftools._number_text import format_integer
-from counters._exact.arithmetic.weights import divided, log10
+from counters._numbers.weights import divided, log10
 from counters._result import Count, Value
 
 

@@ -1,9 +1,12 @@
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from cnftools._complex import Complex
+from cnftools._errors import BarbetError
+from cnftools._formula.formula import Formula
+from cnftools._formula.rows import Variables
 from cnftools._number_text import format_integer
 
 Value = int | Decimal | Fraction | Complex
@@ -40,8 +43,15 @@ def _repr(value: Value) -> str:
     return format_integer(value) if isinstance(value, int) else repr(value)
 
 
-class AnsweredError(Exception):
-    """Ends the work of a counter that another has overtaken."""
+class Verdict(NamedTuple):
+    """A solver's."""
+
+    formula: Formula
+    literals: Variables | None  # which extend to a model of it, if it has one
+
+
+class WorkerError(BarbetError):
+    """A part of an engine's work failed on another machine."""
 
 
 class Interrupted(KeyboardInterrupt):

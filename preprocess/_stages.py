@@ -1,7 +1,7 @@
 """A formula on its way through passes, with a report on each step."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
@@ -31,10 +31,21 @@ def _measures(formula: Formula) -> tuple[int, int, int]:
 
 
 class Stages:
-    def __init__(self, formula: Formula, observer: Observer | None, effort: float = 1) -> None:
-        self.formula, self._observer, self.effort = formula, observer, effort
+    def __init__(
+        self,
+        formula: Formula,
+        observer: Observer | None,
+        effort: float = 1,
+        done: Collection[str] = (),
+    ) -> None:
+        """`done` names the parts of a preset that the formula has been through."""
+        self.formula, self._observer, self.effort, self._done = formula, observer, effort, done
         self._shares: dict[str, float] = {}
         self._fruitless_at: dict[str, int] = {}
+
+    def unless_done(self, part: Callable[["Stages"], None]) -> None:
+        if part.__name__ not in self._done:
+            part(self)
 
     def run(
         self, function: Callable[..., Formula], *arguments: Any, name: str = "", **options: Any

@@ -27,6 +27,44 @@ def test_imports_point_down(package):
     assert [path for path in paths if above & set(imported_packages(path))] == []
 
 
+COUNTERS = [  # a part imports only from later lines, and from earlier in its own
+    ["__init__"],
+    ["_compile", "_sampling"],
+    ["_solve", "_methods", "_count", "_report"],
+    ["_schedule"],
+    ["_engines"],
+    ["_compiled"],
+    ["_external"],
+    ["_preparation"],
+    ["_numbers", "_processes"],
+    ["_options", "_result", "_account"],
+]
+
+
+def imports_within_counters():
+    """Pairs of the importing module and the imported, split at the dots. Late ones count too."""
+    for path in (ROOT / "counters").rglob("*.py"):
+        own = path.relative_to(ROOT / "counters").with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom | ast.Import):
+                stem = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                names = [(stem + alias.name).split(".") for alias in node.names]
+                yield from ((own, name[1:]) for name in names if name[0] == "counters")
+
+
+def test_imports_point_down_inside_counters():
+    order = [part for line in COUNTERS for part in reversed(line)]
+    pairs = {(own[0], other[0]) for own, other in imports_within_counters()}
+    assert {own for own, _ in pairs} >= {"_schedule", "_engines"}
+    assert {(own, other) for own, other in pairs if order.index(own) > order.index(other)} == set()
+
+
+def test_no_engine_imports_another():
+    pairs = {(a[1], b[1]) for a, b in imports_within_counters() if a[0] == b[0] == "_engines"}
+    assert ("search", "engine") in pairs
+    assert {(own, other) for own, other in pairs if other not in (own, "engine")} == set()
+
+
 def folders():
     return sorted({path.parent for package in LAYERS for path in (ROOT / package).rglob("*.py")})
 

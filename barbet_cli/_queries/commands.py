@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 import counters
+from barbet_cli._narration import narrated, verbose_option
 from barbet_cli._options import (
     POSITIVE,
     Number,
@@ -22,10 +23,9 @@ from barbet_cli._queries import text
 from cnftools._budget import time_limit as limited_to
 from cnftools._dimacs.solutions import assignment_lines
 from cnftools._dimacs.writer import write_chunks
+from counters._compile import circuit_of
 from counters._compiled.answers import Assignments
-from counters._compiled.circuit import circuit_of
-from counters._compiled.recorder import DEFAULT_MEMORY
-from counters._options import available_cores
+from counters._options import DEFAULT_MEMORY, available_cores
 from counters._sampling.marginals import DEFAULT_SAMPLES, WAYS
 from counters._sampling.models import listed
 from counters._sampling.sample import SAMPLERS
@@ -75,11 +75,12 @@ def _stream(name: str, head: str, assignments: Assignments, output: str) -> None
 )
 @_random_options
 @_shared_options
-def sample(file: str, output: str, time_limit: float | None, **options: Any) -> None:
+@verbose_option
+def sample(file: str, output: str, time_limit: float | None, verbose: bool, **options: Any) -> None:
     """Draw projected models, uniformly or in proportion to their weights."""
     with limited_to(time_limit):
         formula = read_formula(file)
-        with activity("sample"):
+        with narrated("sample", verbose):
             samples = counters.sample(formula, **options)
         _stream("sample", text.guarantee(samples, bool(formula.weights)), samples, output)
 
@@ -118,7 +119,7 @@ def marginals(
     """Give each projected variable's share of the count."""
     with limited_to(time_limit):
         formula = read_formula(file)
-        with activity("marginals"):
+        with narrated("marginals"):
             result = counters.marginals(formula, **options)
             as_text = text.marginals_json if as_json else text.marginals_text
             answer = as_text(result, formula.names)
@@ -137,6 +138,6 @@ def compile(file: str, output: str, time_limit: float | None, **options: Any) ->
     """Write a decision-DNNF in d4's format."""
     with limited_to(time_limit):
         formula = read_formula(file)
-        with activity("compile"):
+        with narrated("compile"):
             circuit = circuit_of(formula, **options)
         circuit.write(output)

@@ -32,6 +32,8 @@ from cnftools._structures.sorting import item_of, keyed, sort_keys
 _ALWAYS_KEPT_GLUE, _OFTEN_KEPT_GLUE = 2, 6
 _FULL_ARENA = (1 << 31) - (1 << 27)
 
+_FIRST_REDUCTION, _REDUCTION_GROWTH = 1500, 100
+
 
 @kernel
 def watch_clause(s: Solver, clause: int) -> None:
@@ -219,3 +221,13 @@ def close_scope(s: Solver) -> None:
     for literal in s.unscoped_units:
         add_short_clause(s, literal, 0, 0)
     s.unscoped_units.clear()
+
+
+@kernel
+def reduce_if_due(s: Solver) -> None:
+    schedule = s.schedule
+    if schedule.conflicts >= schedule.next_reduction + _FIRST_REDUCTION:
+        schedule.reductions += 1
+        schedule.next_reduction = schedule.conflicts + _REDUCTION_GROWTH * schedule.reductions
+        s.deferred.clear()  # the clauses move
+        reduce_learnts(s)

@@ -1,14 +1,16 @@
 """The CDCL loop. It leaves its trail in place, so the next call repeats only what changed.
 
 As in CaDiCaL, it alternates between a focused mode (the queue, restarts when the glue rises) and
-a stable one (scores, rare restarts, the phases of the longest trail).
+a stable one (scores, rare restarts, the phases of the longest trail). The exact counter runs the
+same loop on one component, above a floor of its own decisions.
 """
 
-from cnftools._budget import exhausted
+from cnftools._budget import UNLIMITED, exhausted
 from cnftools._kernels import entry, kernel
 from cnftools._kernels.store import CHECK_BOUNDS
 from cnftools._sat.analyze import analyze
-from cnftools._sat.clauses import reduce_learnts, store_learnt
+from cnftools._sat.clauses import reduce_if_due, store_learnt
+from cnftools._sat.deferred import assert_deferred, defer_learnt, learn_in_place
 from cnftools._sat.invariants import check_invariants
 from cnftools._sat.matrices import build_matrices
 from cnftools._sat.order import next_variable, use_scores
@@ -26,9 +28,8 @@ from cnftools._sat.state import (
 )
 from cnftools._structures.random import random_word
 
-_FIRST_REDUCTION, _REDUCTION_GROWTH = 1500, 100
 _FIRST_SWITCH = 2000
-_STABLE_RESTART = 512
+_STABLE_RESTART, _FLOOR_RESTART = 512, 100
 
 
 @kernel
@@ -82,19 +83,19 @@ def _note_longest_trail(s: Solver) -> None:
 
 
 @kernel
-def analyze_conflict(s: Solver, conflict: int) -> int:
-    """`analyze`, for a conflict that counts towards restarts and reductions."""
-    s.schedule.conflicts += 1
-    return analyze(s, conflict)
-
-
-@kernel
 def _learn(s: Solver, conflict: int) -> None:
     schedule = s.schedule
-    if s.order.uses_scores:
+    if s.order.uses_scores and not s.floor:
         _note_longest_trail(s)
-    backtrack(s, analyze_conflict(s, conflict))
-    assign(s, s.analysis.learnt[0], store_learnt(s))
+    schedule.conflicts += 1
+    level = analyze(s, conflict)
+    if s.floor and level <= s.floor:
+        defer_learnt(s, level)
+        backtrack(s, s.floor)
+        assert_deferred(s)
+    else:
+        backtrack(s, level)
+        assign(s, s.analysis.learnt[0], store_learnt(s))
     schedule.fast_glue += (s.analysis.glue - schedule.fast_glue) / min(schedule.conflicts, 32)
     schedule.slow_glue += (s.analysis.glue - schedule.slow_glue) / min(schedule.conflicts, 8192)
 
@@ -103,50 +104,36 @@ def _learn(s: Solver, conflict: int) -> None:
 def _wants_restart(s: Solver) -> bool:
     schedule = s.schedule
     since = schedule.conflicts - schedule.last_restart
+    if s.floor:
+        return since >= _FLOOR_RESTART + (schedule.last_restart - schedule.first_conflict) // 8
+    if schedule.conflicts >= schedule.next_switch:
+        return True
     if s.order.uses_scores:
         return since >= _STABLE_RESTART * _luby(schedule.restarts + 1)
     return since >= 8 and schedule.fast_glue > 1.1 * schedule.slow_glue
 
 
 @kernel
-def reduce_if_due(s: Solver) -> bool:
-    """Return whether it was, which moves the clauses."""
+def _restart(s: Solver) -> None:
     schedule = s.schedule
-    is_due = schedule.conflicts >= schedule.next_reduction + _FIRST_REDUCTION
-    if is_due:
-        schedule.reductions += 1
-        schedule.next_reduction = schedule.conflicts + _REDUCTION_GROWTH * schedule.reductions
-        reduce_learnts(s)
-    return is_due
-
-
-@kernel
-def _keep_schedule(s: Solver) -> None:
-    schedule = s.schedule
-    must_switch = schedule.conflicts >= schedule.next_switch
-    if must_switch or _wants_restart(s):
-        backtrack(s, len(s.assumptions))
-        schedule.last_restart = schedule.conflicts
-        schedule.restarts += s.order.uses_scores
-    if must_switch:
+    backtrack(s, max(s.floor, len(s.assumptions)))
+    schedule.last_restart = schedule.conflicts
+    schedule.restarts += s.order.uses_scores
+    if s.floor:
+        assert_deferred(s)
+    elif schedule.conflicts >= schedule.next_switch:
         schedule.switches += 1
         schedule.next_switch = (
             schedule.conflicts + _FIRST_SWITCH * (1 + schedule.switches // 2) ** 2
         )
         schedule.longest_trail = schedule.restarts = 0
         use_scores(s.order, not s.order.uses_scores)
-    reduce_if_due(s)
 
 
 @kernel
 def _phase(s: Solver, variable: int) -> int:
     follows_target = s.order.uses_scores and s.targets[variable] >= 0
     return s.targets[variable] if follows_target else s.phases[variable]
-
-
-def continue_schedule(s: Solver, is_wanted: bool) -> None:
-    """Whether the next call goes on with this one's restarts and mode, as if it had not ended."""
-    s.schedule.is_paused = is_wanted
 
 
 @kernel
@@ -172,12 +159,29 @@ def solve(s: Solver, conflicts: int) -> int:
 
 
 @kernel
+def solve_offered(s: Solver) -> int:
+    """Assign the variables on offer, and take back nothing that is on the trail now.
+
+    It needs `allow_deferring`, and leaves the caller to backtrack.
+    """
+    s.level_starts.append(len(s.trail))
+    s.floor = level_of(s)
+    s.schedule.first_conflict = s.schedule.last_restart = s.schedule.conflicts
+    outcome = _search(s, UNLIMITED)
+    s.floor = 0
+    return outcome
+
+
+@kernel
 def _search(s: Solver, conflicts: int) -> int:
     last_conflict = s.schedule.conflicts + conflicts
     while not s.is_unsatisfiable:
         conflict = propagate(s)
         if conflict != NONE and level_of(s) == 0:
             s.is_unsatisfiable = True
+        elif conflict != NONE and level_of(s) == s.floor:
+            learn_in_place(s, conflict)
+            return UNSATISFIABLE
         elif conflict != NONE:
             _learn(s, conflict)
         elif level_of(s) < len(s.assumptions):
@@ -187,8 +191,11 @@ def _search(s: Solver, conflicts: int) -> int:
             s.level_starts.append(len(s.trail))
             if not s.values[literal]:
                 assign(s, literal, NONE)
+        elif _wants_restart(s):
+            _restart(s)
         else:
-            _keep_schedule(s)
+            if not s.floor:  # there `assert_deferred` does it, at a time when it loses nothing
+                reduce_if_due(s)
             variable = next_variable(s.order, s.values)
             if not variable:
                 return SATISFIABLE

@@ -62,6 +62,7 @@ class Schedule(State):
     conflicts: int
     fast_glue: float
     slow_glue: float
+    first_conflict: int  # of a search above a floor
     last_restart: int
     restarts: int
     next_reduction: int
@@ -84,6 +85,9 @@ class Solver(State):
     level_starts: Int32s
     propagated: int
     assumptions: Int32s  # the first levels, one each
+    floor: int  # the level that a search within a component stays at or above, or else 0
+    deferred: Int32s  # pairs of a recent learnt clause and the level at which it is a unit
+    truth: int  # a variable that is always true, once clauses may be deferred
     core: Int32s
     arena: Int32s
     learnts: Int32s

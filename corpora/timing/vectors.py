@@ -14,7 +14,7 @@ from cnftools._budget import UNLIMITED, Budget
 from cnftools._formula.roles import roles_of
 from cnftools._kernels.instruction_sets import usable_sets
 from corpora import xor_families
-from counters._simulation.simulation import Simulation
+from counters._engines.simulation.simulation import Simulation
 
 _LANES, _REPEATS = 512, 3
 
@@ -24,7 +24,7 @@ def _simulate(formula: Formula) -> tuple[float, float]:
     simulation = Simulation.planned(formula, Budget(UNLIMITED))
     assert simulation
     start = time.perf_counter()
-    simulation.run(jobs=1)
+    simulation.advance()
     seconds = time.perf_counter() - start
     return seconds, _LANES * simulation.operations_run() / seconds
 

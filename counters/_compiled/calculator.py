@@ -11,12 +11,12 @@ from typing import NamedTuple
 from cnftools._budget import Budget, exhausted
 from cnftools._complex import Complex
 from cnftools._kernels import Int64s, State, kernel
-from counters._exact.arithmetic.complexes import Integer
-from counters._exact.arithmetic.numbers import COMPLEX, REAL, Arithmetic
-from counters._exact.arithmetic.numbers import add as add_plainly
-from counters._exact.arithmetic.numbers import double as double_plainly
-from counters._exact.arithmetic.numbers import multiply as multiply_plainly
-from counters._exact.arithmetic.reals import (
+from counters._numbers.complexes import Integer
+from counters._numbers.numbers import COMPLEX, REAL, Arithmetic
+from counters._numbers.numbers import add as add_plainly
+from counters._numbers.numbers import double as double_plainly
+from counters._numbers.numbers import multiply as multiply_plainly
+from counters._numbers.reals import (
     LIMB_BITS,
     ZERO_WORDS,
     Reals,

@@ -10,84 +10,31 @@ from typing import IO, Any
 import numpy as np
 
 from cnftools._arguments import pairs
-from cnftools._budget import UNLIMITED
-from cnftools._budget import time_limit as limited_to
 from cnftools._dimacs.writer import write_chunks
 from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import (
-    assuming,
     literals_named,
     may_have_changed,
     variables_by_name,
     warn_if_changed,
 )
-from cnftools._formula.formula import Formula, assemble, changed
+from cnftools._formula.formula import Formula, assemble
 from cnftools._formula.rows import RowBuffer, Rows, Variables
 from cnftools._formula.variables import variables_in
 from counters._compiled.answers import Marginals, Samples, natural, no_models, refuse_signs
 from counters._compiled.calculator import EXACT, Number
 from counters._compiled.draws import drawn_tables
-from counters._compiled.recorder import DEFAULT_MEMORY, Recorder, brief_steps, children_of
 from counters._compiled.recount import Recount
-from counters._compiled.scope import Scope, Weights, checked_formula, defined_features
+from counters._compiled.scope import Scope, Weights
 from counters._compiled.shares import marginals_of
 from counters._compiled.total import exact_total
 from counters._compiled.values import Evaluation, LeafWeights
-from counters._exact.arithmetic.nodes import LINEAR, Nodes
-from counters._preparation import simplified
+from counters._numbers.nodes import LINEAR, Nodes, children_of
 from counters._result import Count
-from preprocess._presets.exact import for_circuit
 
 Literals = Iterable[int | str]
 NewWeights = Mapping[int, Any] | None
 _PICKLE_VERSION = 1
-
-
-def compile(
-    formula: Formula,
-    *,
-    assume: Literals = (),
-    time_limit: float | None = None,
-    preprocess: bool = True,
-    memory: float = DEFAULT_MEMORY,
-) -> "Circuit":
-    """Search once, and keep the search as a circuit over the projection.
-
-    Raises `TimeoutError` at the time limit, and `MemoryError` past `memory` megabytes.
-    """
-    with limited_to(time_limit):
-        circuit = circuit_of(checked_formula(formula, "compile"), assume, preprocess, memory)
-        circuit._weighed(circuit._scope.weights).prepare()  # so that no first question is slow
-    return circuit
-
-
-def circuit_of(formula: Formula, assume: Literals, preprocess: bool, memory: float) -> "Circuit":
-    formula = assuming(formula, assume)
-    scope = Scope(formula, preprocess, defined_features(formula))
-    circuit = compiled(scope, UNLIMITED, memory, branches_on_defined=False)
-    assert circuit is not None  # only the clock can end a run with no limit on steps
-    return circuit
-
-
-def compiled(
-    scope: Scope, steps: int, memory: float, *, branches_on_defined: bool = True
-) -> "Circuit | None":
-    """Branching outside the projection is quicker, but d4's format cannot show such a decision."""
-    formula = scope.formula
-
-    def attempt(most_steps: int, is_brief: bool) -> Circuit | None:
-        weighted = changed(formula, weights=scope.weights)
-        recorder = Recorder(
-            weighted, memory, is_brief=is_brief, branches_on_defined=branches_on_defined
-        )
-        nodes = recorder.record(most_steps)
-        return Circuit(scope, nodes, recorder.delta) if nodes else None
-
-    if scope.preprocess:
-        if circuit := attempt(brief_steps(formula), is_brief=True):
-            return circuit
-        formula = simplified(formula, for_circuit)
-    return attempt(steps, is_brief=False)
 
 
 class _Weighed:

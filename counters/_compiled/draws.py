@@ -9,9 +9,9 @@ from cnftools._formula.rows import Mask, row_at
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel, popcount
 from cnftools._structures.random import Random, random_word, seeded
 from counters._compiled.values import ONE, TWO, Evaluation, Values
-from counters._exact.arithmetic.nodes import DECISION, LINEAR
-from counters._exact.arithmetic.reals import draws_part
-from counters._exact.state import BOTH_WEIGHTS, TRUE_WEIGHT
+from counters._numbers.nodes import DECISION, LINEAR
+from counters._numbers.numbers import BOTH_WEIGHTS, TRUE_WEIGHT
+from counters._numbers.reals import draws_part
 
 _VALUES_A_TABLE = 1 << 20
 

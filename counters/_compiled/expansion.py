@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 from cnftools._budget import check_time
 from cnftools._errors import BarbetError
 from cnftools._formula.rows import RowBuffer, Rows, Variables
-from counters._compiled.recorder import children_of
-from counters._exact.arithmetic.nodes import DECISION, LINEAR, PRODUCT, Nodes
+from counters._numbers.nodes import DECISION, LINEAR, PRODUCT, Nodes, children_of
 
 MOST_STATES = 5_000_000
 Numbers = NDArray[np.int64]

@@ -10,7 +10,7 @@ from cnftools._budget import poll_signals
 from cnftools._formula.rows import RowBuffer, Rows, append_row, row_at, slot_for
 from cnftools._kernels import Int8s, Int32s, Span, State, entry, kernel
 from cnftools._structures.sorting import sort_span
-from counters._exact.arithmetic.nodes import BUNDLE, LINEAR, PRODUCT, Nodes
+from counters._numbers.nodes import BUNDLE, LINEAR, PRODUCT, Nodes
 
 
 class _Merger(State):

@@ -12,8 +12,8 @@ from cnftools._dimacs.writer import row_lines
 from cnftools._formula.rows import RowBuffer, Rows, Variables, end_row, row_at
 from cnftools._formula.variables import mask_of
 from cnftools._kernels import Int8s, Int32s, State, entry, kernel
-from counters._exact.arithmetic.nodes import DECISION, Nodes
-from counters._exact.state import BOTH_WEIGHTS, TRUE_WEIGHT
+from counters._numbers.nodes import DECISION, Nodes
+from counters._numbers.numbers import BOTH_WEIGHTS, TRUE_WEIGHT
 
 _OR, _AND = b"oa"
 _ROOT, _TRUE, _TOP = 1, 2, 3

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from cnftools._complex import Complex, complex_or_real
 from counters._compiled.calculator import Number
 from counters._compiled.values import Evaluation
-from counters._exact.arithmetic.complexes import Integer
+from counters._numbers.complexes import Integer
 from counters._result import Value
 
 _BEYOND_DOUBLES, _GUARD_BITS = 1100, 128

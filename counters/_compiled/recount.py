@@ -8,11 +8,10 @@ from cnftools._budget import Budget
 from cnftools._formula.rows import RowBuffer, Rows, Variables, row_at
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel
 from counters._compiled.calculator import Calculator, Number, add, double, multiply, number_of
-from counters._compiled.recorder import children_of
 from counters._compiled.values import ONE, Evaluation, Given, Values, count_solutions, take_as_given
-from counters._exact.arithmetic.nodes import DECISION, LINEAR
-from counters._exact.arithmetic.reals import ZERO_WORDS, copy_words, set_small, to_limbs
-from counters._exact.state import BOTH_WEIGHTS
+from counters._numbers.nodes import DECISION, LINEAR, children_of
+from counters._numbers.numbers import BOTH_WEIGHTS
+from counters._numbers.reals import ZERO_WORDS, copy_words, set_small, to_limbs
 
 _CHANGED, _RULED_OUT = 1, 2
 

@@ -21,6 +21,7 @@ from cnftools._formula.formula import (
 from cnftools._formula.roles import COUNTED, roles_of
 from cnftools._formula.rows import Variables
 from cnftools._formula.variables import keeping, named_mask
+from counters._account import tell_pass
 from preprocess._passes.support import with_support
 from preprocess._presets.circuit import reduce_circuit, tidy_circuit
 from preprocess._stages import Stages
@@ -70,7 +71,7 @@ class Scope:
         """After the cheap passes, with no weights, and as its own original."""
         bare = changed(self.given, weights={}, names={}, untouched=NO_VARIABLES)
         bare = changed(bare, projection=np.sort(self.variables), defined=NO_VARIABLES)
-        stages = Stages(keeping(bare, self.variables), None)
+        stages = Stages(keeping(bare, self.variables), tell_pass)
         if self.preprocess:
             with time_limit(seconds_left() / 2):
                 tidy_circuit(stages)

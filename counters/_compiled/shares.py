@@ -27,9 +27,9 @@ from counters._compiled.calculator import (
 from counters._compiled.quotients import count_in_whole, share_of
 from counters._compiled.total import load_stored, store
 from counters._compiled.values import ONE, ZERO, Evaluation, Values, times_value, unpack_system
-from counters._exact.arithmetic.nodes import DECISION, LINEAR
-from counters._exact.arithmetic.reals import ZERO_WORDS, set_small
-from counters._exact.state import BOTH_WEIGHTS, FALSE_WEIGHT, TRUE_WEIGHT
+from counters._numbers.nodes import DECISION, LINEAR
+from counters._numbers.numbers import BOTH_WEIGHTS, FALSE_WEIGHT, TRUE_WEIGHT
+from counters._numbers.reals import ZERO_WORDS, set_small
 
 _TOLERANCE = 2.0**-85  # a weighted count is rounded from 24 digits
 

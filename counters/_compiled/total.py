@@ -4,8 +4,8 @@ from cnftools._formula.rows import row_at
 from cnftools._kernels import Int32s, Int64s, Lists, State, entry, kernel
 from counters._compiled.calculator import EXACT, Calculator, Number, add, multiply, number_of
 from counters._compiled.values import ONE, Evaluation, Given, Values, count_solutions, load_value
-from counters._exact.arithmetic.nodes import DECISION, LINEAR, PRODUCT
-from counters._exact.arithmetic.reals import ZERO_WORDS, set_small
+from counters._numbers.nodes import DECISION, LINEAR, PRODUCT
+from counters._numbers.reals import ZERO_WORDS, set_small
 
 
 class _Total(State):

@@ -24,10 +24,10 @@ from counters._compiled.calculator import (
     number_of,
     spend,
 )
-from counters._exact.arithmetic.nodes import DECISION, LINEAR, Nodes
-from counters._exact.arithmetic.reals import ZERO_WORDS, copy_words, set_small
-from counters._exact.arithmetic.weights import IntegerWeights
-from counters._exact.state import BOTH_WEIGHTS, FALSE_WEIGHT, TRUE_WEIGHT
+from counters._numbers.nodes import DECISION, LINEAR, Nodes
+from counters._numbers.numbers import BOTH_WEIGHTS, FALSE_WEIGHT, TRUE_WEIGHT
+from counters._numbers.reals import ZERO_WORDS, copy_words, set_small
+from counters._numbers.weights import IntegerWeights
 
 ZERO, ONE, TWO, OTHER = range(4)
 _NOT_TRUE, _NOT_FALSE = 1 << TRUE_WEIGHT, 1 << FALSE_WEIGHT

@@ -1,4 +1,4 @@
 """Other people's counters, behind our preprocessing.
 
-Start at `count_externally`, which hands over to a `package` or a `program`.
+Start at `package` or `program`, which the method in `_methods/externally` hands over to.
 """

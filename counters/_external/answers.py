@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cnftools._errors import BarbetError
 from cnftools._number_text import parse_number
-from counters._exact.arithmetic.weights import divided
+from counters._numbers.weights import divided
 from counters._result import Count
 
 _ANSWER = re.compile(r"^c s (exact|approx) (.*?)(\S+)\s*$", re.MULTILINE)

@@ -15,9 +15,9 @@ from cnftools._child import Child, ChildDiedError
 from cnftools._errors import BarbetError
 from cnftools._extras import optional_module
 from cnftools._formula.formula import Formula, counted_variables, real_weights
-from counters._exact.arithmetic.weights import divided
 from counters._external.confinement import confine
 from counters._external.d4 import count_with_d4
+from counters._numbers.weights import divided
 from counters._options import External, Request
 from counters._result import Count
 

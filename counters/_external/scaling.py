@@ -18,15 +18,20 @@ from cnftools._formula.formula import (
     paired_weights,
     real_weights,
 )
-from counters._exact.arithmetic.weights import divided, shifted, times
+from counters._numbers.weights import divided, shifted, times
 from counters._result import Count
-from counters._solve import solve
 
 _RANGE = 290  # powers of ten either side of 1, well within a double's
 _SMALLEST_DOUBLE, _SMALLEST_NORMAL = Decimal("4e-324"), Decimal("2.3e-308")
 
 
-def count_in_range(formula: Formula, run: Callable[[Formula], Count], *, lifts: bool) -> Count:
+def count_in_range(
+    formula: Formula,
+    run: Callable[[Formula], Count],
+    has_model: Callable[[Formula], bool],
+    *,
+    lifts: bool,
+) -> Count:
     """If `lifts`, only the counter's answer is a double, so the first try may aim high."""
     low, high = _bounds(formula)
     is_safe = low >= -_RANGE and high <= _RANGE
@@ -39,7 +44,7 @@ def count_in_range(formula: Formula, run: Callable[[Formula], Count], *, lifts: 
             low = max(low, _RANGE - shift)
         elif value and not _SMALLEST_DOUBLE < value.copy_abs() < _SMALLEST_NORMAL:
             return dataclasses.replace(result, value=shifted(value, -shift))
-        elif not value and not (is_satisfiable := is_satisfiable or solve(formula) is not None):
+        elif not value and not (is_satisfiable := is_satisfiable or has_model(formula)):
             return result
         else:
             high = min(high, -_RANGE - shift)

@@ -1,4 +1,5 @@
 """Where work runs side by side.
 
-Start at `workers`, the threads on this machine. `cluster` is Dask.
+Start at `workers`, the threads on this machine. A `routine` is a call that can be held between
+turns. `cluster` is Dask.
 """

@@ -1,17 +1,14 @@
-"""The connection to a Dask cluster, and hashing rounds on one."""
+"""The connection to a Dask cluster."""
 
 import contextlib
 import math
-import pickle
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from typing import Any
 
-from cnftools._budget import check_time, seconds_left, time_limit
 from cnftools._errors import BarbetError
 from cnftools._extras import optional_module
-from counters._hashing.estimate import Round, RoundError, Rounds
-from counters._processes.release import check_releases, on_same_release
+from counters._processes.release import check_releases
 
 _CONNECT_SECONDS, _POLL_SECONDS = 10, 0.05
 
@@ -57,33 +54,3 @@ def finished(futures: set[Any]) -> set[Any]:
         time.sleep(_POLL_SECONDS)
     futures -= done
     return done
-
-
-def _run_round(pickled: bytes, index: int, seconds: float) -> Round:
-    """Each task unpickles its own rounds, since a worker's threads cannot share a solver."""
-    rounds: Rounds = pickle.loads(pickled)
-    with time_limit(seconds):
-        return rounds(index)
-
-
-def on_cluster(address: str, rounds: Rounds) -> Generator[Round, None, None]:
-    pickled = pickle.dumps(rounds)
-    with connected(address) as client:
-        futures = {
-            client.submit(on_same_release(_run_round), pickled, index, seconds_left(), pure=False)
-            for index in range(rounds.scheme.rounds)
-        }
-        failure: Exception | None = None
-        while futures:
-            check_time()
-            for future in finished(futures):
-                try:
-                    yield future.result()
-                except (TimeoutError, MemoryError) as error:
-                    failure = error
-                except Exception as error:
-                    failure = RoundError(
-                        f"a round failed on the cluster: {failure_of(error, client, address)}"
-                    )
-        if failure:
-            raise failure

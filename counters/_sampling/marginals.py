@@ -6,21 +6,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnftools._arguments import choice
-from cnftools._budget import UNLIMITED
 from cnftools._budget import time_limit as limited_to
 from cnftools._complex import are_chances
 from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import assuming
 from cnftools._formula.formula import Formula
+from counters._compile import compiled
 from counters._compiled.answers import Marginals, natural
-from counters._compiled.circuit import compiled
-from counters._compiled.recorder import DEFAULT_MEMORY
 from counters._compiled.scope import Scope, checked_formula
-from counters._sampling.sample import Sampling
+from counters._options import ExactOptions
+from counters._sampling.sample import sampled
+from counters._schedule.table import COMPILE, MARGINALS
 
 WAYS = ("auto", "exact", "samples")
 DEFAULT_SAMPLES = 2500  # for a standard error of 0.01 at most
-_STEPS = 300_000_000
 
 
 def marginals(
@@ -47,15 +46,11 @@ def marginals(
     with limited_to(time_limit):
         scope = Scope(assuming(checked_formula(formula, "marginals"), assume), preprocess)
         may_estimate = method != "exact" and not counts and are_chances(scope.weights.values())
-        try:
-            steps = _STEPS if may_estimate else UNLIMITED
-            if method != "samples" and (circuit := compiled(scope, steps, DEFAULT_MEMORY)):
-                return circuit.marginals(counts=counts)
-        except MemoryError:
-            if not may_estimate:
-                raise
+        lineup = MARGINALS if may_estimate else COMPILE
+        if method != "samples" and (circuit := compiled(scope, lineup, ExactOptions())):
+            return circuit.marginals(counts=counts)
         true = np.zeros(len(scope.shown), np.int64)
-        drawn = Sampling(scope, samples, seed, jobs).by("auto")
+        drawn = sampled(scope, samples, seed, jobs, "auto")
         for table in drawn._tables:
             true += table.sum(axis=0)
         estimates = _estimates(scope, true, samples).tolist()

@@ -47,7 +47,7 @@ def for_circuit(stages: Stages) -> None:
 def _run(stages: Stages, *, folds: bool) -> None:
     if keep_phase_gates(stages):
         return
-    tidy_circuit(stages)
+    stages.unless_done(tidy_circuit)
     stages.run(prune)
     if is_too_large(stages):
         reduce_circuit(stages)

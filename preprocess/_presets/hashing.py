@@ -31,8 +31,8 @@ def for_hashed_samples(stages: Stages) -> None:
     """With no `fold`, the variables that stay define those that go, so models correspond."""
     if keep_phase_gates(stages):
         return
-    tidy_circuit(stages)
-    reduce_circuit(stages)
+    stages.unless_done(tidy_circuit)
+    stages.unless_done(reduce_circuit)
     if is_too_large(stages):
         search_in_parts(stages)
     for growth in _GROWTHS:

@@ -10,7 +10,7 @@ from barbet._complete.prover import Prover
 from cnftools import Formula, dumps, loads
 from corpora import generators
 from tests import brute
-from tests.counters._simulation.test_simulation import random_circuit
+from tests.counters._engines.simulation.test_simulation import random_circuit
 
 
 def equations(formula):

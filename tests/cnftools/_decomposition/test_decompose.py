@@ -9,7 +9,7 @@ from cnftools._decomposition import decompose as module
 from cnftools._decomposition.decompose import decompose
 from cnftools._decomposition.depths import depths_in
 from cnftools._decomposition.graph import incidence_graph, primal_graph
-from counters._exact.counter import ExactCounter
+from counters._engines.search.counter import ExactCounter
 from counters._options import ExactOptions
 
 

@@ -11,8 +11,9 @@ from cnftools._kernels import polling
 from cnftools._sat import xor_plan
 from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.oracles.oracle import checked_model
-from counters import ExactOptions, _solve, solve
-from counters._exact.counter import ExactCounter
+from corpora.forcing import without
+from counters import ExactOptions, solve
+from counters._engines.search.counter import ExactCounter
 from tests import brute
 
 
@@ -37,22 +38,22 @@ def test_dense_xors_are_neither_blasted_nor_pivoted_at_each_decision(clauses):
     assert len(checked_model(formula, oracle)) == formula.num_vars
 
 
-def test_sparse_xors_are_blasted_unless_they_are_all_there_is_to_solve(monkeypatch):
+def test_sparse_xors_are_blasted_unless_they_are_all_there_is_to_solve():
     formula = system(4000, 6000, 8)
     assert not xor_plan.xor_plan(formula, any_matrix=False).in_matrix.any()
-    monkeypatch.delattr(_solve, "_solver_with_model")
-    assert len(solve(formula)) == formula.num_vars
+    with without("cdcl", "simulation"):
+        assert len(solve(formula)) == formula.num_vars
 
 
-def test_clauses_on_every_variable_of_dense_xors_need_no_long_search(monkeypatch):
+def test_clauses_on_every_variable_of_dense_xors_need_no_long_search():
     formula = system(300, 4000, 2000, clauses=10_000)
-    monkeypatch.delattr(_solve, "_solver_with_model")
-    assert len(solve(formula)) == formula.num_vars
+    with without("cdcl", "simulation"):
+        assert len(solve(formula)) == formula.num_vars
 
 
 def test_every_matrix_taken_for_huge_against_brute_force(monkeypatch):
     monkeypatch.setattr(xor_plan, "_LARGEST_MATRIX", 0)
-    monkeypatch.setattr(_solve, "MOST_BLASTED", 0)
+    monkeypatch.setattr("counters._engines.cdcl.brief.MOST_BLASTED", 0)
     monkeypatch.setattr("barbet._bird.MOST_BLASTED", 0)
     for rows, clauses in itertools.product(range(1, 12), range(0, 30, 3)):
         formula = system(rows, 10, 6, clauses)

@@ -9,12 +9,11 @@ import pytest
 import counters
 from cnftools import BarbetError, Formula, loads
 from corpora import xor_families
-from counters._compiled import circuit as circuit_module
-from counters._compiled.recorder import Recorder
-from counters._exact.arithmetic.nodes import LINEAR
+from corpora.forcing import without
+from counters._numbers.nodes import LINEAR
 from tests import brute
-from tests.counters._exact.test_exact import assert_counts
-from tests.counters._exact.test_leaves import hidden_gates
+from tests.counters._engines.search.test_exact import assert_counts
+from tests.counters._engines.search.test_leaves import hidden_gates
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:literal", "ignore:.*d4", "ignore:.*written as false"
@@ -43,16 +42,13 @@ def assert_shares(ask, formula):
 
 @pytest.mark.long
 @pytest.mark.parametrize("route", ["brief", "long", "raw"])
-def test_one_circuit_answers_many_questions(route, monkeypatch):
-    if route == "long":
-        monkeypatch.setattr(circuit_module, "brief_steps", lambda _: 0)
+def test_one_circuit_answers_many_questions(route):
     linear = 0
     for seed in range(60):
         rng, formula = random.Random(seed), any_formula(seed)
-        circuit, shown = (
-            counters.compile(formula, preprocess=route != "raw"),
-            brute.counted(formula),
-        )
+        with without(*["brief recording"] * (route == "long")):
+            circuit = counters.compile(formula, preprocess=route != "raw")
+        shown = brute.counted(formula)
         linear += LINEAR in circuit._nodes.kinds.array()
         for turn in range(4):
             some = rng.choices(shown, k=turn) if shown else []
@@ -169,7 +165,7 @@ def test_a_circuit_past_its_memory_is_refused():
     rng = random.Random(1)
     hard = Formula([brute.literals(rng, 90, 3) for _ in range(170)])
     with pytest.raises(MemoryError, match="circuit"):
-        Recorder(hard, memory=0.1).record()
+        counters.compile(hard, memory=0.1)
 
 
 def test_marginals_are_estimated_and_labelled_when_the_steps_run_out(monkeypatch):

@@ -1,7 +1,6 @@
 from cnftools._formula.rows import RowBuffer, Rows
 from counters._compiled.merging import merged
-from counters._compiled.recorder import children_of
-from counters._exact.arithmetic.nodes import BUNDLE, PRODUCT, Nodes
+from counters._numbers.nodes import BUNDLE, PRODUCT, Nodes, children_of
 
 
 def test_bundles_give_way_to_their_children():

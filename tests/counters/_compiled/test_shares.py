@@ -15,7 +15,7 @@ from counters._compiled.calculator import EXACT, FINE, ROUGH
 from counters._sampling import backbone
 from tests import brute
 from tests.counters._compiled.test_circuit import any_formula
-from tests.counters._exact.test_exact import assert_counts
+from tests.counters._engines.search.test_exact import assert_counts
 
 pytestmark = pytest.mark.filterwarnings("ignore:literal")
 

@@ -7,10 +7,10 @@ import pytest
 from cnftools import BarbetError
 from corpora.forcing import tiny_cubes
 from counters import count
-from counters._cubes import cluster as cubes
+from counters._engines.search.cubes import cluster as cubes
 from counters._processes import release
 from counters._processes.cluster import connected
-from tests.counters._cubes.test_cubes import NO_SHORTCUTS, band, exactly
+from tests.counters._engines.search.cubes.test_cubes import NO_SHORTCUTS, band, exactly
 
 distributed = pytest.importorskip("distributed")
 LOCAL = {"n_workers": 1, "threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}

@@ -13,17 +13,19 @@ import numpy as np
 import pytest
 
 from cnftools import BarbetError, Formula
+from corpora.forcing import AT_ONCE
 from counters import ExactOptions, External, HashingOptions, count, solve
-from counters._processes import cluster as _cluster
+from counters._engines.hashing import cluster as _cluster
 from counters._report import as_competition_text
-from tests.counters._hashing.test_guarantees import chain
+from counters._schedule.rows import amended
+from tests.counters._engines.hashing.test_guarantees import chain
 
 PREAMBLE = """
 import os, signal, sys, threading, time
 from cnftools import BarbetError, Formula
 from counters import External, HashingOptions, count, solve
 from tests.cnftools._sat.test_solver import pigeonhole
-from tests.counters._hashing.test_guarantees import chain
+from tests.counters._engines.hashing.test_guarantees import chain
 
 def count_every_way():
     formula, models = chain(30)
@@ -101,9 +103,11 @@ def test_the_exact_counter_goes_on_with_no_thread_to_be_had(monkeypatch):
         raise RuntimeError("can't start new thread")
 
     monkeypatch.setattr(threading.Thread, "start", refuse)
-    monkeypatch.setattr("counters._race._HEAD_START", 1)
     formula, models = chain(300)
-    assert count(formula, jobs=2, preprocess=False).value == models
+    with amended({"brief search": None, "hashing": AT_ONCE}, one_core_steps=0):
+        for preprocess in True, False:
+            assert count(formula, jobs=2, preprocess=preprocess).value == models
+    assert count(chain(30)[0], method="approxmc2", jobs=2).rounds == 9
 
 
 def test_the_hosts_decimal_context_changes_nothing():

@@ -9,8 +9,11 @@ import pytest
 import counters
 from cnftools import BarbetError, Formula, dumps, loads
 from corpora import xor_families
-from counters._sampling import hashed, sample
+from corpora.forcing import without
+from counters._engines.hashing import sampler as hashed
 from counters._sampling.completion import Completion
+from counters._sampling.sample import SAMPLERS
+from counters._schedule.rows import Share, amended
 from tests import brute
 from tests.counters._compiled.test_circuit import any_formula
 
@@ -47,14 +50,13 @@ def cases(seeds):
 
 @pytest.mark.long
 @pytest.mark.parametrize("route", ["brief", "preprocessed", "raw", "listed"])
-def test_exact_samples_fit_brute_force(route, monkeypatch):
-    if route == "preprocessed":
-        monkeypatch.setattr(sample, "brief_steps", lambda _: 0)
+def test_exact_samples_fit_brute_force(route):
     method, scores = "hashing" if route == "listed" else "exact", []
     for seed, formula, chances in cases(range(70)):
-        samples = counters.sample(
-            formula, 2000, method=method, seed=seed, preprocess=route != "raw"
-        )
+        with without(*["brief recording"] * (route == "preprocessed")):
+            samples = counters.sample(
+                formula, 2000, method=method, seed=seed, preprocess=route != "raw"
+            )
         assert samples.exact or route == "listed"
         scores.append(deviations(list(samples), chances))
     assert max(scores) < 4
@@ -115,13 +117,11 @@ def test_a_seed_fixes_the_samples_whatever_the_jobs(method, no_listing):
     assert drawn(5, 1) == drawn(5, 3) != drawn(6, 1)
 
 
-def test_auto_falls_back_on_hashing_and_may_be_overtaken(no_listing, monkeypatch):
-    monkeypatch.setattr(sample, "brief_steps", lambda _: 0)
-    monkeypatch.setattr(sample, "_HEAD_START", 0)
-    assert counters.sample(roomy_formula(0), 10).exact
-    monkeypatch.setattr(sample, "_SHARE_OF_PREPARING", 0)
-    monkeypatch.setattr(sample, "_SHARE_OF_SAMPLING", 0)
-    assert not counters.sample(roomy_formula(0), 10).exact
+@pytest.mark.parametrize("has_grace", [True, False])
+def test_auto_falls_back_on_hashing_and_may_be_overtaken(has_grace, no_listing):
+    first = {"share": Share(10**15, 0), "grace": Share(10**9 * has_grace, 0)}
+    with amended({"brief recording": None, "hashing passes": first, "sampler": first}):
+        assert counters.sample(roomy_formula(0), 10).exact == has_grace
 
 
 def test_samples_of_a_circuit_under_assumptions_and_new_weights():
@@ -154,7 +154,7 @@ def test_samples_of_xors_that_no_search_could_take():
     assert abs(samples.mean() - 0.5) < 0.02
 
 
-@pytest.mark.parametrize("method", sample.SAMPLERS)
+@pytest.mark.parametrize("method", SAMPLERS)
 @pytest.mark.parametrize(
     ("formula", "cause"),
     [
@@ -200,7 +200,7 @@ def test_counting_and_solving_under_assumptions():
 
 
 @pytest.mark.parametrize("method", ["hashing", "exact"])
-def test_a_formula_that_a_preset_would_fold_is_still_sampled_in_full(method, monkeypatch):
-    monkeypatch.setattr("counters._sampling.sample.brief_steps", lambda _: 0)
+def test_a_formula_that_a_preset_would_fold_is_still_sampled_in_full(method):
     chain = Formula([[v, v + 1] for v in range(1, 5)])
-    assert len({tuple(model) for model in counters.sample(chain, 600, method=method)}) == 13
+    with without("brief recording"):
+        assert len({tuple(model) for model in counters.sample(chain, 600, method=method)}) == 13

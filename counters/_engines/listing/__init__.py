@@ -1,0 +1,4 @@
+"""Counting by finding each model.
+
+Start at `engine`.
+"""

@@ -1,0 +1,232 @@
+"""Who runs for each command, and with what share. `rows` explains the fields.
+
+The formulas are named by how far they are preprocessed:
+
+    given      the caller's
+    circuit    after the cheap passes that leave gates as gates
+    reduced    after cheap elimination too
+    narrowed   after the preset for exact counters
+    hashable   after the preset for hashing
+"""
+
+from barbet._covered_xors import NARROW
+from cnftools._budget import STEPS_A_SECOND, UNLIMITED, seconds_left
+from cnftools._formula.formula import Formula, literal_count
+from counters._options import Request
+from counters._schedule.rows import Lineup, Role, Row, Share, Steps
+
+K, M = 1000, 1_000_000
+_PASSES, _SEARCH, _HASHING = "passes.Passes", "search.engine.Search", "hashing.engine.Hashing"
+_ANY_ESTIMATE = Share(UNLIMITED - 1, 0)
+
+
+def _has_long_xors(formula: Formula, _: Request) -> bool:
+    lengths = formula.xors.lengths()
+    return bool(lengths[lengths > NARROW].sum() >= literal_count(formula) / 20)
+
+
+def _wants_frontier(_: Formula, request: Request) -> bool:
+    return request.exact.frontier
+
+
+# Exact counts.
+
+# Many formulas are easy after the cheap passes, and would only wait for the costly ones.
+_BRIEF_SEARCH = Row(
+    "brief search", _SEARCH, "reduced",
+    most=Steps(1 * M, 100, 300 * K), turn=UNLIMITED, tuning={"is_brief": True},
+)  # fmt: skip
+# It starts from the circuit, since cheap elimination paid no heed to the width.
+_NARROWING = Row(
+    "exact passes", _PASSES, "circuit", gives="narrowed",
+    tuning={"preset": "exact.for_own_search", "done": ("tidy_circuit",)},
+)  # fmt: skip
+_SHARING = {
+    "youth": 2 * M,  # before it is cut into cubes
+    "youth_with_restart": 10 * M,  # since starting over would waste any cube
+    "between_looks": 200 * K,  # at whether another core needs a cube
+    "between_chores": 2 * M,
+    "before_help": 20 * M,  # from simulation, on a component
+    "worth_sharing": 20 * K,  # in one component
+    "worth_saving": 10 * M,
+    "stints": (5 * M, 100 * M),  # on a cluster: while workers lack cubes, and after
+}
+_LONG_SEARCH = Row("search", _SEARCH, "narrowed", memory=1, tuning=_SHARING)
+
+# Where each model is hard to find, CDCL does better than the search, and ever more so. Once it has
+# found more than a few, there are most likely far too many.
+_LISTING = Row(
+    "listing", "listing.engine.Listing", "reduced", Role.RIVAL,
+    start=Steps(1), share=Share(1 * M, 0.6, 100 * M, 1),
+    dim_share=Share(1 * M, 1 / 64, 100 * M, 1 / 16), turn=500 * K,
+)  # fmt: skip
+
+# The share is for planning. An estimate is rarely far out, so a run may then cost several times
+# what was spent in vain. Search is at its worst on long XORs; others may end without a plan.
+_XOR_SIMULATION = Row(
+    "simulation", "simulation.engine.Simulating", "circuit", Role.RIVAL, when=_has_long_xors,
+    start=Steps(1, 50), share=Share(12 * M, 1 / 2), sight=Share(20 * M, 6), turn=4 * M,
+    tuning={"planning_steps": 11 * M},
+)  # fmt: skip
+_SIMULATION = (
+    _XOR_SIMULATION,
+    _XOR_SIMULATION._replace(
+        when=lambda *given: not _has_long_xors(*given),
+        start=Steps(30 * M, 100),
+        tuning={"planning_steps": 26 * M},
+    ),
+)
+
+
+def _frontier(on: str) -> tuple[Row, ...]:
+    """Either ends soon or never, so gets little until its end is in sight."""
+    frontier = Row(
+        "frontier", "frontier.engine.Attempts", on, Role.RIVAL, when=_wants_frontier,
+        start=Steps(10 * M), share=Share(0, 0.38, 150 * M, 0.05),
+        dim_share=Share(0, 0.135, 40 * M, 0.01), sight=Share(0, 4), turn=500 * K, memory=0.08,
+        tuning={"trial_steps": 2 * M, "most_plans": 12},
+    )  # fmt: skip
+    hub = Row(  # the share is for planning, which ends at the first part that is wide
+        "hub", "frontier.hub.Hub", on, Role.RIVAL, when=_wants_frontier,
+        start=Steps(10 * M), share=Share(0, 1 / 2), sight=Share(0, 4), turn=500 * K, memory=0.08,
+    )  # fmt: skip
+    return hub, frontier
+
+
+# Elimination may narrow a formula or widen it, so the frontier tries it before and after.
+EXACT = Lineup((
+    _BRIEF_SEARCH, _NARROWING, _LONG_SEARCH,
+    *_SIMULATION, _LISTING, *_frontier("circuit"), *_frontier("narrowed"),
+))  # fmt: skip
+
+# The search gives a component to simulation once it has cost about as much as that would.
+HANDOVER_PATIENCE = 4 * M  # in one component, before it is priced
+HANDOVER_PLAN, HANDOVER_SHARE = 3 * M, 1 / 30  # for one plan, and for all that were in vain
+
+PHASES = Lineup((Row("phases", "phases.engine.Phases", "given", turn=UNLIMITED),))
+# The sum over phases joins what is left into one dense component, which a narrow formula may beat.
+EXACT_BESIDE_UNSUMMED = Lineup((
+    *EXACT.rows,
+    Row(
+        "unsummed passes", _PASSES, "unsummed", Role.HEIR, gives="unsummed, narrowed",
+        share=Share(-2 * M, 1), tuning={"preset": "exact.for_own_search"},
+    ),
+    _LONG_SEARCH._replace(
+        name="unsummed search", on="unsummed, narrowed", role=Role.HEIR, share=Share(0, 1.5),
+        memory=0.2,
+    ),
+    *_frontier("unsummed, narrowed"),
+))  # fmt: skip
+
+SIMULATE = Lineup((
+    _XOR_SIMULATION._replace(
+        role=Role.LEAD, when=lambda *_: True, start=Steps(0), sight=_ANY_ESTIMATE,
+        tuning={"planning_steps": 300 * M, "most_inputs": 100},
+    ),
+))  # fmt: skip
+
+# Estimates.
+
+HASHING = Lineup((Row("hashing", _HASHING, "hashable"),))
+
+# Hashing gets about as much as all exact engines, and everything once a third of it is done. Each
+# side has its own preset, since what helps one slows the other.
+_AS_MUCH = Share(-1 * M, 1.5)
+AUTO = Lineup((
+    *EXACT.rows,
+    Row(
+        "hashing passes", _PASSES, "reduced", Role.HEIR, gives="hashable", behind="narrowed",
+        share=_AS_MUCH,
+        tuning={"preset": "hashing.for_hashing", "done": ("tidy_circuit", "reduce_circuit")},
+    ),
+    Row(
+        "hashing", _HASHING, "hashable", Role.HEIR, behind="narrowed",
+        share=_AS_MUCH, sight=Share(0, 5), grace=Share(2 * M, 0.1, 130 * M),
+        tuning={"method": "approx"},
+    ),
+))  # fmt: skip
+
+
+def weighted_auto() -> Lineup:
+    """Hashing seldom wins on weights, so it tries once and late: after 15 s, or half the time."""
+    patience = int(STEPS_A_SECOND * min(15, seconds_left() / 2))
+    estimate = Row(
+        "weighted hashing", "hashing.weighted.estimate_if_narrow", "narrowed", Role.RIVAL,
+        start=Steps(patience // 2), share=Share(patience, 0), most=Steps(patience),
+        tuning={"widest": 160},  # no wider formula of the competition's was estimated in time
+    )  # fmt: skip
+    return Lineup((*EXACT.rows, estimate))
+
+
+# `approx` tries each component exactly: briefly always, and at length if hashing would be slow.
+_PART = Row("part search", _SEARCH, "hashable", tuning={"is_whole": True})
+BRIEF_PART = Lineup((_PART._replace(most=Steps(200 * K)),), may_fail=True)
+LONG_PART = Lineup((_PART._replace(most=Steps(50 * M)), *_frontier("hashable")), may_fail=True)
+# The rounds take ten times the first guess or more, so the search may have four times its steps.
+APPROX = Lineup(
+    (
+        _PART._replace(name="whole search"), *_frontier("hashable"),
+        Row(
+            "hashing", _HASHING, "hashable", Role.HEIR,
+            share=Share(15 * M, 1 / 4), sight=_ANY_ESTIMATE,
+        ),
+    ),
+    is_repeatable=True,
+)  # fmt: skip
+
+DNF = Lineup((
+    _BRIEF_SEARCH._replace(
+        name="negation search", on="negation", most=Steps(200 * K),
+        when=lambda formula, _: literal_count(formula) <= 5000,
+    ),
+    Row("dnf", "dnf.engine.Coverage", "given", turn=UNLIMITED),
+))  # fmt: skip
+
+# Solving. The passes come between these two.
+
+BRIEF_SOLVE = Lineup((
+    Row("brief cdcl", "cdcl.brief.BriefSolving", "given", most=Steps(500 * K, 10), turn=UNLIMITED),
+))  # fmt: skip
+SOLVE = Lineup((
+    Row("cdcl", "cdcl.engine.Solving", "reduced", turn=1 * M, tuning={"first_conflicts": 5000}),
+    *(row._replace(tuning={**row.tuning, "stops_at_model": True}) for row in _SIMULATION),
+))  # fmt: skip
+
+# Circuits and samples, on one core, so that a seed fixes the samples.
+
+_RECORDING = Row("recording", "search.recorder.Recording", "narrowed")
+_COMPILING = (
+    _RECORDING._replace(  # this costs less than the searching passes would
+        name="brief recording", on="reduced", when=lambda _, request: request.preprocess,
+        most=Steps(8 * M, 100, 100 * K), tuning={"is_brief": True},
+    ),
+    Row(
+        "exact passes", _PASSES, "given", gives="narrowed", turn=UNLIMITED,
+        tuning={"preset": "exact.for_circuit"},
+    ),
+)  # fmt: skip
+COMPILE = Lineup((*_COMPILING, _RECORDING))
+# Past some ten seconds, shares from samples are worth their error.
+MARGINALS = Lineup((*_COMPILING, _RECORDING._replace(most=Steps(300 * M))), may_fail=True)
+
+_SAMPLER = (
+    Row(
+        "hashing passes", _PASSES, "given", gives="hashable", turn=UNLIMITED,
+        tuning={"preset": "hashing.for_hashed_samples"},
+    ),
+    Row("sampler", "hashing.sampler.Preparation", "hashable"),
+)  # fmt: skip
+HASHED_SAMPLE = Lineup(_SAMPLER)
+
+
+def _sample(head_start: int) -> Lineup:
+    """Exact samples are worth twice the steps of hashing's preparation, and a quarter of all."""
+    share, grace = Share(-head_start // 2, 1 / 2), Share(0, 1 / 4)
+    heirs = (
+        row._replace(role=Role.HEIR, behind="narrowed", share=share, grace=grace)
+        for row in _SAMPLER
+    )
+    return Lineup((*COMPILE.rows, *heirs))
+
+
+SAMPLE, WEIGHTED_SAMPLE = _sample(30 * M), _sample(1000 * M)  # weights make hashing far slower

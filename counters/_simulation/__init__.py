@@ -1,5 +1,0 @@
-"""Counting by simulation: every assignment to a circuit's inputs is tried, 512 at a time.
-
-Start at `simulation`. `plans` chooses the inputs, `loops` turns them into a program that `walk`
-runs, and `linearise` spares it the inputs that Gaussian elimination can count.
-"""

@@ -1,5 +1,0 @@
-"""Estimates under weights.
-
-Start at `weightmc`, which uses `tilted_cells` or `gadgets`. `dnf` counts a DNF, mostly by
-`coverage`.
-"""
