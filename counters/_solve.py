@@ -62,10 +62,11 @@ def _after_passes(formula: Formula, request: Request) -> Variables | None:
 
     check_time()
     chain = [recovered := with_encoded_xors(formula), *cheap_stages(recovered)]
-    verdict: Verdict = Race(SOLVE, {"circuit": chain[1], "reduced": chain[2]}, request).run()
+    formulas = dict(zip(("given", "circuit", "reduced"), chain, strict=True))
+    verdict: Verdict = Race(SOLVE, formulas, request).run()
     if verdict.literals is None:
         return None
-    stage = 1 if verdict.formula is chain[1] else 2
+    stage = next(at for at, each in enumerate(chain) if each is verdict.formula)
     solver = Cdcl(chain[stage])
     is_found = solver.solve(verdict.literals.tolist())
     while is_found and stage:

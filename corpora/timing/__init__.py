@@ -1,4 +1,4 @@
 """The benchmarks behind the figures in docs/benchmarks.md.
 
-Start at `benchmark`. Each module is a command.
+Start at `race`. Each module is a command.
 """

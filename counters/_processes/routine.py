@@ -31,6 +31,8 @@ class Routine:
 
     def advance(self, steps: int) -> int:
         """Return the steps taken. A first turn with no limit needs no thread."""
+        if self.is_done:  # it may have ended on another core
+            return 0
         self._spent, self._limit, self._resumed_at = 0, steps, time.monotonic()
         if self._thread:
             self._resumed.release()
@@ -54,7 +56,9 @@ class Routine:
             self._thread.join()
 
     def _start(self) -> None:
-        self._thread = threading.Thread(target=contextvars.copy_context().run, args=(self._serve,))
+        self._thread = threading.Thread(  # a daemon, in case Ctrl-C cuts `close` short
+            target=contextvars.copy_context().run, args=(self._serve,), daemon=True
+        )
         try:
             self._thread.start()
         except RuntimeError as error:

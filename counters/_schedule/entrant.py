@@ -46,8 +46,8 @@ class Entrant:
         return credit >= (self.engine.least_turn if self.engine else 1)
 
     def may_use_idle_core(self) -> bool:
-        """Not for an engine that must save up for a turn."""
-        return self.row.role is not Role.LEAD and (not self.engine or self.engine.least_turn <= 1)
+        has_use = not self.engine or self.engine.least_turn < UNLIMITED
+        return self.row.role is not Role.LEAD and self.row.takes_idle_core and has_use
 
     def weighed_unearned(self) -> float:
         return self.unearned / (self._share().rate or 1)

@@ -67,7 +67,8 @@ class Race:
                 if self._error and self._answer is None:
                     raise self._error
         except KeyboardInterrupt:
-            if isinstance(partial := self._so_far(), Count):
+            # An exact count may be of a part, which only the caller can make whole.
+            if isinstance(partial := self._so_far(), Count) and partial.engine == "hashing":
                 raise Interrupted(partial) from None
             raise
         except (TimeoutError, *ENGINE_FAILURES) as error:
@@ -87,11 +88,12 @@ class Race:
             except Stopped:
                 raise
             except BaseException as error:
-                self._error, self._last_step = error, 0
+                with self._lock:
+                    self._error, self._last_step = error, 0
             yield
 
         def stop_if_over() -> None:
-            if self._spent >= self._last_step:
+            if self._is_over():
                 raise Stopped(self)
 
         # A helper that cannot be started is not missed.
@@ -170,7 +172,7 @@ class Race:
         try:
             return engine.press_on(steps) if reason == _IN_SIGHT else engine.advance(steps)
         except NoThreadError:
-            if entrant is not self._lead() and not self._lineup.is_repeatable:
+            if entrant is not self._lead() and not entrant.row.is_needed:
                 raise
             return engine.advance(UNLIMITED)
 
@@ -184,9 +186,14 @@ class Race:
     def _verdict(self, entrant: Entrant, failure: BaseException | None) -> str:
         """Why the entrant is to run no more, if that is so."""
         engine, row = entrant.engine, entrant.row
-        answer: Any = engine and (engine.so_far() if failure else engine.answer)
-        if row.role is Role.LEAD and self._last_step:
+        is_needed = entrant is self._lead() or row.is_needed
+        if is_needed and self._last_step:
             self._error = failure  # to report, if none is left to answer
+        answer: Any = engine and engine.answer
+        if failure and engine and row.role is not Role.RIVAL:
+            answer = engine.so_far()
+        if failure and row.is_needed and answer is None:
+            self._last_step = 0
         if not engine or answer is None:
             if failure:
                 return f"failed: {str(failure) or 'out of memory'}"

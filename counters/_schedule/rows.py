@@ -52,6 +52,8 @@ class Row(NamedTuple):
     behind: str = ""  # its clock stands still until the formula of this name is there
     share: Share = Share(0, 0)
     dim_share: Share | None = None  # in place of that, until the engine says it is promising
+    is_needed: bool = False  # its failure ends the race, though others could go on
+    takes_idle_core: bool = True
     sight: Share | None = None  # it goes before all others while its estimate is within this
     grace: Share | None = None  # the race goes on for this, at its estimate, after it has answered
     turn: int = 2_000_000  # some 50 ms, which the overhead of a turn does not show in

@@ -42,7 +42,7 @@ _NARROWING = Row(
     tuning={"preset": "exact.for_own_search", "done": ("tidy_circuit",)},
 )  # fmt: skip
 _SHARING = {
-    "youth": 2 * M,  # before it is cut into cubes
+    "youth": 3 * M,  # before it is cut into cubes: no less than a lineup's `one_core_steps`
     "youth_with_restart": 10 * M,  # since starting over would waste any cube
     "between_looks": 200 * K,  # at whether another core needs a cube
     "between_chores": 2 * M,
@@ -66,7 +66,7 @@ _LISTING = Row(
 _XOR_SIMULATION = Row(
     "simulation", "simulation.engine.Simulating", "circuit", Role.RIVAL, when=_has_long_xors,
     start=Steps(1, 50), share=Share(12 * M, 1 / 2), sight=Share(20 * M, 6), turn=4 * M,
-    tuning={"planning_steps": 11 * M},
+    takes_idle_core=False, tuning={"planning_steps": 11 * M},
 )  # fmt: skip
 _SIMULATION = (
     _XOR_SIMULATION,
@@ -168,7 +168,7 @@ APPROX = Lineup(
         _PART._replace(name="whole search"), *_frontier("hashable"),
         Row(
             "hashing", _HASHING, "hashable", Role.HEIR,
-            share=Share(15 * M, 1 / 4), sight=_ANY_ESTIMATE,
+            share=Share(15 * M, 1 / 4), sight=_ANY_ESTIMATE, is_needed=True,
         ),
     ),
     is_repeatable=True,
@@ -190,6 +190,12 @@ BRIEF_SOLVE = Lineup((
 SOLVE = Lineup((
     Row("cdcl", "cdcl.engine.Solving", "reduced", turn=1 * M, tuning={"first_conflicts": 5000}),
     *(row._replace(tuning={**row.tuning, "stops_at_model": True}) for row in _SIMULATION),
+    # It can find a model but never refute, and most formulas make it give up soon.
+    Row(
+        "decoding", "decoding.engine.Decoding", "given", Role.RIVAL,
+        when=lambda formula, _: len(formula.xors.literals) >= literal_count(formula) / 20,
+        start=Steps(2 * M), share=Share(1 * M, 1 / 2, 50 * M, 1 / 8), turn=1 * M,
+    ),
 ))  # fmt: skip
 
 # Circuits and samples, on one core, so that a seed fixes the samples.

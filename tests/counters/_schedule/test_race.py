@@ -17,7 +17,7 @@ from counters._schedule.race import Race
 from counters._schedule.rows import Lineup, Role, Row, Share, Steps
 
 FORMULA = Formula([[1, 2]])
-PARTIAL = Count(value=3, exact=False, satisfiable=True, delta=0.4)
+PARTIAL = Count(value=3, exact=False, satisfiable=True, delta=0.4, engine="hashing")
 
 
 class Dummy(Engine):
@@ -164,3 +164,21 @@ def test_a_fault_on_another_core_is_raised(log):
     with pytest.raises(ZeroDivisionError):
         faulty = row("rival", Role.RIVAL, needs=10, error=ZeroDivisionError())
         run(log, row("lead"), faulty, jobs=2, one_core_steps=0)
+
+
+def test_ctrl_c_never_passes_on_an_exact_count_that_may_be_of_a_part(log):
+    def interrupt():
+        raise KeyboardInterrupt
+
+    part = Count(value=7, exact=True, satisfiable=True, engine="search")
+    with pytest.raises(KeyboardInterrupt) as stop:
+        run(log, row("lead", needs=10, result=part, close=interrupt))
+    assert not isinstance(stop.value, Interrupted)
+
+
+def test_a_rivals_weak_estimate_waits_and_a_needed_engines_failure_does_not(log):
+    failing = {"share": Share(100, 0), "needs": 20, "error": MemoryError()}
+    rival = row("rival", Role.RIVAL, partial=PARTIAL, **failing)
+    assert run(log, row("lead", needs=1000), rival) == "lead"
+    with pytest.raises(MemoryError):
+        run(log, row("lead", needs=1000), row("heir", Role.HEIR, is_needed=True, **failing))

@@ -63,7 +63,11 @@ def test_a_rival_ends_the_searching_passes():
     formula, models = xor_families.toy_cipher(14, 3, 12, seed=1)
     ends = {}
     listener = Listener(lambda standing: ends.update({standing.name: standing.end}))
-    with amended({"brief search": None, "exact passes": {"turn": 10_000}}), listening(listener):
+    with (
+        eager("simulation", start=Steps(1)),
+        amended({"exact passes": {"turn": 1}}),
+        listening(listener),
+    ):
         assert count(formula, method="exact").value == models
     assert ends["exact passes"] == "stopped"
 

@@ -180,7 +180,7 @@ def test_a_stopped_run_gives_the_estimate_so_far(stop, monkeypatch):
     assert (result.rounds, round(result.delta, 3)) == (2, 0.477)
     assert models / 1.8 <= result.value <= models * 1.8
     allowed = 0
-    with without("whole search"), pytest.raises(stop):
+    with pytest.raises(stop):
         count(formula, method="approx", preprocess=False)
 
 
