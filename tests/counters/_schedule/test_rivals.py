@@ -1,4 +1,5 @@
 import random
+import time
 
 import pytest
 
@@ -9,6 +10,7 @@ from corpora.forcing import AT_ONCE, EXACT_RIVALS, eager, without
 from counters import count, solve
 from counters._account import Listener, listening
 from counters._engines.listing.engine import Listing
+from counters._engines.search.engine import Search
 from counters._options import Request
 from counters._schedule.rows import Share, Steps, amended
 from preprocess import support
@@ -48,13 +50,13 @@ def test_each_rival_against_brute_force(rival, preprocess):
 
 
 @pytest.mark.parametrize("rival", ["listing", "frontier"])
-def test_a_rival_on_an_idle_core_gives_the_answer_of_one_core(rival):
+def test_a_rival_on_an_idle_core_gives_the_answer_of_one_core(rival, monkeypatch):
+    monkeypatch.setattr(Search, "advance", lambda *_: time.sleep(0.001) or 0)
     formula, models = xor_families.quadratic_system(10, 8, seed=1)
     results = []
     for jobs, share in (1, Share(10**15, 0)), (2, Share(0, 0)):
         own = {rival: {"start": Steps(0), "share": share, "dim_share": None}}
-        slow = {"search": {"turn": 0}}
-        with amended(dict.fromkeys(EXACT_RIVALS) | own | slow, one_core_steps=0):
+        with amended(dict.fromkeys(EXACT_RIVALS) | own, one_core_steps=0):
             results.append(count(formula, method="exact", preprocess=False, jobs=jobs))
     assert {(each.value, each.delta, each.engine) for each in results} == {(models, 1e-9, rival)}
 

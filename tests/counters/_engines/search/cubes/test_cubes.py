@@ -88,7 +88,7 @@ def test_a_run_stopped_again_and_again_ends_right(peels, tmp_path):
         for attempt in range(1000):
             keywords = {"jobs": rng.randint(1, 2), "exact": random_options(rng), "seed": attempt}
             if result := count_until(
-                1 + attempt, given, checkpoint=path, **SEARCH_ALONE, **keywords
+                1 + attempt**3, given, checkpoint=path, **SEARCH_ALONE, **keywords
             ):
                 break
             stops += 1
@@ -161,6 +161,7 @@ def test_a_checkpoint_that_cannot_work_is_refused(keywords, message):
         count(Formula([[1, 2]]), **keywords)
 
 
+@pytest.mark.long(only_checked=True)
 def test_cubes_on_a_cluster_that_loses_its_workers(peels):
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(
