@@ -129,8 +129,8 @@ SIMULATE = Lineup((
 
 HASHING = Lineup((Row("hashing", _HASHING, "hashable"),))
 
-# Hashing gets about as much as all exact engines, and everything once a third of it is done. Each
-# side has its own preset, since what helps one slows the other.
+# Hashing gets about as much as all exact engines, and everything once they have had a fifth of
+# what it needs. Each side has its own preset, since what helps one slows the other.
 _AS_MUCH = Share(-1 * M, 1.5)
 AUTO = Lineup((
     *EXACT.rows,

@@ -22,7 +22,7 @@ from counters._options import Request
 from counters._processes.routine import Routine
 from counters._result import Count
 
-_GUESSES_IN_ALL = 10  # how many times the first guess's steps an estimate takes, at least
+_GUESSES_A_ROUND = 3  # a round takes at least so many times the steps of the first guess
 
 
 class Hashing(Engine[Count]):
@@ -46,7 +46,7 @@ class Hashing(Engine[Count]):
         self._waiting = iter(range(self._rounds.scheme.rounds))
         self._finished: list[Round] = []
         self._first_calls: int | None = None  # of the solver, before the rounds
-        self._spent = 0
+        self._spent = self._guess_steps = 0
         self._routines: list[Routine] = []
         self._idle = [self._routine(self._begin)]
 
@@ -83,7 +83,7 @@ class Hashing(Engine[Count]):
             self.answer = self._scale.of(replace(count, method=request.method, solver_calls=calls))
             return
         scheme.prepare(cells, (request.seed, scheme.rounds))
-        self._first_calls = cells.solver_calls
+        self._guess_steps, self._first_calls = self._spent, cells.solver_calls
         if not request.scheduler:
             self._take_rounds(rounds)
             return
@@ -102,7 +102,8 @@ class Hashing(Engine[Count]):
     def estimate(self) -> int:
         if self._first_calls is None:
             return UNLIMITED
-        return int(self._spent / max(self.share_done(), 1 / _GUESSES_IN_ALL))
+        expected = self._guess_steps * _GUESSES_A_ROUND * self._rounds.scheme.rounds
+        return self._spent if self.answer else max(expected, self._spent)
 
     def share_done(self) -> float:
         return len(self._finished) / self._rounds.scheme.rounds
