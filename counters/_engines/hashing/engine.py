@@ -102,8 +102,12 @@ class Hashing(Engine[Count]):
     def estimate(self) -> int:
         if self._first_calls is None:
             return UNLIMITED
-        expected = self._guess_steps * _GUESSES_A_ROUND * self._rounds.scheme.rounds
-        return self._spent if self.answer else max(expected, self._spent)
+        if self.answer:
+            return self._spent
+        rounds = self._rounds.scheme.rounds
+        if self._finished:
+            return max(self._spent, self._guess_steps * _GUESSES_A_ROUND * rounds)
+        return max(self._spent // self.seats, self._guess_steps * _GUESSES_A_ROUND) * rounds
 
     def share_done(self) -> float:
         return len(self._finished) / self._rounds.scheme.rounds
