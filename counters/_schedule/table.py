@@ -187,9 +187,11 @@ DNF = Lineup((
 BRIEF_SOLVE = Lineup((
     Row("brief cdcl", "cdcl.brief.BriefSolving", "given", most=Steps(500 * K, 10), turn=UNLIMITED),
 ))  # fmt: skip
+# Ciphers are the usual case here, and repay a search for the fewest bits to guess.
+_FOR_A_MODEL = {"stops_at_model": True, "searches": True}
 SOLVE = Lineup((
     Row("cdcl", "cdcl.engine.Solving", "reduced", turn=1 * M, tuning={"first_conflicts": 5000}),
-    *(row._replace(tuning={**row.tuning, "stops_at_model": True}) for row in _SIMULATION),
+    *(row._replace(tuning={**row.tuning, **_FOR_A_MODEL}) for row in _SIMULATION),
     # It can find a model but never refute, and most formulas make it give up soon.
     Row(
         "decoding", "decoding.engine.Decoding", "given", Role.RIVAL,

@@ -11,6 +11,7 @@ from cnftools._circuits.orientation import COUNTED_INPUT, Circuit, oriented
 from cnftools._formula.formula import Formula
 from cnftools._formula.rows import Variables
 from cnftools._formula.variables import mask_of, used_mask, variables_in
+from counters._engines.simulation.guessing import with_fewer_inputs
 from counters._engines.simulation.linearise import linear_inputs
 from counters._engines.simulation.loops import STEPS_A_NODE, Loops
 from counters._engines.simulation.walk import LANE_INPUTS
@@ -29,10 +30,12 @@ def best_loops(
     precision: int,
     most_inputs: int | None,
     budget: Budget,
+    searches: bool = False,
 ) -> Loops | None:
     """None if every way that the budget allows has too many inputs.
 
-    The budget ends up spent if a larger one might have found a better way.
+    The budget ends up spent if a larger one might have found a better way. If it `searches`,
+    it takes further steps to find fewer inputs than the first orders have.
     """
     most_guessed = MOST_INPUTS if most_inputs is None else most_inputs
     most = max(most_guessed, _MOST_WITH_XORS * bool(formula.xors))
@@ -44,6 +47,11 @@ def best_loops(
         if formula.xors and is_plain and (unknowns := linear_inputs(circuit, set(weights))):
             ways.append((circuit, unknowns))
     best, fewest, is_cramped = None, math.inf, False
+    if searches and ways:
+        circuit = min((way[0] for way in ways), key=lambda circuit: len(circuit.inputs()))
+        better, steps = with_fewer_inputs(formula, circuit, budget.limit // 2)
+        ways += [(better, [])] * (better is not circuit)
+        budget.spent, budget.limit = budget.spent + steps, budget.limit + steps
     for circuit, unknowns in sorted(ways, key=lambda way: _guessed(*way)):
         if len(circuit.inputs()) - len(unknowns) > most_guessed:
             continue

@@ -43,13 +43,17 @@ class Simulation:
 
     @classmethod
     def planned(
-        cls, formula: Formula, budget: Budget, most_inputs: int | None = None
+        cls,
+        formula: Formula,
+        budget: Budget,
+        most_inputs: int | None = None,
+        searches: bool = False,
     ) -> Self | None:
         formula, weights = with_encoded_xors(formula), IntegerWeights(formula)
         if weights.is_complex:
             return None
         unequal, _ = weights.of_constrained_variables()
-        loops = best_loops(formula, unequal, weights.precision, most_inputs, budget)
+        loops = best_loops(formula, unequal, weights.precision, most_inputs, budget, searches)
         return cls(weights, loops) if loops else None
 
     def is_done(self) -> bool:
