@@ -10,18 +10,21 @@ from tests.counters._engines.search.test_exact import assert_counts
 from tests.counters._engines.simulation.test_simulation import random_circuit
 
 
-def test_it_finds_the_inputs_of_a_circuit_that_is_numbered_from_its_outputs():
-    """Each output is the conjunction of two of the last eight variables."""
-    inputs, clauses = range(29, 37), []
-    pairs = [(a, b) for a in inputs for b in inputs if a < b]
-    for output, (a, b) in enumerate(pairs, 1):
-        clauses += [[output, -a, -b], [-output, a], [-output, b]]
-    formula = Formula(clauses)
-    first = oriented(formula, np.arange(1, 37), 100, Budget(), pivots=False)
+def test_a_shift_register_needs_no_more_inputs_than_its_length_however_it_is_numbered():
+    length, rounds = 30, 60
+    names = np.random.default_rng(1).permutation(length + 2 * rounds) + 1
+    bits, products = names[: length + rounds].tolist(), names[length + rounds :].tolist()
+    clauses, xors = [], []
+    for at, product in enumerate(products):
+        a, b = bits[at + 9], bits[at + 20]
+        clauses += [[product, -a, -b], [-product, a], [-product, b]]
+        xors.append([bits[at], bits[at + 13], product, bits[at + length]])
+    formula = Formula(clauses, xors=xors)
+    first = oriented(formula, np.arange(1, len(names) + 1), 100, Budget(), pivots=True)
     better, steps = with_fewer_inputs(formula, first, 10**7)
-    assert len(first.inputs()) >= 28
-    assert len(better.inputs()) < 20
-    assert steps > 0
+    assert len(first.inputs()) > length + 5
+    assert len(better.inputs()) == length
+    assert steps < 2 * 10**8
 
 
 def test_plans_after_a_search_against_brute_force(monkeypatch):
