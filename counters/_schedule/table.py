@@ -65,7 +65,7 @@ _LISTING = Row(
 # what was spent in vain. Search is at its worst on long XORs; others may end without a plan.
 _XOR_SIMULATION = Row(
     "simulation", "simulation.engine.Simulating", "circuit", Role.RIVAL, when=_has_long_xors,
-    start=Steps(1, 50), share=Share(12 * M, 1 / 2), sight=Share(20 * M, 6), turn=4 * M,
+    start=Steps(1, 50), share=Share(12 * M, 1 / 2), sight=Share(20 * M, 6), turn=500 * K,
     takes_idle_core=False, tuning={"planning_steps": 11 * M},
 )  # fmt: skip
 _SIMULATION = (
