@@ -119,7 +119,7 @@ class External:
             raise BarbetError(f"cannot split the command into words: {error}") from None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)  # each method adds to the start-up
 class Request:
     method: str = "auto"
     epsilon: float = 0.8

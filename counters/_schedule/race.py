@@ -16,7 +16,6 @@ from cnftools._kernels.polling import Stopped, hooked
 from counters._account import tell_turn
 from counters._options import Request
 from counters._processes.routine import NoThreadError
-from counters._processes.workers import Workers
 from counters._result import Count, Interrupted, WorkerError
 from counters._schedule.entrant import Entrant
 from counters._schedule.rows import Lineup, Role
@@ -82,6 +81,8 @@ class Race:
         return self._answer or next(filter(None, (e.so_far for e in self._entrants)), None)
 
     def _take_turns_on_all_cores(self) -> None:
+        from counters._processes.workers import Workers  # which most formulas never need
+
         def help_out() -> Iterator[None]:
             try:
                 self._take_turns()
