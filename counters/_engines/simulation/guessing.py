@@ -24,6 +24,8 @@ _PATIENCE = 800  # swaps with no gain
 def with_fewer_inputs(formula: Formula, circuit: Circuit, steps: int) -> tuple[Circuit, int]:
     """Also the steps taken: a part of a simulation's, or `steps` if that is out of reach."""
     variables, best, budget = variables_in(used_mask(formula)), circuit, Budget()
+    if not len(variables):
+        return circuit, 0
 
     def is_over() -> bool:
         inputs = len(best.inputs())
