@@ -10,12 +10,12 @@ from counters._engines.hashing.parts import components, conjunction, without_fre
 from counters._engines.hashing.rounds import cells_of
 from counters._engines.hashing.scale import Scale
 from counters._engines.hashing.weighted import reduced, request_and_scale
+from counters._methods.exactly import with_satisfiability
 from counters._options import ExactOptions, Request
 from counters._preparation import prepared, refuse_weights
 from counters._result import Count
 from counters._schedule import table
 from counters._schedule.race import Race
-from counters._solve import has_model
 from preprocess._presets.hashing import for_hashing
 
 _WITHOUT_RISK = ExactOptions(exact_keys=True, memory=1000)
@@ -39,9 +39,7 @@ def count_by_weighted_hashing(formula: Formula, request: Request) -> Count:
         result = _estimate(reduction.formula, core, scale)
     else:
         result = Count(value=0, exact=True, satisfiable=False, method="weightmc", engine="cdcl")
-    if result.value or not formula.weights:
-        return result
-    return replace(result, satisfiable=has_model(formula))
+    return with_satisfiability(result, formula) if formula.weights else result
 
 
 def _estimate(formula: Formula, request: Request, scale: Scale) -> Count:

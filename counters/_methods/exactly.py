@@ -21,7 +21,7 @@ def count_automatically(formula: Formula, request: Request) -> Count:
     if not are_chances(formula.weights.values()):
         return count_exactly(formula, request)
     result = _raced(table.weighted_auto() if formula.weights else table.AUTO, formula, request)
-    return _with_satisfiability(result, formula) if result.method == "weightmc" else result
+    return with_satisfiability(result, formula) if result.method == "weightmc" else result
 
 
 def count_exactly(formula: Formula, request: Request) -> Count:
@@ -32,7 +32,7 @@ def count_exactly(formula: Formula, request: Request) -> Count:
     if not reduction:
         result = _raced(table.EXACT, formula, request, checkpoint)
         # A checkpoint may hold the formula with its phases summed out.
-        return _with_satisfiability(result, formula) if checkpoint else result
+        return with_satisfiability(result, formula) if checkpoint else result
     if reduction.left <= _FEW_LEFT:
         result = _raced(table.EXACT, reduction.formula, request, checkpoint)
         result = replace(result, engine="phases")
@@ -41,7 +41,7 @@ def count_exactly(formula: Formula, request: Request) -> Count:
         result = _raced(table.EXACT, smaller, request, checkpoint)
     else:
         result = _raced_beside(reduction.formula, formula, request)
-    return _with_satisfiability(result, formula)
+    return with_satisfiability(result, formula)
 
 
 def _raced_beside(summed: Formula, unsummed: Formula, request: Request) -> Count:
@@ -96,7 +96,7 @@ def _checkpoint_of(formula: Formula, request: Request) -> Any:
     return Checkpoint(request.checkpoint, formula, without_phases)
 
 
-def _with_satisfiability(result: Count, formula: Formula) -> Count:
+def with_satisfiability(result: Count, formula: Formula) -> Count:
     """What weighs 0 or cancels is no model of the formula that was counted, but one of this."""
     from counters._solve import has_model
 
