@@ -111,7 +111,7 @@ def count_keywords(options: dict[str, Any]) -> dict[str, Any]:
 @_exact_option("tree-decomposition", "branch near its centre first.")
 @_exact_option("branch-on-defined", "branch outside the support too.")
 @_exact_option("bit-search", "count small components on bit masks.")
-@_exact_option("frontier", "take turns with dynamic programming on decision diagrams.")
+@_exact_option("frontier", "take turns with dynamic programming along a tree and along a path.")
 @click.option(
     "--with", "package", type=click.Choice(PACKAGED_COUNTERS), help="Hand over to this counter."
 )

@@ -20,12 +20,13 @@ from typing import Any
 import pyganak
 
 from cnftools import Formula
-from corpora.forcing import count_until, eager, eager_frontier, skipped_splits, tiny_cubes
+from corpora.forcing import count_until, eager_frontier, eager_tree, skipped_splits, tiny_cubes
 from counters import Count, ExactOptions, count
+from counters._schedule.rows import amended
 
 _SWITCHES = """exact_keys csvsads phase_selection support edr tree_decomposition branch_on_defined
 bit_search"""
-_ROUTES = {"whole": 366, "frontier": 150, "hub": 150, "jobs": 250, "resumed": 80, "cluster": 4}
+_ROUTES = {"whole": 366, "frontier": 150, "tree": 150, "jobs": 250, "resumed": 80, "cluster": 4}
 
 
 def _xor_clauses(xor: list[int]) -> list[list[int]]:
@@ -86,9 +87,13 @@ def _resumed(formula: Formula, **keywords: Any) -> Count:
 def _our_count(formula: Formula, route: str, rng: random.Random, **keywords: Any) -> Count:
     if route == "whole":
         return count(formula, **keywords)
-    if route in ("frontier", "hub"):
-        with eager_frontier() if route == "frontier" else eager("hub"):
+    if route == "frontier":
+        with eager_frontier():
             return count(formula, **keywords)
+    if route == "tree":
+        sizes = {name: rng.choice([1, 8, 200, 10_000]) for name in ("small_pairs", "piece_pairs")}
+        with eager_tree(**sizes), amended({}, one_core_steps=0):
+            return count(formula, jobs=rng.randint(1, 3), **keywords)
     with tiny_cubes():
         if route == "cluster":
             return count(formula, scheduler=_cluster().scheduler_address, **keywords)

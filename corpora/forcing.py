@@ -11,7 +11,7 @@ from counters._schedule.rows import Changes, Share, Steps, amended
 
 Forcing = contextlib.AbstractContextManager[None]
 
-EXACT_RIVALS = ("listing", "simulation", "frontier", "hub")
+EXACT_RIVALS = ("listing", "simulation", "frontier", "tree")
 NO_BRIEF_SEARCH: Changes = dict.fromkeys(["brief search", "brief recording", "brief cdcl"])
 AT_ONCE = {"start": Steps(0), "share": Share(10**15, 0), "dim_share": None, "behind": ""}
 _TINY_CUBES = {
@@ -44,6 +44,12 @@ def eager(rival: str, **fields: Any) -> Forcing:
 def eager_frontier() -> Forcing:
     """In small slices, with a trial of a second order."""
     return eager("frontier", turn=50, sight=None, tuning={"trial_steps": 500, "most_plans": 2})
+
+
+def eager_tree(*, recording: bool = False, **sizes: int) -> Forcing:
+    """With tables of a few rows taken for large ones, in pieces, and paused often."""
+    tiny = {"small_pairs": 4, "piece_pairs": 4, "stint": 30, **sizes}
+    return eager("tree recording" if recording else "tree", turn=5000, tuning=tiny)
 
 
 def skipped_splits() -> Forcing:

@@ -22,22 +22,30 @@ def compile(
     time_limit: float | None = None,
     preprocess: bool = True,
     memory: float = DEFAULT_MEMORY,
+    decisions: bool = False,
 ) -> Circuit:
     """Search once, and keep the search as a circuit over the projection.
+
+    If the search is slow, the circuit may come from joins along a tree, and is then a d-DNNF but no
+    decision-DNNF. `decisions` rules that out.
 
     Raises `TimeoutError` at the time limit, and `MemoryError` past `memory` megabytes.
     """
     with limited_to(time_limit):
-        circuit = circuit_of(checked_formula(formula, "compile"), assume, preprocess, memory)
+        formula = checked_formula(formula, "compile")
+        circuit = circuit_of(formula, assume, preprocess, memory, decisions)
         circuit._weighed(circuit._scope.weights).prepare()  # so that no first question is slow
     return circuit
 
 
-def circuit_of(formula: Formula, assume: Literals, preprocess: bool, memory: float) -> Circuit:
+def circuit_of(
+    formula: Formula, assume: Literals, preprocess: bool, memory: float, decisions: bool
+) -> Circuit:
     """Branching outside the projection is quicker, but d4's format cannot show such a decision."""
     formula = assuming(formula, assume)
     scope = Scope(formula, preprocess, defined_features(formula))
-    circuit = compiled(scope, COMPILE, ExactOptions(memory=memory, branch_on_defined=False))
+    options = ExactOptions(memory=memory, branch_on_defined=False, frontier=not decisions)
+    circuit = compiled(scope, COMPILE, options)
     assert circuit is not None  # its last engine never gives up
     return circuit
 
@@ -45,6 +53,6 @@ def circuit_of(formula: Formula, assume: Literals, preprocess: bool, memory: flo
 def compiled(scope: Scope, lineup: Lineup, options: ExactOptions) -> Circuit | None:
     request = Request(preprocess=scope.preprocess, exact=options)
     formulas = {"given": scope.formula, "reduced": scope.formula}
-    weights = dict.fromkeys(["brief recording", "recording"], {"weights": scope.weights})  # noqa: RUF024
+    weights = {row.name: {"weights": scope.weights} for row in lineup.rows if not row.gives}
     record = Race(lineup, formulas, request, weights).run()
-    return Circuit(scope, record.nodes, record.delta) if record else None
+    return Circuit(scope, record.nodes, record.delta, record.has_decisions) if record else None

@@ -133,9 +133,10 @@ def marginals(
     default=DEFAULT_MEMORY,
     help="Megabytes for the circuit and the cache.",
 )
+@click.option("--decisions", is_flag=True, help="Write a decision-DNNF, however long that takes.")
 @_shared_options
 def compile(file: str, output: str, time_limit: float | None, **options: Any) -> None:
-    """Write a decision-DNNF in d4's format."""
+    """Write a circuit in d4's format: a decision-DNNF, or a d-DNNF if that is far quicker."""
     with limited_to(time_limit):
         formula = read_formula(file)
         with narrated("compile"):

@@ -23,14 +23,24 @@ _STEPS_A_TRY = 5_000  # for Python's part
 _KEPT_WIDTHS = (0, 0.3, 0.5, 0.7, 0.4, 0.6)  # shares of the width, in turn
 
 
-def decompose(graph: Graph, retry_steps: int = 0, seed: int = 0) -> Tree:
+def decompose(
+    graph: Graph, retry_steps: int = 0, seed: int = 0, account: Budget | None = None
+) -> Tree:
     """The first order takes about linear time.
 
-    Others are tried for `retry_steps`, while a count could cost more than the tries have.
+    Others are tried for `retry_steps`, while a count could cost more than the tries have. The steps
+    are added to those of the `account`.
     """
+    budget = Budget(_FIRST_STEPS + _STEPS_A_LITERAL * len(graph.cliques.literals) + retry_steps)
+    tree = _decomposed(graph, retry_steps, seed, budget)
+    if account:
+        account.spent += budget.spent
+    return tree
+
+
+def _decomposed(graph: Graph, retry_steps: int, seed: int, budget: Budget) -> Tree:
     if (graph.cliques.lengths() ** 2).sum() > 2 * _MOST_EDGES:
         return Tree(Rows.of_table(np.arange(1, graph.size + 1)[None]), graph.size)
-    budget = Budget(_FIRST_STEPS + _STEPS_A_LITERAL * len(graph.cliques.literals) + retry_steps)
     first, vertices, edges = reduced(graph, LARGEST_MATRIX, budget)
     if not len(vertices):
         return Tree(first, graph.size)

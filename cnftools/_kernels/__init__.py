@@ -6,10 +6,13 @@ Start at `gateway` and `state`. `loader` finds machine code in the `store`, or h
 
 from cnftools._kernels.gateway import entry, kernel, wide_entry
 from cnftools._kernels.intrinsics import (
+    as_float,
+    as_word,
     check_signals,
     clock,
     count_ones,
     exchange,
+    high_product,
     is_zero,
     leading_zeros,
     popcount,
@@ -44,11 +47,14 @@ __all__ = [
     "Records",
     "Span",
     "State",
+    "as_float",
+    "as_word",
     "check_signals",
     "clock",
     "count_ones",
     "entry",
     "exchange",
+    "high_product",
     "is_zero",
     "kernel",
     "leading_zeros",

@@ -39,6 +39,20 @@ def wrapping_multiply(left: int, right: int) -> int:
     return _signed(left * right)
 
 
+def high_product(left: int, right: int) -> int:
+    """The word that `wrapping_multiply` drops, for two that are not negative."""
+    return left * right >> 64
+
+
+def as_float(word: int) -> float:
+    """The double with these bits, so that one vector can hold both."""
+    return ctypes.c_double.from_buffer(ctypes.c_int64(word)).value
+
+
+def as_word(number: float) -> int:
+    return ctypes.c_int64.from_buffer(ctypes.c_double(number)).value
+
+
 def clock() -> float:
     return time.clock_gettime(time.CLOCK_MONOTONIC)
 

@@ -67,8 +67,11 @@ class Circuit:
     that they name.
     """
 
-    def __init__(self, scope: Scope, nodes: Nodes, delta: float) -> None:
+    def __init__(
+        self, scope: Scope, nodes: Nodes, delta: float, has_decisions: bool = True
+    ) -> None:
         self._scope, self._nodes, self._delta = scope, nodes, delta
+        self._has_decisions = has_decisions
         self._named, self._is_doubtful = (
             variables_by_name(scope.given),
             may_have_changed(scope.given),
@@ -85,6 +88,7 @@ class Circuit:
             "version": _PICKLE_VERSION,
             "scope": self._scope,
             "delta": self._delta,
+            "has_decisions": self._has_decisions,
             "leaves": nodes.leaves,
             "children": (rows.literals, rows.offsets),
             "vectors": {
@@ -97,7 +101,8 @@ class Circuit:
             raise BarbetError("a later release of Barbet pickled this circuit: compile it again")
         children = RowBuffer.copying(Rows(*state["children"]))
         nodes = Nodes(leaves=state["leaves"], children=children, **state["vectors"])
-        Circuit.__init__(self, state["scope"], nodes, state["delta"])
+        has_decisions = state.get("has_decisions", True)
+        Circuit.__init__(self, state["scope"], nodes, state["delta"], has_decisions)
 
     def count(self, *, assume: Literals = (), weights: NewWeights = None) -> Count:
         start, chosen = time.perf_counter(), self._weights(weights)
@@ -139,6 +144,9 @@ class Circuit:
         from counters._compiled.nnf import nnf_chunks
 
         nodes, scope = expanded(self._nodes, "d4's format"), self._scope
+        if not self._has_decisions:
+            cause = "the search was too slow, so this is a d-DNNF whose ORs are not all decisions"
+            warnings.warn(f"{cause}: see --decisions", stacklevel=2)
         if scope.weights:
             warnings.warn("d4's format has no weights, so they are left out", stacklevel=2)
         if len(hidden := variables_in(scope.numbers == 0)):

@@ -16,7 +16,7 @@ from counters._compiled.answers import Marginals, natural
 from counters._compiled.scope import Scope, checked_formula
 from counters._options import ExactOptions
 from counters._sampling.sample import sampled
-from counters._schedule.table import COMPILE, MARGINALS
+from counters._schedule.table import MARGINALS, RECORD
 
 WAYS = ("auto", "exact", "samples")
 DEFAULT_SAMPLES = 2500  # for a standard error of 0.01 at most
@@ -46,7 +46,7 @@ def marginals(
     with limited_to(time_limit):
         scope = Scope(assuming(checked_formula(formula, "marginals"), assume), preprocess)
         may_estimate = method != "exact" and not counts and are_chances(scope.weights.values())
-        lineup = MARGINALS if may_estimate else COMPILE
+        lineup = MARGINALS if may_estimate else RECORD
         if method != "samples" and (circuit := compiled(scope, lineup, ExactOptions())):
             return circuit.marginals(counts=counts)
         true = np.zeros(len(scope.shown), np.int64)

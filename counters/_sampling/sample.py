@@ -12,9 +12,9 @@ from cnftools._formula.formula import Formula, changed, counted_variables
 from cnftools._formula.rows import Mask
 from counters._compiled.answers import Samples, natural, no_models, refuse_signs
 from counters._compiled.draws import drawn_tables
+from counters._compiled.record import Record
 from counters._compiled.scope import Scope, checked_formula
 from counters._compiled.values import Evaluation, LeafWeights
-from counters._engines.search.recorder import Record
 from counters._options import Request
 from counters._schedule import table
 from counters._schedule.race import Race
@@ -52,7 +52,7 @@ def sampled(scope: Scope, n: int, seed: int, jobs: int, method: str) -> Samples:
     # Any variable that is not weighted may go, since those that stay then define it.
     given = changed(reduced, untouched=np.array(sorted(v for v in weights if v > 0), np.int32))
     automatic = table.WEIGHTED_SAMPLE if weights else table.SAMPLE
-    lineup = {"auto": automatic, "exact": table.COMPILE, "hashing": table.HASHED_SAMPLE}[method]
+    lineup = {"auto": automatic, "exact": table.RECORD, "hashing": table.HASHED_SAMPLE}[method]
     request = Request(seed=seed, preprocess=scope.preprocess)
     keywords = {"sampler": {"samples": n, "jobs": jobs}}
     source = Race(lineup, {"given": given, "reduced": reduced}, request, keywords).run()

@@ -78,25 +78,30 @@ _SIMULATION = (
 )
 
 
-def _frontier(on: str) -> tuple[Row, ...]:
-    """Either ends soon or never, so gets little until its end is in sight."""
-    frontier = Row(
+def _tree(on: str, memory: float = 0.3) -> Row:
+    return Row(
+        "tree", "tree.engine.Counting", on, Role.RIVAL, when=_wants_frontier,
+        start=Steps(2 * M), share=Share(2 * M, 1 / 2, 150 * M, 0.2),
+        dim_share=Share(2 * M, 0.15, 60 * M, 0.02), sight=Share(10 * M, 4), turn=500 * K,
+        memory=memory,
+    )  # fmt: skip
+
+
+def _frontier(on: str) -> Row:
+    """It either ends soon or never, so gets little until its end is in sight."""
+    return Row(
         "frontier", "frontier.engine.Attempts", on, Role.RIVAL, when=_wants_frontier,
         start=Steps(10 * M), share=Share(0, 0.38, 150 * M, 0.05),
         dim_share=Share(0, 0.135, 40 * M, 0.01), sight=Share(0, 4), turn=500 * K, memory=0.08,
         tuning={"trial_steps": 2 * M, "most_plans": 12},
     )  # fmt: skip
-    hub = Row(  # the share is for planning, which ends at the first part that is wide
-        "hub", "frontier.hub.Hub", on, Role.RIVAL, when=_wants_frontier,
-        start=Steps(10 * M), share=Share(0, 1 / 2), sight=Share(0, 4), turn=500 * K, memory=0.08,
-    )  # fmt: skip
-    return hub, frontier
 
 
-# Elimination may narrow a formula or widen it, so the frontier tries it before and after.
+# Elimination may narrow a formula or widen it, so the tree and the frontier try both.
 EXACT = Lineup((
     _BRIEF_SEARCH, _NARROWING, _LONG_SEARCH,
-    *_SIMULATION, _LISTING, *_frontier("circuit"), *_frontier("narrowed"),
+    *_SIMULATION, _LISTING,
+    _tree("narrowed"), _tree("circuit", 0.1), _frontier("circuit"), _frontier("narrowed"),
 ))  # fmt: skip
 
 # The search gives a component to simulation once it has cost about as much as that would.
@@ -115,7 +120,8 @@ EXACT_BESIDE_UNSUMMED = Lineup((
         name="unsummed search", on="unsummed, narrowed", role=Role.HEIR, share=Share(0, 1.5),
         memory=0.2,
     ),
-    *_frontier("unsummed, narrowed"),
+    _tree("unsummed, narrowed", 0.1),
+    _frontier("unsummed, narrowed"),
 ))  # fmt: skip
 
 SIMULATE = Lineup((
@@ -161,11 +167,12 @@ def weighted_auto() -> Lineup:
 # `approx` tries each component exactly: briefly always, and at length if hashing would be slow.
 _PART = Row("part search", _SEARCH, "hashable", tuning={"is_whole": True})
 BRIEF_PART = Lineup((_PART._replace(most=Steps(200 * K)),), may_fail=True)
-LONG_PART = Lineup((_PART._replace(most=Steps(50 * M)), *_frontier("hashable")), may_fail=True)
+_NARROW_PART = _tree("hashable")._replace(tuning={"is_shared": False}), _frontier("hashable")
+LONG_PART = Lineup((_PART._replace(most=Steps(50 * M)), *_NARROW_PART), may_fail=True)
 # The rounds take ten times the first guess or more, so the search may have four times its steps.
 APPROX = Lineup(
     (
-        _PART._replace(name="whole search"), *_frontier("hashable"),
+        _PART._replace(name="whole search"), *_NARROW_PART,
         Row(
             "hashing", _HASHING, "hashable", Role.HEIR,
             share=Share(15 * M, 1 / 4), sight=_ANY_ESTIMATE, is_needed=True,
@@ -202,20 +209,27 @@ SOLVE = Lineup((
 
 # Circuits and samples, on one core, so that a seed fixes the samples.
 
-_RECORDING = Row("recording", "search.recorder.Recording", "narrowed")
+_RECORDING = Row("recording", "search.recorder.Recording", "narrowed", memory=1)
 _COMPILING = (
     _RECORDING._replace(  # this costs less than the searching passes would
         name="brief recording", on="reduced", when=lambda _, request: request.preprocess,
-        most=Steps(8 * M, 100, 100 * K), tuning={"is_brief": True},
+        most=Steps(8 * M, 100, 100 * K), tuning={"is_brief": True}, memory=None,
     ),
     Row(
         "exact passes", _PASSES, "given", gives="narrowed", turn=UNLIMITED,
         tuning={"preset": "exact.for_circuit"},
     ),
 )  # fmt: skip
-COMPILE = Lineup((*_COMPILING, _RECORDING))
+_TREE_RECORDING = _tree("narrowed")._replace(
+    name="tree recording", engine="tree.recording.Recording"
+)
+RECORD = Lineup((*_COMPILING, _RECORDING, _TREE_RECORDING))
+# Only the search gives a decision-DNNF, which some readers need, so it has some ten seconds alone.
+COMPILE = Lineup((*_COMPILING, _RECORDING, _TREE_RECORDING._replace(start=Steps(300 * M))))
 # Past some ten seconds, shares from samples are worth their error.
-MARGINALS = Lineup((*_COMPILING, _RECORDING._replace(most=Steps(300 * M))), may_fail=True)
+MARGINALS = Lineup(
+    (*_COMPILING, _RECORDING._replace(most=Steps(300 * M)), _TREE_RECORDING), may_fail=True
+)
 
 _SAMPLER = (
     Row(
@@ -234,7 +248,7 @@ def _sample(head_start: int) -> Lineup:
         row._replace(role=Role.HEIR, behind="narrowed", share=share, grace=grace)
         for row in _SAMPLER
     )
-    return Lineup((*COMPILE.rows, *heirs))
+    return Lineup((*RECORD.rows, *heirs))
 
 
 SAMPLE, WEIGHTED_SAMPLE = _sample(30 * M), _sample(1000 * M)  # weights make hashing far slower

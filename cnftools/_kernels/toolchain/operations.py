@@ -39,6 +39,12 @@ def _count_ones(context: Any, builder: Any, block: Value) -> Value:
     )
 
 
+def _high_product(context: Any, builder: Any, left: Value, right: Value) -> Value:
+    wide = ir.IntType(128)
+    product = builder.mul(builder.zext(left, wide), builder.zext(right, wide))
+    return builder.trunc(builder.lshr(product, wide(64)), WORD)
+
+
 def _check_signals(context: Any, builder: Any) -> Value:
     status = call_symbol(builder, "barbet_check_signals", STATUS)
     with builder.if_then(cgutils.is_not_null(builder, status), likely=False):
@@ -62,6 +68,9 @@ _INTRINSICS: dict[Callable[..., Any], Callable[..., Value]] = {
     intrinsics.shift_right: lambda _, b, word, bits: b.lshr(word, bits),
     intrinsics.wrapping_add: lambda _, b, left, right: b.add(left, right),
     intrinsics.wrapping_multiply: lambda _, b, left, right: b.mul(left, right),
+    intrinsics.high_product: _high_product,
+    intrinsics.as_float: lambda _, b, word: b.bitcast(word, ir.DoubleType()),
+    intrinsics.as_word: lambda _, b, number: b.bitcast(number, WORD),
     intrinsics.clock: lambda _, b: call_symbol(b, "barbet_clock", ir.DoubleType()),
     intrinsics.check_signals: _check_signals,
     intrinsics.exchange: _exchange,

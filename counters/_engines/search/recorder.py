@@ -6,7 +6,6 @@ and the cubes give none, so they take no part.
 
 import dataclasses
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from cnftools._formula.variables import mask_of
 from cnftools._formula.xor_clauses import xors_as_clauses
 from cnftools._kernels import entry
 from counters._compiled.merging import merged
+from counters._compiled.record import Record, check_size
 from counters._engines.engine import Engine
 from counters._engines.search.counter import ExactCounter
 from counters._engines.search.state import Counter
@@ -31,13 +31,6 @@ from counters._numbers.reals import to_limbs
 from counters._options import ExactOptions, Request
 
 _SLICE = 2_000_000
-_CHILD_BYTES, _NODE_BYTES, _MOST_NODES = 12, 100, 1 << 30  # with copies, and the node's value
-
-
-class Record(NamedTuple):
-    formula: Formula
-    nodes: Nodes
-    delta: float
 
 
 class Recording(Engine[Record]):
@@ -47,11 +40,13 @@ class Recording(Engine[Record]):
         request: Request,
         *,
         is_brief: bool = False,
+        memory_share: float = 1,
         weights: Mapping[int, Weight] | None = None,
     ) -> None:
         """`weights` replace the formula's."""
         formula = formula if weights is None else changed(formula, weights=weights)
-        self._recorder = Recorder(formula, request.exact, is_brief=is_brief)
+        options = dataclasses.replace(request.exact, memory=request.exact.memory * memory_share)
+        self._recorder = Recorder(formula, options, is_brief=is_brief)
 
     def advance(self, steps: int) -> int:
         recorder, before = self._recorder, self._recorder.steps
@@ -70,7 +65,7 @@ class Recorder(ExactCounter):
         options = dataclasses.replace(options, bit_search=False)
         formula = changed(_with_equivalences_as_clauses(formula), untouched=NO_VARIABLES)
         super().__init__(formula, options, 1, is_brief=is_brief, memory_share=1 / 4)
-        self._most_bytes = 0.75 * options.memory * 2**20
+        self._megabytes = 0.75 * options.memory
         self.delta = options.cache_delta
 
     def _new_state(self) -> Counter:
@@ -90,9 +85,8 @@ class Recorder(ExactCounter):
             if tally := self.advance(min(_SLICE, steps - done)):
                 _add_root(self.state, tally.has_models)
                 return merged(nodes)
-            size = _CHILD_BYTES * len(nodes.children.literals) + _NODE_BYTES * len(nodes.kinds)
-            if size + 16 * len(nodes.systems) > self._most_bytes or len(nodes.kinds) > _MOST_NODES:
-                raise MemoryError("the circuit does not fit the memory limit")
+            words = len(nodes.children.literals) + 4 * len(nodes.systems) // 3
+            check_size(len(nodes.kinds), words, self._megabytes)
         return None
 
 

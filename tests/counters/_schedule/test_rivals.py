@@ -49,7 +49,7 @@ def test_each_rival_against_brute_force(rival, preprocess):
         assert (result.solver_calls > 0) == (rival == "listing")
 
 
-@pytest.mark.parametrize("rival", ["listing", "frontier"])
+@pytest.mark.parametrize("rival", ["listing", "frontier", "tree"])
 def test_a_rival_on_an_idle_core_gives_the_answer_of_one_core(rival, monkeypatch):
     monkeypatch.setattr(Search, "advance", lambda *_: time.sleep(0.001) or 0)
     formula, models = xor_families.quadratic_system(10, 8, seed=1)

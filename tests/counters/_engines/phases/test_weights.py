@@ -58,14 +58,15 @@ def test_each_kind_through_random_passes(kind):
 
 
 @pytest.mark.parametrize("kind", ["positive", "complex"])
-@pytest.mark.parametrize("route", ["frontier", "jobs", "resumed"])
+@pytest.mark.parametrize("route", ["frontier", "tree", "jobs", "resumed"])
 def test_long_searches_round_nothing(route, kind, tmp_path):
     for seed in range(12):
         rng, path = random.Random(seed), tmp_path / str(seed)
         formula = Formula([brute.literals(rng, 12, 3) for _ in range(20)])
         formula = reweighed(formula, seed, KINDS[kind][1:])
         keywords = {"rational": True, "preprocess": False, "jobs": 1 + (route == "jobs")}
-        with forcing.eager_frontier() if route == "frontier" else forcing.tiny_cubes():
+        rivals = {"frontier": forcing.eager_frontier, "tree": forcing.eager_tree}
+        with rivals.get(route, forcing.tiny_cubes)():
             if route == "resumed":
                 assert not forcing.count_until(2, formula, checkpoint=path, **keywords)
                 keywords["checkpoint"] = path

@@ -1,0 +1,109 @@
+"""Shares an engine's steps between looking for a tree and joining along the best so far."""
+
+import abc
+import threading
+from typing import Any, TypeVar
+
+from cnftools._budget import UNLIMITED, Budget, check_time
+from cnftools._formula.formula import Formula, has_empty_clause, literal_count
+from cnftools._formula.rows import Mask
+from counters._engines.engine import Engine
+from counters._engines.tree.plans.planner import Planner, Proposal
+from counters._engines.tree.runs.attempt import Attempt
+from counters._engines.tree.runs.run import Sizes
+from counters._engines.tree.tables.values import Values
+
+Answer = TypeVar("Answer")
+
+_STEPS_A_LITERAL = 30  # of a first plan
+_WORTH_PLANNING = 80  # a width
+_TRIES_IN_VAIN = 6
+_PLANS_AT_LEAST = 4  # what is left of a run must cost so many, for one more to be made
+_CLEARLY_BETTER = 0.7
+_PROMISING = 3_000_000_000
+
+
+class Attempts(Engine[Answer]):
+    """A subclass says what the values of rows are, and what answer the roots give."""
+
+    most_splits = 16
+
+    def __init__(
+        self, formula: Formula, is_weighed: Mask, memory: float, jobs: int, **sizes: Any
+    ) -> None:
+        """The memory is in megabytes."""
+        self._planner, self._memory = Planner(formula, is_weighed), int(memory * 2**20)
+        self._jobs, self._sizes = jobs, Sizes(**sizes)
+        self._attempt: Attempt | None = None
+        self._planning = threading.Lock()
+        self._planned = self._joined = self._last_plan = 0
+        self._left = float("inf")
+        self.is_promising, self.least_turn = False, _STEPS_A_LITERAL * literal_count(formula)
+        self.has_given_up = not literal_count(formula) or has_empty_clause(formula)
+
+    @abc.abstractmethod
+    def new_values(self) -> Values: ...
+
+    @abc.abstractmethod
+    def answer_of(self, attempt: Attempt) -> Answer: ...
+
+    def advance(self, steps: int) -> int:
+        if self._should_plan() and self._planning.acquire(blocking=False):
+            spent = self._plan()
+            self._planning.release()
+        else:
+            spent = self._join(steps)
+        self.is_promising = self._left <= _PROMISING
+        is_planning = self._planning.locked()
+        self.has_given_up = not (is_planning or self._attempt or self._should_plan())
+        return spent
+
+    def estimate(self) -> int:
+        return int(min(self._planned + self._joined + self._left, UNLIMITED))
+
+    def findings(self) -> str:
+        planner, attempt = self._planner, self._attempt
+        width = attempt.proposal.tree.widths.max() if attempt else planner.width
+        parts = f", in {1 << len(attempt.splits)} parts" if attempt and attempt.splits else ""
+        return f"width {width}, of {planner.tries} trees{parts}" if width < UNLIMITED else ""
+
+    def _should_plan(self) -> bool:
+        planner = self._planner
+        if not self._attempt:
+            is_early = planner.tries <= planner.has_long_xors
+            return is_early or (planner.tries < _TRIES_IN_VAIN and planner.width <= _WORTH_PLANNING)
+        return self._planned <= self._joined and self._left > _PLANS_AT_LEAST * self._last_plan
+
+    def _plan(self) -> int:
+        proposal = self._planner.propose(budget := Budget())
+        check_time()
+        if proposal and self._is_better(proposal):
+            values = self.new_values()
+            self._attempt = Attempt(proposal, values, self._memory, self._sizes, self.most_splits)
+        self._planned, self._last_plan = self._planned + budget.spent, budget.spent
+        self.least_turn = 1
+        return budget.spent
+
+    def _is_better(self, proposal: Proposal) -> bool:
+        """By how the present tree's tables have grown with their widths."""
+        if not (attempt := self._attempt):
+            return True
+        density, left = attempt.run.density, self._left
+        ratio = proposal.tree.cost(density) / attempt.proposal.tree.cost(density)
+        return ratio * (attempt.spent + left) < _CLEARLY_BETTER * left
+
+    def _join(self, steps: int) -> int:
+        if not (attempt := self._attempt):
+            return 0
+        pool = attempt.run.pool
+        shared_before, spent = pool.shared_out, attempt.advance(steps)
+        self._joined += spent
+        if attempt.is_done:
+            self.answer = self.answer_of(attempt)
+        elif attempt is self._attempt:
+            if attempt.has_given_up:
+                self._attempt, self._left = None, float("inf")
+            elif attempt.run.is_measured:
+                self._left = attempt.steps_left()
+        self.seats = self._jobs if pool.shared_out > shared_before or pool.has_spare() else 1
+        return spent
