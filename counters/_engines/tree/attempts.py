@@ -1,6 +1,7 @@
 """Shares an engine's steps between looking for a tree and joining along the best so far."""
 
 import abc
+import math
 import threading
 from typing import Any, TypeVar
 
@@ -10,15 +11,18 @@ from cnftools._formula.rows import Mask
 from counters._engines.engine import Engine
 from counters._engines.tree.plans.planner import Planner, Proposal
 from counters._engines.tree.runs.attempt import Attempt
-from counters._engines.tree.runs.run import Sizes
+from counters._engines.tree.runs.bench import Sizes
 from counters._engines.tree.tables.values import Values
 
 Answer = TypeVar("Answer")
 
 _STEPS_A_LITERAL = 30  # of a first plan
 _WORTH_PLANNING = 80  # a width
-_TRIES_IN_VAIN = 6
-_PLANS_AT_LEAST = 4  # what is left of a run must cost so many, for one more to be made
+_TRIES_IN_VAIN, _MOST_FAILURES = 4, 2
+_TRIAL = 2_000_000  # steps, before a run's estimate counts
+# Planning gets a share of the joins' steps so far, and at most a share of those that are left.
+_PLANNING_SHARE, _UNLUCKY_SHARE, _SHARE_OF_LEFT = 2.5, 0.15, 0.15
+_PATIENCE = 8  # times the steps that found the present tree, until planning is unlucky
 _CLEARLY_BETTER = 0.7
 _PROMISING = 3_000_000_000
 
@@ -36,8 +40,10 @@ class Attempts(Engine[Answer]):
         self._jobs, self._sizes = jobs, Sizes(**sizes)
         self._attempt: Attempt | None = None
         self._planning = threading.Lock()
-        self._planned = self._joined = self._last_plan = 0
-        self._left = float("inf")
+        self._planned = self._joined = self._last_plan = self._planned_with_gain = (
+            self._failures
+        ) = 0
+        self._left = math.inf
         self.is_promising, self.least_turn = False, _STEPS_A_LITERAL * literal_count(formula)
         self.has_given_up = not literal_count(formula) or has_empty_clause(formula)
 
@@ -64,15 +70,20 @@ class Attempts(Engine[Answer]):
     def findings(self) -> str:
         planner, attempt = self._planner, self._attempt
         width = attempt.proposal.tree.widths.max() if attempt else planner.width
-        parts = f", in {1 << len(attempt.splits)} parts" if attempt and attempt.splits else ""
+        parts = f", in {attempt.cubes:,} cubes" if attempt and attempt.cubes > 1 else ""
         return f"width {width}, of {planner.tries} trees{parts}" if width < UNLIMITED else ""
 
     def _should_plan(self) -> bool:
         planner = self._planner
-        if not self._attempt:
+        if not (attempt := self._attempt):
             is_early = planner.tries <= planner.has_long_xors
-            return is_early or (planner.tries < _TRIES_IN_VAIN and planner.width <= _WORTH_PLANNING)
-        return self._planned <= self._joined and self._left > _PLANS_AT_LEAST * self._last_plan
+            has_hope = planner.tries < _TRIES_IN_VAIN and planner.width <= _WORTH_PLANNING
+            return (is_early or has_hope) and self._failures < _MOST_FAILURES
+        if not attempt.run or attempt.spent < min(self._last_plan, _TRIAL):
+            return False
+        is_lucky = self._planned <= _PATIENCE * self._planned_with_gain
+        share = _PLANNING_SHARE if is_lucky else _UNLUCKY_SHARE
+        return self._planned <= min(share * self._joined, _SHARE_OF_LEFT * self._left)
 
     def _plan(self) -> int:
         proposal = self._planner.propose(budget := Budget())
@@ -80,6 +91,7 @@ class Attempts(Engine[Answer]):
         if proposal and self._is_better(proposal):
             values = self.new_values()
             self._attempt = Attempt(proposal, values, self._memory, self._sizes, self.most_splits)
+            self._planned_with_gain = self._planned + budget.spent
         self._planned, self._last_plan = self._planned + budget.spent, budget.spent
         self.least_turn = 1
         return budget.spent
@@ -88,22 +100,23 @@ class Attempts(Engine[Answer]):
         """By how the present tree's tables have grown with their widths."""
         if not (attempt := self._attempt):
             return True
-        density, left = attempt.run.density, self._left
+        density, left = attempt.growth.density, self._left
         ratio = proposal.tree.cost(density) / attempt.proposal.tree.cost(density)
         return ratio * (attempt.spent + left) < _CLEARLY_BETTER * left
 
     def _join(self, steps: int) -> int:
         if not (attempt := self._attempt):
             return 0
-        pool = attempt.run.pool
-        shared_before, spent = pool.shared_out, attempt.advance(steps)
+        pool = attempt.run and attempt.run.pool
+        shared_before, spent = pool.shared_out if pool else 0, attempt.advance(steps)
         self._joined += spent
         if attempt.is_done:
             self.answer = self.answer_of(attempt)
         elif attempt is self._attempt:
             if attempt.has_given_up:
-                self._attempt, self._left = None, float("inf")
-            elif attempt.run.is_measured:
+                self._attempt, self._left, self._failures = None, math.inf, self._failures + 1
+            elif attempt.run:
                 self._left = attempt.steps_left()
-        self.seats = self._jobs if pool.shared_out > shared_before or pool.has_spare() else 1
+        has_spare = pool and (pool.shared_out > shared_before or pool.has_spare())
+        self.seats = self._jobs if has_spare else 1
         return spent

@@ -7,13 +7,15 @@ parity so far. So a long row crosses a cut of the tree as one bit, however its v
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from cnftools._budget import poll_signals
 from cnftools._formula.formula import Formula, changed
 from cnftools._formula.roles import HIDDEN, roles_of
-from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
+from cnftools._formula.rows import Mask, RowBuffer, Rows, row_at, row_count
 from cnftools._formula.variables import variables_in
 from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
-from cnftools._kernels import Int8s, Int32s, State
+from cnftools._kernels import Int8s, Int32s, State, entry, kernel
 
 VARIABLE, CLAUSE, PARITY = range(3)
 _LONGEST_FILTER = 24  # no key is likely to have all variables of a longer clause
@@ -47,7 +49,7 @@ def network_of(formula: Formula, is_weighed: Mask, longest: int) -> Network:
     is_long = clauses.lengths() > longest
     long = clauses.where(is_long) + formula.xors.where(~is_short)
     variables, owners = np.abs(long.literals), long.owners()
-    short = Rows(np.abs(clauses.literals), clauses.offsets).where(~is_long).distinct()
+    short = _maximal(Rows(np.abs(clauses.literals), clauses.offsets).where(~is_long).distinct())
     scopes = short + Rows.of_table(np.stack([variables, owners + len(is_weighed)], axis=1))
     uses = np.bincount(scopes.literals, minlength=len(is_weighed))[: len(is_weighed)]
     weighed = variables_in((uses == 1) | (is_weighed & (uses > 0)))
@@ -65,10 +67,38 @@ def network_of(formula: Formula, is_weighed: Mask, longest: int) -> Network:
     return Network(scopes + Rows.of_table(weighed[:, None]), is_hidden, leaves)
 
 
-def _watches(clauses: Rows, uses: Variables) -> Rows:
+def _watches(clauses: Rows, uses: NDArray[np.intp]) -> Rows:
     """Each under its rarest variable, since the commonest are in most keys."""
     variables = np.abs(clauses.literals)
     keys = uses[variables].astype(np.int64) << 32 | variables
     watched = (np.minimum.reduceat(keys, clauses.offsets[:-1]) if len(keys) else keys) & 0xFFFFFFFF
     order = np.argsort(watched, kind="stable")
     return Rows.of_lengths(order, np.bincount(watched, minlength=len(uses)))
+
+
+def _maximal(scopes: Rows) -> Rows:
+    """A leaf applies every clause on its variables, so one that another covers is of no use."""
+    uses = np.bincount(scopes.literals)
+    is_covered, marks = np.zeros(len(scopes), np.int8), np.full(len(uses), -1, np.int32)
+    watches = RowBuffer.reading(_watches(scopes, uses))
+    _find_covered(RowBuffer.reading(scopes), watches, marks, is_covered)
+    return scopes.where(is_covered == 0)
+
+
+@kernel
+def _is_inside(scopes: RowBuffer, inner: int, marks: Int32s, outer: int) -> bool:
+    for variable in row_at(scopes, inner):
+        if marks[variable] != outer:
+            return False
+    return inner != outer
+
+
+@entry
+def _find_covered(scopes: RowBuffer, watches: RowBuffer, marks: Int32s, is_covered: Int8s) -> None:
+    for outer in range(row_count(scopes)):
+        poll_signals(outer << 6)
+        for variable in row_at(scopes, outer):
+            marks[variable] = outer
+        for variable in row_at(scopes, outer):
+            for inner in row_at(watches, variable):
+                is_covered[inner] |= _is_inside(scopes, inner, marks, outer)

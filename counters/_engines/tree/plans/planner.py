@@ -21,14 +21,15 @@ from counters._engines.tree.plans.plan import Plan, plan_of
 from counters._engines.tree.plans.rotations import rotated
 
 Places = NDArray[np.float64]
+Candidate = tuple[Network, JoinTree]
 
-DENSITY = 0.6  # a bit of width multiplies the rows by about 2 to this power
+_DENSITY = 0.7  # a bit of width multiplies the rows by about 2 to this power
 # With short leaves the network is the incidence graph, and with long ones the primal graph.
-_LONGEST_LEAVES = (6, 3, 9)
-_WIDEST_TO_JOIN, _WIDEST_TO_ROTATE = 90, 70
-_NEARLY_AS_CHEAP = 6  # as the best tree was before its rotations
-_STEPS_A_LITERAL, _STEPS_A_TRY, _STEPS_A_PAIR = 12, 30_000, 0.5
-_FIRST_EFFORT, _EFFORT_GROWTH, _MOST_EFFORT = 1_000_000, 1.25, 30_000_000
+_LONGEST_LEAVES = (5, 3, 8)
+_WIDEST_TO_JOIN, _WIDEST_TO_ROTATE = 90, 75
+_NEARLY_AS_CHEAP = 100  # before its rotations, as the best tree is after its own
+_STEPS_A_LITERAL, _STEPS_A_TRY = 12, 30_000
+_FIRST_EFFORT, _EFFORT_GROWTH, _MOST_EFFORT = 1_500_000, 1.5, 30_000_000
 
 
 class Proposal(NamedTuple):
@@ -41,30 +42,34 @@ class Planner:
     def __init__(self, formula: Formula, is_weighed: Mask) -> None:
         self._formula, self._is_weighed = formula, is_weighed
         self.has_long_xors = bool((formula.xors.lengths() > DEFAULT_CUT).any())
-        self._lowest_cost = float("inf")
-        self.tries, self.width, self.effort = 0, UNLIMITED, _FIRST_EFFORT
+        self._best: Candidate | None = None
+        self.tries, self.width, self._effort = 0, UNLIMITED, _FIRST_EFFORT
 
     def propose(self, budget: Budget) -> Proposal | None:
         """None if this try gave nothing worth a run."""
-        ways = [self._by_min_fill, self._by_min_fill, self._along_a_path]
+        ways = [self._by_min_fill, self._from_the_best, self._by_min_fill, self._along_a_path]
         ways[1:1] = [self._by_short_spans] * self.has_long_xors
         turn, way = divmod(self.tries, len(ways))
-        found = [*ways[way](turn, budget)]
+        found = min(ways[way](turn, budget), key=_cost, default=None)
         self.tries += 1
-        self.effort = min(int(self.effort * _EFFORT_GROWTH), _MOST_EFFORT)
         if not found:
             return None
-        network, tree = min(found, key=lambda each: each[1].cost(DENSITY))
-        cost, width = tree.cost(DENSITY), int(tree.widths.max())
-        self._lowest_cost, self.width = min(self._lowest_cost, cost), min(self.width, width)
-        if width > _WIDEST_TO_ROTATE or cost > _NEARLY_AS_CHEAP * self._lowest_cost:
-            return None
-        rotating = Budget(int(min(self.effort, _STEPS_A_PAIR * cost / 4)))
-        tree = rotated(tree, DENSITY, rotating, self.tries)
-        budget.spent += rotating.spent + 2 * len(tree.boundaries.literals) // 8
+        network, tree = found
         self.width = min(self.width, int(tree.widths.max()))
-        plan = plan_of(network, tree)
-        return Proposal(network, tree, plan) if plan else None
+        is_far_behind = self._best and _cost(found) > _NEARLY_AS_CHEAP * _cost(self._best)
+        if is_far_behind or tree.widths.max() > _WIDEST_TO_ROTATE:
+            return None
+        rotating = Budget(int(min(self._effort, _cost(found) / 2)))
+        self._effort = min(int(self._effort * _EFFORT_GROWTH), _MOST_EFFORT)
+        found = min(found, (network, rotated(tree, rotating, self.tries)), key=_cost)
+        budget.spent += rotating.spent + len(tree.boundaries.literals) // 4
+        self._best = min(self._best or found, found, key=_cost)
+        self.width = min(self.width, int(found[1].widths.max()))
+        plan = plan_of(*found)
+        return Proposal(*found, plan) if plan else None
+
+    def _from_the_best(self, turn: int, budget: Budget) -> Iterator[Candidate]:
+        return iter([self._best] if self._best else [])
 
     def _network(self, formula: Formula, budget: Budget) -> Network:
         budget.spent += _STEPS_A_TRY + _STEPS_A_LITERAL * literal_count(formula)
@@ -72,7 +77,7 @@ class Planner:
         return network_of(formula, self._is_weighed, longest)
 
     def _min_fill_places(self, network: Network, budget: Budget) -> Places | None:
-        retries = self.effort if self.width <= _WIDEST_TO_JOIN else 0
+        retries = self._effort // 4 if self.width <= _WIDEST_TO_JOIN else 0
         tree = decompose(Graph(network.scopes, network.size), retries, self.tries, budget)
         if tree.width > _WIDEST_TO_JOIN:
             self.width = min(self.width, tree.width)
@@ -81,15 +86,13 @@ class Planner:
 
     def _by_min_fill(
         self, turn: int, budget: Budget, formula: Formula | None = None
-    ) -> Iterator[tuple[Network, JoinTree]]:
+    ) -> Iterator[Candidate]:
         network = self._network(formula or self._formula, budget)
         places = self._min_fill_places(network, budget)
         if places is not None and (tree := tree_along(network, places, budget)):
             yield network, tree
 
-    def _along(
-        self, formula: Formula, places: Places, budget: Budget
-    ) -> Iterator[tuple[Network, JoinTree]]:
+    def _along(self, formula: Formula, places: Places, budget: Budget) -> Iterator[Candidate]:
         """The places are the variables'. A long row's bit goes right after its last variable."""
         network = self._network(formula, budget)
         extended = np.append(places, np.full(network.size + 1 - len(places), -np.inf))
@@ -99,7 +102,7 @@ class Planner:
         if tree := tree_along(network, extended, budget):
             yield network, tree
 
-    def _along_a_path(self, turn: int, budget: Budget) -> Iterator[tuple[Network, JoinTree]]:
+    def _along_a_path(self, turn: int, budget: Budget) -> Iterator[Candidate]:
         formula = self._formula
         if order := narrow_order(formula.clauses + formula.xors, formula.num_vars, budget, turn):
             places = np.zeros(formula.num_vars + 1)
@@ -107,7 +110,7 @@ class Planner:
             yield from self._along(formula, places, budget)
             yield from self._along(formula, -places, budget)
 
-    def _by_short_spans(self, turn: int, budget: Budget) -> Iterator[tuple[Network, JoinTree]]:
+    def _by_short_spans(self, turn: int, budget: Budget) -> Iterator[Candidate]:
         """Long XORs may hide a narrow formula. Its order is the given one, or the other rows'."""
         formula = self._formula
         orders = [np.arange(formula.num_vars + 1.0)] * (not turn)
@@ -119,6 +122,10 @@ class Planner:
             if shortened := with_short_spans(formula, places, budget):
                 yield from self._along(shortened, places, budget)
                 yield from self._by_min_fill(turn, budget, shortened)
+
+
+def _cost(candidate: Candidate) -> float:
+    return candidate[1].cost(_DENSITY)
 
 
 def _places_in(network: Network, tree: JoinTree) -> Places:

@@ -1,75 +1,141 @@
-"""Counts by one plan. If its tables outgrow the memory, it is run for each value of a variable."""
+"""Counts by one plan, in three stages.
 
+First come the small joins, and then the large ones as far as they take little memory. The rest is
+run once for each cube: an assignment of the few variables, if any, that must be split on.
+"""
+
+import math
 import threading
 
 import numpy as np
+from numpy.typing import NDArray
 
-from counters._engines.tree.plans.network import VARIABLE
 from counters._engines.tree.plans.planner import Proposal
-from counters._engines.tree.runs.run import Run, Sizes
+from counters._engines.tree.runs.bench import Bench, Sizes, TooLargeError
+from counters._engines.tree.runs.contraction import Contraction, Stored
+from counters._engines.tree.runs.growth import Growth
+from counters._engines.tree.runs.pool import Task
+from counters._engines.tree.runs.run import Run
+from counters._engines.tree.runs.splitting import Splitting
+from counters._engines.tree.tables.small_joins import SmallJoins, join_small, waiting_tables
 from counters._engines.tree.tables.values import Values
+
+_STEPS_A_CUBE = 10_000
+# For a join before the cubes, whose table is kept for them all.
+_MOST_COMMON_PAIRS, _BYTES_A_COMMON_PAIR = 1 << 19, 1000
 
 
 class Attempt:
     def __init__(
         self, proposal: Proposal, values: Values, memory: int, sizes: Sizes, most_splits: int
     ) -> None:
-        self.proposal, self.values, self._memory, self._sizes = proposal, values, memory, sizes
-        self._most_splits, self._lock = most_splits, threading.Lock()
-        self.splits: list[int] = []  # variables
-        self._cube = 0  # their values as a binary number, with the first one's highest
+        self.proposal, self.values, self._most_splits = proposal, values, most_splits
+        self._memory = memory
+        self._bench, self.growth = Bench(proposal.plan, values, sizes), Growth()
+        self._lock = threading.Lock()
+        self._small_joins = self._joining_small()
+        self._common = Contraction({}, self._bench.masks.places)  # where every cube starts
+        self.run: Run | None = None
+        self._splitting: Splitting | None = None
+        self._cube = 0  # the variables' values as a binary number, with the first one's highest
+        self._cube_start = self._cube_steps = self.spent = 0
         self.roots: list[list[list[int]]] = []  # of each cube that has a model
         self.is_done = self.has_given_up = False
-        self.spent = self._steps_a_cube = 0
-        self.run = self._new_run()
 
-    def _new_run(self) -> Run:
-        network, tree, plan = self.proposal
-        assumed = np.zeros(network.size + 1, np.int8)
-        for digit, variable in enumerate(reversed(self.splits)):
-            assumed[variable] = 1 if self._cube >> digit & 1 else -1
-        return Run(tree, plan, self.values, assumed, self._memory, self._sizes)
+    @property
+    def cubes(self) -> int:
+        return 1 << len(self._splitting.variables) if self._splitting else 1
 
     def steps_left(self) -> float:
-        """Once its run is measured."""
-        run, later = self.run, (1 << len(self.splits)) - self._cube - 1
-        in_all = run.steps_in_all()
-        return in_all - run.spent + later * max(in_all, self._steps_a_cube)
+        """A pair of rows takes about a step."""
+        if not (run := self.run):
+            return math.inf
+        self.growth.fit(self._bench.pairs + run.pairs_left()[0])
+        left = sum(run.pairs_left())
+        each = self._cube_steps or left + self.spent - self._cube_start
+        return left + each * (self.cubes - self._cube - 1)
 
     def advance(self, steps: int) -> int:
-        run = self.run
+        with self._lock:
+            if not (run := self.run):
+                return self._advance_small(steps)
         spent = run.advance(steps)
         with self._lock:
             self.spent += spent
             if run is not self.run or self.is_done or self.has_given_up:
                 return spent
-            if run.is_done():
-                self._go_to_next_cube()
-            elif run.is_too_large:
-                self._split()
-        return spent
+            if run.is_too_large:
+                self._split(at_least=1)
+            elif run.is_over():
+                self._end_run(run.contraction)
+            copying = (_STEPS_A_CUBE + self._common.size() // 100) * (run is not self.run)
+            self.spent += copying
+        return spent + copying
 
-    def _go_to_next_cube(self) -> None:
-        self.roots += [self.run.roots] * self.run.has_models
-        self._steps_a_cube = (self._steps_a_cube + self.run.spent) // 2
-        if self._cube + 1 == 1 << len(self.splits):
+    def _advance_small(self, steps: int) -> int:
+        before = self.spent
+        try:
+            for spent in self._small_joins:
+                assert isinstance(spent, int)
+                self.spent += spent
+                if self.spent - before >= steps:
+                    break
+        except TooLargeError:
+            self.has_given_up = True
+        return self.spent - before
+
+    def _joining_small(self) -> Task:
+        bench, tree = self._bench.holding(self._memory), self.proposal.tree
+        small = SmallJoins(plan=bench.plan, most_pairs=bench.sizes.small_pairs)
+        yield from bench.calling(lambda joiner: join_small(small, joiner))
+        is_made = small.is_made.take() > 0
+        forks, children = np.flatnonzero(~is_made), tree.children.reshape(-1, 2)
+        self.growth.note(tree.widths[is_made & (tree.widths > 0)])
+        below = dict(zip(forks.tolist(), children[forks].tolist(), strict=True))
+        self._common = Contraction(below, bench.masks.places)
+        for node, piece in waiting_tables(small):
+            self._common.add(node, Stored([piece], len(piece.rows)))
+        most_pairs = min(self._memory / _BYTES_A_COMMON_PAIR, _MOST_COMMON_PAIRS)
+        self._start(self._common.narrowed([]), tree.widths, most_pairs)
+        yield 500 * len(forks) + len(is_made)
+
+    def _start(
+        self, contraction: Contraction, widths: NDArray[np.int32], most_pairs: float
+    ) -> None:
+        bench = self._bench.holding(self._memory - self._common.size() - contraction.size())
+        self.run = Run(bench, contraction, widths, self.growth, most_pairs)
+        self._cube_start = self.spent
+
+    def _end_run(self, contraction: Contraction) -> None:
+        if contraction.has_models and contraction.tables:
+            self._common = contraction
+            self._split(at_least=0)
+            return
+        self.roots += [contraction.roots] * contraction.has_models
+        steps = self.spent - self._cube_start
+        self._cube_steps = (3 * (self._cube_steps or steps) + steps) // 4
+        if self._cube + 1 == self.cubes:
             self.is_done = True
         else:
             self._cube += 1
-            self.run = self._new_run()
+            self._start_cube()
 
-    def _split(self) -> None:
-        """On the variable that is in most of the largest tables. A hidden one would not do."""
-        network, tree, _ = self.proposal
-        bits, owners = tree.boundaries.literals, tree.boundaries.owners()
-        lengths = np.bincount(owners, ~np.isin(bits, self.splits))
-        scores = np.bincount(bits, np.exp2(self.run.density * lengths)[owners], network.size + 1)
-        scores[network.is_hidden | (network.leaves.kinds.array() != VARIABLE)] = 0
-        scores[self.splits] = 0
-        if len(self.splits) == self._most_splits or not scores.any():
+    def _split(self, at_least: int) -> None:
+        """The cubes that are done stay done."""
+        self.growth.fit(self._bench.pairs)
+        before = self.cubes
+        self._splitting = self._splitting or Splitting(self.proposal, self._common, self.growth)
+        if self._splitting.add_as_needed(at_least, self._most_splits):
+            self._cube, self._cube_steps = self._cube * self.cubes // before, 0
+            self._start_cube()
+        else:
             self.has_given_up = True
-            return
-        self._steps_a_cube = int(self.run.steps_in_all() if self.run.is_measured else 0) // 2
-        self.splits.append(int(scores.argmax()))
-        self._cube *= 2
-        self.run = self._new_run()
+
+    def _start_cube(self) -> None:
+        assert self._splitting
+        places, splitting = self.proposal.plan.places.array(), self._splitting
+        literals = [
+            (set(splitting.holders(variable).tolist()), int(places[variable]), self._cube >> at & 1)
+            for at, variable in enumerate(reversed(splitting.variables))
+        ]
+        self._start(self._common.narrowed(literals), splitting.widths.copy(), math.inf)

@@ -1,8 +1,10 @@
 """What the tasks of one run share: the plan, the memory, and the scratch space of each core."""
 
 import contextlib
+import copy
 import threading
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 from cnftools._budget import Budget
 from counters._engines.tree.plans.plan import Plan
@@ -11,11 +13,27 @@ from counters._engines.tree.tables.step import Step, index_rows, prepare_keys
 from counters._engines.tree.tables.table import Piece, Table, piece_of
 from counters._engines.tree.tables.values import Values
 
-_STEPS_A_CALL = 200  # for Python's part
+_STEPS_A_CALL, _FRESH_BYTES_A_STEP = 200, 50  # for Python's part, and for the system's
 
 
 class TooLargeError(Exception):
     """The tables do not fit the memory."""
+
+
+class Sizes(NamedTuple):
+    """Tests make them tiny."""
+
+    small_pairs: int = 1 << 14  # of a join that Python does not see
+    piece_pairs: int = 1 << 16
+    stint: int = 200_000  # steps, after which a kernel pauses
+
+
+class Masks(NamedTuple):
+    """Sets of places. The lists are by node, with a last item for NOTHING."""
+
+    places: list[int]
+    variables: list[int]
+    hidden: int
 
 
 class _Scratch:
@@ -26,9 +44,10 @@ class _Scratch:
 
 
 class Bench:
-    def __init__(self, plan: Plan, values: Values, memory: int, stint: int) -> None:
-        """A kernel pauses after a stint of steps."""
-        self.plan, self.values, self._room, self._stint = plan, values, memory, stint
+    def __init__(self, plan: Plan, values: Values, sizes: Sizes) -> None:
+        self.plan, self.values, self.sizes, self._room = plan, values, sizes, 0
+        places, variables = ([*each.array().tolist(), 0] for each in (plan.masks, plan.variables))
+        self.masks = Masks(places, variables, -1 << plan.set_shift)
         self._lock = threading.Lock()
         self._all: list[_Scratch] = []
         self._idle: list[_Scratch] = []
@@ -37,6 +56,12 @@ class Bench:
     def pairs(self) -> int:
         """Of rows, that were tried so far."""
         return sum(scratch.joiner.pairs for scratch in self._all)
+
+    def holding(self, room: int) -> "Bench":
+        """The same bench, with so many bytes free and an account of its own."""
+        other = copy.copy(self)
+        other._room = room
+        return other
 
     def hold(self, size: int) -> None:
         """A negative size gives memory back."""
@@ -59,7 +84,7 @@ class Bench:
         budget, outcome = scratch.budget, PAUSED
         while outcome == PAUSED:
             before = budget.spent
-            budget.limit = before + self._stint
+            budget.limit = before + self.sizes.stint
             scratch.joiner.room = self._room // 24  # words, which are copied once, and hashed
             if (outcome := call(scratch.joiner)) == TOO_LARGE:
                 raise TooLargeError
@@ -78,8 +103,8 @@ class Bench:
         index_rows(step, self.values, table)
         return step
 
-    def joined(self, piece: Piece, steps: Sequence[Step]) -> Generator[int, None, Piece]:
-        """The piece after these joins, whose tables stay in the processor's cache."""
+    def joining(self, piece: Piece, steps: Sequence[Step], results: list[Piece]) -> Iterator[int]:
+        """Adds the piece after these joins to the results, unless no row is left."""
         with self._scratch() as scratch:
             piece.lend_to(left := scratch.given)
             for index, step in enumerate(steps):
@@ -89,4 +114,5 @@ class Bench:
             result = piece_of(left)
             scratch.given.rows.release()
         self.hold(result.size - piece.size)
-        return result
+        results += [result] * (len(result.rows) > 0)
+        yield result.size // _FRESH_BYTES_A_STEP

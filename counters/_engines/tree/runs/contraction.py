@@ -5,12 +5,16 @@ third, whichever that is. The cheapest join goes first, so the tables grow towar
 place and meet there, and a run that is hopeless shows it early.
 """
 
+import copy
 import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from counters._engines.tree.tables.step import NOTHING
 from counters._engines.tree.tables.table import Piece
+
+# The nodes whose boundaries have a variable, its place, and its value.
+Literal = tuple[Collection[int], int, int]
 
 
 class Stored(NamedTuple):
@@ -28,6 +32,11 @@ class Move(NamedTuple):
     right: int
     kept: int
 
+    @property
+    def is_last(self) -> bool:
+        """Of its component."""
+        return self.kept == NOTHING
+
 
 class Contraction:
     """A vertex is a fork, or else has one neighbour, and a table or a task that is making one."""
@@ -35,7 +44,8 @@ class Contraction:
     def __init__(self, forks: dict[int, list[int]], masks: Sequence[int]) -> None:
         """It takes the children of each node that has no table yet."""
         self.tables: dict[int, Stored] = {}
-        self._masks = masks
+        self.roots: list[list[int]] = []  # the value of each component that is done
+        self.has_models, self._masks = True, masks
         self._links: dict[int, dict[int, int]] = {}  # by vertex and neighbour: their boundary
         self._offers: list[tuple[float, int, int]] = []
         below = {child for children in forks.values() for child in children}
@@ -46,7 +56,15 @@ class Contraction:
                 self._links.setdefault(lower, {})[upper] = lower
 
     def add(self, vertex: int, table: Stored) -> None:
-        self.tables[vertex] = table
+        if not table.rows:
+            self.has_models = False
+        elif vertex not in self._links:
+            self.roots.append(table.pieces[0].rows[0, 1:].tolist())
+        else:
+            self.tables[vertex] = table
+            self._offer(vertex)
+
+    def _offer(self, vertex: int) -> None:
         [fork] = self._links[vertex]
         for other in [fork] if len(self._links[fork]) == 1 else self._links[fork]:
             if other != vertex and other in self.tables:
@@ -89,7 +107,33 @@ class Contraction:
         tables = [self.tables.pop(vertex)]
         for move in moves:
             tables.append(self.tables.pop(move.sibling))
-            if move.kept != NOTHING:
+            del self._links[vertex], self._links[move.sibling]
+            if not move.is_last:
                 del self._links[move.fork][vertex], self._links[move.fork][move.sibling]
             vertex = move.fork
         return tables
+
+    def forks(self) -> list[int]:
+        return [vertex for vertex, links in self._links.items() if len(links) == 3]
+
+    def boundaries(self) -> list[int]:
+        """The nodes that name them."""
+        return sorted({node for links in self._links.values() for node in links.values()})
+
+    def size(self) -> int:
+        """In bytes."""
+        return sum(piece.size for table in self.tables.values() for piece in table.pieces)
+
+    def narrowed(self, literals: Sequence[Literal]) -> "Contraction":
+        """A copy with only the rows in which these hold. No join may be under way."""
+        other = copy.copy(self)
+        other.tables, other.roots, other._offers = {}, [*self.roots], []
+        other._links = {vertex: dict(links) for vertex, links in self._links.items()}
+        for vertex, table in self.tables.items():
+            [node], pieces = self._links[vertex].values(), [*table.pieces]
+            if own := [(place, value) for nodes, place, value in literals if node in nodes]:
+                places, values = sum(p for p, _ in own), sum(p * value for p, value in own)
+                pieces = [p._replace(rows=p.rows[p.rows[:, 0] & places == values]) for p in pieces]
+            pieces = [piece for piece in pieces if len(piece.rows)]
+            other.add(vertex, Stored(pieces, sum(len(p.rows) for p in pieces), table.split))
+        return other

@@ -1,131 +1,72 @@
-"""One pass through a plan's joins, which several cores may share."""
+"""One pass through the large joins of a contraction, which several cores may share."""
 
+import math
 import threading
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import UNLIMITED
-from counters._engines.tree.plans.join_tree import JoinTree
-from counters._engines.tree.plans.plan import Plan
 from counters._engines.tree.runs.bench import Bench, TooLargeError
-from counters._engines.tree.runs.climb import Climb, Masks
-from counters._engines.tree.runs.contraction import Contraction, Stored
+from counters._engines.tree.runs.climb import Climb
+from counters._engines.tree.runs.contraction import Contraction
+from counters._engines.tree.runs.growth import Growth
 from counters._engines.tree.runs.pool import Pool, Task
-from counters._engines.tree.tables.small_joins import SmallJoins, join_small, waiting_tables
-from counters._engines.tree.tables.step import NOTHING
-from counters._engines.tree.tables.values import Values
 
-_DENSITIES = np.linspace(0, 1.5, 151)
 _BESIDE = 2  # a climb starts beside another only if it is at most so many times any before it
-
-
-class Sizes(NamedTuple):
-    """Tests make them tiny."""
-
-    small_pairs: int = 1 << 13  # of a join that Python does not see
-    piece_pairs: int = 1 << 15
-    stint: int = 200_000
 
 
 class Run:
     def __init__(
         self,
-        tree: JoinTree,
-        plan: Plan,
-        values: Values,
-        assumed: NDArray[np.int8],
-        memory: int,
-        sizes: Sizes,
+        bench: Bench,
+        contraction: Contraction,
+        widths: NDArray[np.int32],
+        growth: Growth,
+        most_pairs: float = math.inf,
     ) -> None:
-        self._tree, self._sizes = tree, sizes
-        self._bench, self.pool = Bench(plan, values, memory, sizes.stint), Pool()
-        self._first: Task | None = self._small_joins(assumed)
-        self._contraction = Contraction({}, [])
+        """The widths are by node. It stops short of any join that is likely to have more pairs."""
+        self.bench, self.contraction, self.pool = bench, contraction, Pool()
+        self._widths, self._growth, self._most_pairs = widths, growth, most_pairs
         self._lock = threading.Lock()
         self._climbs: list[Climb] = []
-        self._components, self._most_pairs = UNLIMITED, 0.0
-        self._done = np.zeros(len(np.bincount(tree.widths)))  # joins, by width
-        self.roots: list[list[int]] = []  # the value of each component
-        self.has_models, self.is_too_large, self.spent = True, False, 0
-        self.density = 1.0
+        self._largest = 0.0
+        self.is_too_large = False
 
-    @property
-    def is_measured(self) -> bool:
-        """Its small joins are done, and say something of the others."""
-        return self._components < UNLIMITED
-
-    def is_done(self) -> bool:
-        return not self.has_models or len(self.roots) == self._components
+    def is_over(self) -> bool:
+        with self._lock:
+            return not self.contraction.has_models or not (self._climbs or self._next())
 
     def advance(self, steps: int) -> int:
         try:
-            spent = self.pool.advance(steps, self._new_task)
+            return self.pool.advance(steps, self._new_task)
         except TooLargeError:
-            self.is_too_large, spent = True, steps
+            self.is_too_large = True
+            return steps
+
+    def pairs_left(self) -> tuple[float, float]:
+        """Of the climbs that have begun, and of the joins that have not."""
         with self._lock:
-            self.spent += spent
-        return spent
+            begun = sum(climb.pairs_left() for climb in self._climbs)
+            return begun, float(self._growth.sizes(self._widths[self.contraction.forks()]).sum())
 
-    def steps_in_all(self) -> float:
-        """If the joins that are left grow with their widths as those so far did."""
-        pairs = max(self._bench.pairs, self._most_pairs, 1)
-        powers = np.exp2(np.outer(_DENSITIES, np.arange(len(self._done))))
-        self.density = float(np.interp(np.log(pairs), np.log(powers @ self._done), _DENSITIES))
-        left = np.bincount(self._tree.widths) - self._done
-        left[0] = 0
-        return self.spent + 0.5 * float(left @ np.exp2(self.density * np.arange(len(left))))
-
-    def _note_done(self, nodes: list[int] | NDArray[np.bool_]) -> None:
-        self._done += np.bincount(self._tree.widths[nodes], minlength=len(self._done))
+    def _next(self) -> tuple[float, int, int] | None:
+        cheapest = self.contraction.cheapest()
+        return cheapest if cheapest and cheapest[0] <= self._most_pairs else None
 
     def _new_task(self) -> Task | None:
         with self._lock:
-            if task := self._first:
-                self._first = None
-                return task
-            cheapest = self._contraction.cheapest()
-            if not cheapest or self.is_done() or self.is_too_large:
+            if self.is_too_large or not self.contraction.has_models or not (chosen := self._next()):
                 return None
-            pairs, vertex, sibling = cheapest
-            if self._climbs and pairs > _BESIDE * self._most_pairs:
+            pairs, vertex, sibling = chosen
+            if self._climbs and pairs > _BESIDE * self._largest:
                 return None
-            self._most_pairs = max(self._most_pairs, pairs)
-            climb = Climb(self._contraction, vertex, sibling, self._masks, self._sizes.piece_pairs)
-            self._climbs.append(climb)
-            self._note_done([move.fork for move in climb.moves if move.kept != NOTHING])
+            self._largest = max(self._largest, pairs)
+            self._climbs.append(climb := Climb(self.contraction, vertex, sibling, self.bench))
+            self._growth.note(self._widths[[move.fork for move in climb.moves if not move.is_last]])
             return self._climbing(climb)
 
-    def _small_joins(self, assumed: NDArray[np.int8]) -> Task:
-        plan, bench = self._bench.plan, self._bench
-        small = SmallJoins(plan=plan, assumed=assumed, most_pairs=self._sizes.small_pairs)
-        yield from bench.calling(lambda joiner: join_small(small, joiner))
-        is_made, children = small.is_made.take() > 0, self._tree.children.reshape(-1, 2)
-        forks = np.flatnonzero(~is_made)
-        places, variables = ([*each.array().tolist(), 0] for each in (plan.masks, plan.variables))
-        with self._lock:
-            self._masks = Masks(places, variables, -1 << plan.set_shift)
-            self._contraction = Contraction(
-                dict(zip(forks.tolist(), children[forks].tolist(), strict=True)), places
-            )
-            self._note_done(is_made & (self._tree.widths > 0))
-            for node, piece in waiting_tables(small):
-                bench.hold(piece.size)
-                self._store(node, Stored([piece], len(piece.rows)), not places[node])
-            self._components = int((self._tree.boundaries.lengths() == 0).sum())
-        yield 500 * len(forks) + len(places)
-
     def _climbing(self, climb: Climb) -> Task:
-        yield from climb.work(self._bench)
+        yield from climb.work()
         with self._lock:
             self._climbs.remove(climb)
-            self._store(climb.moves[-1].fork, climb.result, climb.moves[-1].kept == NOTHING)
-
-    def _store(self, vertex: int, table: Stored, is_root: bool) -> None:
-        if not table.rows:
-            self.has_models = False
-        elif is_root:
-            self.roots.append(table.pieces[0].rows[0, 1:].tolist())
-        else:
-            self._contraction.add(vertex, table)
+            self.contraction.add(climb.moves[-1].fork, climb.result)

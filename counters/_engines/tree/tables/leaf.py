@@ -1,8 +1,7 @@
 """The table of a leaf, by trying every assignment of its few variables."""
 
 from cnftools._formula.rows import row_at
-from cnftools._kernels import Int8s, kernel, popcount
-from counters._engines.tree.plans.network import VARIABLE
+from cnftools._kernels import kernel, popcount
 from counters._engines.tree.plans.plan import Plan
 from counters._engines.tree.tables.join import Joiner
 from counters._engines.tree.tables.sets import EMPTY, end_set, start_sets
@@ -29,14 +28,6 @@ def _append_row(v: Values, out: Table, key: int, weighed: int, is_false: bool) -
 
 
 @kernel
-def _add_assumptions(s: Step, p: Plan, leaf: int, assumed: Int8s) -> None:
-    for bit in row_at(p.boundaries, leaf):
-        if p.leaves.kinds[bit] == VARIABLE and assumed[bit]:
-            s.filters.append(p.places[bit])
-            s.filters.append(p.places[bit] * (assumed[bit] < 0))
-
-
-@kernel
 def _hidden_set(w: Joiner, s: Step, p: Plan, leaf: int, counted: int, out: Table) -> int:
     """Of the values that the hidden bits can have under this assignment of the counted ones."""
     variables = hidden = s.shared & ~s.counted
@@ -51,12 +42,10 @@ def _hidden_set(w: Joiner, s: Step, p: Plan, leaf: int, counted: int, out: Table
 
 
 @kernel
-def fill_leaf(w: Joiner, s: Step, p: Plan, leaf: int, assumed: Int8s, out: Table) -> None:
-    """`assumed` is 1 for a variable that must be true, and -1 for false."""
+def fill_leaf(w: Joiner, s: Step, p: Plan, leaf: int, out: Table) -> None:
     v, weighed = w.values, row_at(p.boundaries, leaf)[0] * (leaf >= p.leaves.first_weight)
     words = v.weight_starts[weighed + 1] - v.weight_starts[weighed] >> 1
     prepare_leaf(s, p, leaf)
-    _add_assumptions(s, p, leaf, assumed)
     clear_table(out, 1 + (words or len(v.one)))
     has_sets = p.masks[leaf] & ~s.counted != 0
     if has_sets:

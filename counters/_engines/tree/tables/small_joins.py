@@ -20,7 +20,6 @@ _WIDTH, _ROWS, _SETS, _HEAD = range(4)  # what comes before a table's words on t
 
 class SmallJoins(State):
     plan: Plan
-    assumed: Int8s
     most_pairs: int
     done: int  # of the plan's order
     nodes: Int32s
@@ -72,8 +71,10 @@ def _row_count(j: SmallJoins, index: int) -> int:
 
 
 @kernel
-def _prepare_if_small(j: SmallJoins, w: Joiner, node: int) -> bool:
-    """Its children are the top of the stack."""
+def _is_ready(j: SmallJoins, w: Joiner, node: int) -> bool:
+    """Prepares the join of the two tables on top of the stack, if that is small."""
+    if w.is_begun:
+        return True
     left, right = len(j.nodes) - 2, len(j.nodes) - 1
     if _row_count(j, left) < _row_count(j, right):
         left, right = right, left
@@ -96,9 +97,9 @@ def join_small(j: SmallJoins, w: Joiner) -> int:
         node = p.order[j.done]
         first, second = p.children[2 * node], p.children[2 * node + 1]
         if first == NO_NODE:
-            fill_leaf(w, j.step, p, node, j.assumed, j.out)
+            fill_leaf(w, j.step, p, node, j.out)
             _push(j, node)
-        elif j.is_made[first] and j.is_made[second] and (w.cursor or _prepare_if_small(j, w, node)):
+        elif j.is_made[first] and j.is_made[second] and _is_ready(j, w, node):
             outcome = join(w, j.step, j.left, j.out)
             if outcome != JOINED:
                 return outcome

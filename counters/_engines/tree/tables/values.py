@@ -96,6 +96,9 @@ def add_integers(
     v: Values, p: Product, out: Table, at: int, left: Table, i: int, right: Table, j: int
 ) -> None:
     """Add the product of the values at i and j to that at `at`."""
+    if v.parts == 1 and p.out == 1:
+        out.rows[at] += left.rows[i] * right.rows[j]
+        return
     if v.parts == 1:
         for limb in range(p.right):
             _add_multiple(out.rows, at + limb, left.rows, i, i + p.left, right.rows[j + limb])
@@ -112,21 +115,14 @@ def add_integers(
 @kernel
 def _add_double(out: Int64s, at: int, high: float, low: float, scale: int) -> None:
     """Weights are integers, so a double is 0 or at least 1, and two scales down it is nothing."""
-    own, own_low, own_scale = as_float(out[at]), as_float(out[at + 1]), out[at + 2]
-    if own:
-        if own_scale != scale:
-            if own_scale > scale or not high:
-                own, own_low, own_scale, high, low, scale = (
-                    high,
-                    low,
-                    scale,
-                    own,
-                    own_low,
-                    own_scale,
-                )
-            factor = 1 / _SCALE if own_scale == scale - 1 else 0.0
-            own, own_low = own * factor, own_low * factor
-        high, low = plus(high, low, own, own_low)
+    own, own_low = as_float(out[at]), as_float(out[at + 1])
+    own_scale = out[at + 2] if own else scale
+    if own_scale != scale:
+        if own_scale > scale or not high:
+            own, own_low, own_scale, high, low, scale = high, low, scale, own, own_low, own_scale
+        factor = 1 / _SCALE if own_scale == scale - 1 else 0.0
+        own, own_low = own * factor, own_low * factor
+    high, low = plus(high, low, own, own_low)
     out[at], out[at + 1], out[at + 2] = as_word(high), as_word(low), scale
 
 
@@ -152,5 +148,5 @@ def add_terms(v: Values, earlier: int, left: int, right: int) -> int:
 
 @kernel
 def is_log_full(v: Values) -> bool:
-    """Its terms must fit 32 bits, with room for one row's worth."""
+    """Its terms must fit 32 bits, with room for one more batch."""
     return len(v.log) > 1 << 30

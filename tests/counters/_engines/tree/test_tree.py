@@ -20,7 +20,7 @@ from counters._engines.tree.plans.plan import plan_of
 from counters._engines.tree.plans.planner import Proposal
 from counters._engines.tree.plans.rotations import rotated
 from counters._engines.tree.runs.attempt import Attempt
-from counters._engines.tree.runs.run import Sizes
+from counters._engines.tree.runs.bench import Sizes
 from counters._options import Request
 from counters._schedule.rows import amended
 from preprocess import support
@@ -52,17 +52,19 @@ def finished(engine, threads=1, most_steps=10**8):
     return engine.answer
 
 
-def along_any_tree(formula, rng, memory=1 << 30):
+def along_any_tree(formula, rng, memory=1 << 30, sizes=None):
     """The count and the attempt, for a random order of the bits and random sizes."""
     engine = engine_for(formula)
     network = network_of(formula, engine._weighing.is_weighed, rng.choice([1, 2, 3, 6]))
     places = np.array([rng.random() for _ in range(network.size + 1)])
     if not (tree := tree_along(network, places, Budget())):
         return None, None
-    tree = rotated(tree, 0.6, Budget(rng.choice([0, 3000, 50_000])), 1)
+    tree = rotated(tree, Budget(rng.choice([0, 3000, 50_000])), 1)
     if tree.widths.max() > 24 or not (plan := plan_of(network, tree)):
         return None, None
-    sizes = Sizes(rng.choice([0, 8, 10**6]), rng.choice([3, 40, 1000]), rng.choice([20, 10**6]))
+    sizes = sizes or Sizes(
+        rng.choice([0, 8, 10**6]), rng.choice([3, 40, 1000]), rng.choice([20, 10**6])
+    )
     attempt = Attempt(Proposal(network, tree, plan), engine.new_values(), memory, sizes, 6)
     while not (attempt.is_done or attempt.has_given_up):
         attempt.advance(30_000)
@@ -86,7 +88,7 @@ def test_any_tree_against_brute_force(make):
         if result:
             assert_counts(result, formula)
             seen["hidden"] += attempt.proposal.network.is_hidden[1:].any()
-            seen["pieces"] += attempt.run.pool.shared_out > 0
+            seen["pieces"] += bool(attempt.run and attempt.run.pool.shared_out)
     assert min(seen["hidden"], seen["pieces"]) > 5
 
 
@@ -106,13 +108,13 @@ def test_a_table_that_outgrows_the_memory_is_split_on_variables():
     splits = []
     for seed in range(25):
         rng = random.Random(seed)
-        shown = rng.choice([None, range(1, 13)])
-        formula = Formula([brute.literals(rng, 14, 3) for _ in range(20)], projection=shown)
-        result, attempt = along_any_tree(formula, rng, memory=8000)
+        shown = rng.choice([None, range(1, 17)])
+        formula = Formula([brute.literals(rng, 18, 3) for _ in range(24)], projection=shown)
+        result, attempt = along_any_tree(formula, rng, memory=100_000, sizes=Sizes(8, 500))
         if result:
             assert_counts(result, formula)
-            splits.append(len(attempt.splits))
-    assert sum(number > 1 for number in splits) > 3
+            splits.append(attempt.cubes)
+    assert sum(number > 2 for number in splits) > 3
 
 
 @pytest.mark.long
@@ -149,8 +151,8 @@ def by_transfer_matrix(rows, columns, weight=1):
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_long_integers_in_many_pieces(threads):
-    engine = engine_for(grid(40, 11), jobs=threads, small_pairs=50, piece_pairs=100)
-    assert finished(engine, threads).value == by_transfer_matrix(40, 11)
+    engine = engine_for(grid(30, 10), jobs=threads, small_pairs=50, piece_pairs=200)
+    assert finished(engine, threads).value == by_transfer_matrix(30, 10)
     assert engine._attempt.run.pool.shared_out > 100
 
 
@@ -215,7 +217,7 @@ def test_dense_xors_cost_only_the_rank_of_each_cut(is_shuffled):
 def test_rotations_narrow_a_poor_tree():
     network = network_of(grid(6, 30), np.zeros(181, bool), 3)
     by_rows = tree_along(network, np.arange(181.0), Budget())
-    assert math.log2(by_rows.cost(1) / rotated(by_rows, 0.6, Budget(10**6), 1).cost(1)) > 8
+    assert math.log2(by_rows.cost(1) / rotated(by_rows, Budget(10**6), 1).cost(1)) > 8
 
 
 def test_it_gives_up_on_a_wide_formula():
