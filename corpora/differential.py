@@ -1,9 +1,10 @@
-"""Compares exact counts with Ganak's: `python -m corpora.differential COUNT [FIRST_SEED]`.
+"""Compares exact counts with Ganak's: `python -m corpora.differential COUNT [FIRST_SEED [ROUTE]]`.
 
 The formulas mix clauses, gates and XORs, with and without projections and weights. Each is
 counted under random switches, one in four is preprocessed first, and one in three skips splits.
-Most are forced down a path of long searches: the frontier, a hub, several jobs, a cluster or a
-checkpoint. Needs pyganak and distributed.
+Most are forced down a path of long searches: the frontier, the tree, several jobs, a cluster or a
+checkpoint. Ganak's package rounds, so the tree's rational counts, with negative and complex
+weights too, are compared with the search's. Needs pyganak and distributed.
 """
 
 import collections
@@ -20,12 +21,19 @@ from typing import Any
 import pyganak
 
 from cnftools import Formula
+from cnftools._formula.formula import counted_variables
 from corpora.forcing import count_until, eager_frontier, eager_tree, skipped_splits, tiny_cubes
 from counters import Count, ExactOptions, count
+from counters._account import Listener, listening
 from counters._schedule.rows import amended
 
 _SWITCHES = """exact_keys csvsads phase_selection support edr tree_decomposition branch_on_defined
 bit_search"""
+_WEIGHTS: list[list[Any]] = [
+    [0, "1/3", 2, "1e-30", "7/11"],
+    [0, 1, -1, "-1/3", "1e40", "-1e40"],
+    [0, 1, -1, 1j, -1j, "1/2+4i", "1e-20-1/3i"],
+]
 _ROUTES = {"whole": 366, "frontier": 150, "tree": 150, "jobs": 250, "resumed": 80, "cluster": 4}
 
 
@@ -91,8 +99,8 @@ def _our_count(formula: Formula, route: str, rng: random.Random, **keywords: Any
         with eager_frontier():
             return count(formula, **keywords)
     if route == "tree":
-        sizes = {name: rng.choice([1, 8, 200, 10_000]) for name in ("small_pairs", "piece_pairs")}
-        with eager_tree(**sizes), amended({}, one_core_steps=0):
+        sizes = rng.choice([1, 8, 200, 10_000]), rng.choice([30, 200, 10_000])
+        with eager_tree(*sizes), amended({}, one_core_steps=0):
             return count(formula, jobs=rng.randint(1, 3), **keywords)
     with tiny_cubes():
         if route == "cluster":
@@ -106,8 +114,28 @@ def _route(seed: int) -> str:
     return random.Random(f"route {seed}").choices([*_ROUTES], [*_ROUTES.values()])[0]
 
 
-def disagreement(seed: int) -> str | None:
-    rng = random.Random(seed)
+def _with_any_weights(formula: Formula, rng: random.Random) -> Formula:
+    choices = rng.choice(_WEIGHTS)
+    weighted = [v for v in counted_variables(formula).tolist() if rng.random() < 0.6]
+    return Formula(
+        formula.clauses,
+        xors=formula.xors,
+        num_vars=formula.num_vars,
+        projection=formula.projection,
+        weights={s * v: rng.choice(choices) for v in weighted for s in (1, -1)},
+    )
+
+
+def _exact_disagreement(formula: Formula, rng: random.Random) -> str | None:
+    formula = _with_any_weights(formula, rng)
+    keywords: dict[str, Any] = {"rational": True, "preprocess": False}
+    ours = _our_count(formula, "tree", rng, **keywords).value
+    theirs = count(formula, exact=ExactOptions(frontier=False), **keywords).value
+    return f"the tree counts {ours}, the search {theirs}" if ours != theirs else None
+
+
+def disagreement(seed: int, route: str = "") -> str | None:
+    rng, route = random.Random(seed), route or _route(seed)
     formula = random_formula(rng)
     options = ExactOptions(
         memory=rng.choice([0.01, 100]),
@@ -117,21 +145,26 @@ def disagreement(seed: int) -> str | None:
     )
     keywords = {"method": "exact", "preprocess": seed % 4 == 0, "exact": options, "seed": seed}
     with skipped_splits() if seed % 3 == 0 else contextlib.nullcontext():
-        ours = _our_count(formula, _route(seed), rng, **keywords).value
+        ours = _our_count(formula, route, rng, **keywords).value
     theirs = ganak_count(formula)
     if abs(Fraction(ours) - theirs) > theirs * Fraction(bool(formula.weights), 10**9):
         return f"seed {seed}: we count {ours}, Ganak {theirs}"
+    if route == "tree" and (message := _exact_disagreement(formula, rng)):
+        return f"seed {seed}: {message}"
     return None
 
 
 def main() -> None:
     total, first, failures = int(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 0, 0
-    for message in filter(None, map(disagreement, range(first, first + total))):
-        failures += 1
-        print(message, flush=True)
-    routes = collections.Counter(map(_route, range(first, first + total)))
-    shares = ", ".join(f"{routes[route]} {route}" for route in _ROUTES)
+    routes = {seed: "".join(sys.argv[3:4]) or _route(seed) for seed in range(first, first + total)}
+    answers: collections.Counter[str] = collections.Counter()
+    with listening(Listener(lambda s: answers.update([s.name] * (s.end == "answered")))):
+        for message in filter(None, itertools.starmap(disagreement, routes.items())):
+            failures += 1
+            print(message, flush=True)
+    shares = ", ".join(f"{n} {route}" for route, n in collections.Counter(routes.values()).items())
     print(f"{total} formulas ({shares}), {failures} disagreements")
+    print("answers by", ", ".join(f"{name}: {n}" for name, n in answers.most_common()))
     sys.exit(failures > 0)
 
 

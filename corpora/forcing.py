@@ -46,9 +46,9 @@ def eager_frontier() -> Forcing:
     return eager("frontier", turn=50, sight=None, tuning={"trial_steps": 500, "most_plans": 2})
 
 
-def eager_tree(*, recording: bool = False, **sizes: int) -> Forcing:
+def eager_tree(small_pairs: int = 4, piece_pairs: int = 16, *, recording: bool = False) -> Forcing:
     """With tables of a few rows taken for large ones, in pieces, and paused often."""
-    tiny = {"small_pairs": 4, "piece_pairs": 4, "stint": 30, **sizes}
+    tiny = {"small_pairs": small_pairs, "piece_pairs": piece_pairs, "stint": 300}
     return eager("tree recording" if recording else "tree", turn=5000, tuning=tiny)
 
 

@@ -6,6 +6,7 @@ Start at `gateway` and `state`. `loader` finds machine code in the `store`, or h
 
 from cnftools._kernels.gateway import entry, kernel, wide_entry
 from cnftools._kernels.intrinsics import (
+    add_lanes,
     as_float,
     as_word,
     check_signals,
@@ -14,7 +15,9 @@ from cnftools._kernels.intrinsics import (
     exchange,
     high_product,
     is_zero,
+    lane_of,
     leading_zeros,
+    multiply_lanes,
     popcount,
     publish,
     shift_right,
@@ -47,6 +50,7 @@ __all__ = [
     "Records",
     "Span",
     "State",
+    "add_lanes",
     "as_float",
     "as_word",
     "check_signals",
@@ -57,7 +61,9 @@ __all__ = [
     "high_product",
     "is_zero",
     "kernel",
+    "lane_of",
     "leading_zeros",
+    "multiply_lanes",
     "popcount",
     "publish",
     "shift_right",

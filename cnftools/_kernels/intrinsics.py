@@ -83,3 +83,16 @@ def is_zero(block: Block) -> bool:
 
 def count_ones(block: Block) -> int:
     raise NotImplementedError("only kernels have blocks")
+
+
+def add_lanes(left: Block, right: Block) -> Block:
+    """Here a block is eight doubles, its lanes."""
+    raise NotImplementedError("only kernels have blocks")
+
+
+def multiply_lanes(left: Block, right: Block) -> Block:
+    raise NotImplementedError("only kernels have blocks")
+
+
+def lane_of(block: Block, index: int) -> float:
+    raise NotImplementedError("only kernels have blocks")

@@ -79,10 +79,11 @@ _SIMULATION = (
 
 
 def _tree(on: str, memory: float = 0.3) -> Row:
+    """It soon knows about what it needs, and gets little while that is far off."""
     return Row(
         "tree", "tree.engine.Counting", on, Role.RIVAL, when=_wants_frontier,
-        start=Steps(2 * M), share=Share(2 * M, 1 / 2, 150 * M, 0.2),
-        dim_share=Share(2 * M, 0.15, 60 * M, 0.02), sight=Share(10 * M, 4), turn=500 * K,
+        behind=on, start=Steps(1 * M), share=Share(4 * M, 1 / 2, 100 * M, 0.15),
+        dim_share=Share(4 * M, 0.15, 50 * M, 0.01), sight=Share(30 * M, 5), turn=500 * K,
         memory=memory,
     )  # fmt: skip
 
@@ -91,7 +92,7 @@ def _frontier(on: str) -> Row:
     """It either ends soon or never, so gets little until its end is in sight."""
     return Row(
         "frontier", "frontier.engine.Attempts", on, Role.RIVAL, when=_wants_frontier,
-        start=Steps(10 * M), share=Share(0, 0.38, 150 * M, 0.05),
+        behind=on, start=Steps(10 * M), share=Share(0, 0.38, 150 * M, 0.05),
         dim_share=Share(0, 0.135, 40 * M, 0.01), sight=Share(0, 4), turn=500 * K, memory=0.08,
         tuning={"trial_steps": 2 * M, "most_plans": 12},
     )  # fmt: skip

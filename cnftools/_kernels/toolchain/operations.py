@@ -23,6 +23,8 @@ from cnftools._kernels.toolchain.lowering import (
     word_address,
 )
 
+_LANES = ir.VectorType(ir.DoubleType(), BLOCK_WORDS)
+
 
 def _spread(context: Any, builder: Any, word: Value) -> Value:
     first = builder.insert_element(BLOCK(None), word, STATUS(0))
@@ -37,6 +39,14 @@ def _count_ones(context: Any, builder: Any, block: Value) -> Value:
     return _folded(
         builder, "add", call_symbol(builder, f"llvm.ctpop.v{BLOCK_WORDS}i64", BLOCK, block)
     )
+
+
+def _on_lanes(operation: Callable[..., Value]) -> Callable[..., Value]:
+    def emit(context: Any, builder: Any, *blocks: Value) -> Value:
+        lanes = (builder.bitcast(block, _LANES) for block in blocks)
+        return builder.bitcast(operation(builder, *lanes), BLOCK)
+
+    return emit
 
 
 def _high_product(context: Any, builder: Any, left: Value, right: Value) -> Value:
@@ -78,6 +88,9 @@ _INTRINSICS: dict[Callable[..., Any], Callable[..., Value]] = {
     intrinsics.spread: _spread,
     intrinsics.is_zero: lambda _, b, block: cgutils.is_null(b, _folded(b, "or", block)),
     intrinsics.count_ones: _count_ones,
+    intrinsics.add_lanes: _on_lanes(ir.IRBuilder.fadd),
+    intrinsics.multiply_lanes: _on_lanes(ir.IRBuilder.fmul),
+    intrinsics.lane_of: lambda _, b, block, at: b.extract_element(b.bitcast(block, _LANES), at),
 }
 
 

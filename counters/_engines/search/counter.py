@@ -26,6 +26,7 @@ from cnftools._sat.search import settle
 from cnftools._structures.gf2 import Echelon
 from counters._engines.search import search as outcomes
 from counters._engines.search.cache import Cache, Shards, new_shards
+from counters._engines.search.leaves.dense_component import new_dense
 from counters._engines.search.leaves.small_component import new_masks
 from counters._engines.search.leaves.table import SLOT_BYTES, Table, share
 from counters._engines.search.parts.blocking import list_partners
@@ -41,7 +42,7 @@ _DECOMPOSITION_STEPS = 2_000_000
 _FREQUENCY_WEIGHT, _ACTIVITY_WEIGHT, _DEPTH_WEIGHT, _HEAVIEST_DEPTH = 0.5, 1.0, 100, 1e7
 _ACTIVITY_DECAY = 0.99  # slower than a solver's, since most of the work is refutation
 _FIRST_SPLITTING_CREDIT = 2_000
-_NARROW = 3  # variables for each one of the width
+_OF_USE, _NARROW = 2.2, 3  # variables for each one of a decomposition's width
 _MEGABYTE = 1 << 20
 AMPLE_LOOKUPS = 1 << 48
 
@@ -112,6 +113,7 @@ class ExactCounter:
             turns=weights.turns(),
             arithmetic=weights.new_arithmetic(),
             heuristics=heuristics,
+            dense=new_dense(),
             system=Echelon(),
         )
 
@@ -123,6 +125,7 @@ class ExactCounter:
         # The narrower the decomposition for its size, the more it overrules the other scores.
         depths = depths_in(tree)[: size + 1]
         weight = _DEPTH_WEIGHT * math.exp(min(size / max(tree.width, 1), 20)) / size
+        weight *= size >= _OF_USE * tree.width
         scores = min(weight, _HEAVIEST_DEPTH) * (1 - depths / max(depths.max(), 1))
         self.state.heuristics.depth_scores.assign(scores)
         self.state.heuristics.is_narrow, self.width = size >= _NARROW * tree.width, tree.width

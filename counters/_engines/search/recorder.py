@@ -1,7 +1,7 @@
 """The exact search, counting in nodes.
 
-Ranks and lone clauses give nodes of their own. The bit search, simulation, listing, the frontier
-and the cubes give none, so they take no part.
+Ranks and lone clauses give nodes of their own. The bit search, dense tables and the cubes give
+none, so they take no part.
 """
 
 import dataclasses

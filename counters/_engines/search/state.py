@@ -5,6 +5,7 @@ from cnftools._sat.state import Solver
 from cnftools._structures.gf2 import Echelon
 from cnftools._structures.quadratic_form import Form
 from counters._engines.search.cache import Cache
+from counters._engines.search.leaves.dense_order import Dense
 from counters._engines.search.leaves.masks import Masks
 from counters._numbers.numbers import Arithmetic, multiply
 
@@ -100,6 +101,7 @@ class Counter(State):
     splitter: Splitter
     blocking: Blocking
     masks: Masks
+    dense: Dense
     system: Echelon
     form: Form
     pairs: Int64s  # the binary clauses of a linear component

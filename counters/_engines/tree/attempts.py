@@ -24,7 +24,11 @@ _TRIAL = 2_000_000  # steps, before a run's estimate counts
 _PLANNING_SHARE, _UNLUCKY_SHARE, _SHARE_OF_LEFT = 2.5, 0.15, 0.15
 _PATIENCE = 8  # times the steps that found the present tree, until planning is unlucky
 _CLEARLY_BETTER = 0.7
-_PROMISING = 3_000_000_000
+_SPENT_SHARE = (
+    0.6  # that an estimate includes, so that a run which is always nearly done is dropped
+)
+_LONGEST_ALONE = 10_000_000  # steps with no task to spare, before other cores go elsewhere
+_PROMISING = 300  # times its steps so far, since better trees often take off a factor of ten
 
 
 class Attempts(Engine[Answer]):
@@ -43,7 +47,7 @@ class Attempts(Engine[Answer]):
         self._planned = self._joined = self._last_plan = self._planned_with_gain = (
             self._failures
         ) = 0
-        self._left = math.inf
+        self._left, self._alone = math.inf, _LONGEST_ALONE
         self.is_promising, self.least_turn = False, _STEPS_A_LITERAL * literal_count(formula)
         self.has_given_up = not literal_count(formula) or has_empty_clause(formula)
 
@@ -59,18 +63,19 @@ class Attempts(Engine[Answer]):
             self._planning.release()
         else:
             spent = self._join(steps)
-        self.is_promising = self._left <= _PROMISING
+        self.is_promising = self._left <= _PROMISING * (self._planned + self._joined)
         is_planning = self._planning.locked()
         self.has_given_up = not (is_planning or self._attempt or self._should_plan())
         return spent
 
     def estimate(self) -> int:
-        return int(min(self._planned + self._joined + self._left, UNLIMITED))
+        return int(min(_SPENT_SHARE * (self._planned + self._joined) + self._left, UNLIMITED))
 
     def findings(self) -> str:
         planner, attempt = self._planner, self._attempt
         width = attempt.proposal.tree.widths.max() if attempt else planner.width
         parts = f", in {attempt.cubes:,} cubes" if attempt and attempt.cubes > 1 else ""
+        parts += f", {self._left:.1g} steps to go" * (not self.answer and self._left < math.inf)
         return f"width {width}, of {planner.tries} trees{parts}" if width < UNLIMITED else ""
 
     def _should_plan(self) -> bool:
@@ -118,5 +123,6 @@ class Attempts(Engine[Answer]):
             elif attempt.run:
                 self._left = attempt.steps_left()
         has_spare = pool and (pool.shared_out > shared_before or pool.has_spare())
-        self.seats = self._jobs if has_spare else 1
+        self._alone = 0 if has_spare else self._alone + spent
+        self.seats = self._jobs if self._alone < _LONGEST_ALONE else 1
         return spent

@@ -1,6 +1,6 @@
 """A component of up to 62 variables and 63 clauses, with each set of those as one word."""
 
-from cnftools._kernels import Floats, Int32s, Int64s, Records, State
+from cnftools._kernels import Floats, Int8s, Int32s, Int64s, Records, State
 from counters._engines.search.leaves.table import Table
 
 MOST_VARIABLES, MOST_CLAUSES = 62, 63
@@ -53,6 +53,7 @@ class Masks(State):
     weights: Floats
     exponents: Int32s
     ranges: Int32s
+    is_unequal: Int8s
     table: Table
     stored: int
     lookups: int

@@ -1,4 +1,4 @@
-"""Hands a component that fits in words to `bit_search`.
+"""Hands a component that fits in words to `dense_component`, or else to `bit_search`.
 
 Variables that may be branched on all count there. Where the rest of the formula has a model that
 is the same count, since the projection defines them; elsewhere the search discards it.
@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from cnftools._formula.variables import mask_of
 from cnftools._kernels import kernel
 from counters._engines.search.cache import hash_key
 from counters._engines.search.leaves.bit_search import (
@@ -18,8 +19,14 @@ from counters._engines.search.leaves.bit_search import (
     count_part,
     push_part,
 )
+from counters._engines.search.leaves.dense_component import (
+    PLANNED,
+    TOO_WIDE,
+    count_dense,
+    plan_dense,
+)
 from counters._engines.search.leaves.masks import MOST_CLAUSES, MOST_VARIABLES, Masks
-from counters._engines.search.leaves.table import Table, grow_if_due, recall
+from counters._engines.search.leaves.table import Table, grow_if_due, recall, remember
 from counters._engines.search.state import Component, Counter, clauses_of, key_of, variables_of
 from counters._numbers.doubles import to_number
 from counters._numbers.numbers import multiply
@@ -53,6 +60,9 @@ def new_masks(num_vars: int, pairs: Mapping[int, Any], may_round: bool, table: T
         weights=weights,
         exponents=exponents,
         ranges=ranges,
+        is_unequal=mask_of(
+            num_vars, np.array([v for v, (t, f) in pairs.items() if t != f], np.int32)
+        ),
         table=table,
         most_clauses=MOST_CLAUSES * (table.most > 0),
     )
@@ -100,9 +110,35 @@ def _adapt(m: Masks, component: Component, gave_up: bool) -> None:
 
 
 @kernel
+def _search(c: Counter, component: Component) -> tuple[float, float]:
+    m = c.masks
+    _load(c, component)
+    m.work = _WORK
+    variables, clauses = (1 << component.variables) - 1, ~(-1 << component.clauses)
+    m.parts.clear()
+    push_part(m, variables, clauses, c.cache.digest[0], c.cache.digest.last())
+    high, low = count_part(m, 0)
+    c.solver.budget.spent += component.clauses // 2 + _STEPS_A_NODE * (_WORK - m.work)
+    _adapt(m, component, high == GAVE_UP)
+    return high, low
+
+
+@kernel
+def _count_afresh(c: Counter, component: Component) -> tuple[float, float]:
+    m, plan = c.masks, plan_dense(c, component)
+    high, low = count_dense(c, component) if plan == PLANNED else (GAVE_UP, 0.0)
+    if high != GAVE_UP:
+        remember(m.table, c.cache.digest[0], c.cache.digest.last(), high, low)
+        m.stored += 1
+    elif plan != TOO_WIDE and component.clauses <= m.most_clauses:
+        high, low = _search(c, component)
+    return high, low
+
+
+@kernel
 def count_if_small(c: Counter, component: Component) -> int:
     m, exponent, bits = c.masks, 0, 0
-    if component.xors or component.clauses > m.most_clauses or component.variables > MOST_VARIABLES:
+    if component.xors or not m.most_clauses or component.variables > MOST_VARIABLES:
         return TOO_LARGE
     for variable in variables_of(c, component):
         exponent, bits = exponent + m.exponents[variable], bits + m.ranges[variable]
@@ -115,14 +151,7 @@ def count_if_small(c: Counter, component: Component) -> int:
     if high:
         high = max(high, 0.0)
     else:
-        _load(c, component)
-        m.work = _WORK
-        variables, clauses = (1 << component.variables) - 1, ~(-1 << component.clauses)
-        m.parts.clear()
-        push_part(m, variables, clauses, c.cache.digest[0], c.cache.digest.last())
-        high, low = count_part(m, 0)
-        c.solver.budget.spent += component.clauses // 2 + _STEPS_A_NODE * (_WORK - m.work)
-        _adapt(m, component, high == GAVE_UP)
+        high, low = _count_afresh(c, component)
     c.cache.hashed += m.lookups
     if high <= 0:
         return TOO_LARGE if high == GAVE_UP else NO_MODEL

@@ -135,7 +135,7 @@ class Attempt:
         assert self._splitting
         places, splitting = self.proposal.plan.places.array(), self._splitting
         literals = [
-            (set(splitting.holders(variable).tolist()), int(places[variable]), self._cube >> at & 1)
+            (splitting.holders(variable), int(places[variable]), self._cube >> at & 1)
             for at, variable in enumerate(reversed(splitting.variables))
         ]
         self._start(self._common.narrowed(literals), splitting.widths.copy(), math.inf)

@@ -26,5 +26,5 @@ class Growth:
         totals = np.log(_POWERS @ self._joins)
         self.density = float(np.interp(np.log(max(pairs, 1)), totals, _DENSITIES))
 
-    def sizes(self, widths: NDArray[np.int32]) -> NDArray[np.float64]:
-        return np.exp2(self.density * widths)
+    def sizes(self, widths: NDArray[np.integer]) -> NDArray[np.float64]:
+        return np.exp2(self.density * widths.astype(float))

@@ -23,9 +23,10 @@ class Splitting:
         self.variables: list[int] = []
         self.widths = tree.widths.copy()  # by node, less the variables
 
-    def holders(self, variable: int) -> NDArray[np.int32]:
+    def holders(self, variable: int) -> set[int]:
         """The nodes whose boundaries have it."""
-        return self._nodes[self._boundaries.owners()[self._boundaries.literals == variable]]
+        rows = self._boundaries.owners()[self._boundaries.literals == variable]
+        return set(self._nodes[rows].tolist())
 
     def add_as_needed(self, at_least: int, most: int) -> bool:
         """More than that only while they cost little. Return whether there were enough."""
@@ -35,7 +36,8 @@ class Splitting:
             is_needed = len(self.variables) < wanted
             if not variable or not (is_needed or rows > _ROWS_AT_EASE):
                 break
-            has_it = np.isin(self._tree.children, self.holders(variable)).reshape(-1, 2).any(axis=1)
+            is_holder = np.isin(self._tree.children, [*self.holders(variable)])
+            has_it = is_holder[::2] | is_holder[1::2]
             pairs = self._growth.sizes(self.widths[self._forks])
             if not is_needed and pairs @ ~has_it[self._forks] > (_LITTLE_MORE - 1) * pairs.sum():
                 break

@@ -98,3 +98,41 @@ def test_blocked_clauses_and_witnesses_against_brute_force(checks):
         checked += counter.state.checks_on_credit > 0
     assert dropped > 300
     assert checked > 100 if checks else checked == 0
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("weighted", [0, 2, 7])
+def test_dense_tables_against_brute_force(weighted):
+    dense = 0
+    for seed in range(40):
+        rng = random.Random(seed)
+        size = rng.randint(16, 21)
+        clauses = [brute.literals(rng, size, rng.randint(2, 6)) for _ in range(rng.randint(15, 70))]
+        weights = {
+            sign * variable: Fraction(rng.randint(1, 10**20), 10**20)
+            for variable in rng.sample(range(1, size + 1), weighted)
+            for sign in (1, -1)
+        }
+        weights |= {1: Fraction(2, 7), -1: Fraction(2, 7)} if weighted else {}
+        formula = Formula(clauses, num_vars=size, weights=weights)
+        counter = ExactCounter(formula, ExactOptions(), seed)
+        assert_counts(counter.run(), formula)
+        dense += counter.state.dense.counted > 0
+    assert dense > 20
+
+
+def test_dense_tables_agree_with_the_search_on_random_clauses():
+    rng = random.Random(1)
+    formula = Formula([brute.literals(rng, 45, 3) for _ in range(110)])
+    counter = ExactCounter(formula, ExactOptions(), 1)
+    plain = ExactCounter(formula, ExactOptions(bit_search=False), 1)
+    assert counter.run().value == plain.run().value
+    assert 100 * counter.state.decisions < plain.state.decisions
+
+
+def test_dense_tables_step_aside_past_the_digits_of_a_double():
+    """The clauses are so alike that they rule out far less than independent ones would."""
+    formula = Formula([[1, v] for v in range(2, 63)] + [[-1, *range(2, 8)], [-1, 7, 8, 9]])
+    counter = ExactCounter(formula, ExactOptions(), 1)
+    assert counter.run().value == 1 + 2**61 - 2**55 - 2**58 + 2**53
+    assert counter.state.dense.counted > 0

@@ -106,11 +106,11 @@ def test_every_kind_of_weight_exactly(kind):
 
 def test_a_table_that_outgrows_the_memory_is_split_on_variables():
     splits = []
-    for seed in range(25):
+    for seed in range(60):
         rng = random.Random(seed)
         shown = rng.choice([None, range(1, 17)])
         formula = Formula([brute.literals(rng, 18, 3) for _ in range(24)], projection=shown)
-        result, attempt = along_any_tree(formula, rng, memory=100_000, sizes=Sizes(8, 500))
+        result, attempt = along_any_tree(formula, rng, memory=40_000, sizes=Sizes(8, 500))
         if result:
             assert_counts(result, formula)
             splits.append(attempt.cubes)
