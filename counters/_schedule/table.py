@@ -98,12 +98,16 @@ def _frontier(on: str) -> Row:
     )  # fmt: skip
 
 
-# Elimination may narrow a formula or widen it, so the tree and the frontier try both.
-EXACT = Lineup((
-    _BRIEF_SEARCH, _NARROWING, _LONG_SEARCH,
-    *_SIMULATION, _LISTING,
-    _tree("narrowed"), _tree("circuit", 0.1), _frontier("circuit"), _frontier("narrowed"),
-))  # fmt: skip
+def _exact(tree_memory: float) -> tuple[Row, ...]:
+    """Elimination may narrow a formula or widen it, so the tree and the frontier try both."""
+    return (
+        _BRIEF_SEARCH, _NARROWING, _LONG_SEARCH, *_SIMULATION, _LISTING,
+        _tree("narrowed", tree_memory), _tree("circuit", 0.08),
+        _frontier("circuit"), _frontier("narrowed"),
+    )  # fmt: skip
+
+
+EXACT = Lineup(_exact(0.3))
 
 # The search gives a component to simulation once it has cost about as much as that would.
 HANDOVER_PATIENCE = 4 * M  # in one component, before it is priced
@@ -112,7 +116,7 @@ HANDOVER_PLAN, HANDOVER_SHARE = 3 * M, 1 / 30  # for one plan, and for all that 
 PHASES = Lineup((Row("phases", "phases.engine.Phases", "given", turn=UNLIMITED),))
 # The sum over phases joins what is left into one dense component, which a narrow formula may beat.
 EXACT_BESIDE_UNSUMMED = Lineup((
-    *EXACT.rows,
+    *_exact(0.08),
     Row(
         "unsummed passes", _PASSES, "unsummed", Role.HEIR, gives="unsummed, narrowed",
         share=Share(-2 * M, 1), tuning={"preset": "exact.for_own_search"},
@@ -121,7 +125,7 @@ EXACT_BESIDE_UNSUMMED = Lineup((
         name="unsummed search", on="unsummed, narrowed", role=Role.HEIR, share=Share(0, 1.5),
         memory=0.2,
     ),
-    _tree("unsummed, narrowed", 0.1),
+    _tree("unsummed, narrowed", 0.08),
     _frontier("unsummed, narrowed"),
 ))  # fmt: skip
 

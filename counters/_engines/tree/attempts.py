@@ -24,9 +24,7 @@ _TRIAL = 2_000_000  # steps, before a run's estimate counts
 _PLANNING_SHARE, _UNLUCKY_SHARE, _SHARE_OF_LEFT = 2.5, 0.15, 0.15
 _PATIENCE = 8  # times the steps that found the present tree, until planning is unlucky
 _CLEARLY_BETTER = 0.7
-_SPENT_SHARE = (
-    0.6  # that an estimate includes, so that a run which is always nearly done is dropped
-)
+_SPENT_SHARE = 0.6  # in an estimate, so that a run which is always nearly done loses its turn
 _LONGEST_ALONE = 10_000_000  # steps with no task to spare, before other cores go elsewhere
 _PROMISING = 300  # times its steps so far, since better trees often take off a factor of ten
 
@@ -44,9 +42,8 @@ class Attempts(Engine[Answer]):
         self._jobs, self._sizes = jobs, Sizes(**sizes)
         self._attempt: Attempt | None = None
         self._planning = threading.Lock()
-        self._planned = self._joined = self._last_plan = self._planned_with_gain = (
-            self._failures
-        ) = 0
+        self._planned = self._joined = 0  # steps
+        self._last_plan = self._planned_with_gain = self._failures = 0
         self._left, self._alone = math.inf, _LONGEST_ALONE
         self.is_promising, self.least_turn = False, _STEPS_A_LITERAL * literal_count(formula)
         self.has_given_up = not literal_count(formula) or has_empty_clause(formula)

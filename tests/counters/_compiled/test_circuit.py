@@ -40,6 +40,19 @@ def assert_shares(ask, formula):
     assert result.shares == pytest.approx(brute.shares(formula), rel=1e-12, abs=1e-30)
 
 
+def assert_answers(circuit, formula, rng):
+    shown = brute.counted(formula)
+    for turn in range(4):
+        some = rng.choices(shown, k=turn) if shown else []
+        assume = [rng.choice((v, -v)) for v in some]
+        changes = rng.sample(shown, min(len(shown), 2 * (turn % 2)))
+        weights = {s * v: rng.choice(brute.WEIGHTS) for v in changes for s in (1, -1)}
+        asked = brute.but(brute.given(formula, assume), weights={**formula.weights, **weights})
+        question = {"assume": assume, "weights": weights or None}
+        assert_counts(circuit.count(**question), asked)
+        assert_shares(lambda: circuit.marginals(**question), asked)  # noqa: B023
+
+
 @pytest.mark.long
 @pytest.mark.parametrize("route", ["brief", "long", "raw"])
 def test_one_circuit_answers_many_questions(route):
@@ -48,17 +61,8 @@ def test_one_circuit_answers_many_questions(route):
         rng, formula = random.Random(seed), any_formula(seed)
         with without(*["brief recording"] * (route == "long")):
             circuit = counters.compile(formula, preprocess=route != "raw")
-        shown = brute.counted(formula)
         linear += LINEAR in circuit._nodes.kinds.array()
-        for turn in range(4):
-            some = rng.choices(shown, k=turn) if shown else []
-            assume = [rng.choice((v, -v)) for v in some]
-            changes = rng.sample(shown, min(len(shown), 2 * (turn % 2)))
-            weights = {s * v: rng.choice(brute.WEIGHTS) for v in changes for s in (1, -1)}
-            asked = brute.but(brute.given(formula, assume), weights={**formula.weights, **weights})
-            question = {"assume": assume, "weights": weights or None}
-            assert_counts(circuit.count(**question), asked)
-            assert_shares(lambda: circuit.marginals(**question), asked)  # noqa: B023
+        assert_answers(circuit, formula, rng)
     assert linear > 7
 
 

@@ -1,7 +1,6 @@
 """Chooses variables whose values are to be counted one at a time, so that the tables stay small."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from counters._engines.tree.plans.network import VARIABLE
 from counters._engines.tree.plans.planner import Proposal

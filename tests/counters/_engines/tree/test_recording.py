@@ -9,8 +9,7 @@ import counters
 from cnftools import Formula
 from corpora.forcing import eager_tree
 from tests import brute
-from tests.counters._compiled.test_circuit import any_formula, assert_shares
-from tests.counters._engines.search.test_exact import assert_counts
+from tests.counters._compiled.test_circuit import any_formula, assert_answers, assert_shares
 from tests.counters._engines.tree.test_tree import by_transfer_matrix, grid
 
 pytestmark = pytest.mark.filterwarnings(
@@ -28,15 +27,7 @@ def test_its_circuit_answers_many_questions(preprocess):
             circuit = counters.compile(formula, preprocess=preprocess)
             assert_shares(lambda: counters.marginals(formula, preprocess=preprocess), formula)  # noqa: B023
         from_the_tree += not circuit._has_decisions
-        shown = brute.counted(formula)
-        for turn in range(3):
-            assume = [rng.choice((v, -v)) for v in rng.choices(shown, k=turn * bool(shown))]
-            changes = rng.sample(shown, min(len(shown), 2 * (turn % 2)))
-            weights = {s * v: rng.choice(brute.WEIGHTS) for v in changes for s in (1, -1)}
-            asked = brute.but(brute.given(formula, assume), weights={**formula.weights, **weights})
-            question = {"assume": assume, "weights": weights or None}
-            assert_counts(circuit.count(**question), asked)
-            assert_shares(lambda: circuit.marginals(**question), asked)  # noqa: B023
+        assert_answers(circuit, formula, rng)
     assert from_the_tree > 12
 
 
