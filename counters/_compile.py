@@ -46,7 +46,7 @@ def circuit_of(
     scope = Scope(formula, preprocess, defined_features(formula))
     options = ExactOptions(memory=memory, branch_on_defined=False, frontier=not decisions)
     circuit = compiled(scope, COMPILE, options)
-    assert circuit is not None  # its last engine never gives up
+    assert circuit is not None  # the search never gives up, and if it fails that is raised
     return circuit
 
 

@@ -189,7 +189,7 @@ class Race:
         engine, row = entrant.engine, entrant.row
         is_needed = entrant is self._lead() or row.is_needed
         if is_needed and self._last_step:
-            self._error = failure  # to report, if none is left to answer
+            self._error = failure or self._error  # to report, if none is left to answer
         answer: Any = engine and engine.answer
         if failure and engine and row.role is not Role.RIVAL:
             answer = engine.so_far()

@@ -228,9 +228,11 @@ _COMPILING = (
 _TREE_RECORDING = _tree("narrowed")._replace(
     name="tree recording", engine="tree.recording.Recording"
 )
-RECORD = Lineup((*_COMPILING, _RECORDING, _TREE_RECORDING))
+_TREE_HEIR = _TREE_RECORDING._replace(role=Role.HEIR)  # for when the search runs out of memory
+RECORD = Lineup((*_COMPILING, _RECORDING, _TREE_HEIR))
 # Only the search gives a decision-DNNF, which some readers need, so it has some ten seconds alone.
-COMPILE = Lineup((*_COMPILING, _RECORDING, _TREE_RECORDING._replace(start=Steps(300 * M))))
+_LATE = Share(-300 * M, 1, 330 * M, 0.15)
+COMPILE = Lineup((*_COMPILING, _RECORDING, _TREE_HEIR._replace(share=_LATE, dim_share=None)))
 # Past some ten seconds, shares from samples are worth their error.
 MARGINALS = Lineup(
     (*_COMPILING, _RECORDING._replace(most=Steps(300 * M)), _TREE_RECORDING), may_fail=True
@@ -253,7 +255,7 @@ def _sample(head_start: int) -> Lineup:
         row._replace(role=Role.HEIR, behind="narrowed", share=share, grace=grace)
         for row in _SAMPLER
     )
-    return Lineup((*RECORD.rows, *heirs))
+    return Lineup((*_COMPILING, _RECORDING, _TREE_RECORDING, *heirs))
 
 
 SAMPLE, WEIGHTED_SAMPLE = _sample(30 * M), _sample(1000 * M)  # weights make hashing far slower

@@ -26,7 +26,6 @@ from counters._numbers.reals import to_limbs
 from counters._options import Request
 
 _UNUSED, _IN_ONE_SUM, _NEEDED = range(3)  # a term is part of just one later sum, or has a node
-_NODES_A_TERM = 3
 
 
 class _Unfolding(State):
@@ -53,8 +52,8 @@ class Recording(Attempts[Record]):
         """`weights` replace the formula's."""
         self._formula = formula if weights is None else changed(formula, weights=weights)
         self._is_counted = mask_of(formula.num_vars, counted_variables(formula))
-        self._megabytes = request.exact.memory * memory_share
-        super().__init__(formula, self._is_counted, self._megabytes, 1, **sizes)
+        self._megabytes = request.exact.memory  # for the circuit, which ends the race
+        super().__init__(formula, self._is_counted, self._megabytes * memory_share, 1, **sizes)
 
     def new_values(self) -> Values:
         counted, leaves = np.flatnonzero(self._is_counted), 3 * len(self._is_counted)
@@ -78,7 +77,7 @@ class Recording(Attempts[Record]):
             uses=np.zeros(nodes.leaves + len(values.log) // TERM_WORDS, np.int8),
             factors=np.append(to_limbs(1), 3 * free + BOTH_WEIGHTS),
         )
-        size = _NODES_A_TERM * _mark_used(unfolding, roots)
+        size = _mark_used(unfolding, roots)
         check_size(size, 2 * size, self._megabytes)
         _unfold(unfolding, roots, bool(attempt.roots))
         return Record(self._formula, merged(nodes), 0.0, has_decisions=False)
@@ -91,7 +90,7 @@ def _part(v: Values, term: int, which: int) -> int:
 
 @entry
 def _mark_used(u: _Unfolding, roots: Int32s) -> int:
-    """Return how many terms of the log are."""
+    """Return about how many nodes they will make."""
     v, uses, used = u.values, u.uses, 0
     for root in roots:
         uses[root] = _NEEDED
@@ -100,7 +99,7 @@ def _mark_used(u: _Unfolding, roots: Int32s) -> int:
         if uses[term] != _UNUSED:
             uses[_part(v, term, 0)] = uses[_part(v, term, 1)] = _NEEDED
             uses[_part(v, term, 2)] = min(uses[_part(v, term, 2)] + 1, _NEEDED)
-            used += 1
+            used += 1 + 2 * (_part(v, term, 2) != NO_TERM)
     return used
 
 
