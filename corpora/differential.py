@@ -100,7 +100,8 @@ def _our_count(formula: Formula, route: str, rng: random.Random, **keywords: Any
             return count(formula, **keywords)
     if route == "tree":
         sizes = rng.choice([1, 8, 200, 10_000]), rng.choice([30, 200, 10_000])
-        with eager_tree(*sizes), amended({}, one_core_steps=0):
+        # One engine at a time, or the search would win on another core.
+        with eager_tree(*sizes), amended({}, one_core_steps=0, is_repeatable=True):
             return count(formula, jobs=rng.randint(1, 3), **keywords)
     with tiny_cubes():
         if route == "cluster":

@@ -56,8 +56,10 @@ class Attempts(Engine[Answer]):
 
     def advance(self, steps: int) -> int:
         if self._should_plan() and self._planning.acquire(blocking=False):
-            spent = self._plan()
-            self._planning.release()
+            try:
+                spent = self._plan()
+            finally:
+                self._planning.release()
         else:
             spent = self._join(steps)
         self.is_promising = self._left <= _PROMISING * (self._planned + self._joined)

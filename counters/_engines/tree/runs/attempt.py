@@ -64,10 +64,14 @@ class Attempt:
             self.spent += spent
             if run is not self.run or self.is_done or self.has_given_up:
                 return spent
-            if run.is_too_large:
-                self._split(at_least=1)
-            elif run.is_over():
-                self._end_run(run.contraction)
+            try:
+                if run.is_too_large:
+                    self._split(at_least=1)
+                elif run.is_over():
+                    self._end_run(run.contraction)
+            except BaseException:  # or another core would end the same run again
+                self.has_given_up = True
+                raise
             copying = (_STEPS_A_CUBE + self._common.size() // 100) * (run is not self.run)
             self.spent += copying
         return spent + copying

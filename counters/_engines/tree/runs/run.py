@@ -29,12 +29,13 @@ class Run:
         self._widths, self._growth, self._most_pairs = widths, growth, most_pairs
         self._lock = threading.Lock()
         self._climbs: list[Climb] = []
+        self._unfinished = 0  # with any climb that raised, which may have taken tables with it
         self._largest = 0.0
         self.is_too_large = False
 
     def is_over(self) -> bool:
         with self._lock:
-            return not self.contraction.has_models or not (self._climbs or self._next())
+            return not self.contraction.has_models or not (self._unfinished or self._next())
 
     def advance(self, steps: int) -> int:
         try:
@@ -61,6 +62,7 @@ class Run:
             if self._climbs and pairs > _BESIDE * self._largest:
                 return None
             self._largest = max(self._largest, pairs)
+            self._unfinished += 1
             self._climbs.append(climb := Climb(self.contraction, vertex, sibling, self.bench))
             self._growth.note(self._widths[[move.fork for move in climb.moves if not move.is_last]])
             return self._climbing(climb)
@@ -68,5 +70,6 @@ class Run:
     def _climbing(self, climb: Climb) -> Task:
         yield from climb.work()
         with self._lock:
-            self._climbs.remove(climb)
             self.contraction.add(climb.moves[-1].fork, climb.result)
+            self._climbs.remove(climb)
+            self._unfinished -= 1

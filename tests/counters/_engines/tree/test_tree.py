@@ -1,4 +1,5 @@
 import collections
+import contextlib
 import itertools
 import math
 import random
@@ -19,8 +20,11 @@ from counters._engines.tree.plans.network import network_of
 from counters._engines.tree.plans.plan import plan_of
 from counters._engines.tree.plans.planner import Proposal
 from counters._engines.tree.plans.rotations import rotated
+from counters._engines.tree.runs import attempt as attempt_module
+from counters._engines.tree.runs import splitting
 from counters._engines.tree.runs.attempt import Attempt
 from counters._engines.tree.runs.bench import Sizes
+from counters._engines.tree.runs.contraction import Contraction
 from counters._options import Request
 from counters._schedule.rows import amended
 from preprocess import support
@@ -117,17 +121,48 @@ def test_a_table_that_outgrows_the_memory_is_split_on_variables():
     assert sum(number > 2 for number in splits) > 3
 
 
+@pytest.mark.parametrize("method", ["narrowed", "add", "take"])
+def test_another_core_gives_no_wrong_count_after_a_failure(method, monkeypatch):
+    formula, original = grid(5, 5), getattr(Contraction, method)
+    proposal = engine_for(formula)._planner.propose(Budget())
+    monkeypatch.setattr(attempt_module, "_MOST_COMMON_PAIRS", 8)
+    monkeypatch.setattr(splitting, "_ROWS_AT_EASE", 0)
+    monkeypatch.setattr(splitting, "_LITTLE_MORE", 3)
+    failures = 0
+    for failing in range(0, 400, 1 if method == "narrowed" else 7):
+        calls = itertools.count()
+
+        def fail_once(*arguments, calls=calls, failing=failing):
+            result = original(*arguments)
+            if next(calls) == failing:
+                raise MemoryError
+            return result
+
+        monkeypatch.setattr(Contraction, method, fail_once)
+        engine = engine_for(formula)
+        attempt = Attempt(proposal, engine.new_values(), 1 << 20, Sizes(4, 4), 2)
+        for _ in range(12):
+            with contextlib.suppress(MemoryError):
+                attempt.advance(10**9)
+        assert not attempt.is_done or engine.answer_of(attempt).value == by_transfer_matrix(5, 5)
+        if next(calls) <= failing:
+            break
+        failures += 1
+    assert failures > 2
+    assert attempt.is_done
+
+
 @pytest.mark.long
 @pytest.mark.parametrize("make", MAKERS)
 def test_taking_turns_against_brute_force(make):
     engines = []
-    with eager_tree(piece_pairs=50), amended({}, one_core_steps=0):
+    with eager_tree(piece_pairs=50), amended({}, one_core_steps=0, is_repeatable=True):
         for seed in range(40):
             formula, keywords = make(seed), {"preprocess": seed % 4 == 0, "jobs": 1 + seed % 3}
             result = count(formula, method="exact", **keywords)
             assert_counts(result, formula)
             engines.append(result.engine)
-    assert engines.count("tree") > 10
+    assert engines.count("tree") > 20
 
 
 def grid(rows, columns, weights=None):
