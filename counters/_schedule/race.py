@@ -134,6 +134,8 @@ class Race:
         is_exclusive = self._lineup.is_repeatable and busy
         free = [e for e in (busy if is_exclusive else self._entrants) if e.has_seat()]
         lead, heir = self._lead(), self._first(Role.HEIR)
+        if lead in free and lead.row.gives and any(each.row.spares_passes for each in busy):
+            return lead, _EARNED  # passes cannot make up for lost time on more cores
         if in_sight := next(filter(Entrant.is_in_sight, free), None):
             return in_sight, _IN_SIGHT
         if busy and heir in free and heir not in busy:

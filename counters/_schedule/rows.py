@@ -54,6 +54,7 @@ class Row(NamedTuple):
     dim_share: Share | None = None  # in place of that, until the engine says it is promising
     is_needed: bool = False  # its failure ends the race, though others could go on
     takes_idle_core: bool = True
+    spares_passes: bool = False  # while it runs, a free core goes first to a lead's passes
     sight: Share | None = None  # it goes before all others while its estimate is within this
     grace: Share | None = None  # the race goes on for this, at its estimate, after it has answered
     turn: int = 2_000_000  # some 50 ms, which the overhead of a turn does not show in

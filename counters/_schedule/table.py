@@ -84,7 +84,7 @@ def _tree(on: str, memory: float = 0.3) -> Row:
         "tree", "tree.engine.Counting", on, Role.RIVAL, when=_wants_frontier,
         behind=on, start=Steps(1 * M), share=Share(4 * M, 1 / 2, 100 * M, 0.15),
         dim_share=Share(4 * M, 0.15, 50 * M, 0.01), sight=Share(30 * M, 5), turn=500 * K,
-        memory=memory,
+        memory=memory, spares_passes=True,
     )  # fmt: skip
 
 
@@ -228,7 +228,8 @@ _COMPILING = (
 _TREE_RECORDING = _tree("narrowed")._replace(
     name="tree recording", engine="tree.recording.Recording"
 )
-_TREE_HEIR = _TREE_RECORDING._replace(role=Role.HEIR)  # for when the search runs out of memory
+# It leads if the search runs out of memory. Its clock then stands still, so it cannot start late.
+_TREE_HEIR = _TREE_RECORDING._replace(role=Role.HEIR, start=Steps(0))
 RECORD = Lineup((*_COMPILING, _RECORDING, _TREE_HEIR))
 # Only the search gives a decision-DNNF, which some readers need, so it has some ten seconds alone.
 _LATE = Share(-300 * M, 1, 330 * M, 0.15)
