@@ -27,4 +27,4 @@ class Growth:
         self.density = float(np.interp(np.log(max(pairs, 1)), totals, _DENSITIES))
 
     def sizes(self, widths: NDArray[np.integer]) -> NDArray[np.float64]:
-        return np.exp2(self.density * widths.astype(float))
+        return np.asarray(np.exp2(self.density * widths))
