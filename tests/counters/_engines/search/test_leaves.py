@@ -104,7 +104,7 @@ def test_blocked_clauses_and_witnesses_against_brute_force(checks):
 @pytest.mark.parametrize("weighted", [0, 2, 7])
 def test_dense_tables_against_brute_force(weighted):
     dense = 0
-    for seed in range(40):
+    for seed in range(40 + 10 * weighted):  # more weights leave fewer components narrow enough
         rng = random.Random(seed)
         size = rng.randint(16, 21)
         clauses = [brute.literals(rng, size, rng.randint(2, 6)) for _ in range(rng.randint(15, 70))]
