@@ -1,0 +1,23 @@
+"""A whole file, as the readers of the formats other than DIMACS get it."""
+
+from typing import NoReturn
+
+from cnftools._errors import DimacsError
+
+
+class Text:
+    """UTF-8 or Latin-1 whose lines all end with a line feed; binary AIGER is left as it was."""
+
+    def __init__(self, name: str, content: bytes) -> None:
+        self.name, self.content = name, content
+        self.doubts: list[str] = []
+
+    def line_at(self, offset: int) -> int:
+        return self.content.count(b"\n", 0, offset) + 1
+
+    def fail(self, line: int, cause: str) -> NoReturn:
+        raise DimacsError(self.name, line, cause) from None
+
+    def doubt(self, line: int, cause: str) -> None:
+        """Warn, once the file has been read."""
+        self.doubts.append(f"line {line}: {cause}")
