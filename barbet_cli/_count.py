@@ -17,14 +17,16 @@ from barbet_cli._options import (
     command,
     json_option,
     memory_limit_option,
+    names_option,
     read_formula,
     require_input,
     scheduler_option,
     write_text,
+    written_option,
 )
 from barbet_cli._xor_passes import cut_option
 from cnftools._budget import time_limit as limited_to
-from cnftools._dimacs.solutions import SATISFIABLE, UNSATISFIABLE, solution_text
+from cnftools._dimacs.solutions import SATISFIABLE, UNSATISFIABLE
 from counters._methods.names import METHODS
 from counters._options import (
     HANDED_DIALECTS,
@@ -136,11 +138,13 @@ def count(
 
     A time limit or Ctrl-C gives the estimate so far, if there is one.
     """
+    show = options.pop("show")
     as_text = as_json_text if as_json else as_competition_text
     keywords = count_keywords(options | {"jobs": options["jobs"] or available_cores()})
     try:
         with limited_to(time_limit):
             formula = cnftools.read_cnf_or_dnf(require_input(file))
+            formula = cnftools.project(formula, show) if show else formula
             with narrated("count", verbose):
                 result = counters.count(formula, **keywords)
     except counters.Interrupted as stop:
@@ -151,7 +155,8 @@ def count(
     write_text(as_text(result), output)
 
 
-@command("barbet solve formula.cnf")
+@command("barbet solve --names formula.cnf", written_option)
+@names_option
 @assume_option
 @_oracle_option
 @_time_limit_option
@@ -159,8 +164,11 @@ def count(
 @verbose_option
 def solve(file: str, output: str, jobs: int | None, verbose: bool, **options: Any) -> int:
     """Find a model of clauses and XORs, and check it. Exit with 10, or 20 if there is none."""
+    from barbet_cli._solutions import solution_writer
+
     formula = read_formula(file)
+    as_text = solution_writer(formula, options.pop("show"), options.pop("names"))
     with narrated("solve", verbose):
         model = counters.solve(formula, jobs=jobs or available_cores(), **options)
-    write_text(solution_text(model), output)
+    write_text(as_text(model), output)
     return UNSATISFIABLE if model is None else SATISFIABLE

@@ -25,7 +25,8 @@ _dialect_option = click.option(
     "--to",
     type=click.Choice([*DIALECTS, "plain"]),
     default="xor",
-    help="xor keeps x lines; mcc blasts them; xnf is cnf2xnf's form; plain has no projection.",
+    help="xor keeps x lines; mcc blasts them; xnf is cnf2xnf's form; anf is polynomials; "
+    "plain has no projection.",
 )
 SEARCH_OPTIONS = (effort_option, _time_limit_option)
 
@@ -41,10 +42,15 @@ def formula_command(
     name = name or function.__name__
 
     def run(
-        file: str, output: str, to: str, time_limit: float | None = None, **chosen: Any
+        file: str,
+        output: str,
+        show: list[str],
+        to: str,
+        time_limit: float | None = None,
+        **chosen: Any,
     ) -> None:
         with limited_to(time_limit):
-            original = read_formula(file)
+            original = read_formula(file, show)
             with activity(name):
                 formula = function(original, **chosen)
         if to == "plain":

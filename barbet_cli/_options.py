@@ -4,7 +4,7 @@ import errno
 import math
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
@@ -62,14 +62,29 @@ assume_option = click.option(
     metavar="'1 -5 NAME'",
     help="Take these literals as true, by number or name.",
 )
+show_option = click.option(
+    "--show",
+    multiple=True,
+    metavar="'a 5-9 key*'",
+    help="Replace the projection: by number, range, name or pattern.",
+)
+written_option = click.option(
+    "--show",
+    multiple=True,
+    metavar="'a 5-9 key*'",
+    help="Write only these variables: by number, range, name or pattern.",
+)
+names_option = click.option(
+    "--names", is_flag=True, help="Write names for numbers, and vectors of bits as words."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Write JSON.")
 
 
-def command(example: str) -> Decorator:
-    """A command that takes FILE and -o, and whose help ends with an example."""
+def command(example: str, show: Decorator = show_option) -> Decorator:
+    """A command that takes FILE, -o and --show, and whose help ends with an example."""
 
     def decorate(function: Any) -> click.Command:
-        with_files = file_argument(output_option(function))
+        with_files = file_argument(output_option(show(function)))
         return click.command(function.__name__, epilog=f"\b\nExample:\n  {example}")(with_files)
 
     return decorate
@@ -81,8 +96,9 @@ def require_input(file: str) -> str:
     return file
 
 
-def read_formula(file: str) -> cnftools.Formula:
-    return cnftools.read(require_input(file))
+def read_formula(file: str, show: Sequence[str] = ()) -> cnftools.Formula:
+    formula = cnftools.read(require_input(file))
+    return cnftools.project(formula, show) if show else formula
 
 
 def write_text(text: str, output: str) -> None:

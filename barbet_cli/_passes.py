@@ -12,14 +12,16 @@ from barbet_cli._formulas import SEARCH_OPTIONS, formula_command
 from barbet_cli._options import (
     PATH,
     Decorator,
+    names_option,
     output_option,
     read_formula,
     require_input,
     write_text,
+    written_option,
 )
 from barbet_cli._progress import show_step
 from cnftools import Formula
-from cnftools._dimacs.solutions import UNSATISFIABLE, read_solution, solution_text
+from cnftools._dimacs.solutions import UNSATISFIABLE, read_solution
 from cnftools._formula.variables import used_mask
 from preprocess._cost import estimate
 from preprocess._pipeline import all_passes, clause_passes
@@ -120,14 +122,21 @@ def pass_command(name: str) -> Any:
 @click.argument("preprocessed", type=PATH)
 @click.argument("solution", type=PATH, default="-")
 @output_option
-def extend(original: str, preprocessed: str, solution: str, output: str) -> int:
+@written_option
+@names_option
+def extend(
+    original: str, preprocessed: str, solution: str, output: str, show: list[str], names: bool
+) -> int:
     """Turn a solver's v lines for PREPROCESSED into a checked model of ORIGINAL.
 
     If the solver says that there is none, say so too, and exit with 20.
     """
+    from barbet_cli._solutions import solution_writer
+
     with click.open_file(require_input(solution), "rb") as file:
         literals = read_solution(file.read, "standard input" if solution == "-" else solution)
     formulas = read_formula(original), read_formula(preprocessed)
+    as_text = solution_writer(formulas[0], show, names)
     model = None if literals is None else library.extend(*formulas, literals)
-    write_text(solution_text(model), output)
+    write_text(as_text(model), output)
     return UNSATISFIABLE if model is None else 0

@@ -11,9 +11,9 @@ _RETRY_STEPS = 1_000_000
 
 @command("barbet recover formula.cnf | barbet stats")
 @json_option
-def stats(file: str, output: str, as_json: bool) -> None:
+def stats(file: str, output: str, show: list[str], as_json: bool) -> None:
     """Describe a formula: its kind, sizes, widths and the passes it has been through."""
-    formula = read_formula(file)
+    formula = read_formula(file, show)
     facts = describe(formula)
     for name, graph_of in ("primal_width", primal_graph), ("incidence_width", incidence_graph):
         facts[name] = decompose(graph_of(formula), _RETRY_STEPS).width

@@ -13,6 +13,7 @@ from barbet_cli._options import (
     memory_limit_option,
     output_option,
     scheduler_option,
+    show_option,
     write_text,
 )
 from cnftools._dimacs.atomic_output import atomic_output
@@ -43,6 +44,7 @@ def _batch_options(default_method: str) -> Decorator:
             help="A name, then any options of the command, quoted as one. May be repeated.",
         ),
         click.option("--time-limit", type=POSITIVE, metavar="S", help="Seconds for each row."),
+        show_option,
         memory_limit_option,
         click.option("--jobs", type=click.IntRange(1), help="Rows at once.  [default: one a core]"),
         scheduler_option,
@@ -56,12 +58,17 @@ def _batch_options(default_method: str) -> Decorator:
     return decorate
 
 
-def _run(command: str, jobs: int | None, **options: Any) -> None:
+def _run(
+    command: str, jobs: int | None, methods: list[str], show: list[str], **options: Any
+) -> None:
     if options["output"] == "-" or options["output"].endswith((".gz", ".bz2", ".xz")):
         raise click.BadParameter(
             "results go to a plain file, so a run can resume.", param_hint="-o"
         )
-    run_batch(command, jobs=jobs or available_cores(), **options)
+    # As a part of the method, so that a row made with another projection is not taken for done.
+    shown = "".join(f" --show {shlex.quote(text)}" for text in show)
+    methods = [(method + shown).strip() if show else method for method in methods]
+    run_batch(command, methods=methods, jobs=jobs or available_cores(), **options)
 
 
 @batch.command(

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from barbet_cli._batch.results import Row
+from barbet_cli._tables import as_cell
 
 _FIRST = ("file", "command", "method", "status", "seconds")
 _PREFIXES = {"fates": "", "rank": ""}  # of a stage's columns; others get their field's name
 _LEFT_OUT = ("format", "stages", "xor_lengths")
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _USERS_TEXT = ("method", "error", "warnings")
 
 
@@ -38,8 +38,6 @@ def _cells(fields: dict[str, Any]) -> Iterator[tuple[str, Any]]:
             prefix = _PREFIXES.get(field, f"{field}_")
             yield from ((prefix + key, each) for key, each in value.items())
         elif field in _USERS_TEXT:
-            text = "; ".join(value) if isinstance(value, list) else value
-            # A spreadsheet would take it for a formula, as it would `--passes subsume`.
-            yield field, "'" * text.startswith(_FORMULA_STARTS) + text
+            yield field, as_cell("; ".join(value) if isinstance(value, list) else value)
         else:
             yield field, json.dumps(value) if isinstance(value, bool | list) else value

@@ -17,6 +17,7 @@ from barbet_cli._options import (
     output_option,
     read_formula,
     require_input,
+    show_option,
     write_text,
 )
 from barbet_cli._passes import pass_names
@@ -54,6 +55,7 @@ class _Mangle(click.Command):
 )
 @file_argument
 @output_option
+@show_option
 @click.option(
     "--passes",
     metavar="A,B,C",
@@ -120,7 +122,7 @@ def mangle(
 ) -> None:
     """Show what our passes or a solver do to a formula's XORs, and what can still be recovered."""
     given = given_options(click.get_current_context())
-    formula = read_formula(file)
+    formula = read_formula(file, options["show"])
     with activity("mangle"), contextlib.ExitStack() as stack:
         if command := options["with_command"]:
             blasted = xors_as_clauses(formula, options["cut"])

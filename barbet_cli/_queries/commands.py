@@ -3,6 +3,8 @@
 import contextlib
 import itertools
 import sys
+import warnings
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import click
@@ -15,11 +17,13 @@ from barbet_cli._options import (
     assume_option,
     command,
     json_option,
+    names_option,
     read_formula,
     write_text,
 )
 from barbet_cli._progress import activity
 from barbet_cli._queries import text
+from cnftools import Formula
 from cnftools._budget import time_limit as limited_to
 from cnftools._dimacs.solutions import assignment_lines
 from cnftools._dimacs.writer import write_chunks
@@ -53,8 +57,22 @@ def _random_options(function: Any) -> Any:
     return seed(jobs(function))
 
 
-def _stream(name: str, head: str, assignments: Assignments, output: str) -> None:
-    lines = assignment_lines(assignments._variables, assignments._tables)
+def _form_options(function: Any) -> Any:
+    csv = click.option("--csv", is_flag=True, help="Write a header of names, and rows of 0 and 1.")
+    return names_option(csv(function))
+
+
+def _lines(formula: Formula, found: Assignments, names: bool, csv: bool) -> Iterator[bytes]:
+    if not names and not csv:
+        return assignment_lines(found._variables, found._tables)
+    from barbet_cli._solutions import csv_lines, named_lines
+
+    if csv:
+        return csv_lines(formula, found._variables, found._tables, with_words=names)
+    return named_lines(formula, found._variables, found._tables)
+
+
+def _stream(name: str, head: str, lines: Iterable[bytes], output: str) -> None:
     chunks = itertools.chain([head.encode()], lines)
     is_on_terminal = output == "-" and sys.stdout.isatty()  # where the lines show the progress
     with contextlib.nullcontext() if is_on_terminal else activity(name):
@@ -73,26 +91,36 @@ def _stream(name: str, head: str, assignments: Assignments, output: str) -> None
     default="auto",
     help="auto is exact if a circuit comes within its budget.",
 )
+@_form_options
 @_random_options
 @_shared_options
 @verbose_option
-def sample(file: str, output: str, time_limit: float | None, verbose: bool, **options: Any) -> None:
+def sample(
+    file: str, output: str, names: bool, csv: bool, time_limit: float | None, **options: Any
+) -> None:
     """Draw projected models, uniformly or in proportion to their weights."""
     with limited_to(time_limit):
-        formula = read_formula(file)
-        with narrated("sample", verbose):
+        formula = read_formula(file, options.pop("show"))
+        with narrated("sample", options.pop("verbose")):
             samples = counters.sample(formula, **options)
-        _stream("sample", text.guarantee(samples, bool(formula.weights)), samples, output)
+        head = text.guarantee(samples, bool(formula.weights))
+        if csv and not samples.exact:  # a CSV file has no place for comments
+            warnings.warn("; ".join(line[2:] for line in head.splitlines()), stacklevel=1)
+        _stream("sample", "" if csv else head, _lines(formula, samples, names, csv), output)
 
 
 @command("barbet models --limit 10 formula.cnf")
 @click.option("--limit", type=click.IntRange(0), metavar="N", help="Stop after so many.")
+@_form_options
 @_shared_options
-def models(file: str, output: str, time_limit: float | None, **options: Any) -> None:
+def models(
+    file: str, output: str, names: bool, csv: bool, time_limit: float | None, **options: Any
+) -> None:
     """List each projected model once."""
     with limited_to(time_limit):
-        found = listed(read_formula(file), time_limit=None, **options)
-        _stream("models", "", found, output)
+        formula = read_formula(file, options.pop("show"))
+        found = listed(formula, time_limit=None, **options)
+        _stream("models", "", _lines(formula, found, names, csv), output)
 
 
 @command("barbet marginals --assume CONFIG_NET features.cnf")
@@ -118,7 +146,7 @@ def marginals(
 ) -> None:
     """Give each projected variable's share of the count."""
     with limited_to(time_limit):
-        formula = read_formula(file)
+        formula = read_formula(file, options.pop("show"))
         with narrated("marginals"):
             result = counters.marginals(formula, **options)
             as_text = text.marginals_json if as_json else text.marginals_text
@@ -138,7 +166,7 @@ def marginals(
 def compile(file: str, output: str, time_limit: float | None, **options: Any) -> None:
     """Write a circuit in d4's format: a decision-DNNF, or a d-DNNF if that is far quicker."""
     with limited_to(time_limit):
-        formula = read_formula(file)
+        formula = read_formula(file, options.pop("show"))
         with narrated("compile"):
             circuit = circuit_of(formula, **options)
         circuit.write(output)

@@ -1,7 +1,7 @@
 """Literals as users give them, by number or by name, and a formula in which they are true."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -13,13 +13,12 @@ from cnftools._formula.formula import (
     changed,
     counted_variables,
     declared_count,
+    is_equivalent,
     with_rows,
 )
-from cnftools._formula.name_index import NameIndex, Term, numbered
+from cnftools._formula.name_index import PATTERN, RANGE, REMEDY, VALUE, NameIndex, Term, numbered
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
 from cnftools._formula.variables import kept_mask, mask_of
-
-_KEEP_ALL_VARIABLES = {"blast", "recover", "subsume", "vivify", "shorten", "sparsify", "support"}
 
 
 def variables_by_name(formula: Formula) -> NameIndex:
@@ -31,31 +30,59 @@ def literals_named(
 ) -> Variables:
     """A string is a name, with `-` before it for false, or a list of names and numbers.
 
-    A mapping gives the truth of each of its keys, which is one name or number.
+    A mapping gives the truth of each of its keys, which is one name or number, or a word's value.
     """
+    if isinstance(items, Mapping) and any(isinstance(key, str) for key in items):
+        named = named or NameIndex(formula)
+        items = dict(_with_words_spelt(key, value, named) for key, value in items.items())
     truths = assignment(items, what)
     if truths is not None:
         given, signs = [key for key, _ in truths], [1 if truth else -1 for _, truth in truths]
     else:
         given, signs = [items] if isinstance(items, str) else each(items, what), None
     literals = []
-    for place, (text, (_, bits)) in enumerate(_terms(formula, given, what, named, signs is None)):
-        if len(bits) > 1:
-            name = text.removeprefix("-")
-            raise BarbetError(f"{what}: {name!r} has {len(bits)} bits: name one, as '{name}[0]'")
-        literals.append(bits[0] * (signs[place] if signs else 1))
+    for place, (text, term) in enumerate(_terms(formula, given, what, named, signs is None)):
+        sign, name = signs[place] if signs else 1, text.removeprefix("-")
+        if term.kind == RANGE:  # `1-2` is more likely `1 -2` with a space lost
+            raise BarbetError(f"{what} takes literals, not a range such as {text!r}")
+        if term.kind == VALUE and sign < 0:
+            raise BarbetError(f"{what}: {text!r} cannot be negated")
+        if len(term.bits) > 1 and term.kind not in (PATTERN, VALUE):
+            raise BarbetError(
+                f"{what}: {name!r} has {len(term.bits)} bits: "
+                f"name one, as '{name}[1]', or give a value, as '{name}=0x2'"
+            )
+        if MISSING in term.bits:
+            raise BarbetError(f"{what}: a bit of {name!r} has no variable in this formula")
+        literals += [bit * sign for bit in term.bits]
     if -TRUE in literals:
         literals += _contradiction(formula, what)
     return np.array([literal for literal in literals if abs(literal) != TRUE], np.int32)
 
 
-def variables_named(formula: Formula, items: Iterable[int | str], what: str) -> Variables:
-    """A literal's name stands for its variable, and a vector's for all of its variables."""
+def _with_words_spelt(key: int | str, value: object, named: NameIndex) -> tuple[int | str, object]:
+    is_number = isinstance(value, int | np.integer) and not isinstance(value, bool)
+    if isinstance(key, str) and is_number and named.is_word(key):
+        return f"{key}={integer(value, key):#x}", True
+    return key, value
+
+
+def variables_named(
+    formula: Formula, items: Iterable[int | str], what: str, *, needs_all: bool = False
+) -> Variables:
+    """A literal's name stands for its variable, and a vector's for all of its variables.
+
+    `needs_all` refuses a vector from which passes may have taken a bit.
+    """
     variables = []
     given = [items] if isinstance(items, str) else members(items, what)
-    for _, (is_negated, bits) in _terms(formula, given, what, None, are_lists=True):
+    for text, (is_negated, bits, kind) in _terms(formula, given, what, None, are_lists=True):
         if is_negated:
             raise BarbetError(f"{what} takes variables, not negated literals")
+        if kind == VALUE:
+            raise BarbetError(f"{what} takes variables, not a value such as {text!r}")
+        if needs_all and MISSING in bits and not is_equivalent(formula):
+            raise BarbetError(f"{what}: passes may have removed a part of {text!r}: {REMEDY}")
         variables += [abs(bit) for bit in bits if abs(bit) not in (TRUE, MISSING)]
     return np.array(variables, np.int32)
 
@@ -104,7 +131,7 @@ def may_have_changed(formula: Formula) -> Mask:
     """By variable: whether passes may have made it mean something else than in the original."""
     size = formula.num_vars
     is_same = np.append(True, formula.origins == np.arange(1, size + 1))
-    if not set(formula._passes) <= _KEEP_ALL_VARIABLES:
+    if not is_equivalent(formula):
         is_same &= mask_of(size, counted_variables(formula))
     return np.asarray(~is_same & ~kept_mask(formula) & bool(formula._passes))
 
@@ -113,7 +140,6 @@ def warn_if_changed(is_doubtful: Mask, literals: Variables) -> None:
     """The answer is for the formula as it is, but its user may have the original in mind."""
     if len(doubtful := np.abs(literals)[is_doubtful[np.abs(literals)]]):
         warnings.warn(
-            f"passes may have changed what variable {doubtful[0]} means: "
-            "use the original file, or preprocess that with --keep",
+            f"passes may have changed what variable {doubtful[0]} means: {REMEDY}",
             stacklevel=4,
         )

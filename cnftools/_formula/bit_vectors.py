@@ -1,5 +1,10 @@
-"""Names for rows of bits, as CBMC gives them. A bit is a literal, a constant, or missing."""
+"""Names for rows of bits, as CBMC gives them. A bit is a literal, a constant, or missing.
 
+A family is a row that is named a bit at a time: `K[1]`, `K[2]` and so on.
+"""
+
+import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +13,7 @@ from cnftools._formula.rows import NO_ROWS, Mask, Rows, Variables
 
 TRUE = 2**31 - 1  # past every variable; its negation is false
 MISSING = 0
+_MEMBER = r"(.+)\[(?:([^\[\]]+), ?)?(0|[1-9][0-9]{0,8})\]"
 
 
 class BitVectors(NamedTuple):
@@ -41,3 +47,33 @@ class BitVectors(NamedTuple):
             variable: self.names[row] if is_single[row] else f"{self.names[row]}[{index}]"
             for variable, row, index in zip(*found, strict=True)
         }
+
+
+def place_in_family(name: str) -> tuple[str, int] | None:
+    """`K[3]` is bit 3 of `K`, and `S[1,3]` and `S[1][3]` are that of `S[1]`."""
+    if not name.endswith("]") or not (parts := re.fullmatch(_MEMBER, name)):
+        return None
+    return f"{parts[1]}[{parts[2]}]" if parts[2] else parts[1], int(parts[3])
+
+
+def families(names: Iterable[str]) -> dict[str, list[str] | None]:
+    """Each family's names from the lowest index up, or None if the indices skip or repeat."""
+    found: dict[str, list[tuple[int, str]]] = {}
+    for name in names:
+        if place := place_in_family(name):
+            found.setdefault(place[0], []).append((place[1], name))
+
+    def in_order(members: list[tuple[int, str]]) -> list[str] | None:
+        indices, ordered = zip(*sorted(members), strict=True)
+        is_run = indices == tuple(range(indices[0], indices[0] + len(indices)))
+        return list(ordered) if is_run else None
+
+    return {family: in_order(members) for family, members in found.items()}
+
+
+def is_in_family(name: str, family: str) -> bool:
+    """At any depth: `S[1,3]` is in `S[1]`, and in `S`."""
+    if not name.endswith("]"):
+        return False
+    is_row = family.endswith("]") and name.startswith(f"{family[:-1]},")
+    return is_row or name.startswith(f"{family}[")

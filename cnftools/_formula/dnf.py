@@ -25,3 +25,9 @@ class Dnf:
 def cubes_of(dnf: Dnf) -> Formula:
     """A formula that holds the cubes as its clauses."""
     return dnf._cubes
+
+
+def dnf_of(cubes: Formula) -> Dnf:
+    dnf = Dnf.__new__(Dnf)
+    dnf._cubes = cubes
+    return dnf

@@ -3,11 +3,13 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
+import numpy as np
+
 from cnftools._complex import Weight, bit_size
-from cnftools._formula.formula import Formula, changed
+from cnftools._formula.formula import Formula, changed, counted_variables, declared_count
 from cnftools._formula.products import multiplied
-from cnftools._formula.rows import Rows
-from cnftools._formula.variables import with_fresh_variables
+from cnftools._formula.rows import Mask, Rows
+from cnftools._formula.variables import mask_of, with_fresh_variables
 
 _LONGEST_PREFIX = 16
 _LONGEST_WEIGHT = 20_000  # bits
@@ -63,3 +65,20 @@ def times(formula: Formula, factor: Weight) -> Formula:
     if isinstance(factor, Fraction) and factor.denominator == 1 and factor >= 0:
         return times_integer(formula, factor.numerator)
     return times_weights(formula, [factor])
+
+
+def factor_mask(formula: Formula) -> Mask:
+    """The counted variables that we made, and that no chain of rows ties to any other."""
+    is_made = np.append(False, formula.origins == 0)
+    is_made[declared_count(formula) + 1 :] = True
+    mask: Mask = is_made & mask_of(formula.num_vars, counted_variables(formula))
+    rows = formula.clauses + formula.xors
+    while mask.any():
+        variables, owners = np.abs(rows.literals), rows.owners()
+        inside = np.bincount(owners[mask[variables]], minlength=len(rows))
+        is_tied = (inside > 0) & (inside < rows.lengths())
+        if not is_tied.any():
+            break
+        mask[variables[is_tied[owners]]] = False
+        rows = rows.where((inside > 0) & ~is_tied)
+    return mask

@@ -22,6 +22,7 @@ Options = ParamSpec("Options")
 Aliases = tuple[tuple[int, str], ...]
 JournalEntry = tuple[int, Variables, Variables]  # a kind, variables, and a literal for each
 NO_VARIABLES: Variables = frozen(np.empty(0, np.int32))
+_KEEP_ALL_VARIABLES = {"blast", "recover", "subsume", "vivify", "shorten", "sparsify", "support"}
 
 
 class Formula:
@@ -53,6 +54,7 @@ class Formula:
     _says_complex: bool  # its file asked for a complex count, whatever its weights are
     _journal: tuple[JournalEntry, ...] | None  # None unless someone has asked for one
     _declared: int | None  # in the file, if reading it made more variables
+    _hides_helpers: bool  # those later variables are left out of a model that is written
 
     def __init__(
         self,
@@ -121,6 +123,14 @@ class Formula:
     def __hash__(self) -> int:
         return hash((self.num_vars, self.clauses.literals.tobytes(), self.xors.literals.tobytes()))
 
+    def __and__(self, other: "Formula") -> "Formula":
+        """Both formulas at once. Variables match by name, or by number where one has no name."""
+        if not isinstance(other, Formula):
+            return NotImplemented
+        from cnftools._formula.conjunction import conjunction
+
+        return conjunction(self, other)
+
     def __repr__(self) -> str:
         sizes = f"{self.num_vars} variables, {len(self.clauses)} clauses, {len(self.xors)} XORs"
         return f"<Formula ({self.kind}): {sizes}>"
@@ -153,6 +163,7 @@ _EMPTY: dict[str, Any] = {
     "_passes": (),
     "_untouched": NO_VARIABLES,
     "_declared": None,
+    "_hides_helpers": False,
     "_journal": None,
     "_is_rational": False,
     "_says_complex": False,
@@ -174,6 +185,7 @@ class _Fields(TypedDict, total=False):
     passes: tuple[str, ...]
     untouched: NDArray[Any]
     declared: int | None
+    hides_helpers: bool
     journal: tuple[JournalEntry, ...]
     is_rational: bool
     says_complex: bool
@@ -221,12 +233,22 @@ def declared_count(formula: Formula) -> int:
     return formula.num_vars if formula._declared is None else formula._declared
 
 
+def written_count(formula: Formula) -> int:
+    """How many variables a solver's `v` lines list."""
+    return declared_count(formula) if formula._hides_helpers else formula.num_vars
+
+
 def is_rational(formula: Formula) -> bool:
     return formula._is_rational
 
 
 def passes_of(formula: Formula) -> tuple[str, ...]:
     return formula._passes
+
+
+def is_equivalent(formula: Formula) -> bool:
+    """Whether its passes, if any, left each of the original's variables with its meaning."""
+    return set(formula._passes) <= _KEEP_ALL_VARIABLES
 
 
 def has_origins(formula: Formula) -> bool:

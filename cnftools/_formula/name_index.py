@@ -1,18 +1,28 @@
 """What a text of names and numbers means. It has one reading, or is refused."""
 
+import functools
 import itertools
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from cnftools._errors import BarbetError
-from cnftools._formula.bit_vectors import MISSING
-from cnftools._formula.formula import Formula, declared_count
+from cnftools._formula.bit_vectors import MISSING, TRUE, families, is_in_family
+from cnftools._formula.formula import Formula, declared_count, has_origins, is_equivalent
+
+REMEDY = "use the original file, or preprocess that with --keep"
+NAMED, RANGE, PATTERN, VALUE = range(4)
 
 _NUMBER = re.compile(r"[-+]?[0-9]{1,18}")
 _BIT = re.compile(r"(.+)\[(0|[1-9][0-9]{0,8})\]")
+_RANGE = re.compile(r"([0-9]{1,18})-([0-9]{1,18})")
+_VALUE = re.compile(r"(.+)=(0[xX][0-9a-fA-F]+|0[bB][01]+|0|[1-9][0-9]{0,3999})")
 
-# Whether a `-` was put before it, and its bits: a vector has several.
-Term = tuple[bool, list[int]]
+
+class Term(NamedTuple):
+    is_negated: bool  # a `-` was put before it
+    bits: list[int]  # a vector has several
+    kind: int = NAMED
 
 
 class NameIndex:
@@ -25,6 +35,8 @@ class NameIndex:
         for row, name in enumerate(formula._vectors.names):
             self._rows.setdefault(name, []).append(row)
         self._lengths = {len(_word_spans(name)) for name in self._literals} - {0, 1}
+        self._may_lack_names = has_origins(formula) and not is_equivalent(formula)
+        self._kept = formula._untouched
 
     def terms(self, text: str) -> Iterator[tuple[str, Term]]:
         """A whole name wins over its words, and so does one between commas."""
@@ -45,20 +57,22 @@ class NameIndex:
         yield from ((text[start:stop], self.term(text[start:stop])) for start, stop in spans)
 
     def term(self, word: str) -> Term:
-        """One name or number, perhaps with a `-` before it."""
+        """One name, number, range, family, pattern or value, perhaps with a `-` before it."""
         name = word if self._meanings(word) else word.removeprefix("-")
         meanings, is_negated = self._meanings(name), name != word
         if not meanings:
             if _NUMBER.fullmatch(word):
                 return self._number(word)
-            raise BarbetError(f"no variable is named {name!r}")
+            bits, kind = self._several(name)
+            if is_negated and kind == VALUE:
+                raise BarbetError(f"{name!r} cannot be negated")
+            return Term(is_negated, [-bit for bit in bits] if is_negated else bits, kind)
         if len(meanings) > 1 and [MISSING] not in meanings:
             first, second = (" ".join(map(str, bits)) for bits in meanings[:2])
             raise BarbetError(f"{name!r} names both {first} and {second}")
         if [MISSING] in meanings:
             raise BarbetError(
-                f"{name!r} has no variable in this formula: if passes removed it, "
-                "use the original file, or preprocess that with --keep"
+                f"{name!r} has no variable in this formula: if passes removed it, {REMEDY}"
             )
         bits = [-bit if is_negated else bit for bit in meanings[0]]
         if _NUMBER.fullmatch(word) and 0 < abs(int(word)) <= self._highest and bits != [int(word)]:
@@ -66,7 +80,62 @@ class NameIndex:
                 f"{name!r} is both a variable's number and the name of {meanings[0][0]}: "
                 f"write '{word} 0' for the number, or '{bits[0]} 0' for the name"
             )
-        return is_negated, bits
+        return Term(is_negated, bits)
+
+    def is_word(self, name: str) -> bool:
+        meanings = self._meanings(name)
+        return len(meanings[0]) > 1 if meanings else name in self._families
+
+    @functools.cached_property
+    def _families(self) -> dict[str, list[str] | None]:
+        return families(self._literals)
+
+    def _several(self, word: str) -> tuple[list[int], int]:
+        """What a word means if it is no name or number."""
+        if ends := _RANGE.fullmatch(word):
+            first, last = (self._number(end).bits[0] for end in ends.groups())
+            if first > last:
+                raise BarbetError(f"the range {word} is empty: put the lower number first")
+            return list(range(first, last + 1)), RANGE
+        if value := _VALUE.fullmatch(word):
+            return self._spelling(value[1], int(value[2], 0)), VALUE
+        names = dict.fromkeys([*self._literals, *self._rows])
+        if members := [name for name in names if is_in_family(name, word)]:
+            return self._bits_of(members), NAMED
+        if "*" not in word and "?" not in word:
+            raise BarbetError(f"no variable is named {word!r}")
+        import fnmatch
+
+        pattern = re.compile(fnmatch.translate(word.replace("[", "[[]")))
+        if not (bits := self._bits_of([name for name in names if pattern.match(name)])):
+            raise BarbetError(f"no name matches {word!r}")
+        if self._may_lack_names and not set(map(abs, bits)) <= {TRUE, *self._kept.tolist()}:
+            raise BarbetError(f"passes may have removed names that match {word!r}: {REMEDY}")
+        return bits, PATTERN
+
+    def _bits_of(self, names: list[str]) -> list[int]:
+        bits = []
+        for name in names:
+            if MISSING in self._literals.get(name, ()):
+                raise BarbetError(f"passes removed {name!r}: {REMEDY}")
+            bits += [bit for meaning in self._meanings(name) for bit in meaning]
+        return bits
+
+    def _spelling(self, name: str, value: int) -> list[int]:
+        """The literals that are true when a word has this value."""
+        if self._meanings(name) or name not in self._families:
+            if not self._meanings(name):
+                self._several(name)  # fails if there is nothing of the kind
+                raise BarbetError(f"{name!r} is not one word, so it takes no value")
+            bits = self.term(name).bits
+        elif members := self._families[name]:
+            meanings = [self.term(member).bits for member in members]
+            bits = [bit for meaning in meanings for bit in meaning]
+        else:
+            raise BarbetError(f"the indices of {name!r} have a gap: give its bits one by one")
+        if value >> len(bits):
+            raise BarbetError(f"{value:#x} does not fit in the {len(bits)} bits of {name!r}")
+        return [bit if value >> place & 1 else -bit for place, bit in enumerate(bits)]
 
     def _number(self, word: str) -> Term:
         return numbered(int(word), self._highest)
@@ -113,7 +182,7 @@ class NameIndex:
 def numbered(literal: int, highest: int) -> Term:
     if not 0 < abs(literal) <= highest:
         raise BarbetError(f"{abs(literal)} is not one of the {highest} variables")
-    return literal < 0, [literal]
+    return Term(literal < 0, [literal])
 
 
 def _word_spans(text: str) -> list[tuple[int, int]]:

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from cnftools._errors import BarbetError
-from cnftools._formula.bit_vectors import MISSING, TRUE
-from cnftools._formula.formula import Aliases, Formula, changed, with_rows
+from cnftools._formula.bit_vectors import MISSING, TRUE, place_in_family
+from cnftools._formula.formula import Aliases, Formula, changed, declared_count, with_rows
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
 from cnftools._limits import MAX_VARIABLES
 
@@ -55,6 +55,13 @@ def named_mask(formula: Formula) -> Mask:
     named = mask_of(formula.num_vars, literals, bits[np.abs(bits) != TRUE])
     named[MISSING] = False
     return named
+
+
+def helper_mask(formula: Formula) -> Mask:
+    """Those past the declared. A file forgets which they were, but they are defined and unnamed."""
+    mask = mask_of(formula.num_vars, formula._defined) & ~named_mask(formula) & ~kept_mask(formula)
+    mask[declared_count(formula) + 1 :] = True
+    return mask
 
 
 def keeping(formula: Formula, variables: Variables) -> Formula:
@@ -113,7 +120,10 @@ def _numbered_as(formula: Formula, order: Variables) -> Formula:
 
 
 def _moved_aliases(formula: Formula, numbers: Variables) -> Aliases:
-    """A dropped name is remembered if it would now be read as a list, as `2 Trays` might."""
+    """A dropped name is remembered if it would now be read as a list, as `2 Trays` might.
+
+    So is one of each family, lest what is left of that pass for the whole.
+    """
     named = [*formula.names.items(), *formula._aliases]
     left = {name for literal, name in named if numbers[abs(literal)]}
 
@@ -131,7 +141,15 @@ def _moved_aliases(formula: Formula, numbers: Variables) -> Aliases:
         for literal, name in named
         if not numbers[abs(literal)] and reads_as_list(name)
     ]
-    return (*moved, *dict.fromkeys(dropped))
+    stems = {name.partition("[")[0] for name in left if name.endswith("]")}
+    vectors = set(formula._vectors.names)  # these mark their own missing bits
+    witnesses = {
+        place[0]: (MISSING, name)
+        for literal, name in (named if stems else ())
+        if name.partition("[")[0] in stems and not numbers[abs(literal)]
+        if (place := place_in_family(name)) and place[0] not in vectors
+    }
+    return (*moved, *dict.fromkeys([*dropped, *witnesses.values()]))
 
 
 def without_full_projection(formula: Formula) -> Formula:

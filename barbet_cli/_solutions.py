@@ -1,0 +1,77 @@
+"""Models as `--show`, `--names` and `--csv` ask for them."""
+
+import io
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+import numpy as np
+
+from barbet_cli._tables import as_cell, printable
+from cnftools import Formula
+from cnftools._dimacs.solutions import solution_text
+from cnftools._formula.columns import Columns
+from cnftools._formula.formula import written_count
+from cnftools._formula.projection import shown_variables
+from cnftools._formula.rows import Mask, Variables
+
+Model = Sequence[int] | None
+_CELLS_A_CHUNK = 1 << 18
+
+
+def solution_writer(formula: Formula, show: Sequence[str], names: bool) -> Callable[[Model], str]:
+    """Made before the search, so that a wrong name does not wait for its end."""
+    variables = np.arange(1, written_count(formula) + 1, dtype=np.int32)
+    if show:
+        variables = shown_variables(formula, show)
+
+    def as_text(model: Model) -> str:
+        if model is None:
+            return solution_text(None)
+        literals = np.array(model, np.int32)[variables - 1]
+        if not names:
+            return solution_text(literals.tolist())
+        (terms,) = _terms(Columns(formula, variables), [literals[None] > 0])
+        return "s SATISFIABLE\n" + "".join(f"v {term}\n" for term in terms[0])
+
+    return as_text
+
+
+def named_lines(formula: Formula, variables: Variables, tables: Iterable[Mask]) -> Iterator[bytes]:
+    """Each line can be given to `--assume`."""
+    columns = Columns(formula, variables)
+    gap = ", " if any(" " in name for name in columns.names) else " "
+    for rows in _terms(columns, tables):
+        yield "".join(f"{gap.join(row)}\n" for row in rows).encode()
+
+
+def csv_lines(
+    formula: Formula, variables: Variables, tables: Iterable[Mask], with_words: bool
+) -> Iterator[bytes]:
+    import csv
+
+    columns = Columns(formula, variables, with_words)
+    header = [as_cell(printable(name)) for name in columns.names]
+    csv.writer(text := io.StringIO(), lineterminator="\n").writerow(header)
+    yield text.getvalue().encode()
+    size = len(header)
+    for rows in _spelt(columns, tables, ["0"] * size, ["1"] * size, [""] * size):
+        yield "".join(f"{','.join(row)}\n" for row in rows).encode()
+
+
+def _terms(columns: Columns, tables: Iterable[Mask]) -> Iterator[list[list[str]]]:
+    names = [printable(name) for name in columns.names]
+    return _spelt(columns, tables, [f"-{x}" for x in names], names, [f"{x}=" for x in names])
+
+
+def _spelt(
+    columns: Columns, tables: Iterable[Mask], false: list[str], true: list[str], starts: list[str]
+) -> Iterator[list[list[str]]]:
+    """By column: the texts for a name that is false and true, and what goes before a word."""
+    texts = np.array(true, object), np.array(false, object)
+    step = 1 + _CELLS_A_CHUNK // (1 + len(true))
+    for table in tables:
+        for first in range(0, len(table), step):
+            values = columns.values(table[first : first + step])
+            cells = np.where(values.astype(np.bool_), *texts)
+            for at in np.flatnonzero(columns.is_word).tolist():
+                cells[:, at] = [f"{starts[at]}{value:#x}" for value in values[:, at]]
+            yield cells.tolist()

@@ -1,0 +1,29 @@
+"""A model in its user's terms."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from cnftools._arguments import each, whole
+from cnftools._errors import BarbetError
+from cnftools._formula.formula import Formula
+
+
+def values_by_name(formula: Formula, model: Iterable[int]) -> dict[str, bool | int]:
+    """Give each name its truth, and each vector of bits its number, from a model's literals.
+
+    A variable with no name goes by its number, as a string. Helpers are left out.
+    """
+    from cnftools._formula.columns import Columns
+
+    if not isinstance(formula, Formula):
+        raise BarbetError(f"values_by_name takes a Formula, not {type(formula).__name__}")
+    literals = {whole(literal, "each literal of the model") for literal in each(model, "model")}
+    for literal in literals:
+        if not 0 < abs(literal) <= formula.num_vars:
+            raise BarbetError(f"the formula has no literal {literal}")
+        if -literal in literals:
+            raise BarbetError(f"the model has both {abs(literal)} and {-abs(literal)}")
+    ordered = np.array(sorted(literals, key=abs), np.int32)
+    columns = Columns(formula, np.abs(ordered))
+    return dict(zip(columns.names, columns.values(ordered[None] > 0)[0].tolist(), strict=True))
