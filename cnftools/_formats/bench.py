@@ -1,0 +1,149 @@
+"""Reads BENCH, the ISCAS netlists: every signal is a named variable, and the inputs are counted."""
+
+import numpy as np
+
+from cnftools import _limits
+from cnftools._budget import poll_signals
+from cnftools._dimacs.directives import quoted
+from cnftools._encoding.network import (
+    FALSE,
+    TRUE,
+    Network,
+    add_unit,
+    define_and,
+    define_xor,
+    frozen_formula,
+    past_limits,
+)
+from cnftools._formats import bench_scanner as scanner
+from cnftools._formats.bench_scanner import LUT, NOR, OR, XNOR, XOR, Netlist
+from cnftools._formats.gate_order import NO_CYCLE, gate_order
+from cnftools._formats.lookup_table import define_by_table
+from cnftools._formats.text import Text
+from cnftools._formats.tokens import Cursor, found, names_in
+from cnftools._formula.formula import Formula
+from cnftools._formula.rows import RowBuffer, Rows, row_at
+from cnftools._kernels import Int8s, Int32s, Span, State, check_signals, entry, kernel
+
+_CAUSES = {
+    scanner.NO_NAME: "expected a signal's name, but found {found}",
+    scanner.NO_EQUALS: "expected 'INPUT(a)', 'OUTPUT(a)' or 'a = GATE(b, c)', but found {found}",
+    scanner.NO_OPENING: "expected '(', but found {found}",
+    scanner.NO_CLOSING: "expected ',' or ')', but found {found}",
+    scanner.NO_LINE_END: "expected the end of the line, but found {found}",
+    scanner.UNKNOWN_GATE: (
+        "{found} is not a gate: those are AND, NAND, OR, NOR, XOR, XNOR, NOT, BUF, BUFF, LUT, "
+        "gnd and vdd"
+    ),
+    scanner.LATCH: (
+        "{found} is a latch, and only combinational circuits are read: "
+        "unroll it first, as with ABC's 'frames -i'"
+    ),
+    scanner.NOT_UNARY: "NOT and BUF take one signal",
+    scanner.NO_TABLE: "expected a LUT's truth table, such as 0x8, but found {found}",
+    scanner.LONG_TABLE: "the LUT's truth table has more bits than its inputs have assignments",
+    scanner.WIDE_LUT: f"a LUT may have at most {scanner.MOST_LUT_INPUTS} inputs",
+}
+_LONG_TABLE_WIDTH = 8
+
+
+class _Gates(State):
+    first: int  # the first gate's variable, which the others' follow
+    kinds: Int8s
+    operands: RowBuffer  # variables
+    tables: RowBuffer
+    required: int  # a variable, or 0
+    scratch: Int32s
+
+
+def read_bench(text: Text) -> Formula:
+    netlist, names = _scanned(text)
+    inputs, lines = netlist.inputs.take(), netlist.lines.take()
+    signals = np.concatenate([inputs, netlist.targets.take()])  # by variable - 1
+    variables = np.zeros(len(names), np.int32)
+    variables[signals] = np.arange(1, len(signals) + 1)
+    if not variables.all():
+        signal = int(variables.argmin())
+        cause = f"{quoted(names[signal])} is not defined, as an input or by a gate"
+        text.fail(int(lines[signal]), cause)
+    read = netlist.operands.take()
+    operands, first_gate = Rows(variables[read.literals], read.offsets), len(inputs) + 1
+    _, cycle = gate_order(Rows(operands.literals - first_gate, operands.offsets))
+    if cycle != NO_CYCLE:
+        signal = signals[len(inputs) + cycle]
+        text.fail(int(lines[signal]), f"{quoted(names[signal])} depends on itself, through a cycle")
+    outputs = np.unique(variables[netlist.outputs.take()])
+    gates = _Gates(
+        first=first_gate,
+        kinds=netlist.kinds.take(),
+        operands=RowBuffer.reading(operands),
+        tables=netlist.tables,
+        required=outputs[0] if len(outputs) == 1 else 0,
+    )
+    network = Network.over(len(signals))
+    _define_gates(gates, network)
+    if network.is_full:
+        text.fail(int(lines.max()), past_limits())
+    return frozen_formula(
+        network,
+        declared=len(signals),
+        inputs=variables[inputs],
+        names=dict(enumerate(map(names.__getitem__, signals.tolist()), 1)),
+    )
+
+
+def _scanned(text: Text) -> tuple[Netlist, list[str]]:
+    cursor, netlist = Cursor.over(text.content, scanner.NAME_CHARACTERS), Netlist()
+    fault = scanner.scan_bench(cursor, netlist)
+    if fault in _CAUSES:
+        text.fail(cursor.line, _CAUSES[fault].format(found=found(cursor, text)))
+    if len(netlist.lines) > _limits.MAX_VARIABLES:
+        text.fail(int(netlist.lines.take()[_limits.MAX_VARIABLES]), past_limits())
+    names = names_in(netlist.names)
+    if fault == scanner.DEFINED_TWICE:
+        name, first = names[netlist.culprit], netlist.lines.take()[netlist.culprit]
+        text.fail(cursor.line, f"{quoted(name)} is defined twice, first on line {first}")
+    return netlist, names
+
+
+@kernel
+def _define_lut(gates: _Gates, network: Network, output: int, inputs: Span, digits: Span) -> None:
+    if len(inputs) > _LONG_TABLE_WIDTH:
+        check_signals()
+    values = gates.scratch
+    values.clear()
+    values.grow(1 << len(inputs), FALSE)
+    for row in range(min(len(values), 4 * len(digits))):
+        if digits[row >> 2] >> (row & 3) & 1:
+            values[row] = TRUE
+    define_by_table(network, output, inputs, values)
+
+
+@kernel
+def _define_or(gates: _Gates, network: Network, output: int, inputs: Span) -> None:
+    gates.scratch.clear()
+    for literal in inputs:
+        gates.scratch.append(-literal)
+    define_and(network, -output, gates.scratch.whole())
+
+
+@entry
+def _define_gates(gates: _Gates, network: Network) -> None:
+    luts = 0
+    for gate in range(len(gates.kinds)):
+        poll_signals(gate)
+        if network.is_full:
+            return
+        kind, inputs = gates.kinds[gate], row_at(gates.operands, gate)
+        output = -(gates.first + gate) if kind & 1 else gates.first + gate
+        if kind == LUT:
+            _define_lut(gates, network, output, inputs, row_at(gates.tables, luts))
+            luts += 1
+        elif kind in (XOR, XNOR):
+            define_xor(network, output, inputs)
+        elif kind in (OR, NOR):
+            _define_or(gates, network, output, inputs)
+        else:
+            define_and(network, output, inputs)
+    if gates.required:
+        add_unit(network, gates.required)
