@@ -12,21 +12,38 @@ from cnftools import Formula
 WEIGHTS = [Fraction(n, d) for n, d in [(3, 10), (1, 2), (1, 3), (2, 1), (0, 1), (-1, 4), (1, 1)]]
 
 
-def models(formula):
-    """Every model, as an integer whose bit v - 1 is variable v. Prunes as variables are added."""
-    assert formula.num_vars < 63
+def _by_last_variable(formula):
     due = [[] for _ in range(formula.num_vars + 1)]
     for is_xor, rows in enumerate([formula.clauses, formula.xors]):
         for row in rows:
             due[max(map(abs, row), default=0)].append((is_xor, row))
+    return due
+
+
+def models(formula):
+    """Every model, as an integer whose bit v - 1 is variable v. Prunes as variables are added."""
+    assert formula.num_vars < 63
     found = np.zeros(1, np.int64)
-    for variable, constraints in enumerate(due):
+    for variable, constraints in enumerate(_by_last_variable(formula)):
         if variable:
             found = np.concatenate([found, found | 1 << (variable - 1)])
         for is_xor, row in constraints:
             true = sum(((found >> abs(x) - 1 & 1) == (x > 0) for x in row), np.zeros_like(found))
             found = found[true % 2 == 1 if is_xor else true > 0]
     return found
+
+
+def wide_models(formula, size):
+    """Like `models` for any number of variables, but cut to the first `size`: one may repeat."""
+    found = np.zeros((1, formula.num_vars + 1), np.bool_)
+    for variable, constraints in enumerate(_by_last_variable(formula)):
+        if variable:
+            found = np.concatenate([found, found])
+            found[: len(found) // 2, variable] = True
+        for is_xor, row in constraints:
+            true = (found[:, [abs(x) for x in row]] == [x > 0 for x in row]).sum(axis=1)
+            found = found[true % 2 == 1 if is_xor else true > 0]
+    return (found[:, 1 : size + 1] @ (1 << np.arange(size))).tolist()
 
 
 def counted(formula):

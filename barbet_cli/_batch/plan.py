@@ -20,7 +20,9 @@ from cnftools import BarbetError
 from cnftools._dimacs.atomic_output import atomic_output, sync_name
 from counters._options import PACKAGED_COUNTERS
 
-_FORMULA_NAME = re.compile(r"\.((w|p|wp|pw)?cnf|dimacs|xnf|dnf)(\.(gz|bz2|xz))?$", re.IGNORECASE)
+_FORMULA_NAME = re.compile(
+    r"\.((w|p|wp|pw)?cnf|cnf[p+]|dimacs|[adkx]nf|opb|a[ai]g|bench)(\.(gz|bz2|xz))?$", re.IGNORECASE
+)
 
 
 def formula_files(paths: Sequence[str]) -> list[str]:

@@ -115,8 +115,12 @@ def _plain(text: bytes) -> bytes:
 
 def line_chunks(read: Read, *, is_limited: bool = True) -> Iterator[bytes]:
     """Each chunk ends a line, except perhaps the last."""
+    yield from lines_of(unpacked(read), is_limited)
+
+
+def lines_of(stream: _Rewound, is_limited: bool = True) -> Iterator[bytes]:
     unfinished: list[bytes] = []
-    for chunk in _utf8_chunks(unpacked(read), is_limited):
+    for chunk in _utf8_chunks(stream, is_limited):
         # A final carriage return may be half of a line end.
         cut = max(chunk.rfind(b"\n"), chunk.rfind(b"\r", 0, -1)) + 1
         if cut:
@@ -127,3 +131,14 @@ def line_chunks(read: Read, *, is_limited: bool = True) -> Iterator[bytes]:
             raise UnreadableError(f"a line passes the limit of {_limits.MAX_LINE_BYTES:,} bytes")
     if rest := _plain(b"".join(unfinished)):
         yield rest
+
+
+def whole_bytes(stream: _Rewound) -> bytes:
+    """For a format that is not text."""
+    chunks, total = [], 0
+    while chunk := stream.read(_CHUNK_BYTES):
+        chunks.append(chunk)
+        total += len(chunk)
+        if total > _limits.MAX_BYTES:
+            raise UnreadableError(f"the data passes the limit of {_limits.MAX_BYTES:,} bytes")
+    return b"".join(chunks)

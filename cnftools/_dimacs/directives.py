@@ -16,7 +16,7 @@ from cnftools._number_text import is_number, parse_number
 REAL_FORMAT, COMPLEX_FORMAT = 1, 2  # versions
 WEIGHTED_KINDS = ("wcnf", "wpcnf", "pwcnf")
 PROJECTED_KINDS = ("pcnf", "wpcnf", "pwcnf")
-_KINDS = ("cnf", "xnf", "pcnf", "dnf", *WEIGHTED_KINDS)
+_KINDS = ("cnf", "xnf", "pcnf", "dnf", "knf", "cnf+", *WEIGHTED_KINDS)
 _COUNTS = ("mc", "pmc", "wmc", "pwmc")
 _ANY_KIND = re.compile(r"([a-z]*(cnf|[dkx]nf)\+?|sat(e|x|ex)?|edges?|col|tw)\W*")
 # Followed by numbers alone, these words are somebody's directive rather than prose.

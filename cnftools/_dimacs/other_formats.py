@@ -1,8 +1,12 @@
-"""Tells which format a file is in, once it has turned out not to be DIMACS."""
+"""Names the formats that we know and do not read."""
 
 import re
 
 HEAD_BYTES = 1 << 16
+FORMATS_READ = (
+    "the formats read are DIMACS CNF with XORs, XNF, DNF, KNF, cnf+, OPB, AIGER, BENCH "
+    "and polynomials (ANF)"
+)
 INCREMENTAL = "an incremental CNF (iCNF), whose `a` lines are assumptions"
 
 # The first to match the start of a line wins.
@@ -11,17 +15,13 @@ _SIGNS = {
     rb"nnf \d+ \d+ \d+": "a compiled circuit in c2d's .nnf format",
     rb"[otf] \d+ 0\s*$": "a compiled circuit in d4's .nnf format",
     rb"(sdd|vtree) \d+\s*$": "an SDD or its vtree",
-    rb"a[ai]g( \d+){5}": "an AIGER circuit",
-    rb"(INPUT|OUTPUT) ?\(": "a BENCH circuit",
     rb"\.(model|inputs)\s": "a BLIF circuit",
     rb"\d+ sort (bitvec|array) ": "a BTOR2 model",
     rb"\(\s*(set-|declare-|define-|assert\b)": "SMT-LIB",
-    rb"\* #variable=|(min: *)?[-+]?\d+ +~?x\d+[ ;]": "a pseudo-Boolean problem (OPB)",
-    rb"p\s+(knf|cnf\+)\s": "a CNF with cardinality constraints (KNF or CNF+)",
     rb"p\s+gcnf\s": "a group CNF (GCNF)",
     rb"p\s+sat(e|x|ex)?\s": "a formula in DIMACS's `p sat` format",
     rb"p\s+(edges?|col|tw)\s": "a graph",
-    rb"p\s+anf\s|x\(?\d+\)? *[*+] *(x|1\b)": "a system of polynomials (ANF)",
+    rb"p\s+anf\s": "a system of polynomials with a `p anf` header",
     rb"(MARKOV|BAYES)\s*$": "a graphical model in the UAI format",
     rb"<\??[A-Za-z!]": "XML or HTML",
     rb"features\s*$": "a feature model in UVL",
@@ -37,4 +37,4 @@ def other_format(head: bytes) -> str | None:
     lines = [line.strip() for line in head.splitlines()]
     found = (name for sign, name in _SIGNS.items() if any(map(re.compile(sign).match, lines)))
     name = next(found, "a binary DRAT proof" if _BINARY_PROOF.match(head) else None)
-    return name and f"this is {name}, not DIMACS CNF"
+    return name and f"this is {name}; {FORMATS_READ}"

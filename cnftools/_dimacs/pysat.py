@@ -1,25 +1,41 @@
-"""To and from PySAT's `CNF`. Projections and weights travel in its comments."""
+"""To and from PySAT's formulas. Projections and weights travel in its comments."""
 
 from typing import Any
 
-from cnftools._dimacs.reader import loads
+from cnftools._arguments import integer
 from cnftools._dimacs.writer import dumps, in_dialect
 from cnftools._errors import BarbetError
 from cnftools._extras import optional_module
+from cnftools._formats.reading import loads
 from cnftools._formula.formula import Formula, changed
 from cnftools._formula.rows import NO_ROWS
 
 
 def from_pysat(cnf: Any) -> Formula:
-    """Read a `pysat.formula.CNF`, with any `c ind`, `c p show` or `c p weight` comments."""
-    if getattr(cnf, "atmosts", None):
-        raise BarbetError("native cardinality constraints must be encoded as clauses first")
-    plain = Formula(cnf.clauses)
+    """Read a `CNF` or `CNFPlus`, with any `c ind`, `c p show` or `c p weight` comments."""
+    plain, at_mosts = Formula(cnf.clauses), getattr(cnf, "atmosts", [])
+    num_vars = max(cnf.nv, plain.num_vars, Formula([bound[0] for bound in at_mosts]).num_vars)
     comments = [
         line for line in cnf.comments if line.startswith(("c", "C")) and "c barbet" not in line
     ]
-    annotated = loads("\n".join([f"p cnf {max(cnf.nv, plain.num_vars)} 0", *comments]))
-    return changed(annotated, clauses=plain.clauses + annotated.clauses)
+    annotated = loads("\n".join([f"p cnf {num_vars} 0", *comments]))
+    formula = changed(annotated, clauses=plain.clauses + annotated.clauses)
+    return _with_at_mosts(formula, at_mosts) if at_mosts else formula
+
+
+def _with_at_mosts(formula: Formula, at_mosts: list[Any]) -> Formula:
+    """Each has literals, a bound and perhaps weights."""
+    from cnftools._encoding.constraints import LinearList, with_network
+    from cnftools._encoding.network import Network
+
+    linear, network = LinearList(), Network.over(formula.num_vars)
+    for literals, bound, *rest in at_mosts:
+        weights = [integer(w, "a weight") for w in (rest[0] if rest else [1] * len(literals))]
+        if len(weights) != len(literals):
+            raise BarbetError(f"{len(literals)} literals have {len(weights)} weights")
+        linear.add(weights, list(literals), "<=", integer(bound, "a bound"))
+    linear.encode(network)
+    return with_network(formula, network)
 
 
 def to_pysat(formula: Formula) -> Any:

@@ -1,73 +1,44 @@
 """Reads DIMACS: checks what the scanner and the directives found, and assembles the formula."""
 
-import io
-import os
-import sys
-import warnings
-from typing import IO, Any, NoReturn
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 
 from cnftools import _limits
 from cnftools._dimacs import scanner as _scanner
-from cnftools._dimacs.decoding import Read, UnreadableError, line_chunks
+from cnftools._dimacs.decoding import UnreadableError
 from cnftools._dimacs.directives import PROJECTED_KINDS, BadLineError, Directives, quoted
 from cnftools._dimacs.file_weights import Weights, file_weights
-from cnftools._dimacs.other_formats import HEAD_BYTES, INCREMENTAL, other_format
+from cnftools._dimacs.other_formats import FORMATS_READ, HEAD_BYTES, INCREMENTAL, other_format
 from cnftools._dimacs.scanner import Scanner, scan
 from cnftools._dimacs.sums import with_clauses_of_sums
-from cnftools._errors import DimacsError, DimacsWarning
-from cnftools._formula.dnf import Dnf
+from cnftools._errors import DimacsError
 from cnftools._formula.factors import times
 from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, changed, with_rows
 from cnftools._formula.rows import Variables
 from cnftools._formula.variables import mask_of, variables_in, with_fresh_variables
 from cnftools._number_text import is_number
 
-Source = str | os.PathLike[str] | IO[Any]
+if TYPE_CHECKING:
+    from cnftools._dimacs.linear_lines import LinearLines
+
 _CUT_OFF = "the file was cut off or edited after barbet wrote it"
 
 
-def read(source: Source = "-") -> Formula:
-    """Read a path, an open file or, for "-", standard input; packed or not.
-
-    Raises `DimacsError` for a bad file, and issues a `DimacsWarning` for each doubtful point.
-    """
-    return _read(source, allow_dnf=False)[0]
+class ProductsError(DimacsError):
+    """An `x` line is in WDSat's notation, which has a reader of its own."""
 
 
-def read_cnf_or_dnf(source: Source = "-") -> Formula | Dnf:
-    """Like `read`, but takes a `p dnf` file too."""
-    formula, is_dnf = _read(source, allow_dnf=True)
-    if not is_dnf:
-        return formula
-    dnf = Dnf()
-    dnf._cubes = formula
-    return dnf
-
-
-def loads(text: str | bytes) -> Formula:
-    """Read DIMACS held in memory."""
-    return _Reader("<text>", allow_dnf=False).read(io.BytesIO(_bytes(text)).read)[0]
-
-
-def _read(source: Source, allow_dnf: bool) -> tuple[Formula, bool]:
-    if source == "-":
-        standard_input: Any = sys.stdin.buffer
-        return _Reader("standard input", allow_dnf).read(standard_input.read1)
-    if isinstance(source, str | os.PathLike):
-        with open(source, "rb") as file:
-            return _Reader(os.fspath(source), allow_dnf).read(file.read)
-    reader = _Reader(str(getattr(source, "name", "<stream>")), allow_dnf)
-    return reader.read(io.BytesIO(_bytes(source.read())).read if _is_text(source) else source.read)
-
-
-def _is_text(file: IO[Any]) -> bool:
-    return isinstance(file.read(0), str)
-
-
-def _bytes(text: str | bytes) -> bytes:
-    return text.encode(errors="surrogateescape") if isinstance(text, str) else text
+def read_dimacs(
+    name: str, chunks: Iterator[bytes], doubts: list[str], allow_dnf: bool = False
+) -> tuple[Formula, bool]:
+    """The formula, and whether its rows are the cubes of a DNF. Warnings go to `doubts`."""
+    reader = _Reader(name, allow_dnf)
+    result = reader.read(chunks)
+    doubts += [*reader.said.ignored.values(), *reader.doubts]
+    return result
 
 
 class _Reader:
@@ -76,6 +47,7 @@ class _Reader:
         self.said = Directives()
         self.doubts: list[str] = []
         self.head = b""
+        self.linear: LinearLines | None = None
         self.scanner = Scanner(
             line=1,
             max_variables=_limits.MAX_VARIABLES,
@@ -83,11 +55,10 @@ class _Reader:
             max_literals=_limits.MAX_LITERALS,
         )
 
-    def read(self, read: Read) -> tuple[Formula, bool]:
-        """The formula, and whether its rows are the cubes of a DNF."""
+    def read(self, chunks: Iterator[bytes]) -> tuple[Formula, bool]:
         chunk = b""
         try:
-            for chunk in line_chunks(read):
+            for chunk in chunks:
                 self.head += chunk[: HEAD_BYTES - len(self.head)]
                 self._scan(chunk)
         except UnreadableError as error:
@@ -98,10 +69,7 @@ class _Reader:
         is_dnf = self.said.header_kind == "dnf"
         if is_dnf:
             self._check_dnf()
-        formula = self._assemble()
-        for doubt in [*self.said.ignored.values(), *self.doubts]:
-            warnings.warn(f"{self.name}: {doubt}", DimacsWarning, stacklevel=4)
-        return formula, is_dnf
+        return self._assemble(), is_dnf
 
     def _check_kind(self) -> None:
         if self.said.may_be_maxsat():
@@ -119,6 +87,8 @@ class _Reader:
         has_factor = self.said.multiplier != 1 or self.said.shift
         if len(self.scanner.xors.offsets) > 1 or self.scanner.in_xor or has_factor:
             self._fail(line, "a DNF file cannot have XORs or a multiplier (`c MUST`)")
+        if self.linear:
+            self._fail(line, "a DNF file cannot have linear constraints")
 
     def _is_whole(self) -> bool:
         """Whether a last line with no line end is known to be complete."""
@@ -133,10 +103,31 @@ class _Reader:
             try:
                 self.said.read(chunk[start:stop], line)
             except BadLineError as error:
-                self._fail(line, self._other_format() or str(error))
+                self._fail(line, self._other_format() or self._unknown(str(error)))
+        if len(self.scanner.linear_lines):
+            self._read_linear(chunk)
         if self.scanner.fault:
             token = (chunk[stopped : stopped + 40].split() or [b""])[0].decode(errors="replace")
-            self._fail(self.scanner.line, self._other_format() or self._fault(token))
+            if self.scanner.in_xor and re.fullmatch(r"[tT]|\.\d+", token):
+                cause = f"{quoted(token)} is WDSat's notation, which must start in the first 4 MB"
+                raise ProductsError(self.name, self.scanner.line, cause)
+            self._fail(self.scanner.line, self._other_format() or self._unknown(self._fault(token)))
+
+    def _read_linear(self, chunk: bytes) -> None:
+        from cnftools._dimacs.linear_lines import BadConstraintError, LinearLines, read_linear_lines
+
+        scanner, self.linear = self.scanner, self.linear or LinearLines()
+        try:
+            read_linear_lines(self.linear, chunk, scanner.linear_lines.take())
+        except BadConstraintError as error:
+            self._fail(error.args[0], self._other_format() or self._unknown(error.args[1]))
+        if self.linear.highest > scanner.highest:
+            scanner.highest, scanner.highest_line = self.linear.highest, self.linear.highest_line
+
+    def _unknown(self, cause: str) -> str:
+        """With nothing understood so far, the file may be in any format."""
+        is_dimacs = self.said.header or self._row_counts()[1]
+        return cause if is_dimacs else f"{cause}; {FORMATS_READ}"
 
     def _other_format(self) -> str | None:
         return None if self.said.header else other_format(self.head)
@@ -160,6 +151,8 @@ class _Reader:
                 return "a clause follows the % that ends the formula"
         if token == "a" and (self._row_counts()[0] or not self.said.header):
             return f"this is {INCREMENTAL}: delete them, and give one's literals to --assume"
+        if token == "g" and self.said.header_kind == "knf":
+            return "KNF's guarded constraints (`g` lines) are not read"
         if token in ("a", "e"):
             return "quantifiers (QDIMACS) are not supported; `c p show` gives a projection"
         if "+" in token and self.said.header_kind == "xnf":
@@ -172,10 +165,11 @@ class _Reader:
             self._fail(line, f"{cause}: {_CUT_OFF}")
         self.doubts.append(f"line {line}: {cause}")
 
-    def _row_counts(self) -> tuple[int, int]:
-        """With the XORs and without: headers count either way."""
-        clauses = len(self.scanner.clauses.offsets) - 1
-        return clauses + len(self.scanner.xors.offsets) - 1, clauses
+    def _row_counts(self) -> tuple[int, ...]:
+        """All rows, then the clauses, then those with some others: headers count either way."""
+        clauses, xors = len(self.scanner.clauses.offsets) - 1, len(self.scanner.xors.offsets) - 1
+        linear = len(self.linear.inequalities.bounds) if self.linear else 0
+        return clauses + xors + linear, clauses, clauses + xors, clauses + linear
 
     def _close_last_row(self) -> None:
         scanner, header = self.scanner, self.said.header
@@ -208,7 +202,7 @@ class _Reader:
                 self._fail(scanner.line, "the input is empty: it has no header and no clause")
             self._mismatch(1, f"there is no `p cnf` header; taking {scanner.highest} variables")
             return scanner.highest
-        if header.num_constraints not in found[: 1 if self.said.is_ours else 2]:
+        if header.num_constraints not in found[: 1 if self.said.is_ours else None]:
             if found[0] == header.num_constraints + 1 and self._ends_with_empty_clause():
                 self._fail(
                     scanner.last_line,
@@ -255,6 +249,10 @@ class _Reader:
             formula = with_clauses_of_sums(formula, clauses.take(), xors.take(), sums)
         else:
             formula = with_rows(formula, clauses, xors)
+        if self.linear:
+            from cnftools._encoding.constraints import with_inequalities
+
+            formula = with_inequalities(formula, self.linear.inequalities)
         formula = changed(times(formula, said.multiplier), says_complex=said.says_complex)
         if formula.num_vars + said.shift > _limits.MAX_VARIABLES:
             cause = f"`c MUST SHIFT BY` passes the limit of {_limits.MAX_VARIABLES:,} variables"

@@ -6,7 +6,8 @@ from cnftools._kernels import Int8s, Int64s, State, entry, kernel
 FINE, BAD_TOKEN, BIG_VARIABLE, TOO_MANY, UNFINISHED, AFTER_END = range(6)
 
 _NEWLINE, _RETURN, _SPACE, _MINUS, _PLUS, _ZERO, _PERCENT, _HASH, _COLON = b"\n\r -+0%#:"
-_B, _C, _I, _M, _P, _R, _S, _T, _V, _W, _X = b"bcimprstvwx"
+_LESS, _EQUALS, _MORE = b"<=>"
+_B, _C, _I, _K, _M, _P, _R, _S, _T, _V, _W, _X = b"bcikmprstvwx"
 _LOWER_CASE = 0x20
 _DOS_END_OF_FILE = 0x1A
 _LATIN1_FIXED_SPACE = 0xA0 - 256
@@ -18,6 +19,7 @@ class Scanner(State):
     sums: RowBuffer  # XNF's `1+2`; a clause holds sum i as the literal max_variables + 1 + i
     first_sum_line: int
     directives: Int64s  # start, stop and line number of each, in the current chunk
+    linear_lines: Int64s  # start and line number of each, in the current chunk
     line: int
     open_line: int  # where the unfinished clause or XOR began, else 0
     unended_lines: int  # those with literals after their last 0
@@ -187,6 +189,39 @@ def _scan_literal(scanner: Scanner, text: Int8s, start: int) -> int:
 
 
 @kernel
+def _has_relation(text: Int8s, at: int) -> bool:
+    """Before the line's end or a comment."""
+    while at < len(text) and not _is_line_end(text[at]) and text[at] not in (_C, _HASH):
+        if text[at] in (_LESS, _EQUALS, _MORE):
+            return True
+        at += 1
+    return False
+
+
+@kernel
+def _set_aside_if_linear(scanner: Scanner, text: Int8s, at: int) -> int:
+    """The token here is no literal. Take back its line, if that is a linear constraint."""
+    start = at
+    while start and not _is_line_end(text[start - 1]):
+        start -= 1
+    while _is_blank(text[start]):
+        start += 1
+    is_marked = text[start] | _LOWER_CASE in (_B, _K) and (
+        _ends_token(text, start + 1) or _is_digit(text[start + 1]) or text[start + 1] == _MINUS
+    )
+    if scanner.in_xor or scanner.ended or not (is_marked or _has_relation(text, start)):
+        return at
+    if scanner.open_line not in (0, scanner.line):
+        scanner.fault = UNFINISHED
+        return at
+    scanner.clauses.literals.truncate(scanner.clauses.offsets.last())
+    scanner.linear_lines.append(start)
+    scanner.linear_lines.append(scanner.line)
+    scanner.fault, scanner.open_line = FINE, 0
+    return _line_end(text, at)
+
+
+@kernel
 def _scan_marker(scanner: Scanner, text: Int8s, at: int, starts_line: bool) -> int:
     letter = text[at] | _LOWER_CASE if text[at] > _SPACE + 32 else text[at]
     if letter == _C and (starts_line or _ends_token(text, at + 1)):
@@ -197,6 +232,8 @@ def _scan_marker(scanner: Scanner, text: Int8s, at: int, starts_line: bool) -> i
         scanner.fault = BAD_TOKEN
     elif scanner.open_line:
         scanner.fault = UNFINISHED
+    elif letter == _W and _has_relation(text, at):
+        scanner.fault = BAD_TOKEN
     elif letter == _X:
         scanner.in_xor, scanner.open_line = True, scanner.line
         return at + 1
@@ -208,10 +245,9 @@ def _scan_marker(scanner: Scanner, text: Int8s, at: int, starts_line: bool) -> i
     return at
 
 
-@entry
-def scan(scanner: Scanner, text: Int8s) -> int:
-    """Read whole lines. Return where that stopped: at the end, or at the token at fault."""
-    at, starts_line = 0, True
+@kernel
+def _scan_from(scanner: Scanner, text: Int8s, at: int) -> int:
+    starts_line = True
     while at < len(text) and not scanner.fault:
         byte = text[at]
         if _is_digit(byte) or byte in (_MINUS, _PLUS):
@@ -226,4 +262,15 @@ def scan(scanner: Scanner, text: Int8s) -> int:
                 scanner.line += 1
         else:
             at, starts_line = _scan_marker(scanner, text, at, starts_line), False
+    return at
+
+
+@entry
+def scan(scanner: Scanner, text: Int8s) -> int:
+    """Read whole lines. Return where that stopped: at the end, or at the token at fault."""
+    at = 0
+    while at < len(text) and not scanner.fault:
+        at = _scan_from(scanner, text, at)
+        if scanner.fault == BAD_TOKEN:
+            at = _set_aside_if_linear(scanner, text, at)
     return at

@@ -13,7 +13,7 @@ import numpy as np
 from cnftools import _limits
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Aliases, Formula, assemble, with_rows
-from cnftools._formula.rows import RowBuffer, Variables, end_row, end_xor, row_count
+from cnftools._formula.rows import RowBuffer, Rows, Variables, end_row, end_xor, row_count
 from cnftools._kernels import Int32s, Span, State, kernel
 from cnftools._structures.row_table import RowTable, intern_row
 from cnftools._structures.sorting import sort_span
@@ -45,6 +45,12 @@ class Network(State):
             max_constraints=_limits.MAX_CONSTRAINTS,
             max_literals=_limits.MAX_LITERALS,
         )
+
+    @classmethod
+    def starting_with(cls, num_vars: int, clauses: Rows, xors: Rows) -> Self:
+        network = cls.over(num_vars)
+        network.clauses, network.xors = RowBuffer.copying(clauses), RowBuffer.copying(xors)
+        return network
 
 
 def past_limits() -> str:
@@ -78,6 +84,7 @@ def frozen_formula(
         names=dict(names or {}),
         aliases=aliases,
         declared=declared if declared < network.num_vars else None,
+        hides_helpers=True,
     )
     return with_rows(formula, network.clauses, network.xors)
 

@@ -69,7 +69,7 @@ class Formula:
         given = _checked_rows(clauses, "clauses"), _checked_rows(xors, "xors")
         shown = None if projection is None else _checked_variables(projection, "projection")
         exact = {key: weight(number) for key, number in pairs(weights, "weights")}
-        labels = {literal: _checked_name(name) for literal, name in pairs(names, "names")}
+        labels = {literal: checked_name(name) for literal, name in pairs(names, "names")}
         mentioned = [rows.literals for rows in given] + [NO_VARIABLES if shown is None else shown]
         mentioned += [
             _checked_rows([list(exact)], "weights").literals,
@@ -311,7 +311,7 @@ def noting(result: Formula, given: Formula, name: str) -> Formula:
     return changed(result, passes=(*given._passes, name), xors_complete=None, declared=None)
 
 
-def _checked_name(name: object) -> str:
+def checked_name(name: object) -> str:
     if not isinstance(name, str):
         raise BarbetError(f"a name should be a string, not {name!r}")
     return " ".join(name.split())

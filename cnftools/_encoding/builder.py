@@ -1,0 +1,164 @@
+"""Builds a formula one constraint at a time."""
+
+from array import array
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from cnftools._arguments import each, integer, members, pairs
+from cnftools._errors import BarbetError
+from cnftools._formula.formula import Formula, checked_name
+from cnftools._formula.rows import Rows
+from cnftools._limits import MAX_VARIABLES
+
+
+class _RowList:
+    def __init__(self) -> None:
+        self._literals, self._lengths = array("i"), array("q")
+
+    def add(self, literals: list[int]) -> None:
+        self._literals.extend(literals)
+        self._lengths.append(len(literals))
+
+    def rows(self) -> Rows:
+        return Rows.of_lengths(np.array(self._literals), np.array(self._lengths, np.int64))
+
+
+class Builder:
+    """Collects variables and constraints, which `freeze` turns into a `Formula`.
+
+    A variable is a positive integer, which it stays in the formula, and `-v` is its negation. The
+    count is over the variables from `variable` and `variables`: gates and encodings add no model.
+    """
+
+    def __init__(self) -> None:
+        from cnftools._encoding.constraints import LinearList
+
+        self._is_input = array("b", [False])
+        self._numbers: dict[str, int] = {}
+        self._clauses, self._xors, self._monomials = _RowList(), _RowList(), _RowList()
+        self._polynomial_lengths = array("q")
+        self._linear = LinearList()
+
+    def __getitem__(self, name: str) -> int:
+        """The variable or gate with this name."""
+        return self._numbers[checked_name(name)]
+
+    def __contains__(self, name: str) -> bool:
+        return checked_name(name) in self._numbers
+
+    def variable(self, name: str | None = None) -> int:
+        """A new variable."""
+        return self._declare([name], is_input=True)[0]
+
+    def variables(self, count: int, name: str | None = None, *, start: int = 0) -> list[int]:
+        """New variables, named `name[start]` and so on: a word, lowest bit first."""
+        count, start = integer(count, "count"), integer(start, "start")
+        if not 0 <= count <= MAX_VARIABLES:
+            raise BarbetError(f"count is {count}, not from 0 to {MAX_VARIABLES:,}")
+        stem = None if name is None else checked_name(name)
+        return self._declare([stem and f"{stem}[{start + i}]" for i in range(count)], True)
+
+    def add_clause(self, literals: Iterable[int]) -> None:
+        """At least one of the literals is true."""
+        self._clauses.add(self._literals(literals))
+
+    def add_xor(self, literals: Iterable[int], *, odd: bool = True) -> None:
+        """An odd number of the literals is true, or with `odd=False` an even number."""
+        row = self._literals(literals)
+        if odd or row:
+            self._xors.add(row if odd else [-row[0], *row[1:]])
+
+    def add_polynomial(self, monomials: Iterable[Iterable[int]]) -> None:
+        """The products sum to 0 modulo 2. `[[a, b], [c], []]` is ab + c + 1."""
+        rows = [self._literals(monomial) for monomial in members(monomials, "monomials")]
+        for row in rows:
+            self._monomials.add(row)
+        self._polynomial_lengths.append(len(rows))
+
+    def add_at_most(self, literals: Iterable[int], bound: int) -> None:
+        self.add_linear([(literal, 1) for literal in self._literals(literals)], "<=", bound)
+
+    def add_at_least(self, literals: Iterable[int], bound: int) -> None:
+        self.add_linear([(literal, 1) for literal in self._literals(literals)], ">=", bound)
+
+    def add_linear(
+        self, terms: Mapping[int, int] | Iterable[tuple[int, int]], relation: str, bound: int
+    ) -> None:
+        """Compare the weights of the true literals, summed, with the bound.
+
+        The terms map literals to integers, or are pairs of a literal and its weight. The relation
+        is "<=", ">=" or "==".
+        """
+        is_mapping = hasattr(terms, "items")
+        listed = pairs(terms, "terms") if is_mapping else members(terms, "terms")
+        if not all(np.iterable(term) and len(term) == 2 for term in listed):
+            raise BarbetError("each term should be a pair of a literal and its weight")
+        literals = self._literals([literal for literal, _ in listed])
+        weights = [integer(weight, "a weight") for _, weight in listed]
+        self._linear.add(weights, literals, relation, integer(bound, "bound"))
+
+    def and_of(self, literals: Iterable[int], name: str | None = None) -> int:
+        """A gate: a new variable that is true exactly if all the literals are."""
+        return self._conjunction(self._literals(literals), 1, name)
+
+    def or_of(self, literals: Iterable[int], name: str | None = None) -> int:
+        return self._conjunction([-literal for literal in self._literals(literals)], -1, name)
+
+    def xor_of(self, literals: Iterable[int], name: str | None = None) -> int:
+        inputs = self._literals(literals)
+        [gate] = self._declare([name], is_input=False)
+        self._xors.add([-gate, *inputs])
+        return gate
+
+    def if_then_else(
+        self, condition: int, then: int, otherwise: int, name: str | None = None
+    ) -> int:
+        condition, then, otherwise = self._literals([condition, then, otherwise])
+        [gate] = self._declare([name], is_input=False)
+        for sign in 1, -1:
+            self._clauses.add([-condition, -sign * then, sign * gate])
+            self._clauses.add([condition, -sign * otherwise, sign * gate])
+        return gate
+
+    def freeze(self) -> Formula:
+        """The formula so far. The builder can go on."""
+        from cnftools._encoding.network import Network, frozen_formula
+        from cnftools._encoding.products import add_polynomials
+
+        declared = len(self._is_input) - 1
+        network = Network.starting_with(declared, self._clauses.rows(), self._xors.rows())
+        add_polynomials(network, self._monomials.rows(), np.array(self._polynomial_lengths))
+        self._linear.encode(network)
+        return frozen_formula(
+            network,
+            declared=declared,
+            inputs=np.flatnonzero(self._is_input).astype(np.int32),
+            names={variable: name for name, variable in self._numbers.items()},
+        )
+
+    def _conjunction(self, inputs: list[int], sign: int, name: str | None) -> int:
+        [gate] = self._declare([name], is_input=False)
+        for literal in inputs:
+            self._clauses.add([-sign * gate, literal])
+        self._clauses.add([sign * gate, *(-literal for literal in inputs)])
+        return gate
+
+    def _declare(self, names: list[str | None], is_input: bool) -> list[int]:
+        first = len(self._is_input)
+        if first + len(names) - 1 > MAX_VARIABLES:
+            raise BarbetError(f"this would pass the limit of {MAX_VARIABLES:,} variables")
+        named = {checked_name(n): v for v, n in enumerate(names, first) if n is not None}
+        for name in named:
+            if not name or name in self._numbers:
+                raise BarbetError(f"the name {name!r} is {'taken' if name else 'empty'}")
+        self._numbers.update(named)
+        self._is_input.extend([is_input] * len(names))
+        return list(range(first, len(self._is_input)))
+
+    def _literals(self, literals: Iterable[int]) -> list[int]:
+        row = [integer(literal, "a literal") for literal in each(literals, "literals")]
+        for literal in row:
+            if not 0 < abs(literal) < len(self._is_input):
+                raise BarbetError(f"{literal} is not a literal of a variable from this builder")
+        return row

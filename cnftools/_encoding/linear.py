@@ -1,0 +1,182 @@
+"""Linear constraints on literals, and the choice of an encoding for each.
+
+A clause stays a clause, and a short at-most-one needs no helper. Otherwise a decision diagram is
+best while it is small, and adders take the rest. docs/inputs.md has the measurements.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from cnftools._budget import poll_signals
+from cnftools._encoding.adders import Adders, add_columns, load_columns, reaches, reaches_bound
+from cnftools._encoding.network import FALSE, TRUE, Network, add_clause, add_short_clause
+from cnftools._encoding.terms import Terms, load_terms
+from cnftools._encoding.thresholds import Layers, build_layers, node_for, plan_layers
+from cnftools._formula.rows import RowBuffer, Rows, end_row, row_at, row_count
+from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel
+
+AT_LEAST, AT_MOST, EQUAL = range(3)
+HUGE = 1 << 59  # from here on, a sum of weights is left to Python's integers
+_MOST_PAIRWISE = 6
+_FREE_NODES_PER_TERM = 2
+_MOST_NODES = 200_000
+_SHARED_NODES = 1_000_000
+
+
+class Inequalities(State):
+    rows: RowBuffer
+    weights: Int64s  # by literal; these and the bounds are cut off at `HUGE`
+    bounds: Int64s
+    relations: Int8s
+    outputs: Int32s  # a literal that says whether the row holds, or `TRUE`
+
+
+class _Encoder(State):
+    network: Network
+    terms: Terms
+    layers: Layers
+    adders: Adders
+    spare_nodes: int
+    too_heavy: Int64s  # rows
+
+
+@kernel
+def add_term(inequalities: Inequalities, weight: int, literal: int) -> None:
+    inequalities.rows.literals.append(literal)
+    inequalities.weights.append(weight)
+
+
+@kernel
+def end_inequality(inequalities: Inequalities, relation: int, bound: int, output: int) -> None:
+    end_row(inequalities.rows)
+    inequalities.relations.append(relation)
+    inequalities.bounds.append(bound)
+    inequalities.outputs.append(output)
+
+
+@kernel
+def _forbid_pairs(network: Network, terms: Terms, sign: int) -> None:
+    for second in range(len(terms.literals)):
+        for first in range(second):
+            pair = sign * terms.literals[first], sign * terms.literals[second]
+            add_short_clause(network, -pair[0], -pair[1], FALSE)
+
+
+@kernel
+def _require_plainly(network: Network, terms: Terms, slack: int, sign: int) -> bool:
+    """Keep the weight of the literals with this sign within the slack, if no helper is needed."""
+    size = len(terms.literals)
+    if slack >= terms.total:
+        return True
+    lightest = heaviest = terms.total if slack < 0 else terms.weights[0]
+    for weight in terms.weights:
+        lightest, heaviest = min(lightest, weight), max(heaviest, weight)
+    if slack < 0:
+        add_short_clause(network, FALSE, FALSE, FALSE)
+    elif slack < lightest:
+        for literal in terms.literals:
+            add_short_clause(network, -sign * literal, FALSE, FALSE)
+    elif slack >= terms.total - lightest:
+        terms.merged_literals.clear()
+        for literal in terms.literals:
+            terms.merged_literals.append(-sign * literal)
+        add_clause(network, terms.merged_literals.whole())
+    elif size <= _MOST_PAIRWISE and heaviest <= slack < 2 * lightest:
+        _forbid_pairs(network, terms, sign)
+    else:
+        return False
+    return True
+
+
+@entry
+def _tie(network: Network, output: int, reaches_low: int, reaches_high: int) -> None:
+    add_short_clause(network, -output, reaches_low, FALSE)
+    add_short_clause(network, -output, -reaches_high, FALSE)
+    add_short_clause(network, output, -reaches_low, reaches_high)
+
+
+@kernel
+def _encode_range(encoder: _Encoder, low: int, high: int, output: int) -> None:
+    """Tie the output to low <= sum < high."""
+    network, terms, layers, adders = encoder.network, encoder.terms, encoder.layers, encoder.adders
+    if output == TRUE and _require_plainly(network, terms, terms.total - low, -1):
+        low = 0
+    if output == TRUE and _require_plainly(network, terms, high - 1, 1):
+        high = terms.total + 1
+    free = _FREE_NODES_PER_TERM * len(terms.literals)
+    most = free + min(encoder.spare_nodes, _MOST_NODES)
+    fits = plan_layers(layers, terms, min(low, high), max(low, high), most)
+    # A plan that fails costs too, though far less than the nodes would.
+    spent = max(len(layers.thresholds) - free, 0) >> (0 if fits else 6)
+    encoder.spare_nodes = max(encoder.spare_nodes - spent, 0)
+    if fits:
+        build_layers(layers, terms, network)
+        _tie(network, output, node_for(layers, 0, low), node_for(layers, 0, high))
+    else:
+        load_columns(adders, terms)
+        add_columns(adders, network)
+        reaches_high = FALSE if high > terms.total else reaches(adders, network, high)
+        _tie(network, output, reaches(adders, network, low), reaches_high)
+
+
+@entry
+def _encode_rows(encoder: _Encoder, inequalities: Inequalities) -> None:
+    rows, terms = inequalities.rows, encoder.terms
+    for row in range(row_count(rows)):
+        poll_signals(row)
+        mass = 0
+        for at in range(rows.offsets[row], rows.offsets[row + 1]):
+            mass = min(mass + abs(inequalities.weights[at]), HUGE)
+        if mass == HUGE:
+            encoder.too_heavy.append(row)
+        elif not encoder.network.is_full:
+            load_terms(terms, row_at(rows, row), inequalities.weights, rows.offsets[row])
+            bound, relation = inequalities.bounds[row] - terms.constant, inequalities.relations[row]
+            low = 0 if relation == AT_MOST else bound
+            high = terms.total + 1 if relation == AT_LEAST else bound + 1
+            _encode_range(encoder, low, high, inequalities.outputs[row])
+
+
+def _encode_heavy(
+    network: Network, terms: Sequence[tuple[int, int]], relation: int, bound: int, output: int
+) -> None:
+    bound -= sum(min(weight, 0) for weight, _ in terms)
+    columns: list[list[int]] = [[] for _ in range(max(abs(w) for w, _ in terms).bit_length())]
+    for weight, literal in terms:
+        for bit in np.flatnonzero(_bits(abs(weight))).tolist():
+            columns[bit].append(literal if weight > 0 else -literal)
+    adders = Adders(columns=RowBuffer.reading(Rows.of(columns)))
+    add_columns(adders, network)
+
+    def reached(threshold: int) -> int:
+        adders.bound.assign(_bits(max(threshold, 0)))
+        return reaches_bound(adders, network)
+
+    reaches_low = TRUE if relation == AT_MOST else reached(bound)
+    _tie(network, output, reaches_low, FALSE if relation == AT_LEAST else reached(bound + 1))
+
+
+def _bits(number: int) -> list[int]:
+    return [int(digit) for digit in reversed(f"{number:b}")]
+
+
+def encode_linear(
+    network: Network,
+    inequalities: Inequalities,
+    huge_weights: Mapping[int, int] | None = None,
+    huge_bounds: Mapping[int, int] | None = None,
+) -> None:
+    """Use up the inequalities. The mappings give, by position, the numbers that were cut off."""
+    encoder = _Encoder(network=network, spare_nodes=_SHARED_NODES)
+    _encode_rows(encoder, inequalities)
+    rows, weights = inequalities.rows.take(), inequalities.weights.take()
+    relations, bounds = inequalities.relations.take(), inequalities.bounds.take()
+    outputs = inequalities.outputs.take()
+    for row in encoder.too_heavy.take().tolist():
+        terms = [
+            ((huge_weights or {}).get(at, int(weights[at])), literal)
+            for at, literal in enumerate(rows[row], int(rows.offsets[row]))
+        ]
+        bound = (huge_bounds or {}).get(row, int(bounds[row]))
+        _encode_heavy(network, terms, int(relations[row]), bound, int(outputs[row]))

@@ -1,0 +1,28 @@
+"""Encodes polynomials over GF(2): a gate for each product, and an XOR for each sum."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cnftools._budget import poll_signals
+from cnftools._encoding.network import FALSE, Network, and_of, define_xor
+from cnftools._formula.rows import RowBuffer, Rows, row_at
+from cnftools._kernels import Int32s, Int64s, entry
+
+
+def add_polynomials(network: Network, monomials: Rows, lengths: NDArray[np.int64]) -> None:
+    """Polynomial i is the sum of the next `lengths[i]` monomials, and equals 0."""
+    terms = np.zeros(lengths.max(initial=0), np.int32)
+    _add_polynomials(network, RowBuffer.reading(monomials), lengths.astype(np.int64), terms)
+
+
+@entry
+def _add_polynomials(
+    network: Network, monomials: RowBuffer, lengths: Int64s, terms: Int32s
+) -> None:
+    first = 0
+    for length in lengths:
+        for at in range(length):
+            poll_signals(first + at)
+            terms[at] = and_of(network, row_at(monomials, first + at))
+        define_xor(network, FALSE, terms.span(0, length))
+        first += length

@@ -1,0 +1,126 @@
+"""The public readers: each opens its source, and hands it to the reader of its format."""
+
+import importlib
+import io
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from typing import IO, Any
+
+from cnftools._dimacs.decoding import Read, UnreadableError, lines_of, unpacked, whole_bytes
+from cnftools._dimacs.reader import ProductsError, read_dimacs
+from cnftools._errors import BarbetError, DimacsError, DimacsWarning
+from cnftools._formats.detection import AIGER, DIMACS, format_of
+from cnftools._formats.text import Text
+from cnftools._formula.dnf import Dnf
+from cnftools._formula.formula import Formula
+
+Source = str | os.PathLike[str] | IO[Any]
+_KEPT_BYTES = 1 << 22  # WDSat's files start as DIMACS does, so the start may be read again
+
+
+def read(source: Source = "-") -> Formula:
+    """Read a path, an open file or, for "-", standard input; in any format, packed or not.
+
+    Raises `DimacsError` for a bad file, and issues a `DimacsWarning` for each doubtful point.
+    """
+    return _read(source, allow_dnf=False)[0]
+
+
+def read_cnf_or_dnf(source: Source = "-") -> Formula | Dnf:
+    """Like `read`, but takes a `p dnf` file too."""
+    formula, is_dnf = _read(source, allow_dnf=True)
+    if not is_dnf:
+        return formula
+    dnf = Dnf()
+    dnf._cubes = formula
+    return dnf
+
+
+def loads(text: str | bytes) -> Formula:
+    """Like `read`, for a file's contents."""
+    return _read_stream("<text>", io.BytesIO(_bytes(text)).read, allow_dnf=False)[0]
+
+
+def _read(source: Source, allow_dnf: bool) -> tuple[Formula, bool]:
+    if source == "-":
+        standard_input: Any = sys.stdin.buffer
+        return _read_stream("standard input", standard_input.read1, allow_dnf)
+    if isinstance(source, str | os.PathLike):
+        with open(source, "rb") as file:
+            return _read_stream(os.fspath(source), file.read, allow_dnf)
+    is_text = isinstance(source.read(0), str)
+    read = io.BytesIO(_bytes(source.read())).read if is_text else source.read
+    return _read_stream(str(getattr(source, "name", "<stream>")), read, allow_dnf)
+
+
+def _bytes(text: str | bytes) -> bytes:
+    return text.encode(errors="surrogateescape") if isinstance(text, str) else text
+
+
+def _read_stream(name: str, read: Read, allow_dnf: bool) -> tuple[Formula, bool]:
+    doubts: list[str] = []
+    taken: list[bytes] = []
+    try:
+        result = _read_any(name, read, allow_dnf, doubts, taken)
+    except UnreadableError as error:
+        raise DimacsError(name, _with_line_feeds(taken).count(b"\n") + 1, str(error)) from None
+    for doubt in doubts:
+        warnings.warn(f"{name}: {doubt}", DimacsWarning, stacklevel=4)
+    return result
+
+
+def _read_any(
+    name: str, read: Read, allow_dnf: bool, doubts: list[str], taken: list[bytes]
+) -> tuple[Formula, bool]:
+    """`taken` collects the chunks that may be needed again."""
+    stream = unpacked(read)
+    if stream.head.lower().split()[:1] == [b"aig"]:
+        return _read_text(AIGER, Text(name, whole_bytes(stream)), doubts), False
+    chunks, kind = lines_of(stream), None
+    while kind is None:
+        taken.append(next(chunks, b""))
+        kind = format_of(taken[-1] or b"".join(taken), is_whole=not taken[-1])
+    if kind == DIMACS:
+        try:
+            return read_dimacs(name, _keeping_first(taken, chunks), doubts, allow_dnf)
+        except ProductsError as error:
+            if not taken:
+                raise DimacsError(*error.args) from None
+            kind = "wdsat"
+    taken.extend(chunks)
+    text = Text(name, _with_line_feeds(taken))
+    taken.clear()
+    return _read_text(kind, text, doubts), False
+
+
+def _keeping_first(taken: list[bytes], rest: Iterator[bytes]) -> Iterator[bytes]:
+    """All the chunks. `taken` has those so far, until they are too many, and then none."""
+    yield from filter(None, taken)
+    size = sum(map(len, taken))
+    for chunk in rest:
+        if size > _KEPT_BYTES:
+            taken.clear()
+        else:
+            taken.append(chunk)
+        size += len(chunk)
+        yield chunk
+
+
+def _with_line_feeds(chunks: list[bytes]) -> bytes:
+    content = b"".join(chunks)
+    return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in content else content
+
+
+def _read_text(kind: str, text: Text, doubts: list[str]) -> Formula:
+    """Each format's module is imported late, so that DIMACS starts no slower for them."""
+    reader = getattr(importlib.import_module(f"cnftools._formats.{kind}"), f"read_{kind}")
+    try:
+        formula: Formula = reader(text)
+    except DimacsError:
+        raise
+    except BarbetError as error:  # a limit, met while encoding
+        text.fail(text.line_at(len(text.content) - 1), str(error))
+    doubts += text.doubts
+    return formula

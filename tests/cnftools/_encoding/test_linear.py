@@ -1,0 +1,185 @@
+import itertools
+import math
+import operator
+import random
+
+import pytest
+
+import counters
+from cnftools import Builder, DimacsError, DimacsWarning, from_pysat, loads
+from cnftools._encoding import linear
+from tests import brute
+
+RELATIONS = {"<=": operator.le, ">=": operator.ge, "=": operator.eq}
+STRICT = {"<": operator.lt, ">": operator.gt}
+
+
+@pytest.fixture(params=["diagram", "adders"])
+def encoding(request, monkeypatch):
+    if request.param == "adders":
+        monkeypatch.setattr(linear, "_SHARED_NODES", 0)
+
+
+def holds(literal, bits):
+    return bits >> abs(literal) - 1 & 1 == (literal > 0)
+
+
+def total(terms, bits):
+    return sum(weight for literal, weight in terms if holds(literal, bits))
+
+
+def assert_models(formula, size, is_model):
+    """Each model over the user's variables must extend to the helpers in exactly one way."""
+    expected = [bits for bits in range(1 << size) if is_model(bits)]
+    assert brute.counted(formula) == list(range(1, size + 1))
+    assert sorted(brute.wide_models(formula, size)) == expected
+
+
+def random_terms(rng, size, weights):
+    literals = [rng.choice([-1, 1]) * rng.randint(1, size) for _ in range(rng.randint(0, 9))]
+    if rng.random() < 0.5:
+        literals = [rng.choice([-1, 1]) * v for v in rng.sample(range(1, size + 1), size)]
+    return [(literal, rng.choice(weights)) for literal in literals]
+
+
+def random_constraint(rng, size, relations):
+    scale = rng.choice([1, 1, 1, 1 << 57, 10**30])
+    weights = rng.choice([[1], [1, 2], range(-9, 10), [rng.randint(1, 99) for _ in range(9)]])
+    terms = random_terms(rng, size, [w * scale + rng.randint(0, scale > 1) for w in weights])
+    bound = total(terms, rng.getrandbits(size)) + rng.choice([0, 0, 0, 1, -1, 40, -40, 10**40])
+    return terms, rng.choice(list(relations)), bound
+
+
+@pytest.mark.usefixtures("encoding")
+def test_opb_against_brute_force():
+    rng = random.Random(1)
+    for _ in range(300):
+        size, relations = rng.randint(1, 8), RELATIONS | STRICT
+        rows = [random_constraint(rng, size, relations) for _ in range(rng.randint(1, 2))]
+        lines = [f"* #variable= {size} #constraint= {len(rows)}"]
+        for terms, relation, bound in rows:
+            left = " ".join(f"{w:+} {'~' * (x < 0)}x{abs(x)}" for x, w in terms)
+            lines.append(f"{left} {relation} {bound} ;")
+        assert_models(
+            loads("\n".join(lines)),
+            size,
+            lambda bits: all(relations[r](total(t, bits), b) for t, r, b in rows),  # noqa: B023
+        )
+
+
+def random_line(rng, size):
+    terms = random_terms(rng, size, [1])
+    listed, bound = " ".join(str(x) for x, _ in terms), rng.randint(-1, len(terms) + 1)
+    relation, output = rng.choice(list(RELATIONS)), rng.choice([-1, 1]) * rng.randint(1, size)
+    weighted = [(x, rng.randint(-3, 5)) for x, _ in terms]
+    products = " ".join(f"{w}*{x}" for x, w in weighted)
+    compare = RELATIONS[relation]
+    return rng.choice(
+        [
+            (f"k {bound} {listed} 0", lambda bits: total(terms, bits) >= bound),
+            (f"b {listed} 0 {bound}", lambda bits: total(terms, bits) >= bound),
+            (
+                f"b {listed} 0 {bound} {output} 0",
+                lambda bits: (total(terms, bits) >= bound) == holds(output, bits),
+            ),
+            (f"{listed} {relation} {bound}", lambda bits: compare(total(terms, bits), bound)),
+            (f"w {products} {relation} {bound}", lambda b: compare(total(weighted, b), bound)),
+            (f"{listed} {output} 0", lambda bits: total(terms, bits) or holds(output, bits)),
+            (f"x {listed} 0", lambda bits: total(terms, bits) % 2),
+        ]
+    )
+
+
+@pytest.mark.usefixtures("encoding")
+def test_extended_dimacs_against_brute_force():
+    rng = random.Random(2)
+    for _ in range(400):
+        size = rng.randint(1, 8)
+        lines, tests = zip(*(random_line(rng, size) for _ in range(rng.randint(1, 3))), strict=True)
+        header = f"p {rng.choice(['cnf', 'knf', 'cnf+'])} {size} {len(lines)}"
+        text = rng.choice(["\n", "\r\n", "\r"]).join([header, *lines])
+        text = rng.choice(
+            [text, text.upper(), text.replace(" ", " \t"), text.replace(" <= ", "<=")]
+        )
+        assert_models(loads(text), size, lambda b: all(test(b) for test in tests))  # noqa: B023
+
+
+def test_annotations_apply_to_the_users_variables():
+    notes = "c p show 1 2 0\nc p weight 1 3 0\nc p weight -1 5 0\nc MUST MULTIPLY BY 3\n"
+    assert counters.count(loads(f"p knf 8 1\n{notes}k 7 1 2 3 4 5 6 7 8 0\n")).value == 33
+    opb = "* #variable= 3\n* p show 1 2 0\n* w 1 3\n* w -1 5\n+1 x1 +1 x2 +1 x3 >= 2;\n"
+    assert counters.count(loads(opb)).value == 11
+
+
+def test_a_long_bound_counts_the_users_variables():
+    builder = Builder()
+    builder.add_at_most(builder.variables(40), 3)
+    assert counters.count(builder.freeze()).value == sum(math.comb(40, k) for k in range(4))
+
+
+def test_pysats_cnf_plus():
+    cnf = pytest.importorskip("pysat.formula").CNFPlus()
+    cnf.append([1, 2])
+    cnf.append([list(range(1, 11)), 3], is_atmost=True)
+    cnf.atmosts.append([[1, -3, 4], 4, [2, 3, 1]])
+    weighted, ones = [(1, 2), (-3, 3), (4, 1)], int.bit_count
+    assert_models(from_pysat(cnf), 10, lambda b: b & 3 and ones(b) <= 3 and total(weighted, b) <= 4)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "+2 x1 +1 x2 -1 ~x3 >= 1;",
+        "* a comment\n2 X1\n+ x2\n* another\n-1*~x3>=1 ; * and one more\n",
+        "+2 tea +1 milk -1 ~sugar[0] > 0;",
+        "\ufeff+2 x1 +1 x2 \u22121 ~x3 >= +1;\r\n",
+    ],
+)
+def test_ways_to_write_opb(text):
+    assert_models(loads(text), 3, lambda bits: total([(1, 2), (2, 1), (-3, -1)], bits) >= 1)
+
+
+def test_an_objective_is_left_out_but_declares_its_variables():
+    with pytest.warns(DimacsWarning, match="line 2: .*objective"):
+        formula = loads("* #variable= 3\nmin: +1 x1 x3 ;\n+1 x1 +1 x2 >= 1;")
+    assert brute.count(formula) == 6
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "cause"),
+    [
+        ("p knf 3 1\nk 2 1 2 3\n", 2, "0 that ends"),
+        ("p knf 3 1\nk two 1 2 0\n", 2, "an integer"),
+        ("p knf 3 1\nk 1 1 2 0 3 0\n", 2, "end of the line"),
+        ("p knf 3 1\ng 1 3 1 2 0\n", 2, "guarded"),
+        ("p knf 3 2\n1 2\nk 1 1 2 0\n", 3, "has not ended"),
+        ("p knf 3 1\nk 1 999999999999 0\n", 2, "limit"),
+        ("p cnf+ 3 1\n\n1 2 <=\n", 3, "an integer"),
+        ("p cnf+ 3 1\n1 0 2 <= 1\n", 2, "a literal"),
+        ("p cnf+ 3 1\nw 2 1 <= 1\n", 2, r"`\*`"),
+        (f"p cnf+ 3 1\nw {10**20}*1 <= 1\n", 2, "OPB"),
+        ("p cnf 3 1\nb 1 2 0\n", 2, "an integer"),
+        ("* #variable= 2\n+1 x1 x2 >= 1;\n", 2, "only linear"),
+        ("+1 x1 >= 1\n+1 x2 >= 1;\n", 1, "`;`"),
+        ("+1 x1 >= 1;\n+1 x2 >= 1", 2, "`;`"),
+        ("+1 x1 >= 1;\n+1 x2 >= x1;", 2, "right side"),
+        ("+1 x1 >= 1;\n+1.5 x2 >= 1;", 2, "a variable"),
+        ("+1 x1 >= 1;\n+1 x2 != 1;", 2, "a term"),
+        ("* #variable= 2\nsoft: 3;\n[2] +1 x1 >= 1;", 2, "soft"),
+        ("* #variable= 99999999999\n", 1, "limit"),
+        ("+1 x99999999999 >= 1;", 1, "limit"),
+        pytest.param(f"+1 x1 >= 1;\n+{'9' * 2000} x1 >= 1;", 2, "digits", id="long"),
+    ],
+)
+def test_a_near_miss_gets_its_line_and_cause(text, line, cause):
+    with pytest.raises(DimacsError, match=f"line {line}: .*{cause}"):
+        loads(text)
+
+
+def test_every_small_cardinality():
+    for size, relation in itertools.product(range(9), RELATIONS):
+        for bound in range(-1, size + 2):
+            builder = Builder()
+            builder.add_linear(dict.fromkeys(builder.variables(size), 1), relation, bound)
+            is_model = RELATIONS[relation]
+            assert_models(builder.freeze(), size, lambda b: is_model(b.bit_count(), bound))  # noqa: B023
