@@ -19,7 +19,7 @@ from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
 from cnftools._kernels import Int8s, entry, kernel
 from cnftools._number_text import format_number
 
-DIALECTS = ("xor", "mcc", "xnf")
+DIALECTS = ("xor", "mcc", "xnf", "anf")
 
 _NEWLINE, _SPACE, _MINUS, _ZERO = b"\n -0"
 _LITERALS_A_CHUNK = 1 << 17
@@ -30,7 +30,12 @@ def write(
     formula: Formula, target: str | os.PathLike[str] | IO[Any] = "-", *, to: str = "xor"
 ) -> None:
     """Write to a path (atomically, packed as its suffix says), an open file, or "-"."""
-    write_chunks(_chunks(in_dialect(formula, to), to), target)
+    if to == "anf":
+        from cnftools._formats.anf_writer import anf_chunks
+
+        write_chunks(anf_chunks(formula), target)
+    else:
+        write_chunks(_chunks(in_dialect(formula, to), to), target)
 
 
 def write_chunks(chunks: Iterable[bytes], target: str | os.PathLike[str] | IO[Any]) -> None:
