@@ -19,10 +19,11 @@ from cnftools._formats import bench_scanner as scanner
 from cnftools._formats.bench_scanner import LUT, NOR, OR, XNOR, XOR, Netlist
 from cnftools._formats.gate_order import NO_CYCLE, gate_order
 from cnftools._formats.lookup_table import define_by_table
+from cnftools._formats.name_numbers import name_numbers
 from cnftools._formats.text import Text
-from cnftools._formats.tokens import Cursor, found, names_in
+from cnftools._formats.tokens import Cursor, found
 from cnftools._formula.formula import Formula
-from cnftools._formula.rows import RowBuffer, Rows, row_at
+from cnftools._formula.rows import RowBuffer, Rows, Variables, row_at
 from cnftools._kernels import Int8s, Int32s, Span, State, check_signals, entry, kernel
 
 _CAUSES = {
@@ -57,53 +58,63 @@ class _Gates(State):
 
 
 def read_bench(text: Text) -> Formula:
-    netlist, names = _scanned(text)
-    inputs, lines = netlist.inputs.take(), netlist.lines.take()
-    signals = np.concatenate([inputs, netlist.targets.take()])  # by variable - 1
-    variables = np.zeros(len(names), np.int32)
-    variables[signals] = np.arange(1, len(signals) + 1)
-    if not variables.all():
-        signal = int(variables.argmin())
-        cause = f"{quoted(names[signal])} is not defined, as an input or by a gate"
-        text.fail(int(lines[signal]), cause)
+    netlist = _scanned(text)
+    inputs, lines = len(netlist.inputs), netlist.lines.take()
+    definitions = np.concatenate([netlist.inputs.take(), netlist.targets.take()])  # by variable - 1
+    if len(definitions) > _limits.MAX_VARIABLES or len(lines) > _limits.MAX_LITERALS:
+        text.fail(int(lines[-1]), past_limits())
+    variables, names = _resolved(text, netlist.mentions, lines, definitions)
     read = netlist.operands.take()
-    operands, first_gate = Rows(variables[read.literals], read.offsets), len(inputs) + 1
-    _, cycle = gate_order(Rows(operands.literals - first_gate, operands.offsets))
+    operands = Rows(variables[read.literals], read.offsets)
+    _, cycle = gate_order(Rows(operands.literals - (inputs + 1), operands.offsets))
     if cycle != NO_CYCLE:
-        signal = signals[len(inputs) + cycle]
-        text.fail(int(lines[signal]), f"{quoted(names[signal])} depends on itself, through a cycle")
+        cause = f"{quoted(names[inputs + 1 + cycle])} depends on itself, through a cycle"
+        text.fail(int(lines[definitions[inputs + cycle]]), cause)
     outputs = np.unique(variables[netlist.outputs.take()])
     gates = _Gates(
-        first=first_gate,
+        first=inputs + 1,
         kinds=netlist.kinds.take(),
         operands=RowBuffer.reading(operands),
         tables=netlist.tables,
         required=outputs[0] if len(outputs) == 1 else 0,
     )
-    network = Network.over(len(signals))
+    network = Network.over(len(definitions))
     _define_gates(gates, network)
     if network.is_full:
-        text.fail(int(lines.max()), past_limits())
-    return frozen_formula(
-        network,
-        declared=len(signals),
-        inputs=variables[inputs],
-        names=dict(enumerate(map(names.__getitem__, signals.tolist()), 1)),
-    )
+        text.fail(int(lines[-1]), past_limits())
+    counted = np.arange(1, inputs + 1, dtype=np.int32)
+    return frozen_formula(network, declared=len(definitions), inputs=counted, names=names)
 
 
-def _scanned(text: Text) -> tuple[Netlist, list[str]]:
+def _scanned(text: Text) -> Netlist:
     cursor, netlist = Cursor.over(text.content, scanner.NAME_CHARACTERS), Netlist()
-    fault = scanner.scan_bench(cursor, netlist)
-    if fault in _CAUSES:
+    if (fault := scanner.scan_bench(cursor, netlist)) != scanner.FINE:
         text.fail(cursor.line, _CAUSES[fault].format(found=found(cursor, text)))
-    if len(netlist.lines) > _limits.MAX_VARIABLES:
-        text.fail(int(netlist.lines.take()[_limits.MAX_VARIABLES]), past_limits())
-    names = names_in(netlist.names)
-    if fault == scanner.DEFINED_TWICE:
-        name, first = names[netlist.culprit], netlist.lines.take()[netlist.culprit]
-        text.fail(cursor.line, f"{quoted(name)} is defined twice, first on line {first}")
-    return netlist, names
+    return netlist
+
+
+def _resolved(
+    text: Text, mentions: RowBuffer, lines: Variables, definitions: Variables
+) -> tuple[Variables, dict[int, str]]:
+    """Each mention's variable, and each variable's name."""
+    signals, names = name_numbers(mentions, len(definitions))
+    by_signal = np.zeros(len(names), np.int32)
+    by_signal[signals[definitions]] = np.arange(1, len(definitions) + 1)
+    if np.count_nonzero(by_signal) < len(definitions):
+        in_order = np.sort(definitions)
+        _, firsts, which = np.unique(signals[in_order], return_index=True, return_inverse=True)
+        earliest = in_order[firsts[which]]
+        at = (earliest != in_order).argmax()
+        name, first = names[signals[in_order[at]]], lines[earliest[at]]
+        text.fail(
+            int(lines[in_order[at]]), f"{quoted(name)} is defined twice, first on line {first}"
+        )
+    variables = by_signal[signals]
+    if not variables.all():
+        mention = variables.argmin()
+        cause = f"{quoted(names[signals[mention]])} is not defined, as an input or by a gate"
+        text.fail(int(lines[mention]), cause)
+    return variables, dict(enumerate(np.array(names, object)[signals[definitions]].tolist(), 1))
 
 
 @kernel

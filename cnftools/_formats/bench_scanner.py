@@ -1,4 +1,4 @@
-"""Cuts a BENCH file into declarations and gates. Signals are numbered from 0 as they appear."""
+"""Cuts a BENCH file into declarations and gates. Each mention of a signal has its own index."""
 
 from cnftools._formats.tokens import (
     END,
@@ -12,9 +12,8 @@ from cnftools._formats.tokens import (
     skip_line,
     take_as_name,
 )
-from cnftools._formula.rows import RowBuffer, end_row
+from cnftools._formula.rows import RowBuffer, append_row, end_row
 from cnftools._kernels import Int8s, Int32s, State, entry, kernel
-from cnftools._structures.row_table import RowTable, intern_row
 
 # An odd kind is the negation of the one before it. A buffer and a constant are ANDs.
 AND, NAND, OR, NOR, XOR, XNOR, LUT = range(7)
@@ -34,8 +33,7 @@ NAME_CHARACTERS = bytes(code for code in range(33, 127) if code not in b"(),=#")
     NO_TABLE,
     LONG_TABLE,
     WIDE_LUT,
-    DEFINED_TWICE,
-) = range(13)
+) = range(12)
 
 _OPEN, _CLOSE, _COMMA, _EQUALS, _HASH, _SPACE, _ZERO, _A, _F, _X = b"(),=# 0afx"
 _LOWER_CASE = 0x20
@@ -47,16 +45,14 @@ _DFF, _DFFRSE, _LATCH = map(int.from_bytes, b"dff dffrse latch".split())
 
 
 class Netlist(State):
-    names: RowTable
-    lines: Int32s  # by signal: where it is defined, or until then first used
-    is_defined: Int8s
+    mentions: RowBuffer  # packed names
+    lines: Int32s  # by mention
     inputs: Int32s
     outputs: Int32s
     targets: Int32s  # by gate
     kinds: Int8s
     operands: RowBuffer
     tables: RowBuffer  # by LUT: its hexadecimal digits, the lowest first, without leading zeros
-    culprit: int  # the signal that was defined twice
 
 
 @kernel
@@ -80,22 +76,11 @@ def _is_at_name(cursor: Cursor) -> bool:
 
 
 @kernel
-def _signal(cursor: Cursor, netlist: Netlist) -> int:
+def _mention(cursor: Cursor, netlist: Netlist) -> int:
     """Of the name that was packed last."""
-    signal = intern_row(netlist.names, cursor.packed.whole())
-    if signal == len(netlist.lines):
-        netlist.lines.append(cursor.line)
-        netlist.is_defined.append(0)
-    return signal
-
-
-@kernel
-def _define(netlist: Netlist, signal: int, line: int) -> bool:
-    if netlist.is_defined[signal]:
-        netlist.culprit = signal
-        return False
-    netlist.is_defined[signal], netlist.lines[signal] = 1, line
-    return True
+    append_row(netlist.mentions, cursor.packed.whole())
+    netlist.lines.append(cursor.line)
+    return len(netlist.lines) - 1
 
 
 @kernel
@@ -112,7 +97,7 @@ def _scan_list(cursor: Cursor, netlist: Netlist, signals: Int32s) -> int:
         return NO_OPENING
     while _is_at_name(cursor):
         packed_name(cursor)
-        signals.append(_signal(cursor, netlist))
+        signals.append(_mention(cursor, netlist))
         advance(cursor)
         if not accept(cursor, _COMMA):
             return FINE if accept(cursor, _CLOSE) else NO_CLOSING
@@ -196,16 +181,6 @@ def _scan_gate(cursor: Cursor, netlist: Netlist) -> int:
 
 
 @kernel
-def _scan_inputs(cursor: Cursor, netlist: Netlist) -> int:
-    before, line = len(netlist.inputs), cursor.line
-    fault = _scan_list(cursor, netlist, netlist.inputs)
-    for at in range(before, len(netlist.inputs)):
-        if fault == FINE and not _define(netlist, netlist.inputs[at], line):
-            return DEFINED_TWICE
-    return fault
-
-
-@kernel
 def _scan_statement(cursor: Cursor, netlist: Netlist) -> int:
     if not _is_at_name(cursor):
         return NO_NAME
@@ -213,12 +188,10 @@ def _scan_statement(cursor: Cursor, netlist: Netlist) -> int:
     packed_name(cursor)
     advance(cursor)
     if accept(cursor, _EQUALS):
-        netlist.targets.append(_signal(cursor, netlist))
-        if not _define(netlist, netlist.targets.last(), cursor.line):
-            return DEFINED_TWICE
+        netlist.targets.append(_mention(cursor, netlist))
         return _scan_gate(cursor, netlist)
     if word == _INPUT:
-        return _scan_inputs(cursor, netlist)
+        return _scan_list(cursor, netlist, netlist.inputs)
     return _scan_list(cursor, netlist, netlist.outputs) if word == _OUTPUT else NO_EQUALS
 
 

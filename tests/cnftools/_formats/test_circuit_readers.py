@@ -259,6 +259,14 @@ def test_bench_agrees_with_simulation():
         check(formula, len(inputs), expected)
 
 
+def test_many_signals():
+    lines = [f"signal_{at + 1} = XNOR(signal_{at}, b)" for at in range(3001)]
+    random.Random(0).shuffle(lines)
+    formula = bench("\n".join(["INPUT(signal_0)", "INPUT(b)", *lines]))
+    found = {frozenset(formula.names[abs(x)] for x in xor) for xor in formula.xors}
+    assert found == {frozenset([f"signal_{at}", f"signal_{at + 1}", "b"]) for at in range(3001)}
+
+
 def test_the_widest_lut():
     names = [f"x{at}" for at in range(16)]
     start = "".join(f"INPUT({name})\n" for name in names) + "OUTPUT(y)\n"
