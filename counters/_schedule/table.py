@@ -11,18 +11,33 @@ The formulas are named by how far they are preprocessed:
 
 from barbet._covered_xors import NARROW
 from cnftools._budget import STEPS_A_SECOND, UNLIMITED, seconds_left
-from cnftools._formula.formula import Formula, literal_count
+from cnftools._formula.formula import Formula, defined_variables, literal_count
+from cnftools._formula.variables import mask_of, used_mask
 from counters._options import Request
 from counters._schedule.rows import Lineup, Role, Row, Share, Steps
 
 K, M = 1000, 1_000_000
 _PASSES, _SEARCH, _HASHING = "passes.Passes", "search.engine.Search", "hashing.engine.Hashing"
 _ANY_ESTIMATE = Share(UNLIMITED - 1, 0)
+_FEW_INPUTS = 28  # some thousands of gates are simulated on them all in about a second
 
 
 def _has_long_xors(formula: Formula, _: Request) -> bool:
     lengths = formula.xors.lengths()
     return bool(lengths[lengths > NARROW].sum() >= literal_count(formula) / 20)
+
+
+def _has_few_inputs(formula: Formula) -> bool:
+    """Whether few variables are counted, and they are known to define all the others."""
+    if formula.projection is None or len(formula.projection) > _FEW_INPUTS:
+        return False
+    is_known = mask_of(formula.num_vars, defined_variables(formula))
+    is_known[formula.projection] = True
+    return bool(is_known[used_mask(formula)].all())
+
+
+def _suits_simulation(formula: Formula, request: Request) -> bool:
+    return _has_long_xors(formula, request) or _has_few_inputs(formula)
 
 
 def _wants_frontier(_: Formula, request: Request) -> bool:
@@ -62,16 +77,17 @@ _LISTING = Row(
 )  # fmt: skip
 
 # The share is for planning. An estimate is rarely far out, so a run may then cost several times
-# what was spent in vain. Search is at its worst on long XORs; others may end without a plan.
-_XOR_SIMULATION = Row(
-    "simulation", "simulation.engine.Simulating", "circuit", Role.RIVAL, when=_has_long_xors,
+# what was spent in vain. Search is at its worst on long XORs, and a circuit with few inputs is sure
+# of a cheap plan; others may end without one.
+_EARLY_SIMULATION = Row(
+    "simulation", "simulation.engine.Simulating", "circuit", Role.RIVAL, when=_suits_simulation,
     start=Steps(1, 50), share=Share(12 * M, 1 / 2), sight=Share(20 * M, 6), turn=500 * K,
     takes_idle_core=False, tuning={"planning_steps": 11 * M},
 )  # fmt: skip
 _SIMULATION = (
-    _XOR_SIMULATION,
-    _XOR_SIMULATION._replace(
-        when=lambda *given: not _has_long_xors(*given),
+    _EARLY_SIMULATION,
+    _EARLY_SIMULATION._replace(
+        when=lambda *given: not _suits_simulation(*given),
         start=Steps(30 * M, 100),
         tuning={"planning_steps": 26 * M},
     ),
@@ -130,7 +146,7 @@ EXACT_BESIDE_UNSUMMED = Lineup((
 ))  # fmt: skip
 
 SIMULATE = Lineup((
-    _XOR_SIMULATION._replace(
+    _EARLY_SIMULATION._replace(
         role=Role.LEAD, when=lambda *_: True, start=Steps(0), sight=_ANY_ESTIMATE,
         tuning={"planning_steps": 300 * M, "most_inputs": 100},
     ),
