@@ -150,6 +150,7 @@ def test_notations(text, count):
     [
         ("x0 + x1\n(x0 + x1)*x2\n", 2, "parentheses"),
         ("x0*(x1 + x2)\n", 1, "parentheses"),
+        ("(x1 + x2)*x0\n", 1, "parentheses"),
         ("x0 + x(1\n", 1, "'x' is not a variable"),
         ("x0 + y1\n", 1, "'y1' is not a variable"),
         ("x0 + x1\nc*x0 + x1\n", 2, "'c' is not a variable"),
