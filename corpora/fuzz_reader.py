@@ -22,8 +22,19 @@ _SEEDS = [
     b"c barbet 1\nc t pwmc\nc barbet passes blast\nc barbet basis complete\nc barbet weights 2\n"
     b"c barbet origins 2:2 0\np cnf 3 1\nc p show 1 0\nc p optshow 1 2 0\n"
     b"c p weight 1 2 0\nc p weight -1 3 0\n1 -2 3 0\n",
+    b"c p show x0 x2 END\nx0*x1 + x(2) + 1\n# a comment\nx1^2 + x3 = x0\n",
+    b"a, K[1], s[1,2]\na*K[1] + s[1,2]\nK[1]*a*s[1,2] + 1\n",
+    b"c barbet anf 1 3 2\nc barbet name x0 tea\nx0*x1 + x2\nx1 + 1\n",
+    b"p cnf 4 3\nx .2 1 3 2 T 0\nx .3 1 2 4 0\n1 -4 0\n",
+    b"aag 5 2 0 2 3\n2\n4\n10\n7\n6 2 4\n8 3 5\n10 7 9\ni0 a\no0 sum\nc\nnote\n",
+    b"aig 5 2 0 1 3\n10\n\x02\x02\x03\x02\x01\x02i1 b\n",
+    b"# half\nINPUT(a)\nINPUT(2)\nOUTPUT(s)\ns = XOR(a, n)\nn = NAND(a, 2)\nt = LUT 0x6 (a, s)\n",
+    b"p knf 8 4\nk 3 1 2 -3 4 5 6 0\nb 1 2 3 0 2 -8 0\n1 2 7 <= 1\nw 2*1 3*-2 >= 3\n",
+    b"* #variable= 4 #constraint= 2\n* p show 1 2 0\nmin: +1 x1;\n+3 x1 -2 ~x2 +1 x3 >= 1 ;\n"
+    b"+9999999999999999999 x2 +1 x4 = 1 ;\n",
 ]
 _WORDS = "0 - -0 + x c p w vp % # : / . e ** 2**9 1e99 99999 2147483648 100000001 cnf dnf"
+_WORDS += " k b <= = ; * ~ ^ , ( ) [ ] T .2 x1 aag AND OUTPUT( END"
 _CHARACTERS = " \t\n\r\x00\x1a\x1c\x85\xa0\xb2\u0663\u2028\u2212\ufeff"
 _TOKENS = [token.encode() for token in [*_WORDS.split(), *_CHARACTERS, "\r\n"]]
 _PACKINGS: list[Callable[[bytes], bytes]] = [

@@ -1,7 +1,8 @@
 """Builds a formula one constraint at a time."""
 
 from array import array
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sized
+from typing import Any
 
 import numpy as np
 
@@ -91,8 +92,8 @@ class Builder:
         is "<=", ">=" or "==".
         """
         is_mapping = hasattr(terms, "items")
-        listed = pairs(terms, "terms") if is_mapping else members(terms, "terms")
-        if not all(np.iterable(term) and len(term) == 2 for term in listed):
+        listed: list[Any] = pairs(terms, "terms") if is_mapping else members(terms, "terms")
+        if not all(isinstance(term, Sized) and len(term) == 2 for term in listed):
             raise BarbetError("each term should be a pair of a literal and its weight")
         literals = self._literals([literal for literal, _ in listed])
         weights = [integer(weight, "a weight") for _, weight in listed]

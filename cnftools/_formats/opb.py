@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from cnftools import _limits
 from cnftools._dimacs.reader import read_dimacs
 from cnftools._encoding.constraints import with_inequalities
+from cnftools._encoding.linear import EQUAL, Inequalities
 from cnftools._formats import opb_parser
 from cnftools._formats.opb_parser import NAME_CHARACTERS, OpbParser, parse_opb
 from cnftools._formats.text import Text
@@ -45,6 +46,8 @@ def read_opb(text: Text) -> Formula:
         text.doubt(1, f"{parser.highest} variables are used, but {declared} are declared")
     if declared is None and _used_count(parser) < num_vars:
         text.doubt(1, f"there is no `* #variable=` line; taking {num_vars} variables")
+    if declared is None and _may_be_polynomials(parser.inequalities):
+        text.doubt(1, "taking these for sums of integers (OPB); without `;` they are over GF(2)")
     if parser.by_name:
         names = dict(enumerate(names_in(parser.names), 1))
     else:
@@ -54,6 +57,13 @@ def read_opb(text: Text) -> Formula:
     huge = dict(_huge_numbers(text, parser))
     bounds = {~place: number for place, number in huge.items() if place < 0}
     return with_inequalities(formula, parser.inequalities, huge, bounds)
+
+
+def _may_be_polynomials(inequalities: Inequalities) -> bool:
+    largest = max(
+        abs(x.array()).max(initial=0) for x in (inequalities.weights, inequalities.bounds)
+    )
+    return bool(largest == 1 and (inequalities.relations.array() == EQUAL).all())
 
 
 def _used_count(parser: OpbParser) -> int:

@@ -139,6 +139,12 @@ def test_ways_to_write_opb(text):
     assert_models(loads(text), 3, lambda bits: total([(1, 2), (2, 1), (-3, -1)], bits) >= 1)
 
 
+def test_sums_that_may_be_polynomials_get_a_warning():
+    with pytest.warns(DimacsWarning, match=r"GF\(2\)"):
+        assert brute.count(loads("x1 + x2 + x3 = 1;")) == 3
+    assert brute.count(loads("x1 + x2 + x3 = 1")) == 8
+
+
 def test_an_objective_is_left_out_but_declares_its_variables():
     with pytest.warns(DimacsWarning, match="line 2: .*objective"):
         formula = loads("* #variable= 3\nmin: +1 x1 x3 ;\n+1 x1 +1 x2 >= 1;")
