@@ -32,7 +32,7 @@ def _add_column(adders: Adders, network: Network) -> int:
     """Reduce the queue to one bit, oldest first, which keeps the circuit shallow."""
     queue, at = adders.queue, 0
     while len(queue) - at > 1 and not network.is_full:
-        poll_signals(len(network.outputs) >> 1)
+        poll_signals(network.num_vars >> 1)
         is_half = len(queue) - at == 2
         first, second, third = queue[at], queue[at + 1], FALSE if is_half else queue[at + 2]
         at += 3 - is_half

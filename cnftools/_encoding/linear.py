@@ -1,7 +1,8 @@
 """Linear constraints on literals, and the choice of an encoding for each.
 
-A clause stays a clause, and a short at-most-one needs no helper. Otherwise a decision diagram is
-best while it is small, and adders take the rest. docs/inputs.md has the measurements.
+A clause stays a clause, and a short at-most-one needs no helper. Otherwise a totalizer is best
+for equal weights and a decision diagram for others, while they are small; adders take the rest.
+docs/inputs.md has the measurements.
 """
 
 from collections.abc import Mapping, Sequence
@@ -13,6 +14,7 @@ from cnftools._encoding.adders import Adders, add_columns, load_columns, reaches
 from cnftools._encoding.network import FALSE, TRUE, Network, add_clause, add_short_clause
 from cnftools._encoding.terms import Terms, load_terms
 from cnftools._encoding.thresholds import Layers, build_layers, node_for, plan_layers
+from cnftools._encoding.totalizer import at_least, unary_count
 from cnftools._formula.rows import RowBuffer, Rows, end_row, row_at, row_count
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel
 
@@ -22,6 +24,8 @@ _MOST_PAIRWISE = 6
 _FREE_NODES_PER_TERM = 2
 _MOST_NODES = 200_000
 _SHARED_NODES = 1_000_000
+_MOST_SHARED_GATES = 300_000  # looking them up is most of the time on a larger file
+_USES_TOTALIZER = True  # off only to measure the others
 
 
 class Inequalities(State):
@@ -37,6 +41,8 @@ class _Encoder(State):
     terms: Terms
     layers: Layers
     adders: Adders
+    counts: RowBuffer
+    uses_totalizer: bool
     spare_nodes: int
     too_heavy: Int64s  # rows
 
@@ -97,6 +103,28 @@ def _tie(network: Network, output: int, reaches_low: int, reaches_high: int) -> 
 
 
 @kernel
+def _has_equal_weights(terms: Terms) -> bool:
+    for weight in terms.weights:
+        if weight != terms.weights[0]:
+            return False
+    return len(terms.weights) > 0
+
+
+@kernel
+def _tie_to_count(encoder: _Encoder, low: int, high: int, output: int) -> None:
+    """The bounds are on the number of true literals. It may be cheaper to count the false ones."""
+    size, sign = len(encoder.terms.literals), 1
+    low, high = max(min(low, size + 1), 0), max(min(high, size + 1), 0)
+    most = max(low * (low <= size), high * (high <= size))
+    most_false = max((size + 1 - low) * (low > 0), (size + 1 - high) * (high > 0))
+    if most_false < most:
+        low, high, most, sign = size + 1 - high, size + 1 - low, most_false, -1
+    literals = encoder.terms.literals.whole()
+    count = unary_count(encoder.network, encoder.counts, literals, sign, most)
+    _tie(encoder.network, output, at_least(count, low), at_least(count, high))
+
+
+@kernel
 def _encode_range(encoder: _Encoder, low: int, high: int, output: int) -> None:
     """Tie the output to low <= sum < high."""
     network, terms, layers, adders = encoder.network, encoder.terms, encoder.layers, encoder.adders
@@ -110,7 +138,10 @@ def _encode_range(encoder: _Encoder, low: int, high: int, output: int) -> None:
     # A plan that fails costs too, though far less than the nodes would.
     spent = max(len(layers.thresholds) - free, 0) >> (0 if fits else 6)
     encoder.spare_nodes = max(encoder.spare_nodes - spent, 0)
-    if fits:
+    if fits and len(layers.thresholds) and encoder.uses_totalizer and _has_equal_weights(terms):
+        weight = terms.weights[0]
+        _tie_to_count(encoder, (low + weight - 1) // weight, (high + weight - 1) // weight, output)
+    elif fits:
         build_layers(layers, terms, network)
         _tie(network, output, node_for(layers, 0, low), node_for(layers, 0, high))
     else:
@@ -168,7 +199,8 @@ def encode_linear(
     huge_bounds: Mapping[int, int] | None = None,
 ) -> None:
     """Use up the inequalities. The mappings give, by position, the numbers that were cut off."""
-    encoder = _Encoder(network=network, spare_nodes=_SHARED_NODES)
+    network.most_shared = _MOST_SHARED_GATES
+    encoder = _Encoder(network=network, uses_totalizer=_USES_TOTALIZER, spare_nodes=_SHARED_NODES)
     _encode_rows(encoder, inequalities)
     rows, weights = inequalities.rows.take(), inequalities.weights.take()
     relations, bounds = inequalities.relations.take(), inequalities.bounds.take()

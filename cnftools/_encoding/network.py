@@ -29,6 +29,7 @@ class Network(State):
     num_vars: int
     gates: RowTable  # a row is a gate's inputs and then its kind
     outputs: Int32s  # by gate
+    most_shared: int  # later gates are not looked up; 0 for no limit
     key: Int32s
     few: Int32s
     is_full: bool  # past a limit: a long loop should stop, and `frozen_formula` will refuse
@@ -169,6 +170,8 @@ def define_and(network: Network, output: int, inputs: Span) -> None:
 @kernel
 def _gate_for_key(network: Network, kind: int) -> int:
     """The output of the gate over `key`: negated if it is new, and so still to be defined."""
+    if 0 < network.most_shared <= len(network.outputs):
+        return -fresh_variable(network)
     network.key.append(kind)
     gate = intern_row(network.gates, network.key.whole())
     network.key.pop()

@@ -1,4 +1,4 @@
-"""Encodes a bound on a sum as a decision diagram; with equal weights, a sequential counter.
+"""Encodes a bound on a sum as a decision diagram.
 
 A node in layer i says that the terms from i on sum to at least its threshold. Unit propagation on
 the nodes finds every literal that the bound forces.

@@ -83,6 +83,7 @@ def _name_end(cursor: Cursor, at: int) -> int:
     text = cursor.text
     while at < len(text):
         byte = text[at]
+        is_space = byte == _LATIN1_FIXED_SPACE and text[at - 1] > 0  # else part of a UTF-8 letter
         if byte == _OPEN:
             close = at + 1
             while close < len(text) and text[close] not in (_OPEN, _CLOSE, NEWLINE):
@@ -90,9 +91,7 @@ def _name_end(cursor: Cursor, at: int) -> int:
             if close == len(text) or text[close] != _CLOSE:
                 return at
             at = close
-        elif byte == _LATIN1_FIXED_SPACE and text[at - 1] > 0:  # else part of a UTF-8 letter
-            return at
-        elif not (_is_letter(byte) or is_digit(byte) or cursor.is_extra[byte]):
+        elif is_space or not (_is_letter(byte) or is_digit(byte) or cursor.is_extra[byte]):
             return at
         at += 1
     return at

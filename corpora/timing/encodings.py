@@ -1,6 +1,6 @@
 """Counts and solves with each encoding of linear constraints: `python -m corpora.timing.encodings`.
 
-The totalizer, which Barbet does not use, is built here for the comparison.
+The totalizer for unequal weights, which Barbet does not use, is built here for the comparison.
 """
 
 import random
@@ -85,11 +85,11 @@ def _solve(formula: Formula) -> object:
 
 
 _TASKS: list[tuple[str, Callable[[Formula], object], Callable[..., Builder], tuple[float, ...]]] = [
-    ("count code words", _count, _code, (48, 12, 5)),
-    ("count vertex covers", _count, _cover, (70, 90, 40)),
+    ("count code words", _count, _code, (56, 14, 5)),
+    ("count vertex covers", _count, _cover, (44, 55, 25)),
     ("count knapsacks", _count, _knapsacks, (44, 3, 0.4)),
-    ("decode", _solve, _code, (90, 48, 7)),
-    ("find a vertex cover", _solve, _cover, (80, 200, 43)),
+    ("decode", _solve, _code, (60, 32, 5)),
+    ("find a vertex cover", _solve, _cover, (64, 160, 35)),
     ("fill knapsacks", _solve, _knapsacks, (70, 45, 0.41)),
 ]
 
@@ -97,10 +97,15 @@ _TASKS: list[tuple[str, Callable[[Formula], object], Callable[..., Builder], tup
 def _encoded(
     family: Callable[..., Builder], seed: int, sizes: tuple[float, ...]
 ) -> Iterator[Formula]:
-    yield family(random.Random(seed), _native, *sizes).freeze()
-    with mock.patch.object(linear, "_SHARED_NODES", 0):
-        formula = family(random.Random(seed), _native, *sizes).freeze()
-    yield formula
+    builder = family(random.Random(seed), _native, *sizes)
+    with mock.patch.object(linear, "_USES_TOTALIZER", False):
+        diagram = builder.freeze()
+        with mock.patch.object(linear, "_SHARED_NODES", 0):
+            adders = builder.freeze()
+    yield from (diagram, adders)
+    if family is not _knapsacks:
+        yield builder.freeze()
+        return
     formula = family(random.Random(seed), _totalizer, *sizes).freeze()
     variables = np.arange(1, formula.num_vars + 1)
     yield changed(

@@ -58,7 +58,7 @@ _FILES: dict[str, Callable[[], str | bytes]] = {
     "AIGER, binary": _aig,
     "BENCH": _bench,
     "KNF": lambda: _rows(f"p knf {_INPUTS} {_SIZE // _ROW}\n", "k 30 {} 0", " ", "{}"),
-    "OPB": lambda: _rows("", "{} >= 900 ;", " ", "+{!s:.1} x{}"),
+    "OPB": lambda: _rows("", "{} >= 150 ;", " ", "+{!s:.1} x{}"),
 }
 
 

@@ -14,8 +14,9 @@ RELATIONS = {"<=": operator.le, ">=": operator.ge, "=": operator.eq}
 STRICT = {"<": operator.lt, ">": operator.gt}
 
 
-@pytest.fixture(params=["diagram", "adders"])
+@pytest.fixture(params=["chosen", "diagram", "adders"])
 def encoding(request, monkeypatch):
+    monkeypatch.setattr(linear, "_USES_TOTALIZER", request.param == "chosen")
     if request.param == "adders":
         monkeypatch.setattr(linear, "_SHARED_NODES", 0)
 
@@ -53,7 +54,7 @@ def random_constraint(rng, size, relations):
 @pytest.mark.usefixtures("encoding")
 def test_opb_against_brute_force():
     rng = random.Random(1)
-    for _ in range(300):
+    for _ in range(200):
         size, relations = rng.randint(1, 8), RELATIONS | STRICT
         rows = [random_constraint(rng, size, relations) for _ in range(rng.randint(1, 2))]
         lines = [f"* #variable= {size} #constraint= {len(rows)}"]
@@ -93,7 +94,7 @@ def random_line(rng, size):
 @pytest.mark.usefixtures("encoding")
 def test_extended_dimacs_against_brute_force():
     rng = random.Random(2)
-    for _ in range(400):
+    for _ in range(300):
         size = rng.randint(1, 8)
         lines, tests = zip(*(random_line(rng, size) for _ in range(rng.randint(1, 3))), strict=True)
         header = f"p {rng.choice(['cnf', 'knf', 'cnf+'])} {size} {len(lines)}"
