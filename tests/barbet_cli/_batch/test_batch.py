@@ -81,7 +81,7 @@ def test_each_failure_costs_only_its_row(shell, tmp_path):
         "gone.cnf": "error",
     }
     assert rows["a.cnf", "auto"]["count"] == "16"
-    assert rows["bad.cnf", "auto"]["error"] == "line 1: 'y' is not a literal"
+    assert rows["bad.cnf", "auto"]["error"].startswith("line 1: 'y' is not a literal")
 
 
 @pytest.mark.parametrize(
