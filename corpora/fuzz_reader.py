@@ -25,6 +25,11 @@ _SEEDS = [
     b"c p show x0 x2 END\nx0*x1 + x(2) + 1\n# a comment\nx1^2 + x3 = x0\n",
     b"a, K[1], s[1,2]\na*K[1] + s[1,2]\nK[1]*a*s[1,2] + 1\n",
     b"c barbet anf 1 3 2\nc barbet name x0 tea\nx0*x1 + x2\nx1 + 1\n",
+    b"c barbet anf 1 3 2\nc barbet passes gates\nc barbet keep x0\nc barbet alias -x1 off\n"
+    b"c barbet dropped k\nc barbet vector m::v x0 TRUE\nc barbet origins 2:2 0\nx0*x1 + x2\n0\n",
+    b"p xnf 3 2\n1+2 3 0\n1 -2 3 <= 1\n",
+    b"c1 c c3\nc1*c\nc and more\n0\n",
+    b"* c ind a b 0\n+1 a +2 b +1 d >= 2 ; * w ~a 0.3\n",
     b"p cnf 4 3\nx .2 1 3 2 T 0\nx .3 1 2 4 0\n1 -4 0\n",
     b"aag 5 2 0 2 3\n2\n4\n10\n7\n6 2 4\n8 3 5\n10 7 9\ni0 a\no0 sum\nc\nnote\n",
     b"aig 5 2 0 1 3\n10\n\x02\x02\x03\x02\x01\x02i1 b\n",

@@ -8,8 +8,11 @@ from array import array
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from cnftools._complex import Weight, complex_or_real, parse_complex
 from cnftools._dimacs.name_lines import NUMBERED, SYMBOL, NameLines
+from cnftools._formula.rows import Variables
 from cnftools._limits import MAX_CONSTRAINTS, MAX_DIGITS, MAX_OWN_DIGITS, MAX_VARIABLES
 from cnftools._number_text import is_number, parse_number
 
@@ -107,6 +110,15 @@ class Directives:
             return False
         return self.header_kind == "wcnf" or (self.header_kind == "pwcnf" and self.shown is None)
 
+    def origin_count(self) -> int:
+        return sum(length for _, length in self.origin_runs or ())
+
+    def origins(self) -> Variables:
+        firsts, lengths = np.array(self.origin_runs, np.int64).reshape(-1, 2).T
+        starts = np.repeat(firsts, lengths)
+        steps = np.arange(len(starts)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+        return np.where(starts > 0, starts + steps, 0).astype(np.int32)
+
     def read(self, raw: bytes, line: int) -> None:
         self._line = line
         raw = raw.replace(b"\x1a", b" ")
@@ -149,7 +161,7 @@ class Directives:
             case ["c", "barbet", version] if line == 1 and _is_integer(version):
                 self._read_version(version)
             case ["c", "barbet", note, *_] if self.is_ours:
-                self._read_note(note, words[3:])
+                self.read_note(note, words[3:])
             case ["c", number, *_] if NUMBERED.fullmatch(number):
                 self.names.read_numbered(number, words[2:], line, self.is_ours)
             case ["c", symbol, _, *_] if SYMBOL.search(symbol):
@@ -299,7 +311,8 @@ class Directives:
             literal = (index // 2 + 1) * (-1) ** index
             self._read_weight([str(literal), word], self.weights, "c weights WEIGHT...")
 
-    def _read_note(self, note: str, words: list[str]) -> None:
+    def read_note(self, note: str, words: list[str]) -> None:
+        """A `c barbet` line."""
         if note == "passes":
             self.passes += words
         elif note == "keep":

@@ -23,11 +23,13 @@ from cnftools._formats.tokens import (
     accept,
     advance,
     found,
+    is_digit,
     is_letter_token,
 )
 from cnftools._kernels import Int64s, State, entry, kernel
 
 _FINE, _LITERAL, _BOUND, _ZERO, _RELATION, _LINE_END, _STAR, _BIG_VARIABLE, _BIG_NUMBER = range(9)
+_TOUCHING_SIGN = 9
 _EXPECTED = {
     _LITERAL: "a literal",
     _BOUND: "an integer",
@@ -62,6 +64,8 @@ def read_linear_lines(lines: LinearLines, chunk: bytes, places: np.ndarray) -> N
         cause = f"{token} is past the limit of {_limits.MAX_VARIABLES:,} variables"
     elif lines.fault == _BIG_NUMBER:
         cause = f"{token} is past the limit of {HUGE - 1:,}; OPB takes larger numbers"
+    elif lines.fault == _TOUCHING_SIGN:
+        cause = f"{token} touches the number before it: a linear constraint takes no sums like 1+2"
     elif lines.fault:
         cause = f"expected {_EXPECTED[lines.fault]} in this linear constraint, not {token}"
     else:
@@ -82,6 +86,8 @@ def _integer(lines: LinearLines, cursor: Cursor, fault: int) -> int:
         return 0
     sign = -1 if cursor.kind == _MINUS else 1
     if cursor.kind in (_MINUS, _PLUS):
+        if cursor.start and is_digit(cursor.text[cursor.start - 1]):
+            return _fail(lines, _TOUCHING_SIGN)
         advance(cursor)
     if cursor.kind != NUMBER or (sign < 0 and not cursor.value and fault != _BOUND):
         return _fail(lines, fault)

@@ -276,12 +276,9 @@ class _Reader:
     def _origins(self, num_vars: int) -> Variables | None:
         if self.said.origin_runs is None:
             return None
-        firsts, lengths = np.array(self.said.origin_runs, np.int64).reshape(-1, 2).T
-        if lengths.sum() != num_vars:
+        if self.said.origin_count() != num_vars:
             self._mismatch(self.said.header_line, "the origins do not match the variables")
-        starts = np.repeat(firsts, lengths)
-        steps = np.arange(num_vars) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-        return np.where(starts > 0, starts + steps, 0).astype(np.int32)
+        return self.said.origins()
 
     def _what_counts(self, num_vars: int) -> tuple[Variables | None, Variables, Weights]:
         """The projection, the variables known to be defined by it, and the weights."""

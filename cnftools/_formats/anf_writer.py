@@ -12,9 +12,11 @@ import numpy as np
 
 from cnftools._budget import poll_signals
 from cnftools._complex import format_complex, has_complex
-from cnftools._formats.polynomial_notes import ANF_FORMAT
-from cnftools._formula.formula import Formula, counted_variables
-from cnftools._formula.rows import RowBuffer, is_odd, row_at, row_count
+from cnftools._formats.polynomial_notes import ANF_FORMAT, CONSTANT_BITS
+from cnftools._formula.bit_vectors import TRUE
+from cnftools._formula.formula import Formula, counted_variables, has_origins
+from cnftools._formula.rows import RowBuffer, Variables, is_odd, row_at, row_count
+from cnftools._formula.variables import helper_mask, variables_in
 from cnftools._kernels import Int8s, Int32s, Span, State, entry, kernel
 from cnftools._number_text import format_number
 from cnftools._structures.row_table import RowTable, find_row, intern_row
@@ -49,11 +51,10 @@ class _Writer(State):
 
 def anf_chunks(formula: Formula) -> Iterator[bytes]:
     counted, size = counted_variables(formula), formula.num_vars + 1
-    meant = [counted.max(initial=0), formula._untouched.max(initial=0), *formula.names]
     writer = _Writer(
         clauses=RowBuffer.reading(formula.clauses),
         xors=RowBuffer.reading(formula.xors),
-        last_fixed=int(max(meant)),
+        last_fixed=_last_fixed(formula),
         outputs=np.zeros(len(formula.clauses), np.int32),
         definitions=np.zeros(size, np.int32),
         is_factor=np.zeros(size, np.int8),
@@ -61,6 +62,8 @@ def anf_chunks(formula: Formula) -> Iterator[bytes]:
     _write_polynomials(writer)
     yield f"c barbet anf {ANF_FORMAT} {writer.num_vars} {writer.polynomials}\n".encode()
     yield "".join(f"c barbet {note}\n" for note in _notes(formula)).encode()
+    if (origins := _origins(formula, writer)) is not None:
+        yield f"c barbet origins {' '.join(_runs(origins))}\n".encode()
     if len(counted) < writer.num_vars:
         defined = writer.numbers.array()[formula._defined]
         if len(counted) + len(defined) == formula.num_vars:
@@ -73,17 +76,58 @@ def anf_chunks(formula: Formula) -> Iterator[bytes]:
         yield text[start : start + _BYTES_A_CHUNK].tobytes()
 
 
+def _last_fixed(formula: Formula) -> int:
+    """The highest variable that someone may refer to by its name or number."""
+    bits = np.abs(formula._vectors.bits.literals)
+    meant = [counted_variables(formula), formula._untouched, bits[bits != TRUE]]
+    if not formula._passes:  # after a pass, the origins tell which numbers have changed
+        meant.append(variables_in(np.append(False, formula.origins > 0) & ~helper_mask(formula)))
+    named = [*formula.names, *(abs(literal) for literal, _ in formula._aliases)]
+    return int(max([*named, *(variables.max(initial=0) for variables in meant)]))
+
+
+def _origins(formula: Formula, writer: _Writer) -> Variables | None:
+    """Those of the file's variables; None if they are the numbers themselves."""
+    is_written = writer.numbers.array()[1 : formula.num_vars + 1] > 0
+    kept = formula.origins[is_written]
+    origins = np.append(kept, np.zeros(writer.num_vars - len(kept), np.int32))
+    has_lost = formula._passes and not is_written.all()
+    is_same = np.array_equal(origins, np.arange(1, writer.num_vars + 1))
+    return origins if len(origins) and (has_origins(formula) or has_lost or not is_same) else None
+
+
+def _runs(origins: Variables) -> Iterator[str]:
+    """As in DIMACS: `4:3` for 4, 5 and 6, and `0:3` for three zeros."""
+    continues = origins[1:] == origins[:-1] + (origins[:-1] > 0)
+    starts = np.flatnonzero(np.append(True, ~continues))
+    lengths = np.diff(starts, append=len(origins))
+    for first, length in zip(origins[starts].tolist(), lengths.tolist(), strict=True):
+        yield f"{first}:{length}" if length > 1 else str(first)
+
+
+def _spelled(literal: int) -> str:
+    return CONSTANT_BITS.get(literal) or f"{'-' * (literal < 0)}x{abs(literal) - 1}"
+
+
 def _listing(start: str, variables: Iterable[int], end: str) -> bytes:
     return "".join([start, *(f" x{variable - 1}" for variable in variables), end]).encode()
 
 
 def _notes(formula: Formula) -> Iterator[str]:
+    if formula._passes:
+        yield f"passes {' '.join(formula._passes)}"
+    if len(formula._untouched):
+        yield f"keep {' '.join(map(_spelled, formula._untouched.tolist()))}"
     for variable, name in sorted(formula.names.items()):
-        if name and name != f"x{variable - 1}":
+        if name:
             yield f"name x{variable - 1} {name}"
+    for literal, name in formula._aliases:
+        yield f"alias {_spelled(literal)} {name}" if literal else f"dropped {name}"
+    for name, bits in zip(formula._vectors.names, formula._vectors.bits, strict=True):
+        yield f"vector {name} {' '.join(map(_spelled, bits))}"
     as_text: Any = format_complex if has_complex(formula.weights.values()) else format_number
     for literal in sorted(formula.weights, key=lambda literal: (abs(literal), literal < 0)):
-        yield f"weight {'-' * (literal < 0)}x{abs(literal) - 1} {as_text(formula.weights[literal])}"
+        yield f"weight {_spelled(literal)} {as_text(formula.weights[literal])}"
 
 
 @kernel

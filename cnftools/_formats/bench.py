@@ -97,7 +97,7 @@ def _resolved(
     text: Text, mentions: RowBuffer, lines: Variables, definitions: Variables
 ) -> tuple[Variables, dict[int, str]]:
     """Each mention's variable, and each variable's name."""
-    signals, names = name_numbers(mentions, len(definitions))
+    signals, names = name_numbers(mentions, len(definitions), text)
     by_signal = np.zeros(len(names), np.int32)
     by_signal[signals[definitions]] = np.arange(1, len(definitions) + 1)
     if np.count_nonzero(by_signal) < len(definitions):

@@ -1,4 +1,8 @@
-"""Tells a file's format from its first line that is no comment."""
+"""Tells a file's format from its first line that only one format has.
+
+A `p` header or a clause settles it for DIMACS, whatever the comments before it say. Lines such as
+`x1`, `0` and `c1*c2` are both DIMACS and polynomials, so they leave the question open.
+"""
 
 import re
 
@@ -9,47 +13,113 @@ _WORDS = "words"  # a list of variables, if polynomials follow
 _LONGEST_LOOK = 4096
 _LINE = re.compile(rb"[^\r\n]+")
 _ODD_BLANKS = bytes.maketrans(b"\x1a\xa0", b"  ")
-_NAME = rb"[a-z_\x80-\xff][\w.\x80-\xff]*(\[[^\]]*\]|\( *\d+ *\))*"
-# The first to match wins. They are compiled only for a file with no DIMACS header.
+
+# The patterns from here on are compiled only for lines that are no plain comment or header.
+_NAME = rb"[a-z_\x80-\xff][\w.'\x80-\xff]*(?:\[[^\]]*\]|\( *\d+ *\))*"
+_LIST = rb"%s(?:(?: ?, ?| )%s)* ?[,;]?" % (_NAME, _NAME)
+_DIRECTIVE = rb"w [-+]?\d+ \S|vp \d|%"
+_LITERALS = rb"(?:x ?|[-+]?\d+(?:\+-?\d+)*(?: |$))+"
+_ALSO_POLYNOMIAL = rb"(?:x\d+|-?[01])(?: ?[-+][01])*|x\d*(?: x\d*)*"
+# For a line that is none of DIMACS's usual ones. The first to match wins.
 _SIGNS = (
     (rb"aag( +\d|$)", AIGER),  # never `aig`, whose bytes would not survive decoding
-    (rb"(input|output) *\(|[^ =]+ *= *([a-z]+ *(0x\w+ *)?\(|gnd|vdd)", BENCH),
+    (rb"(input|output) *\(|[^ =]+ *= *(?!x *\()([a-z]+ *(0x\w+ *)?\(|gnd|vdd)", BENCH),
     (rb"\*|(min|max)\w* *:|soft *:", OPB),
     (rb"([01] *[+*] *)*(%s *\+ *)*%s *\* *[a-z][^<>]*$" % (_NAME, _NAME), POLYNOMIALS),
     (rb"[-+ ]*\d* *\*? *~?%s[^;]*([<>]|= *[-+]? *\d+ *;)" % _NAME, OPB),
-    (rb"[-+ ]*(\d+ +|\d+ *\*? *~|~)%s *([-+=;]|$)" % _NAME, OPB),
+    (rb"[-+ ]*(\d+ +|\d+ *\*? *~|~)%s( *([-+=;]|$)| \d+ ~?[a-z])" % _NAME, OPB),
     (rb"x[-+\d ]*(?<![-+]) 0( |$)|[kbw] ?[-+]?\d+ [-+.\d]", DIMACS),
     (rb"(- *)?([01] *[-+*=] *)*%s *([+*,^=]|- *[a-z1]|; *$)|x\(?\d+\)?$" % _NAME, POLYNOMIALS),
     (rb"([01] *[-+*=] *)+%s$|[( ]+[a-z]\w* *[+*)]" % _NAME, POLYNOMIALS),
     (rb"%s( %s)*$" % (_NAME, _NAME), _WORDS),
 )
-# A list of variables or a polynomial may start with a `c`, as a comment does.
-_STARTS_WITH_C = rb"(c\w*(\[[^\]]*\])*)( *, *%s)+ *[,;]?$" % _NAME
 
 
-def format_of(head: bytes, is_whole: bool) -> str | None:
-    """None if these lines, with which the file starts, do not tell yet."""
-    lists, has_words = 0, False
-    for match in _LINE.finditer(head):
-        line = b" ".join(match[0][:_LONGEST_LOOK].translate(_ODD_BLANKS).lower().split())
-        line = line.partition(b" #")[0]
-        if line.startswith((b"c barbet anf", b"c unsat : true")):
+class Detector:
+    """Takes a file's lines in order, so it does not matter how they are cut into chunks."""
+
+    def __init__(self) -> None:
+        self._may_be_dimacs = True
+        self._has_row = self._is_row_open = False  # if the lines so far are read as DIMACS
+        self._listed: set[bytes] = set()  # the first line that may list variables
+        self._may_be_polynomials = False
+        self._is_polynomials = False  # unless a header or a clause follows
+
+    def feed(self, lines: bytes) -> str | None:
+        """The format, or None if the lines so far do not tell."""
+        for match in _LINE.finditer(lines):
+            if kind := self._look_at(match[0]):
+                return kind
+        return None
+
+    def at_end(self) -> str:
+        """What fits both formats is DIMACS, whose reader warns that there is no header."""
+        is_whole_dimacs = self._may_be_dimacs and self._has_row and not self._is_row_open
+        if self._is_polynomials or (self._may_be_polynomials and not is_whole_dimacs):
             return POLYNOMIALS
-        if line[:1] == b"c" and b"," in line and re.match(_STARTS_WITH_C, line):
-            lists, has_words = lists + 2, True
-        lists += bool(lists) and (line in (b"0", b"1") or line[:1] == b"c")
-        if line[:1] in b"c#" or line in (b"0", b"1"):
-            continue
+        return DIMACS
+
+    def _look_at(self, raw: bytes) -> str | None:
+        if raw[:2] == b"c " and raw[2:3].isdigit():  # a name, of which there may be millions
+            return None
+        line = b" ".join(raw.lstrip()[:_LONGEST_LOOK].translate(_ODD_BLANKS).lower().split())
+        if line[:1] in b"#":  # or it is empty
+            return None
+        if line[:1] == b"c":
+            self._note_comment(line)
+            return None
         if line.startswith(b"p ") and line[2:3].isalpha():
             return DIMACS
-        if has_words and re.search(rb"[*+=^]", line):  # whatever else the equation looks like
+        line = line.partition(b" #")[0]
+        if len(raw) > _LONGEST_LOOK:
+            line = line.rstrip(b"+- ")
+        if self._may_be_dimacs:
+            if re.match(_DIRECTIVE, line):
+                return DIMACS
+            literals = re.split(rb"(?: |(?<=x))c(?: |$)", line, maxsplit=1)[0]
+            if self._follow_rows(literals):
+                self._may_be_polynomials |= bool(self._listed) or line[:1] == b"x"
+                return None if re.fullmatch(_ALSO_POLYNOMIAL, literals) else DIMACS
+            self._may_be_dimacs = False
+        return self._by_signs(line, raw)
+
+    def _note_comment(self, line: bytes) -> None:
+        """A list of variables or a polynomial may start with a `c`, as a comment does."""
+        if line.startswith(b"c barbet anf"):
+            self._is_polynomials = True
+        elif line.startswith(b"c unsat : true"):  # Bosphorus's
+            self._may_be_polynomials = True
+        elif self._listed:
+            start = re.match(rb"(%s) ?(?:([-+*=^]) ?[\w\x80-\xff*=]|[,;#]|$)" % _NAME, line)
+            if start and start[1] in self._listed:
+                self._may_be_polynomials = True
+                self._is_polynomials |= bool(start[2])
+        elif line[1:2] not in b" " or line[2:3] == b",":
+            line = line.partition(b"#")[0].rstrip()
+            if re.fullmatch(_LIST, line):
+                self._listed = set(re.findall(_NAME, line))
+                self._may_be_polynomials |= b"," in line
+
+    def _follow_rows(self, literals: bytes) -> bool:
+        """Return whether DIMACS can go on with these."""
+        if not re.fullmatch(_LITERALS, literals):
+            return False
+        for token in re.findall(rb"x|[^ x]+", literals):
+            if token == b"x" and self._is_row_open:
+                return False
+            self._has_row, self._is_row_open = True, bool(token.lstrip(b"+0"))
+        return True
+
+    def _by_signs(self, line: bytes, raw: bytes) -> str | None:
+        if self._is_polynomials:
             return POLYNOMIALS
+        if self._listed and (line in (b"0", b"1") or re.search(rb"[*+=^]", line)):
+            return POLYNOMIALS  # whatever else the equation looks like
         found = next((kind for sign, kind in _SIGNS if re.match(sign, line)), DIMACS)
-        if found in (POLYNOMIALS, _WORDS) and not lists and other_format(match[0]):
+        if found in (POLYNOMIALS, _WORDS) and not self._listed and other_format(raw):
             return DIMACS
         if found != _WORDS:
             return found
-        lists, has_words = lists + 1, True
-    if not is_whole:
+        self._may_be_polynomials |= bool(self._listed)
+        self._listed = self._listed or set(re.findall(_NAME, line))
         return None
-    return POLYNOMIALS if lists > 1 else DIMACS

@@ -5,6 +5,7 @@ while earlier ones are made. One by one, a million names spend most of their tim
 import numpy as np
 
 from cnftools._budget import poll_signals
+from cnftools._formats.text import Text
 from cnftools._formats.tokens import names_in
 from cnftools._formula.rows import RowBuffer, Variables, row_at, row_count
 from cnftools._kernels import Int32s, entry, kernel
@@ -14,12 +15,12 @@ from cnftools._structures.row_table import RowTable, intern_row
 _AHEAD = 6  # look-ups between two of the loads that one needs
 
 
-def name_numbers(mentions: RowBuffer, expected: int) -> tuple[Variables, list[str]]:
+def name_numbers(mentions: RowBuffer, expected: int, text: Text) -> tuple[Variables, list[str]]:
     """For each packed name its number, from 0 in order of appearance; and the names by number."""
     table, numbers = RowTable(), np.zeros(len(mentions.offsets) - 1, np.int32)
     table.slots.borrow(np.zeros(4 << expected.bit_length(), np.int32))
     _number_all(mentions, table, numbers)
-    return numbers, names_in(table)
+    return numbers, names_in(table, text)
 
 
 @kernel

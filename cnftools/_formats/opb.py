@@ -10,17 +10,22 @@ from cnftools._encoding.linear import EQUAL, Inequalities
 from cnftools._formats import opb_parser
 from cnftools._formats.opb_parser import NAME_CHARACTERS, OpbParser, parse_opb
 from cnftools._formats.text import Text
-from cnftools._formats.tokens import Cursor, found, names_in
+from cnftools._formats.tokens import Cursor, decoded, found, names_in
 from cnftools._formula.formula import Formula, changed
 from cnftools._formula.variables import mask_of
 
 _MOST_DIGITS = 1000
 _MOST_DEFAULT_NAMES = 2_000_000
-_SIZE = rb"(?im)^[ \t]*\*[^\n]*?#[ \t]*%s[ \t]*=[ \t]*(\d+)"
-# What PBCount and ApproxMC-PB keep in comments.
+_SIZE = rb"(?i)#[ \t]*%s[ \t]*=[ \t]*(\d+)"  # only a comment can hold a `#`
+_COMMENT = re.compile(rb"[\n;][ \t]*\*([^\n]*)")
+# What PBCount and ApproxMC-PB keep in comments, and then what others may mean by theirs.
 _ANNOTATION = re.compile(
-    rb"(?im)^[ \t]*\*[ \t]*(ind|p[ \t]+show|p[ \t]+weight|w|xor)[ \t]+([-~]?x?\d[^\n]*)"
+    r"[*\s]*(?:c\s+)?(?:(?P<shown>ind|p\s+show)|(?P<weight>w|p\s+weight)"
+    r"|xor|vp|show|proj(?:ection)?|weight|p\s+complex|must\s+\w+\s+by)(?P<gap>\s*:\s*|\s+)",
+    re.IGNORECASE,
 )
+_NUMBERED = re.compile(r"([-~]?)x?([0-9]+)", re.IGNORECASE)
+_NUMBER_START = re.compile(r"[-+(]?\.?[0-9]")
 _CAUSES = {
     opb_parser.TERM: "expected a term such as `+2 x1`, or `>=`, `<=` or `=`, not {}",
     opb_parser.VARIABLE: "expected a variable, not {}",
@@ -49,11 +54,12 @@ def read_opb(text: Text) -> Formula:
     if declared is None and _may_be_polynomials(parser.inequalities):
         text.doubt(1, "taking these for sums of integers (OPB); without `;` they are over GF(2)")
     if parser.by_name:
-        names = dict(enumerate(names_in(parser.names), 1))
+        names = dict(enumerate(names_in(parser.names, text), 1))
     else:
         named = num_vars if num_vars <= _MOST_DEFAULT_NAMES else 0
         names = {variable: f"x{variable}" for variable in range(1, named + 1)}
-    formula = changed(_annotated(text, num_vars, parser.by_name), names=names)
+    numbers = {name: variable for variable, name in names.items()} if parser.by_name else None
+    formula = changed(_annotated(text, num_vars, numbers), names=names)
     huge = dict(_huge_numbers(text, parser))
     bounds = {~place: number for place, number in huge.items() if place < 0}
     return with_inequalities(formula, parser.inequalities, huge, bounds)
@@ -71,7 +77,7 @@ def _used_count(parser: OpbParser) -> int:
 
 
 def _size(text: Text, word: bytes, limit: int) -> int | None:
-    match = re.search(_SIZE % word, text.content[: 1 << 16])
+    match = re.search(_SIZE % word, text.content)
     if match and (len(match[1]) > 18 or int(match[1]) > limit):
         cause = f"the number of {word.decode()}s is past the limit of {limit:,}"
         text.fail(text.line_at(match.start()), cause)
@@ -103,18 +109,57 @@ def _huge_numbers(text: Text, parser: OpbParser) -> Iterator[tuple[int, int]]:
         yield place, sign * int(text.content[start:stop]) + step
 
 
-def _annotated(text: Text, num_vars: int, by_name: bool) -> Formula:
-    """No constraints, but the projection and weights, as DIMACS lines with the same numbers."""
-    lines, offset, has_warned = [], 0, False
-    for match in _ANNOTATION.finditer(text.content):
-        lines.append(b"\n" * text.content.count(b"\n", offset, match.start()))
-        offset, word = match.start(), match[1].lower()
-        if word != b"xor" and not by_name:
-            rest = match[2].lower().replace(b"x", b"").replace(b"~", b"-")
-            lines.append(b"c %s %s" % (b"p weight" if word == b"w" else word, rest))
-        elif not has_warned:
-            cause = f"ignoring the `* {word.decode()}` lines, which may change the count"
-            text.doubt(text.line_at(offset), cause)
-            has_warned = True
-    lines.append(b"\np cnf %d 0\n" % num_vars)
-    return read_dimacs(text.name, iter([b"".join(lines)]), text.doubts)[0]
+def _annotated(text: Text, num_vars: int, numbers: dict[str, int] | None) -> Formula:
+    """No constraints, but the projection and weights, as DIMACS lines with the same numbers.
+
+    `numbers` has the variables by name, unless they are x1, x2 and so on.
+    """
+    lines, offset, line, ignored = [], 0, 1, set()
+    for comment in _COMMENT.finditer(b"\n" + text.content):
+        body = decoded(comment[1])
+        match = _ANNOTATION.match(body)
+        words = body[match.end() :].split() if match else []
+        if not match or _is_prose(words, numbers):
+            continue
+        skipped = text.content.count(b"\n", offset, comment.start(1) - 1)
+        offset, line = comment.start(1) - 1, line + skipped
+        lines.append("\n" * skipped)
+        start = " ".join(body[: match.start("gap")].lower().split())
+        if directive := _directive(match, words, numbers):
+            lines.append(directive)
+        elif start not in ignored:
+            ignored.add(start)
+            cause = f"ignoring this `* {start}` line and any like it, which may change the count"
+            is_known = match["shown"] or match["weight"]
+            text.doubt(line, cause + ": it should list the constraints' variables" * bool(is_known))
+    lines.append(f"\np cnf {num_vars} 0\n")
+    return read_dimacs(text.name, iter(["".join(lines).encode()]), text.doubts)[0]
+
+
+def _is_prose(words: list[str], numbers: dict[str, int] | None) -> bool:
+    """For what follows an annotation's keyword, as in `* w is the width`."""
+    if not words:
+        return True
+    has_variable = _NUMBERED.match(words[0]) or words[0].strip("-~,;") in (numbers or ())
+    has_value = len(words) == 2 and _NUMBER_START.match(words[1])
+    return not (has_variable or has_value or words[-1] == "0")
+
+
+def _directive(match: re.Match[str], words: list[str], numbers: dict[str, int] | None) -> str:
+    """The DIMACS line that says the same, or nothing if that is not known."""
+    if match["shown"]:
+        literals = [word if word == "0" else _literal(word, numbers) for word in words]
+        return f"c p show {' '.join(literals)}" if all(literals) else ""
+    if match["weight"] and words[1:] and _NUMBER_START.match(words[1]):
+        literal = _literal(words[0], numbers)
+        return literal and f"c p weight {literal} {' '.join(words[1:])}"
+    return ""
+
+
+def _literal(word: str, numbers: dict[str, int] | None) -> str:
+    if numbers is None:
+        match = _NUMBERED.fullmatch(word)
+        return f"{'-' * bool(match[1])}{match[2]}" if match else ""
+    is_negated = word[0] in "-~"
+    variable = numbers.get(word[is_negated:])
+    return f"{'-' * is_negated}{variable}" if variable else ""

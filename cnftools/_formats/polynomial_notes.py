@@ -8,10 +8,14 @@ import numpy as np
 from cnftools import _limits
 from cnftools._dimacs.directives import BadLineError, Directives, quoted
 from cnftools._dimacs.file_weights import file_weights
+from cnftools._dimacs.name_lines import SYMBOL
 from cnftools._formats.text import Text
+from cnftools._formula.bit_vectors import MISSING, TRUE
 from cnftools._formula.formula import Formula, assemble
+from cnftools._formula.rows import Variables
 
 ANF_FORMAT = 1  # the version
+CONSTANT_BITS = {TRUE: "TRUE", -TRUE: "FALSE", MISSING: "?"}
 _MOST_DEFAULT_NAMES = 2_000_000
 _INDEXED = re.compile(r"x(?:([0-9]{1,18})|\(([0-9]{1,18})\))", re.IGNORECASE)
 _SIZE = re.compile(r"[0-9]{1,18}")
@@ -29,6 +33,8 @@ class PolynomialNotes:
         self.shown: list[int] | None = None
         self.defined: list[int] = []
         self.names: dict[int, str] = {}
+        self.aliases: list[tuple[int, str]] = []
+        self.kept: list[int] = []
         self.said = Directives()
         self.weight_line = 0
 
@@ -78,13 +84,28 @@ class PolynomialNotes:
         if shown is not None and not np.isin(np.abs(list(weights)), shown).all():
             self.text.fail(self.weight_line, "a variable with a weight is not in `c p show`")
         believed = self.defined if self.is_intact else []
+        others = self.said.names.within(self.num_vars)
         return assemble(
             num_vars=self.num_vars,
             projection=shown,
             defined=np.setdiff1d(believed, believed if shown is None else shown),
             weights=weights,
             names=self._all_names(),
+            aliases=(*others.aliases, *self.aliases),
+            vectors=others.vectors,
+            origins=self._origins(),
+            passes=tuple(self.said.passes),
+            untouched=np.array([*dict.fromkeys(self.kept)], np.int32),
         )
+
+    def _origins(self) -> Variables | None:
+        """Variables that another tool added have none."""
+        if self.said.origin_runs is None:
+            return None
+        added = self.num_vars - self.said.origin_count()
+        if added < 0 or (added and self.is_intact):
+            self.text.fail(self.header_line or 1, "the origins do not match the variables")
+        return np.append(self.said.origins(), np.zeros(added, np.int32))
 
     def _doubt_weights(self, cause: str) -> None:
         self.text.doubt(self.weight_line, cause)
@@ -92,7 +113,7 @@ class PolynomialNotes:
     def _all_names(self) -> dict[int, str]:
         if self.listed:
             return dict(enumerate(self.listed, 1)) | self.names
-        if self.num_vars > _MOST_DEFAULT_NAMES:
+        if self.header_line or self.num_vars > _MOST_DEFAULT_NAMES:  # we write every name
             return self.names
         taken = set(self.names.values())
         defaults = ((index + 1, f"x{index}") for index in range(self.num_vars))
@@ -110,11 +131,21 @@ class PolynomialNotes:
                 self.defined += map(self._variable, words[2:])
             case ["barbet", "name", _, _]:
                 self.names[self._variable(words[2])] = " ".join(words[3:])
+            case ["barbet", "alias", _, _]:
+                self.aliases.append((self._literal(words[2]), " ".join(words[3:])))
+            case ["barbet", "vector", _, _]:
+                if not SYMBOL.search(words[2]):
+                    raise BadLineError(f"{quoted(words[2])} is not a vector's name, like main::x")
+                bits = [w if w in CONSTANT_BITS.values() else self._literal(w) for w in words[3:]]
+                self.said.names.read_symbol(words[2], list(map(str, bits)), is_sure=True)
+            case ["barbet", "keep", *_]:
+                self.kept += map(self._variable, words[2:])
+            case ["barbet", "passes" | "origins" | "dropped" as note, *_]:
+                self.said.read_note(note, words[2:])
             case ["barbet", "weight", *_]:
                 if len(words) < 4:
                     raise BadLineError("expected `c barbet weight LITERAL WEIGHT`")
-                sign = "-" * words[2].startswith("-")
-                literal = f"{sign}{self._variable(words[2].removeprefix('-'))}"
+                literal = self._literal(words[2])
                 self.said.read(f"c p weight {literal} {' '.join(words[3:])} 0".encode(), line)
                 self.weight_line = self.weight_line or line
             case _ if _FOREIGN.match(" ".join(keywords)):
@@ -126,6 +157,9 @@ class PolynomialNotes:
     @cached_property
     def _numbers(self) -> dict[str, int]:
         return {name: variable for variable, name in enumerate(self.listed, 1)}
+
+    def _literal(self, word: str) -> int:
+        return -self._variable(word[1:]) if word.startswith("-") else self._variable(word)
 
     def _variable(self, word: str) -> int:
         indexed = _INDEXED.fullmatch(word)

@@ -21,7 +21,7 @@ from cnftools._kernels import Int32s, Int64s, State, entry, kernel
 from cnftools._structures.row_table import RowTable, find_row, intern_row
 
 FINE, NO_FACTOR, NO_OPERATOR, UNKNOWN_NAME, BAD_NUMBER, BAD_POWER = range(6)
-BAD_LIST, REPEATED_NAME, AFTER_END, BIG_VARIABLE, TOO_MANY = range(6, 11)
+BAD_LIST, REPEATED_NAME, AFTER_END, BIG_VARIABLE, TOO_MANY, WRAPPED = range(6, 12)
 
 _PLUS, _MINUS, _TIMES, _POWER, _EQUALS, _COMMA, _SEMICOLON, _HASH = b"+-*^=,;#"
 _OPEN, _CLOSE, _SPACE, _TAB, _ZERO, _B, _C, _I, _M, _P, _X = b"() \t0bcimpx"
@@ -36,7 +36,10 @@ class PolynomialScanner(State):
     variables_by_index: Int32s  # 0 where two names share the index
     key: Int32s
     notes: Int64s  # start, stop and line number of each
+    doubtful: Int64s  # start and line number of each comment whose `c` is a listed variable
     is_started: bool
+    is_unended: bool  # the last polynomial had no `,` or `;`
+    had_equals: bool
     has_c_comment: bool
     lone_c_line: int
     highest: int
@@ -133,6 +136,9 @@ def _is_comment(scanner: PolynomialScanner) -> bool:
         is_comment = cursor.kind == NAME and not _is_operand(scanner)
         if not is_comment and is_letter_token(cursor, _P):
             is_comment = advance(cursor) == NAME
+        if is_comment:
+            scanner.doubtful.append(start)
+            scanner.doubtful.append(cursor.line)
     elif cursor.kind in (_PLUS, _TIMES, _EQUALS, _POWER):
         advance(cursor)
         is_comment = not _is_operand(scanner)
@@ -259,8 +265,10 @@ def _scan_sum(scanner: PolynomialScanner) -> bool:
 @kernel
 def _scan_polynomial(scanner: PolynomialScanner) -> int:
     cursor, system = scanner.cursor, scanner.system
+    may_continue = scanner.is_unended and cursor.kind == _MINUS
     constant = _scan_sum(scanner)
-    if not scanner.fault and accept(cursor, _EQUALS):
+    has_equals = not scanner.fault and accept(cursor, _EQUALS)
+    if has_equals:
         accept(cursor, _EQUALS)
         constant ^= _scan_sum(scanner)
     if scanner.fault:
@@ -268,6 +276,9 @@ def _scan_polynomial(scanner: PolynomialScanner) -> int:
     is_ended = accept(cursor, _COMMA) or accept(cursor, _SEMICOLON)
     if not _ends_line(cursor):
         return AFTER_END if is_ended else NO_OPERATOR
+    if may_continue and not (has_equals and scanner.had_equals):
+        return WRAPPED
+    scanner.is_unended, scanner.had_equals = not is_ended, has_equals
     end_polynomial(system, constant)
     is_long = len(system.monomials.literals) > scanner.max_literals
     return TOO_MANY if is_long or len(system.ends) > scanner.max_constraints else FINE

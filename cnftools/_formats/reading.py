@@ -11,7 +11,7 @@ from typing import IO, Any
 from cnftools._dimacs.decoding import Read, UnreadableError, lines_of, unpacked, whole_bytes
 from cnftools._dimacs.reader import ProductsError, read_dimacs
 from cnftools._errors import BarbetError, DimacsError, DimacsWarning
-from cnftools._formats.detection import AIGER, DIMACS, format_of
+from cnftools._formats.detection import AIGER, DIMACS, Detector
 from cnftools._formats.text import Text
 from cnftools._formula.dnf import Dnf
 from cnftools._formula.formula import Formula
@@ -78,15 +78,16 @@ def _read_any(
     stream = unpacked(read)
     if stream.head.lower().split()[:1] == [b"aig"]:
         return _read_text(AIGER, Text(name, whole_bytes(stream)), doubts), False
-    chunks, kind = lines_of(stream), None
+    chunks, detector, kind = lines_of(stream), Detector(), None
     while kind is None:
         taken.append(next(chunks, b""))
-        kind = format_of(taken[-1] or b"".join(taken), is_whole=not taken[-1])
+        kind = detector.feed(taken[-1]) if taken[-1] else detector.at_end()
     if kind == DIMACS:
         try:
             return read_dimacs(name, _keeping_first(taken, chunks), doubts, allow_dnf)
         except ProductsError as error:
-            if not taken:
+            start = _with_line_feeds([b"".join(taken)[:_KEPT_BYTES]])
+            if not taken or error.line > start.count(b"\n") + 1:  # however long the chunks are
                 raise DimacsError(*error.args) from None
             kind = "wdsat"
     taken.extend(chunks)

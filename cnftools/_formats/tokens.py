@@ -4,6 +4,7 @@ A name starts with a letter, `_` or a byte outside ASCII, and goes on with those
 format's own extra characters. It takes in any brackets that follow, as in `s[1,16]`.
 """
 
+import re
 from typing import Self
 
 import numpy as np
@@ -55,11 +56,17 @@ def decoded(raw: bytes) -> str:
         return raw.decode("latin-1")
 
 
-def names_in(table: RowTable) -> list[str]:
+def names_in(table: RowTable, text: Text) -> list[str]:
     """Use up a table that `name_number` filled."""
     rows = table.rows.take()
     spaced = np.insert(rows.literals, rows.offsets[1:], NEWLINE).astype("<i4")
-    return decoded(spaced.tobytes().replace(b"\0", b"")).split("\n")[:-1]
+    names = decoded(spaced.tobytes().replace(b"\0", b""))
+    if not names.isascii() and (blank := re.search(r"[^\S\n]", names)):
+        # It would make a second variable that looks like the first.
+        whole = decoded(text.content)
+        line = whole.count("\n", 0, max(whole.find(blank[0]), 0)) + 1
+        text.fail(line, f"a name holds the blank {quoted(blank[0])}: write a plain space")
+    return names.split("\n")[:-1]
 
 
 @kernel

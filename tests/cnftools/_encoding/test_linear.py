@@ -174,6 +174,7 @@ def test_an_objective_is_left_out_but_declares_its_variables():
         ("+1 x1 >= 1;\n+1 x2 != 1;", 2, "a term"),
         ("* #variable= 2\nsoft: 3;\n[2] +1 x1 >= 1;", 2, "soft"),
         ("* #variable= 99999999999\n", 1, "limit"),
+        ("+1 x1 >= 1;\n+1 x1\u2028 >= 1;", 2, "holds the blank"),
         ("+1 x99999999999 >= 1;", 1, "limit"),
         pytest.param(f"+1 x1 >= 1;\n+{'9' * 2000} x1 >= 1;", 2, "digits", id="long"),
     ],
@@ -190,3 +191,39 @@ def test_every_small_cardinality():
             builder.add_linear(dict.fromkeys(builder.variables(size), 1), relation, bound)
             is_model = RELATIONS[relation]
             assert_models(builder.freeze(), size, lambda b: is_model(b.bit_count(), bound))  # noqa: B023
+
+
+@pytest.mark.parametrize("line", ["1+2 3 <= 1", "k 2 1+2 3 0", "k 2 1-3 0", "b 1+2 3 0 1"])
+def test_a_sum_in_a_linear_line_is_refused(line):
+    with pytest.raises(DimacsError, match=r"line 2: .*touches the number"):
+        loads(f"p xnf 3 1\n{line}\n")
+
+
+@pytest.mark.parametrize("names", [("x1", "x2", "x3"), ("a", "x", "d")])
+@pytest.mark.parametrize(
+    ("note", "count"),
+    [
+        ("\n* ind {0} 0", 2),
+        ("\n* p show {0} {1} 0", 4),
+        ("\n* c p show {0} 0", 2),
+        ("\n* c ind {0} 0", 2),
+        ("\n* ind: {0} 0", 2),
+        (" * ind {0} 0", 2),
+        ("\n* w {0} 3\n* w ~{0} 5", 27),
+        ("\n* w is the width; * ind {0}", 7),
+    ],
+)
+def test_opb_annotations(names, note, count):
+    text = ("+1 {0} +1 {1} +1 {2} >= 1 ;" + note).format(*names)
+    assert counters.count(loads(text)).value == count
+
+
+@pytest.mark.parametrize("note", ["ind 1 0", "p show a z 0", "w z 0.3", "xor a b 0", "show a 0"])
+def test_an_opb_annotation_that_is_not_read_gets_a_warning(note):
+    with pytest.warns(DimacsWarning, match="line 2: ignoring"):
+        loads(f"+1 a +1 b >= 1 ;\n* {note}\n")
+
+
+def test_an_opb_header_after_long_comments():
+    text = "* licence text\n" * 6000 + "* #variable= 5 #constraint= 1\n+1 x1 +1 x2 >= 1 ;\n"
+    assert brute.count(loads(text)) == 24

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+import counters
+import preprocess
 from cnftools import DimacsError, DimacsWarning, Formula, _limits, dumps, loads
 from cnftools._formats.polynomials import read_polynomials
 from cnftools._formats.text import Text
@@ -116,6 +118,8 @@ def test_wdsat_systems(seed):
         ("x1 - 1\n", 2),
         ("x1 + 0\n", 2),
         ("-x0 + x1\n", 2),
+        ("x0 + x2,\n-x0 + x1\n", 2),
+        ("x0 = x2\n-x0 = x1\n", 2),
         ("x0*x1 + x2 = 0;\n", 4),
         ("0*x2 + x0\n", 4),
         ("0\nx0*x1\n", 3),
@@ -162,6 +166,11 @@ def test_notations(text, count):
         ("a, b + 1\n", 1, "expected a name"),
         ("x0 + x1 +\nx2\n", 1, "takes one line"),
         ("x0 + x1\n+ x2\n", 2, "takes one line"),
+        ("x1*x2 + x3\n - x0,\nx1+x2\n", 2, "takes one line"),
+        ("x1*x2 = x3\n- x0\n", 2, "takes one line"),
+        ("c barbet anf 1 1 1\nc barbet origins 1:2\nx0\n", 1, "origins do not match"),
+        ("c barbet anf 1 1 1\nc barbet vector v x0\nx0\n", 2, "vector's name"),
+        ("a, b\u2028\na + 1\n", 1, "holds the blank"),
         ("x0 + x1 x2\n", 1, "not 'x2'"),
         ("x0 + x1, x2\n", 1, "line of its own"),
         ("x0 + 2*x1\n", 1, "GF(2)"),
@@ -209,7 +218,8 @@ def test_monomials_are_shared_and_a_lone_one_is_a_clause():
     formula = loads("x0*x1 + x2\nx1*x0 + x3 + 1\nx2*x3*x0\n")
     assert (formula.num_vars, len(formula.clauses), len(formula.xors)) == (5, 4, 2)
     assert dumps(formula, to="anf").split("\n")[1:] == [
-        *("x0*x2*x3", "x2 + x0*x1", "x3 + x0*x1 + 1", "0", "")
+        *(f"c barbet name x{i} x{i}" for i in range(4)),
+        *("x0*x2*x3", "x2 + x0*x1", "x3 + x0*x1 + 1", "0", ""),
     ]
 
 
@@ -267,3 +277,36 @@ def test_the_first_version_is_read_whole_and_never_in_part():
     for length in range(len("c barbet anf"), len(text) - 1):
         with warnings.catch_warnings(action="ignore"), pytest.raises(DimacsError):
             loads(text[:length])
+
+
+@pytest.mark.parametrize("line", ["c ⊕ a", "c · a + 1", "c xor a", "c xor 1", "c ⊕1", "c und a"])
+def test_a_comment_that_may_be_an_equation_gets_a_warning(line):
+    with pytest.warns(DimacsWarning, match="line 3: .*`c` is a variable"):
+        loads(f"a, b, c\na*b\n{line}")
+
+
+def test_names_and_the_record_of_passes_read_back():
+    formula = preprocess.renumber(loads("x0 + 1\nx1*x2 + x3*x4\nx2 + x3 + x4\n"))
+    back = loads(dumps(formula, to="anf"))
+    assert (back.names, back._passes) == (formula.names, formula._passes)
+    assert set(back._aliases) == set(formula._aliases)
+    assert back.origins[:4].tolist() == formula.origins[:4].tolist() == [2, 3, 4, 5]
+    assert "x0" not in back.names.values()
+
+
+def test_kept_variables_and_further_names_read_back():
+    notes = "c barbet 1\nc barbet keep 3 1\nc -2 off\nc m::v#1 1 -3 TRUE ?\n"
+    formula = loads(f"{notes}p cnf 3 1\n-1 -2 -3 0\n")
+    back = loads(dumps(formula, to="anf"))
+    assert dumps(back) == dumps(formula)
+
+
+def test_hidden_variables_keep_their_numbers():
+    formula = Formula([[-1, -2, 3], [1, -3], [2, -3], [-4, -1]], projection=[1, 2])
+    assert counters.count(loads(dumps(formula, to="anf")), assume=[3]).value == 1
+
+
+def test_helpers_stay_apart_after_a_round_trip():
+    two, three = (loads(f"p knf 5 1\nk {k} 1 2 3 4 5 0\n") for k in (2, 3))
+    both = loads(dumps(two, to="anf")) & loads(dumps(three, to="anf"))
+    assert counters.count(both).value == 16

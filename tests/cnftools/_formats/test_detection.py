@@ -1,0 +1,64 @@
+"""Files that start like several formats, each read in chunks of several sizes."""
+
+import pytest
+
+from cnftools import DimacsError, DimacsWarning, loads
+from cnftools._dimacs import decoding
+from cnftools._formats import reading
+from tests import brute
+
+
+@pytest.fixture(autouse=True, params=[1, 13, 1 << 20])
+def _chunk_size(request, monkeypatch):
+    monkeypatch.setattr(decoding, "_CHUNK_BYTES", request.param)
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ("c1 c2 c3\nc1*c2\n0\n", 6),
+        ("c1 c2 c3\nc1*c2 + c3\n", 4),
+        ("cin a b\ncin*a + b\n", 4),
+        ("alpha beta gamma delta\nalpha + beta + gamma = 1;\n", 8),
+        ("c, alpha, beta, gamma\nalpha + beta + gamma = 1;\n", 8),
+        ("k1 k2 k3 k4\nk1 + 1\nk2*k3\n", 6),
+        ("x(1) = x(2) + x(3)\n", 8),
+        ("x1 = x(2)*x(3)\n", 8),
+        ("x1\nx2\n0\n", 2),
+        ("x1 +1\n", 2),
+        ("c barbet anf 1 2 2\nx1\n0\n", 2),
+        ("y = AND(a, b)\nINPUT(a)\nINPUT(b)\nOUTPUT(y)\n", 1),
+        ("1 x1 1 x2\n>= 1;\n", 3),
+        ("c UNSAT : true\np cnf 2 1\n1 0\n", 2),
+        ("c barbet anf 1 2 2\np cnf 2 1\n1 0\n", 2),
+        ("c1 c2\nc1*c2\np cnf 2 1\n1 0\n", 2),
+    ],
+)
+def test_files_with_one_reading(text, count):
+    assert brute.count(loads(text)) == count
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ("x1\n0\n", 1),
+        ("x1 2 0 c a -> b\n", 2),
+        ("x-1 2\n3 0\n", 4),
+        ("x1 +2\n0\n", 2),
+        ("1 c foo\n0\n", 1),
+        ("cipher, rounds\n1+2 0\n", 2),
+        ("created by hand\n0\n", 0),
+        ("c UNSAT : true\n0\n", 0),
+        ("c barbet anf 1 2 2\n1 2 0\n", 3),
+    ],
+)
+def test_dimacs_with_no_header(text, count):
+    with pytest.warns(DimacsWarning, match="no `p cnf` header"):
+        assert brute.count(loads(text)) == count
+
+
+def test_how_late_wdsats_notation_may_start(monkeypatch):
+    monkeypatch.setattr(reading, "_KEPT_BYTES", 30)
+    assert brute.count(loads("p cnf 2 1\n" + "c\n" * 10 + "x .2 1 2 0\n")) == 1
+    with pytest.raises(DimacsError, match="must start in the first"):
+        loads("p cnf 2 1\n" + "c\n" * 11 + "x .2 1 2 0\n")
