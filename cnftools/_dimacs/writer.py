@@ -66,10 +66,12 @@ def in_dialect(formula: Formula, dialect: str) -> Formula:
     from cnftools._dimacs.for_counters import weighted_like, with_nothing_empty
     from cnftools._formula.short_weights import with_short_weights
 
-    return with_nothing_empty(weighted_like(with_short_weights(_blasted(formula)), formula))
+    return with_nothing_empty(
+        weighted_like(with_short_weights(blasted_along_tree(formula)), formula)
+    )
 
 
-def _blasted(formula: Formula) -> Formula:
+def blasted_along_tree(formula: Formula) -> Formula:
     if formula.xors.lengths().max(initial=0) > DEFAULT_CUT:
         from cnftools._decomposition.cutting import cut_along_tree
 
@@ -107,11 +109,11 @@ def _notes(formula: Formula, dialect: str) -> Iterator[str]:
     if len(formula._untouched):
         yield f"c barbet keep {' '.join(map(str, formula._untouched.tolist()))}"
     if formula._origins is not None and formula.num_vars:
-        yield f"c barbet origins {' '.join(_runs(formula._origins))}"
+        yield f"c barbet origins {' '.join(origin_runs(formula._origins))}"
     yield from name_lines(formula)
 
 
-def _runs(origins: Variables) -> Iterator[str]:
+def origin_runs(origins: Variables) -> Iterator[str]:
     before, after = origins[:-1], origins[1:]
     continues = np.where(before > 0, after == before + 1, after == 0)
     starts = np.flatnonzero(np.concatenate([[True], ~continues]))

@@ -12,6 +12,7 @@ import numpy as np
 
 from cnftools._budget import poll_signals
 from cnftools._complex import format_complex, has_complex
+from cnftools._dimacs.writer import origin_runs
 from cnftools._formats.polynomial_notes import ANF_FORMAT, CONSTANT_BITS
 from cnftools._formula.bit_vectors import TRUE
 from cnftools._formula.formula import Formula, counted_variables, has_origins
@@ -63,7 +64,7 @@ def anf_chunks(formula: Formula) -> Iterator[bytes]:
     yield f"c barbet anf {ANF_FORMAT} {writer.num_vars} {writer.polynomials}\n".encode()
     yield "".join(f"c barbet {note}\n" for note in _notes(formula)).encode()
     if (origins := _origins(formula, writer)) is not None:
-        yield f"c barbet origins {' '.join(_runs(origins))}\n".encode()
+        yield f"c barbet origins {' '.join(origin_runs(origins))}\n".encode()
     if len(counted) < writer.num_vars:
         defined = writer.numbers.array()[formula._defined]
         if len(counted) + len(defined) == formula.num_vars:
@@ -94,15 +95,6 @@ def _origins(formula: Formula, writer: _Writer) -> Variables | None:
     has_lost = formula._passes and not is_written.all()
     is_same = np.array_equal(origins, np.arange(1, writer.num_vars + 1))
     return origins if len(origins) and (has_origins(formula) or has_lost or not is_same) else None
-
-
-def _runs(origins: Variables) -> Iterator[str]:
-    """As in DIMACS: `4:3` for 4, 5 and 6, and `0:3` for three zeros."""
-    continues = origins[1:] == origins[:-1] + (origins[:-1] > 0)
-    starts = np.flatnonzero(np.append(True, ~continues))
-    lengths = np.diff(starts, append=len(origins))
-    for first, length in zip(origins[starts].tolist(), lengths.tolist(), strict=True):
-        yield f"{first}:{length}" if length > 1 else str(first)
 
 
 def _spelled(literal: int) -> str:
