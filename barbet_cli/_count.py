@@ -14,10 +14,12 @@ from barbet_cli._options import (
     Decorator,
     Number,
     assume_option,
+    check_proof_path,
     command,
     json_option,
     memory_limit_option,
     names_option,
+    proof_option,
     read_formula,
     require_input,
     scheduler_option,
@@ -158,17 +160,22 @@ def count(
 @command("barbet solve --names formula.cnf", written_option)
 @names_option
 @assume_option
+@proof_option
+@click.option("--core", is_flag=True, help="With no model, list what a refutation uses.")
 @_oracle_option
 @_time_limit_option
 @_jobs_option
 @verbose_option
 def solve(file: str, output: str, jobs: int | None, verbose: bool, **options: Any) -> int:
     """Find a model of clauses and XORs, and check it. Exit with 10, or 20 if there is none."""
-    from barbet_cli._solutions import solution_writer
+    from barbet_cli._solutions import core_text, solution_writer
 
-    formula = read_formula(file)
+    check_proof_path(options["proof"], file, output)
+    formula, wants_core, core = read_formula(file), options.pop("core"), None
     as_text = solution_writer(formula, options.pop("show"), options.pop("names"))
-    with narrated("solve", verbose):
+    with narrated("solve", verbose), limited_to(options.pop("time_limit")):
         model = counters.solve(formula, jobs=jobs or available_cores(), **options)
-    write_text(as_text(model), output)
+        if wants_core and model is None:
+            core = counters.core(formula, assume=options["assume"])
+    write_text(as_text(model) + (core_text(*core) if core else ""), output)
     return UNSATISFIABLE if model is None else SATISFIABLE

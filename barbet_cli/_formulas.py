@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import cnftools
-from barbet_cli._options import POSITIVE, Decorator, command, read_formula
+from barbet_cli._options import POSITIVE, Decorator, check_proof_path, command, read_formula
 from barbet_cli._progress import activity
 from cnftools._budget import time_limit as limited_to
 from cnftools._dimacs.for_counters import projected_like, weighted_like
@@ -49,6 +49,9 @@ def formula_command(
         time_limit: float | None = None,
         **chosen: Any,
     ) -> None:
+        check_proof_path(chosen.get("proof"), file, output)
+        if chosen.get("proof") and (show or to in ("plain", "anf") or chosen["purpose"] != "solve"):
+            raise click.UsageError("--proof needs --for solve, DIMACS output and no --show.")
         with limited_to(time_limit):
             original = read_formula(file, show)
             with activity(name):

@@ -52,6 +52,13 @@ output_option = click.option(
     callback=check_output,
     help="Write here, packed by the suffix (.gz, .bz2, .xz), not to standard output.",
 )
+proof_option = click.option(
+    "--proof",
+    type=PATH,
+    metavar="FILE",
+    callback=check_output,
+    help="Write a DRAT proof here, packed by the suffix.",
+)
 memory_limit_option = click.option(
     "--memory-limit", type=Number(1, 1e9), metavar="MB", help="Address space for each process."
 )
@@ -94,6 +101,14 @@ def require_input(file: str) -> str:
     if file == "-" and (sys.stdin is None or sys.stdin.isatty()):
         raise click.UsageError("Name a file, or pipe one to standard input.")
     return file
+
+
+def check_proof_path(proof: str | None, *others: str) -> None:
+    if proof in ("-", ""):
+        raise click.UsageError("--proof needs a file of its own, or a pipe such as /dev/fd/3.")
+    taken = [os.path.realpath(other) for other in others if other != "-"]
+    if proof and os.path.realpath(proof) in taken and proof != os.devnull:
+        raise click.UsageError("--proof names the input or the output.")
 
 
 def read_formula(file: str, show: Sequence[str] = ()) -> cnftools.Formula:

@@ -8,6 +8,7 @@ import numpy as np
 from barbet_cli._tables import as_cell, printable
 from cnftools import Formula
 from cnftools._dimacs.solutions import solution_text
+from cnftools._dimacs.writer import row_lines
 from cnftools._formula.columns import Columns
 from cnftools._formula.formula import written_count
 from cnftools._formula.projection import shown_variables
@@ -33,6 +34,14 @@ def solution_writer(formula: Formula, show: Sequence[str], names: bool) -> Calla
         return "s SATISFIABLE\n" + "".join(f"v {term}\n" for term in terms[0])
 
     return as_text
+
+
+def core_text(core: Formula, assumed: list[int]) -> str:
+    """DIMACS that has no model, in which the assumptions are the last unit clauses."""
+    header = f"p cnf {core.num_vars} {len(core.clauses) + len(core.xors) + len(assumed)}\n"
+    rows = b"".join([*row_lines(core.clauses, b""), *row_lines(core.xors, b"x ")]).decode()
+    units = "".join(f"{literal} 0\n" for literal in assumed)
+    return header + rows + ("c assumptions\n" + units if assumed else "")
 
 
 def named_lines(formula: Formula, variables: Variables, tables: Iterable[Mask]) -> Iterator[bytes]:

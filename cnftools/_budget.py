@@ -35,6 +35,16 @@ def time_limit(seconds: float | None) -> Iterator[None]:
 
 
 @contextlib.contextmanager
+def untimed() -> Iterator[None]:
+    """For work whose result must not depend on the clock."""
+    token = _deadline.set(math.inf)
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+@contextlib.contextmanager
 def metered() -> Iterator[Callable[[], int]]:
     """A function that gives the steps spent since it was last called, by the block's budgets."""
     budgets: list[Budget] = []

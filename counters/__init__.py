@@ -14,6 +14,7 @@ from counters._result import Count, Interrupted
 _LATE = {  # a count should not wait for these
     "Circuit": "_compiled.circuit",
     "compile": "_compile",
+    "core": "_refute",
     "Marginals": "_compiled.answers",
     "Samples": "_compiled.answers",
     "marginals": "_sampling.marginals",
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from counters._compile import compile
     from counters._compiled.answers import Marginals, Samples
     from counters._compiled.circuit import Circuit
+    from counters._refute import core
     from counters._sampling.marginals import marginals
     from counters._sampling.models import models
     from counters._sampling.sample import sample
@@ -51,6 +53,7 @@ __all__ = [
     "Marginals",
     "Samples",
     "compile",
+    "core",
     "count",
     "marginals",
     "models",

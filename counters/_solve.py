@@ -1,12 +1,15 @@
 """A SAT solver for clauses and XORs: BIRD after the cheap passes, with simulation beside it."""
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from barbet._linear import with_encoded_xors
 from cnftools._budget import check_time
 from cnftools._budget import time_limit as limited_to
 from cnftools._formula.assumptions import assuming
-from cnftools._formula.formula import Formula, assemble
+from cnftools._formula.formula import Formula, assemble, changed
 from cnftools._formula.rows import Variables
 from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.oracles.oracle import checked_model
@@ -16,6 +19,9 @@ from counters._result import Verdict
 from counters._schedule.race import Race
 from counters._schedule.table import BRIEF_SOLVE, SOLVE
 
+if TYPE_CHECKING:
+    from cnftools._proofs.files import Target
+
 
 def solve(
     formula: Formula,
@@ -24,23 +30,47 @@ def solve(
     time_limit: float | None = None,
     assume: Iterable[int | str] = (),
     jobs: int = 1,
+    proof: "Target | None" = None,
 ) -> list[int] | None:
     """Return a checked model, as a literal for each variable, or None if there is none.
 
     It has the literals of `assume`, by number or name. Raises `TimeoutError` at the time limit.
     With several `jobs` that many solvers race, so the model may differ from run to run.
+    A `proof`, a path or an open file, gets a DRAT refutation, or nothing if there is a model.
     """
     check_oracle(oracle)
-    formula, request = assuming(formula, assume), Request(jobs=jobs)
+    assumed, request = assuming(formula, assume), Request(jobs=jobs)
     with limited_to(time_limit):
-        bare = assemble(num_vars=formula.num_vars, clauses=formula.clauses, xors=formula.xors)
-        if oracle == "cms":
-            model = _by_cryptominisat(bare)
-        elif verdict := Race(BRIEF_SOLVE, {"given": bare}, request).run():
-            model = verdict.literals
+        if proof is None:
+            model = _model(assumed, oracle, request)
         else:
-            model = _after_passes(bare, request)
+            model = _model_or_proof(formula, assumed, oracle, request, proof)
     return None if model is None else list(model.tolist())
+
+
+def _model(formula: Formula, oracle: str, request: Request) -> Variables | None:
+    bare = assemble(num_vars=formula.num_vars, clauses=formula.clauses, xors=formula.xors)
+    if oracle == "cms":
+        return _by_cryptominisat(bare)
+    if verdict := Race(BRIEF_SOLVE, {"given": bare}, request).run():
+        return verdict.literals
+    return _after_passes(bare, request)
+
+
+def _model_or_proof(
+    formula: Formula, assumed: Formula, oracle: str, request: Request, proof: "Target"
+) -> Variables | None:
+    """A model needs no proof, so every engine may look for one first."""
+    from cnftools._proofs.files import as_checked, proof_output
+
+    with proof_output(proof) as write:
+        if (model := _model(assumed, oracle, request)) is None:
+            from counters._refute import write_refutation
+
+            units = assumed.clauses.where(np.arange(len(assumed.clauses)) >= len(formula.clauses))
+            cnf = as_checked(formula)
+            write_refutation(changed(cnf, clauses=cnf.clauses + units), write)
+    return model
 
 
 def has_model(formula: Formula) -> bool:

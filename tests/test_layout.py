@@ -30,7 +30,7 @@ def test_imports_point_down(package):
 COUNTERS = [  # a part imports only from later lines, and from earlier in its own
     ["__init__"],
     ["_compile", "_sampling"],
-    ["_solve", "_methods", "_count", "_report"],
+    ["_refute", "_solve", "_methods", "_count", "_report"],
     ["_schedule"],
     ["_engines"],
     ["_compiled"],

@@ -73,6 +73,8 @@ def atomic_output(path: str | os.PathLike[str], *, packs: bool = True) -> Iterat
             sync_file(file)
         os.replace(unfinished, target)
         sync_name(target)
+    except TimeoutError:  # the time limit's, which is no fault of the file
+        raise
     except OSError as error:
         raise OSError(error.errno, error.strerror, name) from None
     finally:

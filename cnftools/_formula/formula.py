@@ -186,7 +186,7 @@ class _Fields(TypedDict, total=False):
     untouched: NDArray[Any]
     declared: int | None
     hides_helpers: bool
-    journal: tuple[JournalEntry, ...]
+    journal: tuple[JournalEntry, ...] | None
     is_rational: bool
     says_complex: bool
 

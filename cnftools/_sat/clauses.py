@@ -159,6 +159,17 @@ def _is_garbage(s: Solver, clause: int) -> bool:
 
 
 @kernel
+def _is_collected_with(s: Solver, clause: int, implied: int) -> bool:
+    return not (implied and s.levels[implied]) and _is_garbage(s, clause)
+
+
+@kernel
+def is_collected(s: Solver, clause: int) -> bool:
+    """Whether `collect_garbage` would drop it."""
+    return _is_collected_with(s, clause, _implied_by(s, clause))
+
+
+@kernel
 def collect_garbage(s: Solver) -> None:
     """Compact the arena. Offsets that a caller holds become invalid."""
     for watches in s.watches:
@@ -168,7 +179,7 @@ def collect_garbage(s: Solver) -> None:
     clause = kept = 0
     while clause < len(s.arena):
         length, implied = HEADER + s.arena[clause + SIZE], _implied_by(s, clause)
-        if (implied and s.levels[implied]) or not _is_garbage(s, clause):
+        if not _is_collected_with(s, clause, implied):
             for offset in range(length):
                 s.arena[kept + offset] = s.arena[clause + offset]
             s.reasons[implied] = kept
@@ -183,8 +194,8 @@ def collect_garbage(s: Solver) -> None:
 
 
 @kernel
-def reduce_learnts(s: Solver) -> None:
-    """Forget the worse three quarters of the learnt clauses that have not been used lately."""
+def mark_useless_learnts(s: Solver) -> None:
+    """Those are the worse three quarters of the learnt clauses that have not been used lately."""
     s.ranking.clear()
     for clause in s.learnts:
         flags, size = s.arena[clause + FLAGS], s.arena[clause + SIZE]
@@ -197,7 +208,6 @@ def reduce_learnts(s: Solver) -> None:
     sort_keys(s.ranking, 0, len(s.ranking))
     for index in range(len(s.ranking) // 4, len(s.ranking)):
         s.arena[item_of(s.ranking[index]) + FLAGS] |= DELETED
-    collect_garbage(s)
 
 
 @entry
@@ -224,10 +234,19 @@ def close_scope(s: Solver) -> None:
 
 
 @kernel
-def reduce_if_due(s: Solver) -> None:
+def takes_reduction(s: Solver) -> bool:
+    """Whether one is due. If so, the next is scheduled."""
     schedule = s.schedule
-    if schedule.conflicts >= schedule.next_reduction + _FIRST_REDUCTION:
+    is_due = schedule.conflicts >= schedule.next_reduction + _FIRST_REDUCTION
+    if is_due:
         schedule.reductions += 1
         schedule.next_reduction = schedule.conflicts + _REDUCTION_GROWTH * schedule.reductions
+    return is_due
+
+
+@kernel
+def reduce_if_due(s: Solver) -> None:
+    if takes_reduction(s):
         s.deferred.clear()  # the clauses move
-        reduce_learnts(s)
+        mark_useless_learnts(s)
+        collect_garbage(s)

@@ -83,12 +83,15 @@ def _note_longest_trail(s: Solver) -> None:
 
 
 @kernel
-def _learn(s: Solver, conflict: int) -> None:
-    schedule = s.schedule
+def note_conflict(s: Solver) -> None:
     if s.order.uses_scores and not s.floor:
         _note_longest_trail(s)
-    schedule.conflicts += 1
-    level = analyze(s, conflict)
+    s.schedule.conflicts += 1
+
+
+@kernel
+def keep_learnt(s: Solver, level: int) -> None:
+    schedule = s.schedule
     if s.floor and level <= s.floor:
         defer_learnt(s, level)
         backtrack(s, s.floor)
@@ -101,7 +104,7 @@ def _learn(s: Solver, conflict: int) -> None:
 
 
 @kernel
-def _wants_restart(s: Solver) -> bool:
+def wants_restart(s: Solver) -> bool:
     schedule = s.schedule
     since = schedule.conflicts - schedule.last_restart
     if s.floor:
@@ -114,7 +117,7 @@ def _wants_restart(s: Solver) -> bool:
 
 
 @kernel
-def _restart(s: Solver) -> None:
+def restart(s: Solver) -> None:
     schedule = s.schedule
     backtrack(s, max(s.floor, len(s.assumptions)))
     schedule.last_restart = schedule.conflicts
@@ -131,7 +134,7 @@ def _restart(s: Solver) -> None:
 
 
 @kernel
-def _phase(s: Solver, variable: int) -> int:
+def phase_of(s: Solver, variable: int) -> int:
     follows_target = s.order.uses_scores and s.targets[variable] >= 0
     return s.targets[variable] if follows_target else s.phases[variable]
 
@@ -183,7 +186,8 @@ def _search(s: Solver, conflicts: int) -> int:
             learn_in_place(s, conflict)
             return UNSATISFIABLE
         elif conflict != NONE:
-            _learn(s, conflict)
+            note_conflict(s)
+            keep_learnt(s, analyze(s, conflict))
         elif level_of(s) < len(s.assumptions):
             literal = s.assumptions[level_of(s)]
             if s.values[literal] < 0:
@@ -191,8 +195,8 @@ def _search(s: Solver, conflicts: int) -> int:
             s.level_starts.append(len(s.trail))
             if not s.values[literal]:
                 assign(s, literal, NONE)
-        elif _wants_restart(s):
-            _restart(s)
+        elif wants_restart(s):
+            restart(s)
         else:
             if not s.floor:  # there `assert_deferred` does it, at a time when it loses nothing
                 reduce_if_due(s)
@@ -202,5 +206,5 @@ def _search(s: Solver, conflicts: int) -> int:
             if s.schedule.conflicts >= last_conflict or exhausted(s.budget):
                 s.schedule.is_paused = s.schedule.conflicts < last_conflict
                 return UNKNOWN
-            decide(s, 2 * variable + _phase(s, variable))
+            decide(s, 2 * variable + phase_of(s, variable))
     return UNSATISFIABLE

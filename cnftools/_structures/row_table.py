@@ -1,6 +1,6 @@
 """A growing set of rows of integers, numbered in the order in which they came."""
 
-from cnftools._formula.rows import RowBuffer, append_row, row_at, row_count, slot_for
+from cnftools._formula.rows import RowBuffer, append_row, clear_rows, row_at, row_count, slot_for
 from cnftools._kernels import Int32s, Span, State, kernel
 
 _FIRST_SLOTS = 64
@@ -18,6 +18,12 @@ def _double(table: RowTable) -> None:
     table.slots.grow(size, 0)
     for index in range(row_count(table.rows)):
         table.slots[slot_for(table.rows, table.slots, row_at(table.rows, index))] = index + 1
+
+
+@kernel
+def clear_table(table: RowTable) -> None:
+    clear_rows(table.rows)
+    table.slots.clear()
 
 
 @kernel

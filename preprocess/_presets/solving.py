@@ -26,13 +26,16 @@ _MOST_ROUNDS = 20
 
 def for_solver(stages: Stages) -> None:
     """No pass here changes what a variable means, so a model extends with next to no search."""
-    kept = np.sort(kept_variables(stages.formula))
-    given = changed(stages.formula, projection=kept, weights={}, defined=NO_VARIABLES)
-    stages.formula = given
+    given = stages.formula = projected_on_kept(stages.formula)
     stages.run(with_encoded_xors, name="recover")
     xors, clauses = stages.formula.xors, stages.formula.clauses
     if len(xors.literals) <= _LEAST_XOR_SHARE * len(clauses.literals) or not _gains(stages):
         stages.go_back_to(given)
+
+
+def projected_on_kept(formula: Formula) -> Formula:
+    kept = np.sort(kept_variables(formula))
+    return changed(formula, projection=kept, weights={}, defined=NO_VARIABLES)
 
 
 def _gains(stages: Stages) -> bool:

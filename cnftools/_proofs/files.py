@@ -1,0 +1,50 @@
+"""The two files that a checker reads: the formula as clauses, and the proof."""
+
+import contextlib
+import os
+from collections.abc import Callable, Iterator
+from typing import IO, Any
+
+import numpy as np
+
+from cnftools._budget import untimed
+from cnftools._dimacs.atomic_output import atomic_output
+from cnftools._dimacs.writer import blasted_along_tree, in_dialect
+from cnftools._errors import BarbetError
+from cnftools._formula.formula import Formula, changed, declared_count, written_count
+from cnftools._formula.variables import with_fresh_variables
+
+Target = str | os.PathLike[str] | IO[Any]
+Write = Callable[[bytes], object]
+
+
+def as_checked(formula: Formula) -> Formula:
+    """The clauses that a proof starts from: the file's, or else those of `convert --to mcc`.
+
+    It declares every variable of either, so that later ones are fresh.
+    """
+    with untimed():  # a deadline would change where the XORs are cut
+        cnf = blasted_along_tree(formula)
+    if not len(formula.xors) and written_count(formula) > declared_count(formula):
+        # These stand for a multiplier, which a checker takes for a comment.
+        is_later = np.abs(cnf.clauses.literals) > declared_count(formula)
+        cnf = changed(
+            cnf, clauses=cnf.clauses.where(cnf.clauses.with_literals(is_later).lengths() == 0)
+        )
+    return with_fresh_variables(cnf, in_dialect(cnf, "mcc").num_vars - cnf.num_vars, counted=False)
+
+
+@contextlib.contextmanager
+def proof_output(target: Target) -> Iterator[Write]:
+    """A path gets its file, packed as its suffix says, only if the block ends well."""
+    if isinstance(target, str | os.PathLike):
+        if os.fspath(target) in ("-", ""):
+            raise BarbetError("a proof needs a file of its own, or a pipe such as /dev/fd/3")
+        with atomic_output(target) as file:
+            yield file.write
+    elif not hasattr(target, "write"):
+        raise BarbetError(f"proof should be a path or an open file, not {target!r}")
+    else:
+        is_text = hasattr(target, "encoding")
+        yield (lambda text: target.write(text.decode())) if is_text else target.write
+        target.flush()

@@ -1,0 +1,82 @@
+"""Why a formula has no model: a DRAT proof, or the constraints that one needs."""
+
+import itertools
+from collections.abc import Iterable
+
+import numpy as np
+
+from barbet._linear import with_encoded_xors
+from cnftools._budget import time_limit as limited_to
+from cnftools._formula.assumptions import literals_named, may_have_changed, warn_if_changed
+from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, changed
+from cnftools._formula.rows import Mask, Rows
+from cnftools._formula.xor_clauses import DEFAULT_CUT, clause_counts, xors_as_clauses
+from cnftools._proofs.files import Write
+from cnftools._proofs.prover import Prover
+from counters._account import tell_pass
+from preprocess._certified import certified, know_spelt_xors
+from preprocess._inprocess import inprocess
+from preprocess._passes.substitute import substitute
+from preprocess._stages import Stages
+
+_FIRST_STEPS = 6_000_000
+_KEPT_GLUE = 2
+
+
+def write_refutation(cnf: Formula, write: Write) -> None:
+    """Search with a log, and simplify with certificates, for twice as long each time."""
+    formula = assemble(num_vars=cnf.num_vars, clauses=cnf.clauses, projection=NO_VARIABLES)
+    prover, aside = Prover(formula.clauses, formula.num_vars, write), set[str]()
+    for cycle in itertools.count():
+        know_spelt_xors(prover, formula)
+        if (is_refuted := prover.refute(_FIRST_STEPS << cycle)) is not None:
+            break
+        prover.derive(lemmas := prover.short_lemmas(_KEPT_GLUE), _FIRST_STEPS)
+        lemmas = lemmas.where(lemmas.indices_in(prover.clauses) >= 0)
+        formula = changed(formula, clauses=formula.clauses + lemmas)
+        formula = certified(prover, formula, _simplify, tell_pass, 1, aside)
+        prover.keep_only(formula.clauses)
+    if not is_refuted:
+        raise AssertionError("a refuted formula has a model: please report this bug")
+
+
+def _simplify(stages: Stages) -> None:
+    stages.run(with_encoded_xors, name="recover")
+    stages.run(substitute)
+    stages.run(inprocess)
+
+
+def core(
+    formula: Formula, *, assume: Iterable[int | str] = (), time_limit: float | None = None
+) -> tuple[Formula, list[int]] | None:
+    """The clauses and XORs, and the assumed literals, that a refutation uses; None if none exists.
+
+    Together they have no model, though fewer may do. Raises `TimeoutError` at the time limit.
+    """
+    assumed = literals_named(formula, assume, "assume")
+    warn_if_changed(may_have_changed(formula), assumed)
+    cnf = xors_as_clauses(formula)
+    with limited_to(time_limit):
+        used = _used_clauses(changed(cnf, clauses=cnf.clauses + Rows.of_table(assumed[:, None])))
+    if used is None:
+        return None
+    is_clause, is_piece, is_assumed = np.split(used, [len(formula.clauses), len(cnf.clauses)])
+    owners = np.repeat(np.arange(len(formula.xors)), clause_counts(formula.xors, DEFAULT_CUT))
+    needed = assemble(
+        num_vars=formula.num_vars,
+        clauses=formula.clauses.where(is_clause),
+        xors=formula.xors.at(np.unique(owners[is_piece])),
+        names=dict(formula.names),
+    )
+    return needed, list(assumed[is_assumed].tolist())
+
+
+def _used_clauses(cnf: Formula) -> Mask | None:
+    prover = Prover(cnf.clauses, cnf.num_vars, None)
+    prover.know(with_encoded_xors(assemble(num_vars=cnf.num_vars, clauses=cnf.clauses)).xors)
+    if not prover.refute():
+        return None
+    used, summed = prover.used()
+    spelt = prover.clauses_of(prover.xors.where(summed))
+    used[spelt.indices_in(cnf.clauses)] = True
+    return used

@@ -1,0 +1,149 @@
+"""Proves, after the fact, that each stage of a preset follows from those before it.
+
+So no pass knows of proofs. One whose result cannot be derived within a budget steps aside: the
+preset starts again without it.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from barbet._covered_xors import covered_xors
+from barbet._linear import with_encoded_xors
+from cnftools._dimacs.for_counters import with_nothing_empty
+from cnftools._dimacs.writer import blasted_along_tree
+from cnftools._formula.formula import Formula, JournalEntry, assemble, changed, literal_count
+from cnftools._formula.journal import FIXED, SUBSTITUTED, journal_of, with_new_journal
+from cnftools._formula.roles import unsatisfiable
+from cnftools._formula.rows import Rows
+from cnftools._formula.variables import with_fresh_variables
+from cnftools._proofs.files import Target, as_checked, proof_output
+from cnftools._proofs.prover import Prover
+from preprocess._presets.solving import projected_on_kept
+from preprocess._presets.table import Preset
+from preprocess._stages import Observer, Stages
+
+_WIDEST_SPELT = 8  # an XOR's clauses are derived one by one up to here
+_STEPS, _STEPS_A_LITERAL = 60_000_000, 300
+
+
+class _Chain(Stages):
+    """Keeps the stages that led to its formula."""
+
+    def __init__(self, formula: Formula, observer: Observer | None, effort: float, aside: set[str]):
+        super().__init__(formula, observer, effort)
+        self.links: list[tuple[str, Formula, Formula]] = []
+        self._aside = aside
+
+    def run(
+        self, function: Callable[..., Formula], *arguments: Any, name: str = "", **options: Any
+    ) -> None:
+        before, name = self.formula, name or function.__name__
+        if name not in self._aside:
+            super().run(function, *arguments, name=name, **options)
+            self.links.append((name, before, self.formula))
+
+    def go_back_to(self, earlier: Formula) -> None:
+        super().go_back_to(earlier)
+        while self.links and self.links[-1][2] is not earlier:
+            self.links.pop()
+
+
+def with_proof(
+    formula: Formula, preset: Preset, proof: Target, observer: Observer | None, effort: float
+) -> Formula:
+    """Plain clauses in the given numbers, and a derivation that leaves a checker just those."""
+    given = projected_on_kept(as_checked(formula))
+    with proof_output(proof) as write:
+        prover = Prover(given.clauses, given.num_vars, write)
+        result = certified(prover, given, preset, observer, effort, set())
+        if not prover.has_refuted:
+            result, size = with_nothing_empty(_declaring_all(result, prover)), prover.last_variable
+            prover.define(Rows.of([variable] for variable in range(size + 1, result.num_vars + 1)))
+            prover.keep_only(result.clauses)
+    # A solver's own fresh variables must not be those of this proof.
+    return _declaring_all(result, prover)
+
+
+def certified(
+    prover: Prover,
+    given: Formula,
+    preset: Preset,
+    observer: Observer | None,
+    effort: float,
+    aside: set[str],
+) -> Formula:
+    """What the preset makes of clauses that the prover has, as clauses that it has too.
+
+    The names of the passes that step aside are added to `aside`.
+    """
+    know_spelt_xors(prover, given)
+    start = with_new_journal(changed(given, origins=None))  # or passes would drop spent helpers
+    while not prover.has_refuted:
+        preset(chain := _Chain(start, observer, effort, aside))
+        failed = next((name for name, *ends in chain.links if not _follows(prover, *ends)), None)
+        if failed is None:
+            result = changed(chain.formula, origins=given.origins, journal=None)
+            result = _as_derived_clauses(prover, result) or given
+            break
+        aside.add(failed)
+        if observer:
+            observer(f"undo {failed}", start, 0)
+    return unsatisfiable(given) if prover.has_refuted else result
+
+
+def know_spelt_xors(prover: Prover, formula: Formula) -> None:
+    clauses = formula.clauses.distinct()
+    intact, _ = covered_xors(clauses, formula.num_vars, intact_only=True)
+    prover.know(intact + covered_xors(clauses, formula.num_vars, _WIDEST_SPELT)[0])
+
+
+def _steps_for(formula: Formula) -> int:
+    return _STEPS + _STEPS_A_LITERAL * literal_count(formula)
+
+
+def _follows(prover: Prover, before: Formula, after: Formula) -> bool:
+    """An XOR need only be a sum of known ones; its clauses can wait until something needs them."""
+    if not np.array_equal(before.origins, after.origins):
+        return prover.has_refuted
+    steps = _steps_for(before)
+    entries = journal_of(after)[len(journal_of(before)) :]
+    if not all(_derive_entry(prover, entry, steps) for entry in entries):
+        return False
+    if not prover.derive(after.clauses, steps):
+        return False
+    if after.clauses != before.clauses:
+        know_spelt_xors(prover, after)
+    xors = after.xors.where(~prover.implies(after.xors))
+    return xors.lengths().max(initial=0) <= _WIDEST_SPELT and prover.derive_xors(xors, steps)
+
+
+def _derive_entry(prover: Prover, entry: JournalEntry, steps: int) -> bool:
+    """The units and equivalences that a pass used are gone from its result, which rests on them."""
+    kind, variables, literals = entry
+    if kind == FIXED:
+        return prover.derive(Rows.of_table(literals[:, None]), steps)
+    if kind == SUBSTITUTED:
+        pairs = np.sort(np.column_stack([variables, np.abs(literals)]), axis=1)
+        pairs[:, 0] *= -np.sign(literals)
+        return prover.derive_xors(Rows.of_table(pairs), steps)
+    return True
+
+
+def _as_derived_clauses(prover: Prover, formula: Formula) -> Formula | None:
+    """Each link of a long XOR is defined by one piece. The other pieces are then sums."""
+    first_link, blasted = (
+        prover.last_variable + 1,
+        blasted_along_tree(_declaring_all(formula, prover)),
+    )
+    is_link = np.abs(blasted.clauses.literals) >= first_link
+    linked = blasted.clauses.where(blasted.clauses.with_literals(is_link).lengths() > 0)
+    pieces = with_encoded_xors(assemble(num_vars=blasted.num_vars, clauses=linked)).xors
+    _, firsts = np.unique(pieces.literals[pieces.offsets[1:] - 1], return_index=True)
+    prover.define(pieces.at(firsts))
+    return blasted if prover.derive(blasted.clauses, _steps_for(blasted)) else None
+
+
+def _declaring_all(formula: Formula, prover: Prover) -> Formula:
+    return with_fresh_variables(formula, prover.last_variable - formula.num_vars, counted=False)
