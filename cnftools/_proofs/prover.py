@@ -36,6 +36,7 @@ class Prover:
         trees = Trees(lines=self._lines, last_variable=num_vars, may_reuse=True)
         self._sums = Sums(trees=trees)
         self._knows_all_units = True
+        self._owed_steps = _TURN  # to search without matrices
         self._start(clauses)
 
     @property
@@ -45,10 +46,6 @@ class Prover:
     @property
     def has_refuted(self) -> bool:
         return self._lines.is_finished
-
-    @property
-    def conflicts(self) -> int:
-        return self._book.solver.schedule.conflicts
 
     def know(self, xors: Rows) -> None:
         """Take short XORs that the clauses, or shorter ones, already spell out."""
@@ -114,20 +111,22 @@ class Prover:
     def refute(self, steps: int = UNLIMITED) -> bool | None:
         """False if there is a model, and None once the steps are spent.
 
-        A matrix's reasons are dear to prove and seldom needed, so matrices get every second turn.
+        A matrix's reasons are dear to prove and seldom needed, so matrices get half of the steps.
         """
-        has_matrices = self._lines.is_silent
         while not self.has_refuted and steps > 0:
             check_time()
+            has_matrices = self._lines.is_silent or (self._owed_steps <= 0 < len(self.xors))
+            budget = self._book.solver.budget = Budget()
             self._use_matrices(has_matrices)
-            budget = self._book.solver.budget = Budget(min(steps, _TURN))
+            budget.limit = budget.spent + min(steps, _TURN)
             while (outcome := search.refute(self._book)) == UNKNOWN and not budget.is_spent():
                 self._flush()
             if outcome == SATISFIABLE:
                 return False
             self._settle()
-            steps -= budget.spent
-            has_matrices = self._lines.is_silent or not has_matrices
+            steps -= min(budget.spent, _TURN)
+            owed = budget.spent if has_matrices else -budget.spent
+            self._owed_steps = max(self._owed_steps + owed, 0)
         return self.has_refuted or None
 
     def short_lemmas(self, highest_glue: int) -> Rows:
@@ -175,18 +174,23 @@ class Prover:
             self._settle()
 
     def _use_matrices(self, is_wanted: bool) -> None:
-        xors = self.xors if is_wanted else NO_ROWS
-        if len(xors):
-            of_rows, of_variables = row_components(xors, self.last_variable)
-            bits = np.bincount(of_rows)[of_rows] * np.bincount(of_variables)[of_rows]
-            xors = xors.where(bits <= _LARGEST_MATRIX)
-        if xors != self._in_matrices:
+        fits = self._fit_matrices() if is_wanted else np.zeros(len(self.xors), np.bool_)
+        if (xors := self.xors.where(fits)) != self._in_matrices:
             matrices = self._book.solver.matrices
             matrices.xors, matrices.is_stale = RowBuffer.reading(xors), True
             self._in_matrices = xors
-        is_all = is_wanted and len(xors) == len(self.xors)
-        self._book.has_all_matrices = is_all and self._knows_all_units
+        self._book.has_all_matrices = is_wanted and bool(fits.all()) and self._knows_all_units
         self._settle()
+
+    def _fit_matrices(self) -> Mask:
+        """By XOR. Fixed variables connect nothing."""
+        rows = self.xors.with_literals(self._sums.fixed.array()[np.abs(self.xors.literals)] == 0)
+        fits = rows.lengths() == 0
+        if not fits.all():
+            of_rows, of_variables = row_components(rows.where(~fits), self.last_variable)
+            bits = np.bincount(of_rows)[of_rows] * np.bincount(of_variables)[of_rows]
+            fits[~fits] = bits <= _LARGEST_MATRIX
+        return fits
 
     def _settle(self) -> None:
         if not self.has_refuted and not logbook.settle(self._book):

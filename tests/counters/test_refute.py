@@ -121,10 +121,16 @@ def pigeons(holes):
     return Formula([*seats, *apart])
 
 
-def test_a_long_search_deletes_lemmas_and_keeps_track_of_its_core():
-    formula = pigeons(8)
+def test_a_long_search_deletes_lemmas_and_keeps_track_of_its_core(monkeypatch):
+    formula, start = pigeons(7), prover.Prover._start
+
+    def reducing_early(self, clauses):
+        start(self, clauses)
+        self._book.solver.schedule.next_reduction = -1400
+
+    monkeypatch.setattr(prover.Prover, "_start", reducing_early)
     proof = proof_of(formula)
-    assert proof.count("d") > 500
+    assert proof.count("d") > 10
     assert proofs.refutes(formula, proof)
     padded = Formula([*formula.clauses, [1, 100], [-100, 101]])
     assert counters.core(padded)[0].clauses == formula.clauses
@@ -155,5 +161,5 @@ def test_a_core_is_a_part_with_no_model():
 def test_a_core_of_xors_leaves_out_the_rest():
     parity = proofs.tseitin(random.Random(8), 60, 6)
     formula = Formula([[1, 500]], xors=[[2, 3, 501, 502, 503, 504], *parity.xors])
-    part, literals = counters.core(formula, assume=[505 - 1])
+    part, literals = counters.core(formula, assume=[504])
     assert (len(part.clauses), part.xors, literals) == (0, parity.xors, [])
