@@ -52,9 +52,8 @@ def _model(formula: Formula, oracle: str, request: Request) -> Variables | None:
     bare = assemble(num_vars=formula.num_vars, clauses=formula.clauses, xors=formula.xors)
     if oracle == "cms":
         return _by_cryptominisat(bare)
-    if verdict := Race(BRIEF_SOLVE, {"given": bare}, request).run():
-        return verdict.literals
-    return _after_passes(bare, request)
+    verdict: Verdict | None = Race(BRIEF_SOLVE, {"given": bare}, request).run()
+    return verdict.literals if verdict else _after_passes(bare, request)
 
 
 def _model_or_proof(

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cnftools._budget import UNLIMITED, Budget, check_time
 from cnftools._formula.formula import assemble
@@ -100,8 +101,7 @@ class Prover:
         """Delete all but these, which must be in the proof. It then knows no XOR."""
         if self.has_refuted:
             return
-        if not self._sums.trees.may_reuse:
-            self._use_matrices(True)
+        self._find_hidden_units()
         self._knows_all_units = self._sums.trees.may_reuse
         search.delete_lemmas(self._book)
         is_kept = self.clauses.indices_in(clauses) >= 0
@@ -166,12 +166,22 @@ class Prover:
         formula = assemble(num_vars=self.last_variable, xors=xors)
         return xors_as_clauses(formula, max(3, xors.lengths().max(initial=0))).clauses
 
-    def _derive_open(self, clauses: Rows, outcomes: np.ndarray, steps: int, conflicts: int) -> None:
+    def _derive_open(
+        self, clauses: Rows, outcomes: NDArray[np.int8], steps: int, conflicts: int
+    ) -> None:
         budget = self._book.solver.budget = Budget(steps)
         rows, start = RowBuffer.reading(clauses), 0
         while start < len(clauses) and not (budget.is_spent() or self.has_refuted):
+            if not len(self._in_matrices):
+                self._find_hidden_units()
             start = search.derive(self._book, rows, outcomes, start, conflicts)
             self._settle()
+
+    def _find_hidden_units(self) -> None:
+        """Once all that the checker may have fixed is known, fresh variables can be used again."""
+        if not self._sums.trees.may_reuse and self._knows_all_units and self._fit_matrices().all():
+            self._use_matrices(True)
+            self._use_matrices(False)
 
     def _use_matrices(self, is_wanted: bool) -> None:
         fits = self._fit_matrices() if is_wanted else np.zeros(len(self.xors), np.bool_)
@@ -185,7 +195,7 @@ class Prover:
     def _fit_matrices(self) -> Mask:
         """By XOR. Fixed variables connect nothing."""
         rows = self.xors.with_literals(self._sums.fixed.array()[np.abs(self.xors.literals)] == 0)
-        fits = rows.lengths() == 0
+        fits: Mask = rows.lengths() == 0
         if not fits.all():
             of_rows, of_variables = row_components(rows.where(~fits), self.last_variable)
             bits = np.bincount(of_rows)[of_rows] * np.bincount(of_variables)[of_rows]
