@@ -60,7 +60,7 @@ def formula_command(
             from preprocess import plain
 
             formula, to = weighted_like(plain(formula), original), "mcc"
-        elif to == "mcc":
+        elif to == "mcc" and not chosen.get("proof"):
             formula = weighted_like(formula, original)
             if keeps_projection(chosen):
                 formula = projected_like(formula, original)

@@ -103,10 +103,11 @@ def require_input(file: str) -> str:
     return file
 
 
-def check_proof_path(proof: str | None, *others: str) -> None:
+def check_proof_path(proof: str | None, file: str, output: str) -> None:
     if proof in ("-", ""):
         raise click.UsageError("--proof needs a file of its own, or a pipe such as /dev/fd/3.")
-    taken = [os.path.realpath(other) for other in others if other != "-"]
+    others = "/dev/stdin" if file == "-" else file, "/dev/stdout" if output == "-" else output
+    taken = [os.path.realpath(other) for other in others]
     if proof and os.path.realpath(proof) in taken and proof != os.devnull:
         raise click.UsageError("--proof names the input or the output.")
 

@@ -11,7 +11,7 @@ from cnftools._formula.assumptions import literals_named, may_have_changed, warn
 from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, changed
 from cnftools._formula.rows import Mask, Rows
 from cnftools._formula.xor_clauses import DEFAULT_CUT, clause_counts, xors_as_clauses
-from cnftools._proofs.files import Write
+from cnftools._proofs.files import Write, refuse_zero_factor
 from cnftools._proofs.prover import Prover
 from counters._account import tell_pass
 from preprocess._certified import certified, know_spelt_xors
@@ -53,6 +53,7 @@ def core(
 
     Together they have no model, though fewer may do. Raises `TimeoutError` at the time limit.
     """
+    refuse_zero_factor(formula)
     assumed = literals_named(formula, assume, "assume")
     warn_if_changed(may_have_changed(formula), assumed)
     cnf = xors_as_clauses(formula)

@@ -12,7 +12,7 @@ from cnftools._budget import time_limit as limited_to
 from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import may_have_changed, variables_named, warn_if_changed
 from cnftools._formula.formula import Formula, noting, passes_of
-from cnftools._formula.variables import keeping
+from cnftools._formula.variables import keeping, keeping_in_place
 from preprocess._presets.table import PURPOSES, Preset
 from preprocess._stages import Observer, Stages
 
@@ -49,7 +49,7 @@ def preprocess(
     chosen = [] if passes is None else [pass_named(name) for name in members(passes, "passes")]
     if len(kept := variables_named(formula, keep, "keep")):
         warn_if_changed(may_have_changed(formula), kept)
-        formula = keeping(formula, kept)
+        formula = (keeping if proof is None else keeping_in_place)(formula, kept)
     if proof is not None and purpose != "solve":
         raise BarbetError("a proof is for a SAT solver: it needs --for solve")
 

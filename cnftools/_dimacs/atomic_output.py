@@ -53,30 +53,37 @@ def _packing(file: IO[bytes], path: str) -> Any:
 
 
 @contextlib.contextmanager
+def _naming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno is None:  # such as the time limit's, which is no fault of the file
+            raise
+        raise OSError(error.errno, error.strerror, name) from None
+
+
+@contextlib.contextmanager
 def atomic_output(path: str | os.PathLike[str], *, packs: bool = True) -> Iterator[IO[bytes]]:
     """Write beside the target, packed as its suffix says, and rename once it is on the disk."""
     name = os.fspath(path)
     old = os.stat(name) if os.path.exists(name) else None
     # A device, a pipe or a descriptor that the shell opened cannot be replaced.
     if (old and not stat.S_ISREG(old.st_mode)) or name.startswith(_STREAMS) or name.endswith("/"):
-        with open(name, "ab") as file, _packing(file, name) as packed:
+        with _naming(name), open(name, "ab") as file, _packing(file, name) as packed:
             yield packed
         return
     target = os.path.realpath(name)
     unfinished = os.path.join(os.path.dirname(target), f".barbet-{os.urandom(6).hex()}.tmp")
     try:
-        with open(unfinished, "xb") as file:
-            if old:
-                os.chmod(unfinished, stat.S_IMODE(old.st_mode))
-            with _packing(file, name if packs else "") as packed:
-                yield packed
-            sync_file(file)
-        os.replace(unfinished, target)
-        sync_name(target)
-    except TimeoutError:  # the time limit's, which is no fault of the file
-        raise
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, name) from None
+        with _naming(name):
+            with open(unfinished, "xb") as file:
+                if old:
+                    os.chmod(unfinished, stat.S_IMODE(old.st_mode))
+                with _packing(file, name if packs else "") as packed:
+                    yield packed
+                sync_file(file)
+            os.replace(unfinished, target)
+            sync_name(target)
     finally:
         with contextlib.suppress(OSError):
             os.unlink(unfinished)

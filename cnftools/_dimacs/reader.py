@@ -254,6 +254,7 @@ class _Reader:
 
             formula = with_inequalities(formula, self.linear.inequalities)
         formula = changed(times(formula, said.multiplier), says_complex=said.says_complex)
+        formula = changed(formula, has_zero_factor=said.multiplier == 0)
         if formula.num_vars + said.shift > _limits.MAX_VARIABLES:
             cause = f"`c MUST SHIFT BY` passes the limit of {_limits.MAX_VARIABLES:,} variables"
             self._fail(said.header_line or 1, cause)

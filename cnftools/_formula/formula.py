@@ -52,6 +52,7 @@ class Formula:
     _untouched: Variables  # kept by every pass; in the order in which they are to come first
     _is_rational: bool  # its count is wanted with no rounding
     _says_complex: bool  # its file asked for a complex count, whatever its weights are
+    _has_zero_factor: bool  # its file's multiplier is 0, for which an empty clause stands
     _journal: tuple[JournalEntry, ...] | None  # None unless someone has asked for one
     _declared: int | None  # in the file, if reading it made more variables
     _hides_helpers: bool  # those later variables are left out of a model that is written
@@ -167,6 +168,7 @@ _EMPTY: dict[str, Any] = {
     "_journal": None,
     "_is_rational": False,
     "_says_complex": False,
+    "_has_zero_factor": False,
 }
 
 
@@ -189,6 +191,7 @@ class _Fields(TypedDict, total=False):
     journal: tuple[JournalEntry, ...] | None
     is_rational: bool
     says_complex: bool
+    has_zero_factor: bool
 
 
 def _stored(fields: _Fields) -> dict[str, Any]:

@@ -68,12 +68,16 @@ def keeping(formula: Formula, variables: Variables) -> Formula:
     """These variables come first and are kept, and after them any that were kept before."""
     if not len(variables) and not len(formula._untouched):
         return formula
-    kept = _distinct(np.concatenate([variables, formula._untouched]))
-    formula = changed(formula, untouched=kept)
+    formula = keeping_in_place(formula, variables)
+    kept = formula._untouched
     if np.array_equal(kept, np.arange(1, len(kept) + 1)):
         return formula
     formula = _numbered_as(formula, np.concatenate([kept, variables_in(~kept_mask(formula))]))
     return with_rows(formula, RowBuffer.copying(formula.clauses), RowBuffer.copying(formula.xors))
+
+
+def keeping_in_place(formula: Formula, variables: Variables) -> Formula:
+    return changed(formula, untouched=_distinct(np.concatenate([variables, formula._untouched])))
 
 
 def _distinct(variables: Variables) -> Variables:

@@ -18,11 +18,17 @@ Target = str | os.PathLike[str] | IO[Any]
 Write = Callable[[bytes], object]
 
 
+def refuse_zero_factor(formula: Formula) -> None:
+    if formula._has_zero_factor:
+        raise BarbetError("`c MUST MULTIPLY BY 0` makes the count 0, but refutes no clause")
+
+
 def as_checked(formula: Formula) -> Formula:
     """The clauses that a proof starts from: the file's, or else those of `convert --to mcc`.
 
     It declares every variable of either, so that later ones are fresh.
     """
+    refuse_zero_factor(formula)
     with untimed():  # a deadline would change where the XORs are cut
         cnf = blasted_along_tree(formula)
     if not len(formula.xors) and written_count(formula) > declared_count(formula):
@@ -40,8 +46,11 @@ def proof_output(target: Target) -> Iterator[Write]:
     if isinstance(target, str | os.PathLike):
         if os.fspath(target) in ("-", ""):
             raise BarbetError("a proof needs a file of its own, or a pipe such as /dev/fd/3")
-        with atomic_output(target) as file:
-            yield file.write
+        try:
+            with atomic_output(target) as file:
+                yield file.write
+        except BrokenPipeError:  # which on standard output is no fault
+            raise BarbetError(f"{target}: the proof's reader closed the pipe") from None
     elif not hasattr(target, "write"):
         raise BarbetError(f"proof should be a path or an open file, not {target!r}")
     else:

@@ -4,7 +4,7 @@ The checker holds every clause that the solver does, so what the solver propagat
 A matrix's row is the exception: before a lemma needs one, it is proved as a sum of short XORs.
 """
 
-from cnftools._budget import poll_signals
+from cnftools._budget import Budget, exhausted, poll_signals
 from cnftools._formula.literals import encode
 from cnftools._formula.rows import RowBuffer, is_odd, row_at, row_count
 from cnftools._kernels import Int8s, Int32s, Span, State, entry, kernel
@@ -154,13 +154,13 @@ def _insert_units(book: Logbook) -> None:
 
 @entry
 def insert_xors(
-    book: Logbook, xors: RowBuffer, are_spelt: Int8s, first_source: int, steps: int
+    book: Logbook, xors: RowBuffer, are_spelt: Int8s, first_source: int, budget: Budget
 ) -> int:
-    """Unit propagation must enforce each. Return how many the steps were enough for."""
-    limit = book.span.steps + steps
+    """Unit propagation must enforce each. Return how many the budget was enough for."""
+    before = book.span.steps
     for row in range(row_count(xors)):
-        poll_signals(row)
-        if book.span.steps > limit:
+        budget.spent = row + book.span.steps - before
+        if exhausted(budget):
             return row
         book.variables.clear()
         for literal in row_at(xors, row):

@@ -25,7 +25,7 @@ _LARGEST_MATRIX = 1 << 24  # rows times columns
 _SPAN_STEPS = 300_000_000
 _FIRST_CONFLICTS = 300
 _TURN = 3_000_000
-_ROWS_A_WRITE = 100_000
+_ROWS_A_WRITE, _BYTES_A_WRITE = 100_000, 1 << 19
 
 
 class Prover:
@@ -57,7 +57,7 @@ class Prover:
         owners = np.repeat(np.arange(len(xors)), 1 << (xors.lengths() - 1))
         are_spelt = (np.bincount(owners[is_missing], minlength=len(xors)) == 0).astype(np.int8)
         first, rows = len(self.clauses) + len(self.xors), RowBuffer.reading(xors)
-        taken = logbook.insert_xors(self._book, rows, are_spelt, first, _SPAN_STEPS)
+        taken = logbook.insert_xors(self._book, rows, are_spelt, first, Budget(_SPAN_STEPS))
         self.xors += xors.where(np.arange(len(xors)) < taken)
         self._settle()
 
@@ -113,18 +113,22 @@ class Prover:
 
         A matrix's reasons are dear to prove and seldom needed, so matrices get half of the steps.
         """
+        turn = UNLIMITED >> 1 if self._lines.is_silent else _TURN
         while not self.has_refuted and steps > 0:
             check_time()
             has_matrices = self._lines.is_silent or (self._owed_steps <= 0 < len(self.xors))
             budget = self._book.solver.budget = Budget()
             self._use_matrices(has_matrices)
-            budget.limit = budget.spent + min(steps, _TURN)
+            budget.limit, conflicts = budget.spent + turn, self._book.solver.schedule.conflicts
             while (outcome := search.refute(self._book)) == UNKNOWN and not budget.is_spent():
                 self._flush()
             if outcome == SATISFIABLE:
                 return False
             self._settle()
-            steps -= min(budget.spent, _TURN)
+            if self._book.solver.schedule.conflicts == conflicts:
+                turn = min(2 * turn, UNLIMITED >> 1)  # or the next would repeat this one's descent
+            else:
+                steps -= min(budget.spent, turn)
             owed = budget.spent if has_matrices else -budget.spent
             self._owed_steps = max(self._owed_steps + owed, 0)
         return self.has_refuted or None
@@ -218,4 +222,6 @@ class Prover:
 
     def _flush(self) -> None:
         if self._write and len(self._lines.text):
-            self._write(self._lines.text.take().tobytes())
+            text = self._lines.text.take()
+            for start in range(0, len(text), _BYTES_A_WRITE):  # packing does not let Ctrl-C in
+                self._write(text[start : start + _BYTES_A_WRITE].tobytes())

@@ -44,11 +44,20 @@ def test_a_full_disk_is_an_error_and_leaves_nothing(shell, tmp_path, command):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_reader_that_leaves_is_an_error(shell):
+    large = dumps(proofs.tseitin(random.Random(1), 400, 4))
+    done = shell("barbet solve --proof >(head -c 1 > /dev/null)", large)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "closed the pipe" in done.stderr
+
+
 @pytest.mark.parametrize(
     "command",
     [
         "solve --proof - f.cnf",
         "solve --proof f.cnf f.cnf",
+        "solve --proof f.cnf < f.cnf",
+        "solve --proof /dev/stdout f.cnf",
         "preprocess --for solve --proof out -o ./out f.cnf",
         "preprocess --proof p.drat f.cnf",
         "preprocess --for solve --to plain --proof p.drat f.cnf",

@@ -95,6 +95,13 @@ def test_a_multiplier_is_a_comment_to_the_checker():
     assert proofs.check(text, proof_of(loads(f"{text}c MUST MULTIPLY BY 11\n"))).ok
 
 
+def test_a_multiplier_of_zero_refutes_nothing():
+    formula = loads("c MUST MULTIPLY BY 0\np cnf 2 1\n1 2 0\n")
+    for call in proof_of, counters.core:
+        with pytest.raises(BarbetError, match="MULTIPLY BY 0"):
+            call(formula)
+
+
 def test_assumptions_are_unit_clauses():
     formula = Formula([[1, 2, 3]], xors=[[1, 2, 3, 4, 5, 6], [4, 5, 6]])
     proof = proof_of(formula, assume=[-1, -2])

@@ -6,7 +6,7 @@ import pytest
 
 import counters
 import preprocess
-from cnftools import BarbetError, Formula, dumps
+from cnftools import BarbetError, Formula, dumps, loads
 from cnftools._proofs.files import as_checked
 from preprocess._pipeline import all_passes
 from tests import brute, proofs
@@ -108,7 +108,9 @@ def test_kept_variables_keep_their_count():
     for _ in range(30):
         formula = proofs.mixed(rng)
         expected = len(brute.projected_models(formula, [2, 5, 7]))
-        assert counters.count(derived(formula, keep=[2, 5, 7])[0]).value == expected
+        result, stages = check(formula, keep=[2, 5, 7])
+        assert counters.count(loads(dumps(result))).value == expected
+        assert "undo linear" not in stages
 
 
 def test_only_a_solver_takes_a_proof():
