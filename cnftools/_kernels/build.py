@@ -8,6 +8,7 @@ import contextlib
 import importlib.metadata
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -137,7 +138,18 @@ def compile_missing(folder: str) -> None:
         for module in kernel_modules()
         if not any(is_usable(module, path) for path in store.candidates(module, folder))
     ]
-    compile_modules(missing, folder)
+    compile_modules([module for module in missing if not _copy_cached(module, folder)], folder)
+
+
+def _copy_cached(module: str, folder: str) -> bool:
+    """An install takes a library that the user's cache already has for the same source."""
+    cache = store.cache_folder()
+    for path in store.candidates(module, cache):
+        is_trusted = not (store.reason_to_distrust(cache) or store.reason_to_distrust(path))
+        if path.endswith(".so") and is_trusted and store.is_intact(module, path):
+            os.chmod(shutil.copy(path, folder), 0o644)
+            return True
+    return False
 
 
 if __name__ == "__main__":

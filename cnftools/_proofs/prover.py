@@ -65,6 +65,7 @@ class Prover:
         """The last variable of each XOR is fresh, and above those of the earlier ones."""
         self._sums.trees.last_variable = int(np.abs(xors.literals).max(initial=self.last_variable))
         clauses = self.clauses_of(xors)
+        # A definition's variable must be the first of each clause.
         backwards = Rows.of_lengths(clauses.literals[::-1], clauses.lengths()[::-1])
         self._write_rows(backwards.at(np.arange(len(clauses))[::-1]), ADDED)
         self._store(clauses)

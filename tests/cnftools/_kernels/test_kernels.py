@@ -107,6 +107,20 @@ def break_numba(folder):
 
 
 @pytest.mark.installs
+@pytest.mark.parametrize(("mode", "is_copied"), [(0o700, True), (0o777, False)])
+def test_an_install_copies_from_a_trusted_cache(compiled, tmp_path, mode, is_copied):
+    file = copy_of(compiled, ".so", tmp_path / "cache")
+    file.parent.chmod(mode)
+    script = (
+        "from cnftools._kernels import build\n"
+        "build.kernel_modules = lambda: ['cnftools._formula.rows']\n"
+        f"build.compile_missing({str(tmp_path / 'built')!r})"
+    )
+    output(script, tmp_path, **break_numba(tmp_path))
+    assert (tmp_path / "built" / file.name).exists() == is_copied
+
+
+@pytest.mark.installs
 def test_the_cache_is_private_whatever_the_umask(compiled):
     for cache in compiled.values():
         assert stat.S_IMODE(cache.stat().st_mode) == 0o700
