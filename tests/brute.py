@@ -20,6 +20,19 @@ def _by_last_variable(formula):
     return due
 
 
+def _has_any_true(assignments, row):
+    positive, negative = (sum({1 << abs(x) - 1 for x in row if x * s > 0}) for s in (1, -1))
+    return (assignments & positive | ~assignments & negative) != 0
+
+
+def _has_odd_true(assignments, row):
+    mask = negations = 0
+    for x in row:
+        mask ^= 1 << abs(x) - 1
+        negations += x < 0
+    return np.bitwise_count(assignments & mask) % 2 != negations % 2
+
+
 def models(formula):
     """Every model, as an integer whose bit v - 1 is variable v. Prunes as variables are added."""
     assert formula.num_vars < 63
@@ -28,8 +41,7 @@ def models(formula):
         if variable:
             found = np.concatenate([found, found | 1 << (variable - 1)])
         for is_xor, row in constraints:
-            true = sum(((found >> abs(x) - 1 & 1) == (x > 0) for x in row), np.zeros_like(found))
-            found = found[true % 2 == 1 if is_xor else true > 0]
+            found = found[(_has_odd_true if is_xor else _has_any_true)(found, row)]
     return found
 
 
