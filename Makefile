@@ -9,7 +9,7 @@ LIST_OPTIONAL := import tomllib; \
 	extras = tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]; \
 	print(*(package for name in extras if name not in ("test", "dev") for package in extras[name]))
 
-.PHONY: run test checked-kernels test-checked lint setup
+.PHONY: run test test-checked lint setup
 
 run: $(PRODUCT)
 	$(BIN)/barbet preprocess corpora/samples/circuit.cnf | $(BIN)/barbet count
@@ -17,11 +17,9 @@ run: $(PRODUCT)
 test: $(READY)
 	$(PYTEST) --long first
 
-checked-kernels: $(READY)
-	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m cnftools._kernels.build
-
 # The long tests' other cases, on kernels that are compiled into the cache with bounds checks.
-test-checked: checked-kernels
+test-checked: $(READY)
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m cnftools._kernels.build
 	NUMBA_BOUNDSCHECK=1 $(PYTEST) --long rest -k "long or $(ALSO_CHECKED)" --ignore tests/barbet_cli
 
 lint: $(READY)
