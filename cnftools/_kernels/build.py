@@ -17,6 +17,7 @@ from pathlib import Path
 
 from cnftools._kernels import store
 from cnftools._kernels.instruction_sets import builds_of
+from cnftools._kernels.toolchain import QUEUE_ITEM_BYTES
 
 _MOST_COMPILERS = 4
 _EXCEPTION_LINE = re.compile(r"^[\w.]*(?:Error|Exception)\b.*", re.MULTILINE)
@@ -66,13 +67,16 @@ def _run_compilers(modules: list[str], folder: str, link: bool) -> tuple[list[st
     jobs = min(len(modules), os.cpu_count() or 1, _MOST_COMPILERS)
     command = [sys.executable, "-P", "-m", "cnftools._kernels.toolchain.compiler", folder]
     with contextlib.ExitStack() as stack:
-        names, log = (stack.enter_context(tempfile.TemporaryFile("a+b")) for _ in range(2))
+        queue, names, log = (stack.enter_context(tempfile.TemporaryFile("a+b")) for _ in range(3))
+        # The compilers share one position in the queue, so whichever is free takes the next.
+        queue.writelines(module.encode().ljust(QUEUE_ITEM_BYTES) for module in modules)
+        queue.seek(0)
         children = []
-        for job in range(jobs):
+        for _ in range(jobs):
             child = subprocess.Popen(
-                [*command, *modules[job::jobs]],
+                command,
                 env=environment,
-                stdin=subprocess.DEVNULL,
+                stdin=queue,
                 stdout=names,
                 stderr=log,
                 process_group=0,  # Ctrl-C is ours to handle

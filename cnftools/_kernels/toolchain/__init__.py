@@ -1,4 +1,6 @@
-"""From kernels' source to machine code. Only the compiling process imports this, and numba.
+"""From kernels' source to machine code. Only the compiling process imports numba and these modules.
 
 Start at `compiler`. `lowering` defines the kernel language, and `runtime` what it calls.
 """
+
+QUEUE_ITEM_BYTES = 256  # a module's name, padded so that one read takes exactly one

@@ -1,4 +1,4 @@
-"""Turns a module's kernels into one library: `python -m ...compiler FOLDER MODULE...`.
+"""Turns a module's kernels into one library: `python -m ...compiler FOLDER < QUEUE`.
 
 numba translates each kernel once, with calls to other kernels left as declarations. LLVM then
 links and optimises them together, for any CPU of this architecture unless the module's name has
@@ -27,7 +27,7 @@ from numba.core import cgutils
 from cnftools._kernels import store
 from cnftools._kernels.gateway import Entry, symbol_of
 from cnftools._kernels.instruction_sets import llvm_features
-from cnftools._kernels.toolchain import lowering, operations, runtime
+from cnftools._kernels.toolchain import QUEUE_ITEM_BYTES, lowering, operations, runtime
 
 # numpy's own baseline, which has a population count instruction.
 _CPU = "x86-64-v2" if platform.machine() == "x86_64" else "generic"
@@ -98,11 +98,13 @@ def _object_code(build: str) -> bytes:
     entries = [member for member in members if isinstance(member, Entry)]
     sources: list[Any] = [each.kernel_source for each in entries if each.is_wide == ("@" in build)]
     linked = _link([source for source in sources if source.__module__ == module_name])
+    level = 1 if store.CHECK_BOUNDS else 3  # level 3 costs the tests more than it saves them
     target = llvm.Target.from_default_triple()
     machine = target.create_target_machine(
-        cpu=_CPU, features=llvm_features(build), opt=3, reloc="pic", codemodel="small"
+        cpu=_CPU, features=llvm_features(build), opt=level, reloc="pic", codemodel="small"
     )
-    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
+    tuning = llvm.create_pipeline_tuning_options(speed_level=level)
+    passes = llvm.create_pass_builder(machine, tuning)
     passes.getModulePassManager().run(linked, passes)
     return bytes(machine.emit_object(linked))
 
@@ -144,5 +146,5 @@ if __name__ == "__main__":
     operations.define_operations()
     for _symbol in runtime.SYMBOLS:
         llvm.add_symbol(_symbol, _NEVER_CALLED)
-    for _name in sys.argv[2:]:
+    while _name := os.read(0, QUEUE_ITEM_BYTES).decode().strip():
         print(compile_module(_name, Path(sys.argv[1])), flush=True)
