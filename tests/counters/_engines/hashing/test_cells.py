@@ -15,8 +15,7 @@ from tests import brute
 
 
 def in_cell(points, variables, rows):
-    values = np.array([[p >> v - 1 & 1 for v in variables] for p in points], int)
-    values = values.reshape(len(points), len(variables))
+    values = np.array(points, int)[:, None] >> np.array(variables, int) - 1 & 1
     return values[(values @ rows[:, :-1].T % 2 == rows[:, -1]).all(axis=1)].tolist()
 
 
@@ -60,11 +59,8 @@ def test_dnf_cells_equal_brute_force():
     for seed in range(500):
         rng = random.Random(seed)
         cubes = [brute.literals(rng, 9, rng.randint(1, 9)) for _ in range(rng.randint(0, 6))]
-        points = [
-            p
-            for p in range(512)
-            if any(all(p >> abs(x) - 1 & 1 == (x > 0) for x in c) for c in cubes)
-        ]
+        falsifying = brute.models(Formula([[-x for x in cube] for cube in cubes], num_vars=9))
+        points = np.setdiff1d(range(512), falsifying)
         cells, function = DnfCells(Formula(cubes, num_vars=9)), Hash(9, (seed,))
         for level in range(10):
             rows, limit = function.prefix(level), rng.choice([3, 70, 600])

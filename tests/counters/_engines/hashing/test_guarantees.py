@@ -119,7 +119,8 @@ def most_chance_of_an_empty_cell(models, width, densities):
     for distance in range(1, width + 1):
         taken = min(others, math.comb(width, distance))
         neighbours += taken * np.prod((1 + (1 - 2 * densities) ** distance) / 2)
-        others -= taken
+        if not (others := others - taken):
+            break
     return 1 - mean / (1 + neighbours)
 
 
