@@ -21,6 +21,7 @@ from barbet_cli._options import (
     names_option,
     proof_option,
     read_formula,
+    reading_choices,
     require_input,
     scheduler_option,
     write_text,
@@ -145,7 +146,7 @@ def count(
     keywords = count_keywords(options | {"jobs": options["jobs"] or available_cores()})
     try:
         with limited_to(time_limit):
-            formula = cnftools.read_cnf_or_dnf(require_input(file))
+            formula = cnftools.read_cnf_or_dnf(require_input(file), **reading_choices())
             formula = cnftools.project(formula, show) if show else formula
             with narrated("count", verbose):
                 result = counters.count(formula, **keywords)

@@ -1,6 +1,7 @@
 """Arguments and options that several commands share."""
 
 import errno
+import functools
 import math
 import os
 import sys
@@ -12,8 +13,10 @@ import click
 import cnftools
 from cnftools import BarbetError
 from cnftools._dimacs.atomic_output import atomic_output
+from cnftools._formats.choices import MUX_ORDERS, OUTPUTS, Keywords
 
 Decorator = Callable[[Any], Any]
+_CHOICES = "barbet.reading"
 
 
 class Number(click.FloatRange):
@@ -87,11 +90,35 @@ names_option = click.option(
 json_option = click.option("--json", "as_json", is_flag=True, help="Write JSON.")
 
 
+def _remember(context: click.Context, option: click.Parameter, value: Any) -> None:
+    context.meta.setdefault(_CHOICES, {})[option.name] = value
+
+
+def reading_options(function: Any) -> Any:
+    """They hold for every file that the command reads, so `reading_choices` has them."""
+    option = functools.partial(click.option, expose_value=False, callback=_remember)
+    relaxed = option(
+        "--relaxed", is_flag=True, help="Take a file that may be cut off, or is doubtful, as it is."
+    )
+    outputs = option(
+        "--outputs", type=click.Choice(OUTPUTS), help="Which of a circuit's outputs must be true."
+    )
+    mux = option(
+        "--mux", type=click.Choice(MUX_ORDERS), help="The order of a MUX's last two operands."
+    )
+    return relaxed(outputs(mux(function)))
+
+
+def reading_choices() -> Keywords:
+    choices: Keywords = click.get_current_context().meta[_CHOICES]
+    return choices
+
+
 def command(example: str, show: Decorator = show_option) -> Decorator:
     """A command that takes FILE, -o and --show, and whose help ends with an example."""
 
     def decorate(function: Any) -> click.Command:
-        with_files = file_argument(output_option(show(function)))
+        with_files = file_argument(output_option(show(reading_options(function))))
         return click.command(function.__name__, epilog=f"\b\nExample:\n  {example}")(with_files)
 
     return decorate
@@ -113,7 +140,7 @@ def check_proof_path(proof: str | None, file: str, output: str) -> None:
 
 
 def read_formula(file: str, show: Sequence[str] = ()) -> cnftools.Formula:
-    formula = cnftools.read(require_input(file))
+    formula = cnftools.read(require_input(file), **reading_choices())
     return cnftools.project(formula, show) if show else formula
 
 

@@ -16,6 +16,7 @@ from barbet_cli._options import (
     output_option,
     proof_option,
     read_formula,
+    reading_options,
     require_input,
     write_text,
     written_option,
@@ -126,6 +127,7 @@ def pass_command(name: str) -> Any:
 @output_option
 @written_option
 @names_option
+@reading_options
 def extend(
     original: str, preprocessed: str, solution: str, output: str, show: list[str], names: bool
 ) -> int:

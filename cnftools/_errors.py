@@ -15,3 +15,7 @@ class DimacsError(BarbetError):
 
 class DimacsWarning(UserWarning):
     """A file or formula that was read under an assumption its author may not share."""
+
+
+def or_relaxed(cause: str) -> str:
+    return f"{cause}; if the file is right as it stands, give --relaxed"

@@ -16,6 +16,7 @@ from barbet_cli._options import (
     json_option,
     output_option,
     read_formula,
+    reading_options,
     require_input,
     show_option,
     write_text,
@@ -55,6 +56,7 @@ class _Mangle(click.Command):
 )
 @file_argument
 @output_option
+@reading_options
 @show_option
 @click.option(
     "--passes",

@@ -32,18 +32,22 @@ class ProductsError(DimacsError):
 
 
 def read_dimacs(
-    name: str, chunks: Iterator[bytes], doubts: list[str], allow_dnf: bool = False
+    name: str,
+    chunks: Iterator[bytes],
+    doubts: list[str],
+    allow_dnf: bool = False,
+    relaxed: bool = False,
 ) -> tuple[Formula, bool]:
     """The formula, and whether its rows are the cubes of a DNF. Warnings go to `doubts`."""
-    reader = _Reader(name, allow_dnf)
+    reader = _Reader(name, allow_dnf, relaxed)
     result = reader.read(chunks)
     doubts += [*reader.said.ignored.values(), *reader.doubts]
     return result
 
 
 class _Reader:
-    def __init__(self, name: str, allow_dnf: bool) -> None:
-        self.name, self.allow_dnf = name, allow_dnf
+    def __init__(self, name: str, allow_dnf: bool, relaxed: bool) -> None:
+        self.name, self.allow_dnf, self.relaxed = name, allow_dnf, relaxed
         self.said = Directives()
         self.doubts: list[str] = []
         self.head = b""

@@ -2,14 +2,15 @@
 
 from typing import NoReturn
 
-from cnftools._errors import DimacsError
+from cnftools._errors import DimacsError, or_relaxed
+from cnftools._formats.choices import Choices
 
 
 class Text:
     """UTF-8 or Latin-1 whose lines all end with a line feed; binary AIGER is left as it was."""
 
-    def __init__(self, name: str, content: bytes) -> None:
-        self.name, self.content = name, content
+    def __init__(self, name: str, content: bytes, choices: Choices | None = None) -> None:
+        self.name, self.content, self.choices = name, content, choices or Choices()
         self.doubts: list[str] = []
 
     def line_at(self, offset: int) -> int:
@@ -21,3 +22,9 @@ class Text:
     def doubt(self, line: int, cause: str) -> None:
         """Warn, once the file has been read."""
         self.doubts.append(f"line {line}: {cause}")
+
+    def suspect(self, line: int, cause: str) -> None:
+        """The file may not be what its author meant, so only the user can vouch for it."""
+        if not self.choices.relaxed:
+            self.fail(line, or_relaxed(cause))
+        self.doubt(line, cause)

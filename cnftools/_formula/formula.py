@@ -56,6 +56,8 @@ class Formula:
     _journal: tuple[JournalEntry, ...] | None  # None unless someone has asked for one
     _declared: int | None  # in the file, if reading it made more variables
     _hides_helpers: bool  # those later variables are left out of a model that is written
+    _default_outputs: tuple[int, ...]  # by origin: true only since nothing else was asked of them
+    _has_open_outputs: bool  # a circuit with several, of which nothing has been asked
 
     def __init__(
         self,
@@ -169,6 +171,8 @@ _EMPTY: dict[str, Any] = {
     "_is_rational": False,
     "_says_complex": False,
     "_has_zero_factor": False,
+    "_default_outputs": (),
+    "_has_open_outputs": False,
 }
 
 
@@ -192,6 +196,8 @@ class _Fields(TypedDict, total=False):
     is_rational: bool
     says_complex: bool
     has_zero_factor: bool
+    default_outputs: tuple[int, ...]
+    has_open_outputs: bool
 
 
 def _stored(fields: _Fields) -> dict[str, Any]:

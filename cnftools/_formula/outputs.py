@@ -1,0 +1,43 @@
+"""What is asked of a circuit's outputs, for which no format has a line."""
+
+import numpy as np
+
+from cnftools._errors import BarbetError
+from cnftools._formula.formula import Formula, changed
+from cnftools._formula.rows import Rows, Variables
+
+
+def with_outputs(circuit: Formula, outputs: Variables, required: str | None) -> Formula:
+    """`required` is what `--outputs` says. If it says nothing, a lone output is true by default."""
+    outputs = np.unique(outputs)
+    if required == "free":
+        return circuit
+    if required is None and len(outputs) > 1:
+        return changed(circuit, has_open_outputs=True)
+    clauses = Rows.of_table(outputs[None] if required == "any" else outputs[:, None])
+    by_default = () if required else tuple(outputs.tolist())
+    return changed(circuit, clauses=circuit.clauses + clauses, default_outputs=by_default)
+
+
+def check_outputs_are_settled(formula: Formula) -> None:
+    if formula._has_open_outputs:
+        raise BarbetError(
+            "the circuit has several outputs, and nothing says what is asked of them: "
+            "read it with --outputs any, all or free, or name some with --assume"
+        )
+
+
+def without_defaults_against(formula: Formula, assumed: Variables) -> Formula:
+    """Assuming an output false takes the place of the default that it is true."""
+    false = -assumed[assumed < 0]
+    for output in np.unique(false[np.isin(formula.origins[false - 1], formula._default_outputs)]):
+        rows = formula.clauses
+        units = np.flatnonzero(rows.lengths() == 1)
+        units = units[rows.literals[rows.offsets[units]] == output]
+        if formula._passes or not len(units):
+            raise BarbetError(
+                f"assume: passes took the output {formula.names.get(output, output)} to be true: "
+                "use the original file, or preprocess that with --outputs free and --keep"
+            )
+        formula = changed(formula, clauses=rows.where(np.arange(len(rows)) != units[-1]))
+    return formula
