@@ -11,7 +11,7 @@ from cnftools._formula.bit_vectors import MISSING, TRUE, families, is_in_family
 from cnftools._formula.formula import Formula, declared_count, has_origins, is_equivalent
 
 REMEDY = "use the original file, or preprocess that with --keep"
-NAMED, RANGE, PATTERN, VALUE = range(4)
+NAMED, NUMBER, RANGE, PATTERN, VALUE = range(5)
 
 _NUMBER = re.compile(r"[-+]?[0-9]{1,18}")
 _BIT = re.compile(r"(.+)\[(0|[1-9][0-9]{0,8})\]")
@@ -182,7 +182,7 @@ class NameIndex:
 def numbered(literal: int, highest: int) -> Term:
     if not 0 < abs(literal) <= highest:
         raise BarbetError(f"{abs(literal)} is not one of the {highest} variables")
-    return Term(literal < 0, [literal])
+    return Term(literal < 0, [literal], NUMBER)
 
 
 def _word_spans(text: str) -> list[tuple[int, int]]:
