@@ -9,12 +9,12 @@ import cnftools
 import counters
 from barbet_cli._narration import narrated, verbose_option
 from barbet_cli._options import (
+    PATH,
     POSITIVE,
     PROBABILITY,
     Decorator,
     Number,
     assume_option,
-    check_proof_path,
     command,
     json_option,
     memory_limit_option,
@@ -99,7 +99,9 @@ def count_keywords(options: dict[str, Any]) -> dict[str, Any]:
 @_oracle_option
 @cut_option
 @scheduler_option
-@click.option("--checkpoint", metavar="FILE", help="Save an exact count's progress, and resume it.")
+@click.option(
+    "--checkpoint", type=PATH, metavar="FILE", help="Save an exact count's progress, and resume it."
+)
 @_exact_option("memory", "megabytes for the cache, over all jobs.", Number(0, 1e9, min_open=True))
 @_exact_option(
     "cache-delta", "the highest chance of a cache collision.", Number(1e-300, 1, max_open=True)
@@ -171,7 +173,6 @@ def solve(file: str, output: str, jobs: int | None, verbose: bool, **options: An
     """Find a model of clauses and XORs, and check it. Exit with 10, or 20 if there is none."""
     from barbet_cli._solutions import core_text, solution_writer
 
-    check_proof_path(options["proof"], file, output)
     formula, wants_core, core = read_formula(file), options.pop("core"), None
     as_text = solution_writer(formula, options.pop("show"), options.pop("names"))
     with narrated("solve", verbose), limited_to(options.pop("time_limit")):

@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 import cnftools
-from barbet_cli._options import POSITIVE, Decorator, check_proof_path, command, read_formula
+from barbet_cli._files import writes_formula
+from barbet_cli._options import POSITIVE, Decorator, command, read_formula
 from barbet_cli._progress import activity
 from cnftools._budget import time_limit as limited_to
 from cnftools._dimacs.for_counters import projected_like, weighted_like
@@ -49,7 +50,6 @@ def formula_command(
         time_limit: float | None = None,
         **chosen: Any,
     ) -> None:
-        check_proof_path(chosen.get("proof"), file, output)
         if chosen.get("proof") and (show or to in ("plain", "anf") or chosen["purpose"] != "solve"):
             raise click.UsageError("--proof needs --for solve, DIMACS output and no --show.")
         with limited_to(time_limit):
@@ -69,4 +69,4 @@ def formula_command(
     run.__name__, run.__doc__ = name, (function.__doc__ or "").replace("`", "")
     for option in reversed([*options, _dialect_option]):
         run = option(run)
-    return command(f"barbet {name} {example}")(run)
+    return command(f"barbet {name} {example}")(writes_formula(run))

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from barbet_cli._files import guarded
 from barbet_cli._imports import importing
 
 _MODULES = {
@@ -29,7 +30,9 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> Any:
         with importing():
             module = importlib.import_module(f"barbet_cli.{_COMMANDS.get(cmd_name, '_passes')}")
-        return getattr(module, cmd_name) if cmd_name in _COMMANDS else module.pass_command(cmd_name)
+        if cmd_name in _COMMANDS:
+            return guarded(getattr(module, cmd_name))
+        return (command := module.pass_command(cmd_name)) and guarded(command)
 
     def run(self, arguments: list[str]) -> int:
         """Like `main`, but leaves interrupts and closed pipes to the caller."""

@@ -34,6 +34,8 @@ PATH = click.Path(readable=False)  # a file that cannot be read is bad input, no
 
 def check_output(context: click.Context, option: click.Parameter, path: str | None) -> str | None:
     """A path that cannot be written should stop a long run before it starts."""
+    if path == "":
+        raise click.BadParameter("the name is empty.")
     if path == "-" and sys.stdout is None:
         raise BarbetError("standard output is closed")
     if path and path != "-" and not context.resilient_parsing:
@@ -128,15 +130,6 @@ def require_input(file: str) -> str:
     if file == "-" and (sys.stdin is None or sys.stdin.isatty()):
         raise click.UsageError("Name a file, or pipe one to standard input.")
     return file
-
-
-def check_proof_path(proof: str | None, file: str, output: str) -> None:
-    if proof in ("-", ""):
-        raise click.UsageError("--proof needs a file of its own, or a pipe such as /dev/fd/3.")
-    others = "/dev/stdin" if file == "-" else file, "/dev/stdout" if output == "-" else output
-    taken = [os.path.realpath(other) for other in others]
-    if proof and os.path.realpath(proof) in taken and proof != os.devnull:
-        raise click.UsageError("--proof names the input or the output.")
 
 
 def read_formula(file: str, show: Sequence[str] = ()) -> cnftools.Formula:

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from barbet_cli._files import INPUT
 from barbet_cli._formulas import effort_option
 from barbet_cli._mangle.page import as_page
 from barbet_cli._mangle.solver import outputs_from, outputs_of
@@ -77,26 +78,26 @@ class _Mangle(click.Command):
 @click.option("--seed", type=click.IntRange(0), default=1, help="For planting and searching.")
 @click.option(
     "--after",
-    type=PATH,
+    type=INPUT,
     multiple=True,
     metavar="AFTER",
     help="Compare with another tool's output. Repeat it for a series.",
 )
 @click.option(
     "--map",
-    type=PATH,
+    type=INPUT,
     multiple=True,
     metavar="FILE",
     help="Lines 'OLD NEW' for the variables that the --after before it renumbered.",
 )
 @click.option(
     "--extension",
-    type=PATH,
+    type=INPUT,
     multiple=True,
     metavar="FILE",
     help="What cadical -e wrote beside the --after before it.",
 )
-@click.option("--trace", type=PATH, metavar="PROOF", help="Follow a solver's DRAT proof.")
+@click.option("--trace", type=INPUT, metavar="PROOF", help="Follow a solver's DRAT proof.")
 @click.option(
     "--points",
     type=click.IntRange(*RANGES["points"]),
