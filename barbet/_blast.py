@@ -1,6 +1,7 @@
 from cnftools._arguments import whole
 from cnftools._errors import BarbetError
-from cnftools._formula.formula import Formula, formula_pass
+from cnftools._formula.formula import Formula
+from cnftools._formula.standing import formula_pass
 from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
 
 LEAST_CUT, GREATEST_CUT = 3, 12

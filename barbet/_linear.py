@@ -12,9 +12,10 @@ from barbet._reduced_xors import (
     reduced_xors,
 )
 from cnftools._budget import Budget
-from cnftools._formula.formula import Formula, changed, formula_pass, with_xors
+from cnftools._formula.formula import Formula, changed, with_xors
 from cnftools._formula.journal import noting_all_gone
 from cnftools._formula.roles import COUNTED, HIDDEN, Roles, roles_of, with_roles
+from cnftools._formula.standing import formula_pass
 from cnftools._formula.variables import kept_mask, mask_of
 from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
 from cnftools._structures.graphs import peeled

@@ -7,10 +7,11 @@ sums each tree once, which is linear however long the chains are.
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._formula.formula import Formula, formula_pass, with_rows
+from cnftools._formula.formula import Formula, with_rows
 from cnftools._formula.journal import noting_all_gone
 from cnftools._formula.roles import COUNTED, HIDDEN, Roles, roles_of, with_roles
 from cnftools._formula.rows import Mask, RowBuffer, Rows
+from cnftools._formula.standing import formula_pass
 from cnftools._formula.variables import kept_mask, mask_of, restricted_to, used_mask
 from cnftools._kernels import Int8s, Int32s, entry
 from cnftools._structures.union_find import root_of

@@ -5,8 +5,9 @@ from barbet._matched_xors import matched_xors
 from cnftools._arguments import choice, whole
 from cnftools._budget import scaled
 from cnftools._errors import BarbetError
-from cnftools._formula.formula import Formula, changed, noting, with_xors
+from cnftools._formula.formula import Formula, changed, with_xors
 from cnftools._formula.rows import NO_ROWS, Rows
+from cnftools._formula.standing import noting, respelt
 
 METHODS = ("barbet", "heule", "complete")
 LEAST_SIZE = 2
@@ -37,7 +38,8 @@ def recover(
 
         basis, is_complete = implied_xors(result, scaled(_STEPS, effort))
         result = with_xors(result, basis)
-    return changed(noting(result, formula, "recover"), xors_complete=is_complete)
+    result = respelt(noting(result, formula, "recover"), x_lines=True)
+    return changed(result, xors_complete=is_complete)
 
 
 def _in_fixed_order(xors: Rows) -> Rows:

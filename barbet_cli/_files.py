@@ -129,10 +129,10 @@ def _why_input_is_needed(options: dict[str, Any]) -> str | None:
 
 def _needs_extending(purpose: str) -> bool:
     """Whether what is found for the result is of use only once `extend` has carried it back."""
-    from preprocess._presets.solving import for_solver
+    from cnftools._formula.provenance import COUNT
     from preprocess._presets.table import PURPOSES
 
-    return purpose == "sample" or PURPOSES[purpose].preset is for_solver
+    return PURPOSES[purpose].stands_for != COUNT
 
 
 def _keep_proof_unmixed(uses: list[Use]) -> None:

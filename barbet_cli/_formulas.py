@@ -10,8 +10,7 @@ from barbet_cli._files import writes_formula
 from barbet_cli._options import POSITIVE, Decorator, command, read_formula
 from barbet_cli._progress import activity
 from cnftools._budget import time_limit as limited_to
-from cnftools._dimacs.for_counters import projected_like, weighted_like
-from cnftools._dimacs.writer import DIALECTS
+from cnftools._dimacs.dialects import DIALECTS
 
 effort_option = click.option(
     "--effort", type=POSITIVE, default=1.0, help="Multiplies the budget, which is counted in steps."
@@ -25,9 +24,8 @@ _time_limit_option = click.option(
 _dialect_option = click.option(
     "--to",
     type=click.Choice([*DIALECTS, "plain"]),
-    default="xor",
-    help="xor keeps x lines; mcc blasts them; xnf is cnf2xnf's form; anf is polynomials; "
-    "plain has no projection.",
+    help="xor keeps x lines; mcc has clauses and c p show, ind clauses and c ind; xnf is "
+    "cnf2xnf's form; anf is polynomials; plain has no projection.  [default: as the input]",
 )
 SEARCH_OPTIONS = (effort_option, _time_limit_option)
 
@@ -37,7 +35,6 @@ def formula_command(
     example: str,
     *options: Decorator,
     name: str = "",
-    keeps_projection: Callable[[dict[str, Any]], bool] = lambda chosen: True,
 ) -> Any:
     """The function's keywords are the options, and its docstring the help."""
     name = name or function.__name__
@@ -46,12 +43,12 @@ def formula_command(
         file: str,
         output: str,
         show: list[str],
-        to: str,
+        to: str | None,
         time_limit: float | None = None,
         **chosen: Any,
     ) -> None:
-        if chosen.get("proof") and (show or to in ("plain", "anf") or chosen["purpose"] != "solve"):
-            raise click.UsageError("--proof needs --for solve, DIMACS output and no --show.")
+        if chosen.get("proof") and (show or to in ("plain", "anf")):
+            raise click.UsageError("--proof needs DIMACS output and no --show.")
         with limited_to(time_limit):
             original = read_formula(file, show)
             with activity(name):
@@ -59,11 +56,7 @@ def formula_command(
         if to == "plain":
             from preprocess import plain
 
-            formula, to = weighted_like(plain(formula), original), "mcc"
-        elif to == "mcc" and not chosen.get("proof"):
-            formula = weighted_like(formula, original)
-            if keeps_projection(chosen):
-                formula = projected_like(formula, original)
+            formula, to = plain(formula), "mcc"
         cnftools.write(formula, output, to=to)
 
     run.__name__, run.__doc__ = name, (function.__doc__ or "").replace("`", "")

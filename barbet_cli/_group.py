@@ -12,7 +12,8 @@ from barbet_cli._imports import importing
 _MODULES = {
     "_count": "count solve",
     "_queries.commands": "sample models marginals compile",
-    "_passes": "preprocess extend",
+    "_passes": "preprocess",
+    "_extend": "extend",
     "_xor_passes": "convert blast recover reconstruct linear",
     "_stats": "stats",
     "_mangle.command": "mangle",

@@ -89,6 +89,9 @@ written_option = click.option(
 names_option = click.option(
     "--names", is_flag=True, help="Write names for numbers, and vectors of bits as words."
 )
+csv_option = click.option(
+    "--csv", is_flag=True, help="Write a header of names, and rows of 0 and 1."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Write JSON.")
 
 

@@ -10,20 +10,12 @@ import click
 import preprocess as library
 from barbet_cli._formulas import SEARCH_OPTIONS, formula_command
 from barbet_cli._options import (
-    PATH,
     Decorator,
-    names_option,
-    output_option,
     proof_option,
-    read_formula,
-    reading_options,
-    require_input,
-    write_text,
-    written_option,
 )
 from barbet_cli._progress import show_step
 from cnftools import Formula
-from cnftools._dimacs.solutions import UNSATISFIABLE, read_solution
+from cnftools._formula.provenance import SATISFIABILITY
 from cnftools._formula.variables import used_mask
 from preprocess._cost import estimate
 from preprocess._pipeline import all_passes, clause_passes
@@ -58,6 +50,8 @@ def _show_progress(name: str, formula: Formula, seconds: float) -> None:
 
 def _preprocess(formula: Formula, verbose: bool, **options: Any) -> Formula:
     """Simplify a formula for the program that will read it next."""
+    if options["proof"] and PURPOSES[options["purpose"]].stands_for != SATISFIABILITY:
+        raise click.UsageError("--proof needs --for solve, or a solver's name.")
     if verbose:
         headings = "pass", "variables", "clauses", "xors", "support", "seconds", "width"
         print(_TABLE_ROW.format(*headings), file=sys.stderr)
@@ -69,13 +63,13 @@ def _preprocess(formula: Formula, verbose: bool, **options: Any) -> Formula:
 
 preprocess = formula_command(
     _preprocess,
-    "--for approx --to mcc formula.cnf.gz -o smaller.cnf",
+    "--for approxmc formula.cnf.gz -o smaller.cnf",
     click.option(
         "--for",
         "purpose",
-        type=click.Choice(list(PURPOSES)),
+        type=click.Choice(list(PURPOSES), case_sensitive=False),
         default="exact",
-        help="What will read the result: a kind of program, or an exact counter by name.",
+        help="What will read the result: a kind of program, or a program, which gets its dialect.",
     ),
     click.option(
         "--passes",
@@ -93,7 +87,6 @@ preprocess = formula_command(
     click.option("-v", "--verbose", is_flag=True, help="Describe each stage on standard error."),
     *SEARCH_OPTIONS,
     name="preprocess",
-    keeps_projection=lambda chosen: PURPOSES[chosen["purpose"]].stays_projected,
 )
 
 _KEYWORD_OPTIONS: dict[str, tuple[str, Sequence[Decorator]]] = {
@@ -118,29 +111,3 @@ def pass_command(name: str) -> Any:
     ]
     example = "".join(flag for flag, _ in chosen) + "formula.cnf"
     return formula_command(function, example, *(o for _, options in chosen for o in options))
-
-
-@click.command(epilog="\b\nExample:\n  cadical small.cnf | barbet extend formula.cnf small.cnf")
-@click.argument("original", type=PATH)
-@click.argument("preprocessed", type=PATH)
-@click.argument("solution", type=PATH, default="-")
-@output_option
-@written_option
-@names_option
-@reading_options
-def extend(
-    original: str, preprocessed: str, solution: str, output: str, show: list[str], names: bool
-) -> int:
-    """Turn a solver's v lines for PREPROCESSED into a checked model of ORIGINAL.
-
-    If the solver says that there is none, say so too, and exit with 20.
-    """
-    from barbet_cli._solutions import solution_writer
-
-    with click.open_file(require_input(solution), "rb") as file:
-        literals = read_solution(file.read, "standard input" if solution == "-" else solution)
-    formulas = read_formula(original), read_formula(preprocessed)
-    as_text = solution_writer(formulas[0], show, names)
-    model = None if literals is None else library.extend(*formulas, literals)
-    write_text(as_text(model), output)
-    return UNSATISFIABLE if model is None else 0

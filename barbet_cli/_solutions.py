@@ -7,11 +7,12 @@ import numpy as np
 
 from barbet_cli._tables import as_cell, printable
 from cnftools import Formula
-from cnftools._dimacs.solutions import solution_text
-from cnftools._dimacs.writer import row_lines
+from cnftools._dimacs.row_lines import row_lines
+from cnftools._dimacs.solutions import assignment_lines, solution_text
 from cnftools._formula.columns import Columns
 from cnftools._formula.formula import written_count
 from cnftools._formula.projection import shown_variables
+from cnftools._formula.questions import check_numbers, named_in_model
 from cnftools._formula.rows import Mask, Variables
 
 Model = Sequence[int] | None
@@ -23,6 +24,10 @@ def solution_writer(formula: Formula, show: Sequence[str], names: bool) -> Calla
     variables = np.arange(1, written_count(formula) + 1, dtype=np.int32)
     if show:
         variables = shown_variables(formula, show)
+    if names:
+        variables = named_in_model(formula, variables if show else None)
+    elif show:
+        check_numbers(formula, variables, "show: ")
 
     def as_text(model: Model) -> str:
         if model is None:
@@ -42,6 +47,14 @@ def core_text(core: Formula, assumed: list[int]) -> str:
     rows = b"".join([*row_lines(core.clauses, b""), *row_lines(core.xors, b"x ")]).decode()
     units = "".join(f"{literal} 0\n" for literal in assumed)
     return header + rows + ("c assumptions\n" + units if assumed else "")
+
+
+def model_lines(
+    formula: Formula, variables: Variables, tables: Iterable[Mask], names: bool, csv: bool
+) -> Iterator[bytes]:
+    if csv:
+        return csv_lines(formula, variables, tables, with_words=names)
+    return named_lines(formula, variables, tables) if names else assignment_lines(variables, tables)
 
 
 def named_lines(formula: Formula, variables: Variables, tables: Iterable[Mask]) -> Iterator[bytes]:

@@ -61,6 +61,15 @@ def _long_decimal(number: int) -> Decimal:
         return convert(number)
 
 
+def is_decimal(number: Fraction | int) -> bool:
+    return pow(10, number.denominator.bit_length(), number.denominator) == 0
+
+
+def odd_part(denominator: int) -> int:
+    """What is left without its factors 2 and 5."""
+    return denominator // math.gcd(denominator, 10 ** denominator.bit_length())
+
+
 def format_number(number: Fraction) -> str:
     """Exactly: as a decimal where there is one, else as a fraction."""
     twos = (number.denominator & -number.denominator).bit_length() - 1

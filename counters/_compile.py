@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from cnftools._budget import time_limit as limited_to
 from cnftools._formula.assumptions import assuming
 from cnftools._formula.formula import Formula
+from cnftools._formula.questions import as_asked, countable
 from counters._compiled.circuit import Circuit
 from counters._compiled.scope import Scope, checked_formula, defined_features
 from counters._options import DEFAULT_MEMORY, ExactOptions, Request
@@ -42,7 +43,7 @@ def circuit_of(
     formula: Formula, assume: Literals, preprocess: bool, memory: float, decisions: bool
 ) -> Circuit:
     """Branching outside the projection is quicker, but d4's format cannot show such a decision."""
-    formula = assuming(formula, assume)
+    formula = assuming(countable(as_asked(formula, needs_factor=True)), assume)
     scope = Scope(formula, preprocess, defined_features(formula))
     options = ExactOptions(memory=memory, branch_on_defined=False, frontier=not decisions)
     circuit = compiled(scope, COMPILE, options)

@@ -3,7 +3,6 @@
 import dataclasses
 import os
 import time
-import warnings
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
@@ -14,7 +13,10 @@ from cnftools._complex import Complex, are_chances, has_complex
 from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import assuming
 from cnftools._formula.dnf import Dnf, cubes_of
-from cnftools._formula.formula import NO_VARIABLES, Formula, changed, is_rational, passes_of
+from cnftools._formula.formula import NO_VARIABLES, Formula, changed, is_rational
+from cnftools._formula.outputs import check_outputs_are_settled
+from cnftools._formula.questions import countable, unweighted
+from cnftools._formula.standing import untracked
 from counters._methods.names import METHODS, counter_for
 from counters._numbers.weights import rounded
 from counters._options import ExactOptions, External, HashingOptions, Request
@@ -80,12 +82,10 @@ def count(
         scheduler=scheduler,
         checkpoint=os.fspath(checkpoint) if checkpoint else None,
     )
+    given = countable(unweighted(given) if ignore_weights else given)
     given = assuming(given, assume, in_each_row=isinstance(formula, Dnf))
-    given = changed(given, untouched=NO_VARIABLES, is_rational=bool(rational))
-    if ignore_weights and given.weights:
-        if {"preprocess", "renumber", "fold"} & set(passes_of(given)):
-            warnings.warn("the passes kept the weighted count, not this one", stacklevel=2)
-        given = changed(given, weights={})
+    check_outputs_are_settled(given)
+    given = changed(untracked(given), untouched=NO_VARIABLES, is_rational=bool(rational))
 
     def labelled(result: Count) -> Count:
         seconds = time.perf_counter() - start

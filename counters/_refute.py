@@ -7,9 +7,11 @@ import numpy as np
 
 from barbet._linear import with_encoded_xors
 from cnftools._budget import time_limit as limited_to
-from cnftools._formula.assumptions import literals_named, may_have_changed, warn_if_changed
+from cnftools._formula.assumptions import literals_named
 from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, changed
+from cnftools._formula.outputs import without_defaults_against
 from cnftools._formula.rows import Mask, Rows
+from cnftools._formula.standing import untracked
 from cnftools._formula.xor_clauses import DEFAULT_CUT, clause_counts, xors_as_clauses
 from cnftools._proofs.files import Write, refuse_zero_factor
 from cnftools._proofs.prover import Prover
@@ -26,6 +28,7 @@ _KEPT_GLUE = 2
 def write_refutation(cnf: Formula, write: Write) -> None:
     """Search with a log, and simplify with certificates, for twice as long each time."""
     formula = assemble(num_vars=cnf.num_vars, clauses=cnf.clauses, projection=NO_VARIABLES)
+    formula = untracked(formula)
     prover, aside = Prover(formula.clauses, formula.num_vars, write), set[str]()
     for cycle in itertools.count():
         know_spelt_xors(prover, formula)
@@ -55,7 +58,7 @@ def core(
     """
     refuse_zero_factor(formula)
     assumed = literals_named(formula, assume, "assume")
-    warn_if_changed(may_have_changed(formula), assumed)
+    formula = without_defaults_against(formula, assumed)
     cnf = xors_as_clauses(formula)
     with limited_to(time_limit):
         used = _used_clauses(changed(cnf, clauses=cnf.clauses + Rows.of_table(assumed[:, None])))

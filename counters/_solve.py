@@ -8,9 +8,11 @@ import numpy as np
 from barbet._linear import with_encoded_xors
 from cnftools._budget import check_time
 from cnftools._budget import time_limit as limited_to
-from cnftools._formula.assumptions import assuming
+from cnftools._formula.assumptions import literals_named, with_true
 from cnftools._formula.formula import Formula, assemble, changed
+from cnftools._formula.outputs import check_outputs_are_settled, without_defaults_against
 from cnftools._formula.rows import Variables
+from cnftools._formula.standing import untracked
 from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.oracles.oracle import checked_model
 from cnftools._strict_time import strict_time
@@ -39,7 +41,11 @@ def solve(
     A `proof`, a path or an open file, gets a DRAT refutation, or nothing if there is a model.
     """
     check_oracle(oracle)
-    assumed, request = assuming(formula, assume), Request(jobs=jobs)
+    formula = without_defaults_against(
+        formula, literals := literals_named(formula, assume, "assume")
+    )
+    assumed, request = with_true(formula, literals), Request(jobs=jobs)
+    check_outputs_are_settled(assumed)
     with limited_to(time_limit):
         if proof is None:
             model = _model(assumed, oracle, request)
@@ -50,6 +56,7 @@ def solve(
 
 def _model(formula: Formula, oracle: str, request: Request) -> Variables | None:
     bare = assemble(num_vars=formula.num_vars, clauses=formula.clauses, xors=formula.xors)
+    bare = untracked(bare)
     if oracle == "cms":
         return _by_cryptominisat(bare)
     verdict: Verdict | None = Race(BRIEF_SOLVE, {"given": bare}, request).run()
@@ -73,7 +80,7 @@ def _model_or_proof(
 
 
 def has_model(formula: Formula) -> bool:
-    return solve(formula) is not None
+    return solve(changed(formula, has_open_outputs=False)) is not None
 
 
 def _by_cryptominisat(formula: Formula) -> Variables | None:

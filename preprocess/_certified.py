@@ -11,8 +11,8 @@ import numpy as np
 
 from barbet._covered_xors import covered_xors
 from barbet._linear import with_encoded_xors
+from cnftools._dimacs.dialects import blasted_along_tree
 from cnftools._dimacs.for_counters import with_nothing_empty
-from cnftools._dimacs.writer import blasted_along_tree
 from cnftools._formula.formula import Formula, JournalEntry, assemble, changed, literal_count
 from cnftools._formula.journal import FIXED, SUBSTITUTED, journal_of, with_new_journal
 from cnftools._formula.roles import unsatisfiable

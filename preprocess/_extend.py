@@ -4,41 +4,103 @@ Every pass keeps the assignments to the variables that stay projected. So those 
 by their origins, and a solver fills in the rest: for eliminated gates, mostly by propagation.
 """
 
-from collections.abc import Iterable
+import functools
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, overload
 
 import numpy as np
 
 from barbet._linear import with_encoded_xors
 from cnftools._arguments import each, whole
 from cnftools._errors import BarbetError
+from cnftools._formula.factors import factor_mask
 from cnftools._formula.formula import Formula, changed
+from cnftools._formula.provenance import COUNT, SAMPLES
+from cnftools._formula.questions import is_whole
 from cnftools._formula.roles import COUNTED, roles_of
-from cnftools._formula.rows import Rows, Variables
-from cnftools._formula.variables import used_mask
+from cnftools._formula.rows import Mask, Rows, Variables
+from cnftools._formula.standing import standing_of, stands_for
+from cnftools._formula.variables import mask_of, used_mask
 from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.oracles.oracle import checked_model, is_model
 from preprocess._passes.subsume import propagated
 
 _CONFLICTS_WITH_ALL_VALUES = 10_000
+_CONFLICTS_AMONG_MANY = 1000  # on the one solver that they share
 
 
-def extend(original: Formula, preprocessed: Formula, model: Iterable[int]) -> list[int]:
+@overload
+def extend(original: Formula, preprocessed: Formula, model: Iterable[int]) -> list[int]: ...
+
+
+@overload
+def extend(
+    original: Formula, preprocessed: Formula, model: Iterable[Iterable[int]]
+) -> list[list[int]]: ...
+
+
+def extend(original: Formula, preprocessed: Formula, model: Iterable[Any]) -> list[Any]:
     """Return a literal for each variable of `original`, checked against its constraints.
 
     `model` holds the true literals of a model of `preprocessed`; missing ones are solved for.
+    Given many models, such as samples, it returns as many, and refuses if they would be biased.
     """
-    given = [whole(literal, "each literal of the model") for literal in each(model, "model")]
-    literals = _completed(preprocessed, given)
-    carried = _carried(original, preprocessed, literals)
-    if is_model(original, guess := _with_the_rest_false(original, carried)):
-        return list(guess.tolist())
-    oracle = _solver_for_the_rest(original, carried)
-    if oracle.solve((), _CONFLICTS_WITH_ALL_VALUES):
-        return list(checked_model(original, oracle).tolist())
-    oracle = Cdcl(original)
-    if not oracle.solve(_binding(original, preprocessed, literals).tolist()):
-        raise BarbetError("the model does not extend: was this formula made from that original?")
-    return list(checked_model(original, oracle).tolist())
+    items = each(model, "model")
+    are_many = bool(items) and isinstance(items[0], Iterable) and not isinstance(items[0], str)
+    models = [_as_literals(preprocessed, one) for one in (items if are_many else [items])]
+    found = extended(original, preprocessed, models, are_samples=are_many)
+    results = [literals.tolist() for literals in found]
+    return results if are_many else list(results[0])
+
+
+def _as_literals(formula: Formula, model: Iterable[int]) -> Variables:
+    literals = [whole(literal, "each literal of the model") for literal in each(model, "model")]
+    _check_range(formula, literals)
+    return np.array(literals, np.int32)
+
+
+def _check_range(formula: Formula, literals: list[int]) -> None:
+    if stray := [literal for literal in literals if not 0 < abs(literal) <= formula.num_vars]:
+        raise BarbetError(f"the preprocessed formula has no literal {stray[0]}")
+
+
+def extended(
+    original: Formula, preprocessed: Formula, models: Sequence[Variables], *, are_samples: bool
+) -> Iterator[Variables]:
+    if are_samples and len(models) > 1 and not _keeps_chances(original, preprocessed):
+        raise BarbetError(
+            "samples of this formula do not stand for samples of the original: "
+            "preprocess that --for sample"
+        )
+    solver_of = functools.cache(lambda is_original: Cdcl(original if is_original else preprocessed))
+    for model in models:
+        literals = _completed(preprocessed, model, lambda: solver_of(False))
+        carried = _carried(original, preprocessed, literals)
+        if is_model(original, guess := _with_the_rest_false(original, carried)):
+            yield guess
+        elif len(models) > 1 and solver_of(True).solve(carried.tolist(), _CONFLICTS_AMONG_MANY):
+            yield checked_model(original, solver_of(True))
+        elif (oracle := _solver_for_the_rest(original, carried)).solve(
+            (), _CONFLICTS_WITH_ALL_VALUES
+        ):
+            yield checked_model(original, oracle)
+        elif solver_of(True).solve(_binding(original, preprocessed, literals).tolist()):
+            yield checked_model(original, solver_of(True))
+        else:
+            raise BarbetError(
+                "the model does not extend: was this formula made from that original?"
+            )
+
+
+def _keeps_chances(original: Formula, preprocessed: Formula) -> bool:
+    """Whether each model stands for just one of the original's, and weighs as much."""
+    if stands_for(preprocessed, SAMPLES) or not stands_for(preprocessed, COUNT):
+        return stands_for(preprocessed, SAMPLES)
+    if is_whole(preprocessed):
+        return True
+    is_drawn = (roles_of(preprocessed) >= COUNTED) & ~factor_mask(preprocessed)
+    is_lost = is_drawn[1:] & ~_is_binding(original, preprocessed)
+    return not (standing_of(preprocessed).is_folded or original.weights or is_lost.any())
 
 
 def carried_back(oracle: Cdcl, original: Formula, preprocessed: Formula, model: Variables) -> bool:
@@ -58,8 +120,16 @@ def _carried(original: Formula, preprocessed: Formula, model: Variables) -> Vari
 
 def _binding(original: Formula, preprocessed: Formula, model: Variables) -> Variables:
     numbers = _original_numbers(original, preprocessed)
-    is_binding = (roles_of(preprocessed)[1:] >= COUNTED) & (roles_of(original)[numbers] >= COUNTED)
-    return np.asarray((numbers * np.sign(model))[is_binding])
+    return np.asarray((numbers * np.sign(model))[_is_binding(original, preprocessed)])
+
+
+def _is_binding(original: Formula, preprocessed: Formula) -> Mask:
+    """By variable - 1: whether its value must carry over."""
+    is_counted = roles_of(original)[_original_numbers(original, preprocessed)] >= COUNTED
+    is_meant = (roles_of(preprocessed) >= COUNTED) | mask_of(
+        preprocessed.num_vars, preprocessed.intact
+    )
+    return np.asarray(is_meant[1:] & is_counted)
 
 
 def _solver_for_the_rest(original: Formula, literals: Variables) -> Cdcl:
@@ -74,16 +144,14 @@ def _with_the_rest_false(formula: Formula, literals: Variables) -> Variables:
     return model
 
 
-def _completed(formula: Formula, literals: list[int]) -> Variables:
-    if stray := [literal for literal in literals if not 0 < abs(literal) <= formula.num_vars]:
-        raise BarbetError(f"the preprocessed formula has no literal {stray[0]}")
-    guess = _with_the_rest_false(formula, given := np.array(literals, np.int32))
+def _completed(formula: Formula, given: Variables, solver: Callable[[], Cdcl]) -> Variables:
+    _check_range(formula, given[np.abs(given) > formula.num_vars].tolist())
+    guess = _with_the_rest_false(formula, given)
     if (guess[np.abs(given) - 1] == given).all() and is_model(formula, guess):
         return guess
-    oracle = Cdcl(formula)
-    if not oracle.solve(literals):
+    if not solver().solve(given.tolist()):
         raise BarbetError("the given literals are not a model of the preprocessed formula")
-    return checked_model(formula, oracle)
+    return checked_model(formula, solver())
 
 
 def _original_numbers(original: Formula, preprocessed: Formula) -> Variables:

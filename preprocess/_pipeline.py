@@ -10,9 +10,14 @@ from cnftools._arguments import choice, members, real
 from cnftools._budget import seconds_left
 from cnftools._budget import time_limit as limited_to
 from cnftools._errors import BarbetError
-from cnftools._formula.assumptions import may_have_changed, variables_named, warn_if_changed
-from cnftools._formula.formula import Formula, noting, passes_of
+from cnftools._formula.assumptions import variables_named
+from cnftools._formula.formula import Formula, kept_variables, passes_of
+from cnftools._formula.outputs import check_outputs_are_settled
+from cnftools._formula.provenance import SATISFIABILITY
+from cnftools._formula.questions import countable
+from cnftools._formula.standing import noting, respelt, settled, spelling_of, tracked
 from cnftools._formula.variables import keeping, keeping_in_place
+from preprocess._plain import plain
 from preprocess._presets.table import PURPOSES, Preset
 from preprocess._stages import Observer, Stages
 
@@ -35,38 +40,50 @@ def preprocess(
     keep: Iterable[int | str] = (),
     proof: "Target | None" = None,
 ) -> Formula:
-    """Simplify a formula for an "exact" or "approx" counter, or to "solve" it.
+    """Simplify a formula for an "exact" or "approx" counter, or to "sample" or "solve" it.
 
+    The `purpose` may also name a program, such as "d4", and `write` then picks its dialect.
     For a solver the formula is first projected on the kept variables, and loses its weights.
 
     At the time limit the result is the formula so far, which has the same count too. The
     variables to `keep`, by number or name, come first, and each assignment to them keeps its count.
 
     With a `proof`, a path or an open file, the result is plain clauses in the given numbers, and
-    their DRAT derivation is written there. That needs the purpose "solve".
+    their DRAT derivation is written there. That needs a solver for its purpose.
     """
-    purpose, effort = choice(purpose, "purpose", PURPOSES), real(effort, "effort")
-    chosen = [] if passes is None else [pass_named(name) for name in members(passes, "passes")]
-    if len(kept := variables_named(formula, keep, "keep")):
-        warn_if_changed(may_have_changed(formula), kept)
-        formula = (keeping if proof is None else keeping_in_place)(formula, kept)
-    if proof is not None and purpose != "solve":
+    name = choice(purpose.lower() if isinstance(purpose, str) else purpose, "purpose", PURPOSES)
+    wanted, effort = PURPOSES[name], real(effort, "effort")
+    chosen = [] if passes is None else [pass_named(each) for each in members(passes, "passes")]
+    if proof is not None and wanted.stands_for != SATISFIABILITY:
         raise BarbetError("a proof is for a SAT solver: it needs --for solve")
+    if formula.weights and not wanted.reads_weights:
+        raise BarbetError(f"{name} reads no weights, and would take the formula to have none")
+    start = tracked(formula)
+    if passes is None and wanted.stands_for != SATISFIABILITY:
+        start = countable(start)
+    if len(kept := variables_named(formula, keep, "keep")):
+        start = (keeping if proof is None else keeping_in_place)(start, kept)
+    if not len(kept_variables(start)):
+        check_outputs_are_settled(start)
 
     def run_chosen(stages: Stages) -> None:
         for function in chosen:
             stages.run(function)
 
-    preset = PURPOSES[purpose].preset if passes is None else run_chosen
+    preset = wanted.preset if passes is None else run_chosen
+    start = respelt(start, **wanted.spelling)
     with limited_to(time_limit):
         if proof is None:
-            preset(stages := Stages(formula, observer, effort))
+            preset(stages := Stages(start, observer, effort))
             result = stages.formula
         else:
             from preprocess._certified import with_proof
 
-            result = with_proof(formula, preset, proof, observer, effort)
-        return _noting_preset(result, formula) if passes is None else result
+            result = with_proof(start, preset, proof, observer, effort)
+        if passes is None:  # the XOR passes that a preset runs were not asked for
+            result = respelt(_noting_preset(result, start), x_lines=spelling_of(start).x_lines)
+    result = result if wanted.reads_projection else plain(result)
+    return settled(respelt(result, **wanted.spelling), formula)
 
 
 def after_preset(stages: Stages, preset: Preset) -> Formula:

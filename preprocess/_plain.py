@@ -1,9 +1,10 @@
 """Formulas for counters that know no projection."""
 
 from cnftools._errors import BarbetError
-from cnftools._formula.formula import NO_VARIABLES, Formula, changed, formula_pass, has_empty_clause
+from cnftools._formula.formula import NO_VARIABLES, Formula, changed, has_empty_clause
 from cnftools._formula.roles import COUNTED, HIDDEN, roles_of
 from cnftools._formula.rows import Variables
+from cnftools._formula.standing import formula_pass, narrowed, respelt
 from cnftools._formula.variables import kept_mask, restricted_to, used_mask, variables_in
 from cnftools._formula.xor_clauses import xors_as_clauses
 from preprocess._passes.eliminate import eliminated
@@ -21,11 +22,13 @@ def plain(formula: Formula) -> Formula:
     Each variable outside the projection must be proved defined, or be eliminated. If some can be
     neither, raise `BarbetError`.
     """
+    formula = respelt(formula, needs_projection=False, x_lines=False)
     if len(_undefined(formula)):
         formula = with_support(xors_as_clauses(formula), _EFFORT, shrink=False)
     for growth in _GROWTHS:
         if len(_undefined(formula)):
-            formula = with_support(eliminated(formula, growth, only_hidden=True), 1, shrink=False)
+            formula = narrowed(eliminated(formula, growth, only_hidden=True), "eliminate")
+            formula = with_support(formula, 1, shrink=False)
     if has_empty_clause(formula):
         return changed(renumber(formula), projection=None, defined=NO_VARIABLES)
     if len(undefined := _undefined(formula)):

@@ -8,6 +8,7 @@ import numpy as np
 
 from cnftools._budget import seconds_left
 from cnftools._formula.formula import Formula, counted_variables, has_empty_clause, literal_count
+from cnftools._formula.standing import narrowed
 from cnftools._formula.variables import used_mask
 
 Observer = Callable[[str, Formula, float], None]  # a pass's name, its result, and its seconds
@@ -52,10 +53,10 @@ class Stages:
     ) -> None:
         """Do nothing once the time is up."""
         if seconds_left() > 0:
-            start = time.perf_counter()
-            self.formula = function(self.formula, *arguments, **options)
+            start, name = time.perf_counter(), name or function.__name__
+            self.formula = narrowed(function(self.formula, *arguments, **options), name)
             if self._observer:
-                self._observer(name or function.__name__, self.formula, time.perf_counter() - start)
+                self._observer(name, self.formula, time.perf_counter() - start)
 
     def attempt(
         self, function: Callable[..., Formula], *arguments: Any, name: str = "", **options: Any

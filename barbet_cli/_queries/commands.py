@@ -16,6 +16,7 @@ from barbet_cli._options import (
     Number,
     assume_option,
     command,
+    csv_option,
     json_option,
     names_option,
     read_formula,
@@ -25,10 +26,11 @@ from barbet_cli._progress import activity
 from barbet_cli._queries import text
 from cnftools import Formula
 from cnftools._budget import time_limit as limited_to
-from cnftools._dimacs.solutions import assignment_lines
 from cnftools._dimacs.writer import write_chunks
+from cnftools._formula.questions import listable, unweighted
 from counters._compile import circuit_of
 from counters._compiled.answers import Assignments
+from counters._compiled.nnf import refuse_to_drop_weights
 from counters._options import DEFAULT_MEMORY, available_cores
 from counters._sampling.marginals import DEFAULT_SAMPLES, WAYS
 from counters._sampling.models import listed
@@ -57,19 +59,16 @@ def _random_options(function: Any) -> Any:
     return seed(jobs(function))
 
 
-def _form_options(function: Any) -> Any:
-    csv = click.option("--csv", is_flag=True, help="Write a header of names, and rows of 0 and 1.")
-    return names_option(csv(function))
+def _to_list(file: str, show: list[str], *, by_name: bool) -> Formula:
+    """Names must be right as they stand, since `extend` reads only numbers."""
+    formula = read_formula(file, show)
+    return listable(formula, for_extend=False) if by_name else formula
 
 
 def _lines(formula: Formula, found: Assignments, names: bool, csv: bool) -> Iterator[bytes]:
-    if not names and not csv:
-        return assignment_lines(found._variables, found._tables)
-    from barbet_cli._solutions import csv_lines, named_lines
+    from barbet_cli._solutions import model_lines
 
-    if csv:
-        return csv_lines(formula, found._variables, found._tables, with_words=names)
-    return named_lines(formula, found._variables, found._tables)
+    return model_lines(formula, found._variables, found._tables, names, csv)
 
 
 def _stream(name: str, head: str, lines: Iterable[bytes], output: str) -> None:
@@ -91,7 +90,8 @@ def _stream(name: str, head: str, lines: Iterable[bytes], output: str) -> None:
     default="auto",
     help="auto is exact if a circuit comes within its budget.",
 )
-@_form_options
+@names_option
+@csv_option
 @_random_options
 @_shared_options
 @verbose_option
@@ -100,7 +100,7 @@ def sample(
 ) -> None:
     """Draw projected models, uniformly or in proportion to their weights."""
     with limited_to(time_limit):
-        formula = read_formula(file, options.pop("show"))
+        formula = _to_list(file, options.pop("show"), by_name=names or csv)
         with narrated("sample", options.pop("verbose")):
             samples = counters.sample(formula, **options)
         head = text.guarantee(samples, bool(formula.weights))
@@ -111,14 +111,15 @@ def sample(
 
 @command("barbet models --limit 10 formula.cnf")
 @click.option("--limit", type=click.IntRange(0), metavar="N", help="Stop after so many.")
-@_form_options
+@names_option
+@csv_option
 @_shared_options
 def models(
     file: str, output: str, names: bool, csv: bool, time_limit: float | None, **options: Any
 ) -> None:
     """List each projected model once."""
     with limited_to(time_limit):
-        formula = read_formula(file, options.pop("show"))
+        formula = _to_list(file, options.pop("show"), by_name=names or csv)
         found = listed(formula, time_limit=None, **options)
         _stream("models", "", _lines(formula, found, names, csv), output)
 
@@ -162,11 +163,15 @@ def marginals(
     help="Megabytes for the circuit and the cache.",
 )
 @click.option("--decisions", is_flag=True, help="Write a decision-DNNF, however long that takes.")
+@click.option("--ignore-weights", is_flag=True, help="Leave them out, as the format must.")
 @_shared_options
-def compile(file: str, output: str, time_limit: float | None, **options: Any) -> None:
+def compile(
+    file: str, output: str, ignore_weights: bool, time_limit: float | None, **options: Any
+) -> None:
     """Write a circuit in d4's format: a decision-DNNF, or a d-DNNF if that is far quicker."""
     with limited_to(time_limit):
         formula = read_formula(file, options.pop("show"))
+        refuse_to_drop_weights(formula := unweighted(formula) if ignore_weights else formula)
         with narrated("compile"):
             circuit = circuit_of(formula, **options)
         circuit.write(output)

@@ -8,11 +8,11 @@ from array import array
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
-
 from cnftools._complex import Weight, complex_or_real, parse_complex
 from cnftools._dimacs.name_lines import NUMBERED, SYMBOL, NameLines
-from cnftools._formula.rows import Variables
+from cnftools._dimacs.near_misses import is_near_miss
+from cnftools._dimacs.notes import CORE_XORS, Notes
+from cnftools._dimacs.words import BadLineError, as_integer, is_integer, quoted, without_end
 from cnftools._limits import MAX_CONSTRAINTS, MAX_DIGITS, MAX_OWN_DIGITS, MAX_VARIABLES
 from cnftools._number_text import is_number, parse_number
 
@@ -22,48 +22,17 @@ PROJECTED_KINDS = ("pcnf", "wpcnf", "pwcnf")
 _KINDS = ("cnf", "xnf", "pcnf", "dnf", "knf", "cnf+", *WEIGHTED_KINDS)
 _COUNTS = ("mc", "pmc", "wmc", "pwmc")
 _ANY_KIND = re.compile(r"([a-z]*(cnf|[dkx]nf)\+?|sat(e|x|ex)?|edges?|col|tw)\W*")
-# Followed by numbers alone, these words are somebody's directive rather than prose.
-_SUSPECT_WORDS = ("min", "ind", "r", "show", "proj", "projection", "weight")
 _MUST = re.compile(r"must(?![a-z'])|must(multiply|shift)")
 _DEMAND = re.compile(r"must[\W_]*[a-z]+[\W_]*by[\W_]*\d", re.IGNORECASE)
-_LONGEST_INTEGER = 18
 _MOST_IGNORED = 10
 
 _number = functools.lru_cache(maxsize=4096)(parse_number)
-
-
-class BadLineError(Exception):
-    """The reader adds the file and the line number."""
 
 
 class Header(NamedTuple):
     kind: str
     num_vars: int
     num_constraints: int
-
-
-def quoted(text: str) -> str:
-    return ascii(text if len(text) <= 30 else text[:27] + "...")
-
-
-def _is_integer(word: str) -> bool:
-    return word.isascii() and word[word[:1] in "+-" :].isdigit()
-
-
-def _integer(word: str, what: str, lowest: int, highest: int) -> int:
-    if not _is_integer(word):
-        raise BadLineError(f"{what} should be an integer, not {quoted(word)}")
-    if len(word) > _LONGEST_INTEGER or abs(int(word)) > highest:
-        raise BadLineError(f"{what}, {quoted(word)}, is past the limit of {highest:,}")
-    if int(word) < lowest:
-        raise BadLineError(f"{what} should not be negative, as {word} is")
-    return int(word)
-
-
-def _without_end(words: list[str], length: int, form: str) -> list[str]:
-    if len(words) < length or words[length:] not in ([], ["0"]):
-        raise BadLineError(f"expected `{form}`")
-    return words[:length]
 
 
 def _is_property(words: list[str]) -> bool:
@@ -85,7 +54,7 @@ class Directives:
         self.is_ours = False
         self.kind: str | None = None
         self.says_complex = False
-        self.shown: array[int] | None = None
+        self.projections: dict[str, array[int]] = {}  # by keyword
         self.optionally_shown, self.kept = array("i"), array("i")
         self.weights: dict[int, Weight] = {}
         self.w_lines: dict[int, Weight] = {}
@@ -93,34 +62,37 @@ class Directives:
         self.multiplier: Weight = Fraction(1)
         self.shift = 0  # a further factor of 2 ** shift
         self.names = NameLines()
-        self.origin_runs: list[tuple[int, int]] | None = None
+        self.notes = Notes()
         self.passes: list[str] = []
         self.xors_complete: bool | None = None
         self.highest, self.highest_line = 0, 0
         self.ignored: dict[str, str] = {}  # a warning for each kind of line that may matter
+        self.suspected: dict[str, int] = {}  # the line of each that only the user can vouch for
+        self.unended_line = 0  # the last one whose numbers count, and are not closed by a 0
+        self.second_header_line = 0
         self._line = 0
 
     @property
     def header_kind(self) -> str | None:
         return self.header.kind if self.header else None
 
+    @property
+    def keyword(self) -> str:
+        """The way to write the projection that a reader of this file is known to understand."""
+        order = ("cr", "show", "ind") if "ind" not in self.projections else ("show", "ind")
+        return next((keyword for keyword in order if keyword in self.projections), "show")
+
     def may_be_maxsat(self) -> bool:
         """MaxSAT shares two headers with counting, but has no lines of weights or projection."""
         if self.weights or self.w_lines:
             return False
-        return self.header_kind == "wcnf" or (self.header_kind == "pwcnf" and self.shown is None)
-
-    def origin_count(self) -> int:
-        return sum(length for _, length in self.origin_runs or ())
-
-    def origins(self) -> Variables:
-        firsts, lengths = np.array(self.origin_runs, np.int64).reshape(-1, 2).T
-        starts = np.repeat(firsts, lengths)
-        steps = np.arange(len(starts)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-        return np.where(starts > 0, starts + steps, 0).astype(np.int32)
+        return self.header_kind == "wcnf" or (self.header_kind == "pwcnf" and not self.projections)
 
     def read(self, raw: bytes, line: int) -> None:
         self._line = line
+        if self.is_ours and raw.startswith(CORE_XORS):
+            self.notes.core_xors.append(raw[len(CORE_XORS) :])
+            return
         raw = raw.replace(b"\x1a", b" ")
         try:
             words = raw.decode().split()
@@ -137,13 +109,13 @@ class Directives:
             case ["w", *_]:
                 # Some tools put the negation's weight second here, so two are no complex number.
                 form = "w VARIABLE WEIGHT"
-                self._read_weight(_without_end(words[1:], 2, form), self.w_lines, form)
+                self._read_weight(without_end(words[1:], 2, form), self.w_lines, form)
             case ["vp", *_]:
-                self._read_projection(words[1:])
-            case ["cr", first, *_] if _is_integer(first.partition(",")[0]):
-                self._read_projection(words[1:])
-            case ["c", "ind", first, *_] if _is_integer(first.partition(",")[0]):
-                self._read_projection(words[2:])
+                self._read_projection("vp", words[1:])
+            case ["cr", first, *_] if is_integer(first.partition(",")[0]):
+                self._read_projection("cr", words[1:])
+            case ["c", "ind", first, *_] if is_integer(first.partition(",")[0]):
+                self._read_projection("ind", words[2:])
             case ["c", "p", word, *_]:
                 self._read_property(word, words[3:])
             case ["c", word, *_] if _MUST.match(word) and not SYMBOL.search(word):
@@ -153,12 +125,11 @@ class Directives:
                     self._read_weight_list(words[2:])
             case ["c", "t", kind]:
                 self._read_kind(kind)
-            case ["c", "max", _, *_] if all(map(_is_integer, words[2:])):
-                self._ignore("c max", "it asks for Max#SAT, which a count does not answer")
-            case ["c", word, _, _] if word.rstrip(":") in _SUSPECT_WORDS:
-                if all(map(is_number, words[2:])) and (words[-1] == "0" or word == "weight"):
-                    self._ignore(f"c {word}")
-            case ["c", "barbet", version] if line == 1 and _is_integer(version):
+            case ["c", "max" | "min" as word, _, *_] if all(map(is_integer, words[2:])):
+                self._ignore(f"c {word}", "it asks for Max#SAT, which a count does not answer")
+            case ["c", "varname", number, _] if is_integer(number) and len(number) < 12:
+                self.names.read_numbered(number, words[3:], line, is_sure=True)
+            case ["c", "barbet", version] if line == 1 and is_integer(version):
                 self._read_version(version)
             case ["c", "barbet", note, *_] if self.is_ours:
                 self.read_note(note, words[3:])
@@ -168,20 +139,29 @@ class Directives:
                 self.names.read_symbol(words[1], words[2:], self.is_ours or bool(self.header))
             case [first, *_] if not first.startswith("c"):
                 raise BadLineError(f"{quoted(words[0])} is not an integer or a known kind of line")
+            case _ if is_near_miss(words):
+                self._suspect(" ".join(words), "it looks like `c p show`, `c ind` or `c p weight`")
 
-    def _ignore(self, start: str, why: str = "it is unknown, and may change the count") -> None:
+    def _suspect(self, start: str, why: str) -> None:
+        if len(self.suspected) < _MOST_IGNORED:
+            cause = f"{quoted(start)} would be taken for a comment, but {why}"
+            self.suspected.setdefault(cause, self._line)
+
+    def _ignore(self, start: str, why: str = "it is unknown") -> None:
         if len(self.ignored) < _MOST_IGNORED:
             self.ignored.setdefault(start, f"line {self._line}: ignoring {quoted(start)}: {why}")
 
     def _read_demand(self, words: list[str]) -> None:
         """A `c MUST` line, in which a preprocessor says what it took out of the count."""
         text = " ".join(words)
+        if text.lower().split()[2:3] == ["by"] and text[-1].isdigit() and words[4:] != ["0"]:
+            self.unended_line = self._line
         match [word.lower() for word in words[:3]]:
             case ["must", "multiply" | "mutiply", "by"]:  # as older Arjun spells it
                 self.multiplier *= self._value(words[3:], "multiplier", "c MUST MULTIPLY BY NUMBER")
             case ["must", "shift", "by"]:
-                [bits] = _without_end(words[3:], 1, "c MUST SHIFT BY BITS")
-                self.shift += _integer(bits, "the shift", 0, MAX_VARIABLES)
+                [bits] = without_end(words[3:], 1, "c MUST SHIFT BY BITS")
+                self.shift += as_integer(bits, "the shift", 0, MAX_VARIABLES)
             case _ if text.startswith("MUST") or _DEMAND.match(text):
                 raise BadLineError(
                     f"{quoted('c ' + text)} may change the count, but only `c MUST MULTIPLY BY` "
@@ -193,7 +173,7 @@ class Directives:
     def _read_property(self, word: str, words: list[str]) -> None:
         """A `c p` line, which counters take as part of the problem."""
         if word == "show":
-            self._read_projection(words)
+            self._read_projection("show", words)
         elif word == "weight":
             self._read_weight(words, self.weights, "c p weight LITERAL WEIGHT 0")
         elif word == "optshow":
@@ -210,7 +190,10 @@ class Directives:
                 "write each as an exactly-one constraint with `c p weight` lines"
             )
         elif word[0].isalpha() and not _ANY_KIND.fullmatch(word):  # else prose, or an old header
-            self._ignore(f"c p {word}")
+            if re.search(r"\d", "".join([word, *words])):
+                self._suspect(f"c p {word}", "an unknown `c p` line may change the count")
+            else:
+                self._ignore(f"c p {word}")
 
     def _read_kind(self, kind: str) -> None:
         if kind in _COUNTS:
@@ -218,7 +201,7 @@ class Directives:
         elif kind == "amc-complex":  # the competition's name
             self.kind, self.says_complex = "wmc", True
         elif re.search(r"mc\b|max|complex", kind):
-            self._ignore(f"c t {kind}", f"the known kinds of count are {', '.join(_COUNTS)}")
+            self._suspect(f"c t {kind}", f"the known kinds of count are {', '.join(_COUNTS)}")
 
     def _read_version(self, word: str) -> None:
         if word not in (str(REAL_FORMAT), str(COMPLEX_FORMAT)):
@@ -227,7 +210,7 @@ class Directives:
 
     def _read_header(self, words: list[str]) -> None:
         kind = words[0].lower() if words else ""
-        extras = list(itertools.takewhile(_is_integer, words[3:5]))
+        extras = list(itertools.takewhile(is_integer, words[3:5]))
         if (kind == "wcnf" and extras) or (kind == "pwcnf" and len(extras) > 1):
             raise BadLineError(f"`p {kind}` with a top weight means MaxSAT, which is not counting")
         if kind not in _KINDS or len(words) < 3 or (len(words) > 4 and words[3] != "c"):
@@ -235,13 +218,15 @@ class Directives:
             raise BadLineError(f"expected `p cnf VARIABLES CLAUSES`, not {found}")
         header = Header(
             kind,
-            _integer(words[1], "the number of variables", 0, MAX_VARIABLES),
-            _integer(words[2], "the number of clauses", 0, MAX_CONSTRAINTS),
+            as_integer(words[1], "the number of variables", 0, MAX_VARIABLES),
+            as_integer(words[2], "the number of clauses", 0, MAX_CONSTRAINTS),
         )
         if self.header not in (None, header):
             raise BadLineError(
                 f"this header differs from that on line {self.header_line}: two files joined?"
             )
+        if self.header and not self.second_header_line:
+            self.second_header_line = self._line
         self.header, self.header_line = header, self.header_line or self._line
 
     def _exact(self, word: str, what: str) -> Fraction:
@@ -282,26 +267,29 @@ class Directives:
         digits = "".join(words)
         if not (digits.isascii() and digits.isdigit()) or max(map(len, words)) > 8:
             for word in words:
-                _integer(word, what, 0, MAX_VARIABLES)
+                as_integer(word, what, 0, MAX_VARIABLES)
         variables = list(filter(None, map(int, words)))
         if must_be_declared:
             self._mention(max(variables, default=0))
         return variables
 
-    def _read_projection(self, words: list[str]) -> None:
+    def _read_projection(self, keyword: str, words: list[str]) -> None:
         if not words:
             raise BadLineError("a projection should end with 0")
-        self.shown = self.shown or array("i")
-        self.shown.extend(self._variables(words))
+        self.projections.setdefault(keyword, array("i")).extend(self._variables(words))
+        if words[-1] != "0":
+            self.unended_line = self._line
 
     def _read_weight(self, words: list[str], weights: dict[int, Weight], form: str) -> None:
         weight = self._value(words[1:], "weight", form)
-        literal = _integer(words[0], "a weight's literal", -MAX_VARIABLES, MAX_VARIABLES)
+        literal = as_integer(words[0], "a weight's literal", -MAX_VARIABLES, MAX_VARIABLES)
         if not literal:
             raise BadLineError("0 is not a literal, and has no weight")
         if weights.setdefault(literal, weight) != weight:
             raise BadLineError(f"literal {literal} already has another weight")
         self._mention(abs(literal))
+        if len(words) < 3 or words[-1] != "0":
+            self.unended_line = self._line
 
     def _read_weight_list(self, words: list[str]) -> None:
         """miniC2D's form: the weights of 1, -1, 2, -2 and so on."""
@@ -322,10 +310,7 @@ class Directives:
         elif note == "basis":
             self.xors_complete = words == ["complete"]
         elif note == "weights":
-            [count] = _without_end(words, 1, "c barbet weights COUNT")
-            self.declared_weights = _integer(count, "the number of weights", 0, 2 * MAX_VARIABLES)
-        elif note == "origins":
-            self.origin_runs = self.origin_runs or []
-            for first, _, length in (word.partition(":") for word in words):
-                start = _integer(first, "an origin", 0, MAX_VARIABLES)
-                self.origin_runs.append((start, _integer(length or "1", "a run", 0, MAX_VARIABLES)))
+            [count] = without_end(words, 1, "c barbet weights COUNT")
+            self.declared_weights = as_integer(count, "the number of weights", 0, 2 * MAX_VARIABLES)
+        else:
+            self.notes.read(note, words, lambda rest: self._value(rest, "weight", "WEIGHT"))

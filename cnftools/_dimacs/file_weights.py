@@ -5,7 +5,8 @@ from fractions import Fraction
 
 from cnftools import _limits
 from cnftools._complex import Weight, has_complex
-from cnftools._dimacs.directives import WEIGHTED_KINDS, BadLineError, Directives
+from cnftools._dimacs.directives import WEIGHTED_KINDS, Directives
+from cnftools._dimacs.words import BadLineError
 from cnftools._formula.formula import negative_partners, paired_weights
 from cnftools._formula.rows import Variables
 
@@ -14,13 +15,17 @@ Doubt = Callable[[str], None]
 
 
 def file_weights(
-    said: Directives, num_vars: int, projection: Variables | None, doubt: Doubt
+    said: Directives, num_vars: int, projection: Variables | None, doubt: Doubt, suspect: Doubt
 ) -> Weights:
     """Both literals' weights for each weighted variable, projected or not."""
     weights = dict(said.weights)
     if lone := [weight for literal, weight in weights.items() if -literal not in weights]:
-        hint = ", and two numbers on a line are one complex weight" * has_complex(lone)
-        doubt(f"{len(lone)} variables have one weight w; the other literal gets 1 - w{hint}")
+        if has_complex(lone):
+            suspect(
+                "a literal has a complex weight, or two numbers for one, and its negation has "
+                "none: give each literal a weight line of its own"
+            )
+        doubt(f"{len(lone)} variables have one weight w; the other literal gets 1 - w")
     if said.w_lines:
         is_cachet = said.header_kind not in WEIGHTED_KINDS
         given = _as_in_cachet(said.w_lines) if is_cachet else _as_in_2020(said, doubt)
@@ -31,7 +36,7 @@ def file_weights(
             is_pepin = said.header_kind == "dnf"  # whose default is beyond doubt
             weights |= _cachet_defaults(weights, num_vars, projection, None if is_pepin else doubt)
     if cause := negative_partners(weights):
-        doubt(cause)
+        suspect(cause)
     return paired_weights(weights)
 
 

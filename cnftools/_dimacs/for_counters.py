@@ -1,31 +1,44 @@
 """Keeps a formula's count, and avoids the forms on which other counters abort or go wrong."""
 
+import decimal
 from fractions import Fraction
 
 import numpy as np
 
 from cnftools._complex import Complex, Weight, has_complex
 from cnftools._formula.formula import Formula, changed, counted_variables, has_empty_clause
+from cnftools._formula.provenance import COUNT, Spelling
 from cnftools._formula.rows import Rows
-from cnftools._formula.variables import with_fresh_variables
+from cnftools._formula.short_weights import with_short_weights
+from cnftools._formula.standing import are_among, spelling_of, standing_of, stands_for
+from cnftools._formula.variables import (
+    mask_of,
+    used_mask,
+    variables_in,
+    with_fresh_variables,
+)
+from cnftools._number_text import is_decimal
 
-_REAL_WEIGHT, _COMPLEX_WEIGHT = Fraction(1, 2), Complex(Fraction(0), Fraction(1))
+_ROUNDED_DIGITS = 30
 
 
-def weighted_like(formula: Formula, original: Formula) -> Formula:
-    """A counter is started for the original's weights, and passes may have left none of them."""
-    is_complex = original._says_complex or has_complex(original.weights.values())
-    if is_complex and not has_complex(formula.weights.values()):
-        return _with_true_variable(formula, _COMPLEX_WEIGHT)
-    if original.weights and not formula.weights:
-        return _with_true_variable(formula, _REAL_WEIGHT)
+def for_counters(formula: Formula) -> Formula:
+    spelling = spelling_of(formula)
+    formula = with_short_weights(_with_removed_fixed(formula))
+    if spelling.rounds:
+        formula = changed(formula, weights={x: _rounded(w) for x, w in formula.weights.items()})
+    formula = with_nothing_empty(of_expected_kind(formula, spelling))
+    return _with_free_tied(formula) if spelling.ties_free else formula
+
+
+def of_expected_kind(formula: Formula, spelling: Spelling) -> Formula:
+    """A counter is started for the original's kind of count, of which passes may leave no sign."""
+    weight, weights = spelling.needs_weight, formula.weights.values()
+    if weight and not (has_complex(weights) if isinstance(weight, Complex) else weights):
+        formula = _with_true_variable(formula, weight)
+    if spelling.needs_projection and formula.projection is None:
+        return changed(formula, projection=counted_variables(formula))
     return formula
-
-
-def projected_like(formula: Formula, original: Formula) -> Formula:
-    if original.projection is None or formula.projection is not None:
-        return formula
-    return changed(formula, projection=counted_variables(formula))
 
 
 def with_nothing_empty(formula: Formula) -> Formula:
@@ -36,6 +49,36 @@ def with_nothing_empty(formula: Formula) -> Formula:
         others = formula.clauses.where(formula.clauses.lengths() > 0)
         formula = changed(formula, clauses=others + Rows.of_table(np.array([[1], [-1]])))
     return formula
+
+
+def _with_removed_fixed(formula: Formula) -> Formula:
+    """If the original counts all of its variables, the next reader may know no projection."""
+    standing = standing_of(formula)
+    if formula.projection is None or not stands_for(formula, COUNT):
+        return formula
+    if not are_among(standing.own, standing.counted).all():
+        return formula
+    is_meant = mask_of(formula.num_vars, formula.projection, formula._untouched)
+    removed = variables_in(~(used_mask(formula) | is_meant))
+    return changed(formula, clauses=formula.clauses + Rows.of_table(-removed[:, None]))
+
+
+def _with_free_tied(formula: Formula) -> Formula:
+    """Unweighted and projected, TiDiDi loses their factor unless they are in some clause."""
+    shown = formula.projection
+    if shown is None or formula.weights or not len(free := shown[~used_mask(formula)[shown]]):
+        return formula
+    formula = _with_true_variable(formula)
+    tie = Rows.of_table(np.append(free, formula.num_vars)[None])
+    return changed(formula, clauses=formula.clauses + tie)
+
+
+def _rounded(weight: Weight) -> Weight:
+    if isinstance(weight, Complex):
+        return Complex(_rounded(weight.real), _rounded(weight.imag))
+    if is_decimal(weight):
+        return weight
+    return Fraction(decimal.Context(_ROUNDED_DIGITS).divide(weight.numerator, weight.denominator))
 
 
 def _with_true_variable(formula: Formula, if_false: Weight | None = None) -> Formula:

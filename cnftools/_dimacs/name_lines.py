@@ -41,7 +41,7 @@ class NameLines:
         self._bits, self._lengths = array("i"), array("i")
         self._is_cbmc = False
 
-    def read_numbered(self, number: str, words: list[str], line: int, is_ours: bool) -> None:
+    def read_numbered(self, number: str, words: list[str], line: int, is_sure: bool) -> None:
         """`c 4 NAME` or `c -4 NAME`."""
         literal, name = int(number.removesuffix("$")), " ".join(words)
         is_listed = literal in (1, self._last_listed + 1) or literal - 1 in self._names
@@ -53,7 +53,7 @@ class NameLines:
             self._bare_numbers.clear()
         if is_auxiliary or not words or not literal:
             self._last_line += follows
-        elif is_ours or self._is_name(literal, words, is_listed, follows):
+        elif is_sure or self._is_name(literal, words, is_listed, follows):
             for earlier in self._bare_numbers:
                 self._add(*earlier)
             self._bare_numbers.clear()

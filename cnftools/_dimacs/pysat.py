@@ -3,12 +3,14 @@
 from typing import Any
 
 from cnftools._arguments import integer
-from cnftools._dimacs.writer import dumps, in_dialect
+from cnftools._dimacs.dialects import in_dialect
+from cnftools._dimacs.writer import dumps
 from cnftools._errors import BarbetError
 from cnftools._extras import optional_module
 from cnftools._formats.reading import loads
 from cnftools._formula.formula import Formula, changed
 from cnftools._formula.rows import NO_ROWS
+from cnftools._formula.standing import respelt
 
 
 def from_pysat(cnf: Any) -> Formula:
@@ -45,6 +47,6 @@ def to_pysat(formula: Formula) -> Any:
 
     blasted, cnf = in_dialect(formula, "mcc"), AnnotatedCNF()
     cnf.clauses, cnf.nv = list(blasted.clauses), blasted.num_vars
-    lines = dumps(changed(blasted, clauses=NO_ROWS)).splitlines()
+    lines = dumps(respelt(changed(blasted, clauses=NO_ROWS), keyword="show"), to="xor").splitlines()
     cnf.comments = [line for line in lines if not line.startswith(("p ", "c barbet"))]
     return cnf

@@ -1,5 +1,6 @@
 """Reads DIMACS: checks what the scanner and the directives found, and assembles the formula."""
 
+import functools
 import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NoReturn
@@ -8,16 +9,20 @@ import numpy as np
 
 from cnftools import _limits
 from cnftools._dimacs import scanner as _scanner
+from cnftools._dimacs.core_notes import noted_core
 from cnftools._dimacs.decoding import UnreadableError
-from cnftools._dimacs.directives import PROJECTED_KINDS, BadLineError, Directives, quoted
+from cnftools._dimacs.directives import PROJECTED_KINDS, Directives
 from cnftools._dimacs.file_weights import Weights, file_weights
 from cnftools._dimacs.other_formats import FORMATS_READ, HEAD_BYTES, INCREMENTAL, other_format
 from cnftools._dimacs.scanner import Scanner, scan
+from cnftools._dimacs.standing_notes import with_noted_standing
 from cnftools._dimacs.sums import with_clauses_of_sums
-from cnftools._errors import DimacsError
+from cnftools._dimacs.words import BadLineError, quoted
+from cnftools._errors import DimacsError, or_relaxed
 from cnftools._formula.factors import times
 from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, changed, with_rows
 from cnftools._formula.rows import Variables
+from cnftools._formula.standing import respelt
 from cnftools._formula.variables import mask_of, variables_in, with_fresh_variables
 from cnftools._number_text import is_number
 
@@ -25,6 +30,7 @@ if TYPE_CHECKING:
     from cnftools._dimacs.linear_lines import LinearLines
 
 _CUT_OFF = "the file was cut off or edited after barbet wrote it"
+_MAY_BE_CUT = "the last line has no 0 and no line end, so its last number may be cut off"
 
 
 class ProductsError(DimacsError):
@@ -52,6 +58,7 @@ class _Reader:
         self.doubts: list[str] = []
         self.head = b""
         self.linear: LinearLines | None = None
+        self.last_linear_line = 0
         self.scanner = Scanner(
             line=1,
             max_variables=_limits.MAX_VARIABLES,
@@ -67,9 +74,10 @@ class _Reader:
                 self._scan(chunk)
         except UnreadableError as error:
             self._fail(self.scanner.line, str(error))
-        if self.said.is_ours and not chunk.endswith((b"\n", b"\r")) and not self._is_whole():
-            self._fail(self.scanner.line, f"the last line is unfinished: {_CUT_OFF}")
+        self._check_last_line(chunk)
         self._check_kind()
+        for cause, line in self.said.suspected.items():
+            self._suspect(line, cause)
         is_dnf = self.said.header_kind == "dnf"
         if is_dnf:
             self._check_dnf()
@@ -94,9 +102,15 @@ class _Reader:
         if self.linear:
             self._fail(line, "a DNF file cannot have linear constraints")
 
-    def _is_whole(self) -> bool:
-        """Whether a last line with no line end is known to be complete."""
-        return self.scanner.last_line == self.scanner.line
+    def _check_last_line(self, chunk: bytes) -> None:
+        """With no line end and no 0, nothing shows that it is whole. Clauses are checked later."""
+        line = self.scanner.line
+        is_open_bound = self.last_linear_line == line and re.search(rb"[1-9]\d*$", chunk[-40:])
+        if self.said.is_ours and not chunk.endswith((b"\n", b"\r")):
+            if self.scanner.last_line != line and not self.scanner.open_line:
+                self._suspect(line, f"the last line is unfinished: {_CUT_OFF}")
+        elif is_open_bound or self.said.unended_line == line:
+            self._suspect(line, _MAY_BE_CUT)
 
     def _fail(self, line: int, cause: str) -> NoReturn:
         raise DimacsError(self.name, line, cause) from None
@@ -121,8 +135,10 @@ class _Reader:
         from cnftools._dimacs.linear_lines import BadConstraintError, LinearLines, read_linear_lines
 
         scanner, self.linear = self.scanner, self.linear or LinearLines()
+        places = scanner.linear_lines.take()
+        self.last_linear_line = int(places[-1])
         try:
-            read_linear_lines(self.linear, chunk, scanner.linear_lines.take())
+            read_linear_lines(self.linear, chunk, places)
         except BadConstraintError as error:
             self._fail(error.args[0], self._other_format() or self._unknown(error.args[1]))
         if self.linear.highest > scanner.highest:
@@ -166,7 +182,14 @@ class _Reader:
     def _mismatch(self, line: int, cause: str) -> None:
         """Public files often miscount; ours never do."""
         if self.said.is_ours:
-            self._fail(line, f"{cause}: {_CUT_OFF}")
+            self._suspect(line, f"{cause}: {_CUT_OFF}")
+        else:
+            self.doubts.append(f"line {line}: {cause}")
+
+    def _suspect(self, line: int, cause: str) -> None:
+        """The file may not be what its author meant, so only the user can vouch for it."""
+        if not self.relaxed:
+            self._fail(line, or_relaxed(cause))
         self.doubts.append(f"line {line}: {cause}")
 
     def _row_counts(self) -> tuple[int, ...]:
@@ -178,13 +201,18 @@ class _Reader:
     def _close_last_row(self) -> None:
         scanner, header = self.scanner, self.said.header
         line, last_line = scanner.open_line, scanner.line
+        literals = len(scanner.clauses.literals) + len(scanner.xors.literals)
+        has_line_end = literals == scanner.literals_when_unended
         scan(scanner, np.frombuffer(b"\n0", np.int8))
         scanner.line = scanner.last_line = last_line
         scanner.unended_lines = max(scanner.unended_lines - 1, 0)
         if self.said.is_ours or not header or header.num_constraints != self._row_counts()[0]:
             self._check_zeros()
-            self._fail(line, "the file ends inside a clause, with no 0: was it cut off?")
-        self.doubts.append(f"line {line}: the last clause does not end with 0")
+            self._suspect(line, "the file ends inside a clause, with no 0, so it may be cut off")
+        elif not has_line_end:
+            self._suspect(last_line, _MAY_BE_CUT)
+        else:
+            self.doubts.append(f"line {line}: the last clause does not end with 0")
 
     def _check_zeros(self) -> None:
         """Clauses are missing. Fail if that is because lines without their 0 ran together."""
@@ -197,7 +225,7 @@ class _Reader:
 
     def _check_header(self) -> int:
         """Return the number of variables."""
-        scanner, header, line = self.scanner, self.said.header, self.said.header_line
+        scanner, header = self.scanner, self.said.header
         if scanner.open_line:
             self._close_last_row()
         found = self._row_counts()
@@ -207,21 +235,43 @@ class _Reader:
             self._mismatch(1, f"there is no `p cnf` header; taking {scanner.highest} variables")
             return scanner.highest
         if header.num_constraints not in found[: 1 if self.said.is_ours else None]:
-            if found[0] == header.num_constraints + 1 and self._ends_with_empty_clause():
-                self._fail(
-                    scanner.last_line,
-                    "this 0 is an empty clause that the header does not count: "
-                    "delete it, or correct the header if the formula is unsatisfiable",
-                )
-            cause = f"{header.num_constraints} clauses declared, {found[0]} found"
-            if found[0] < header.num_constraints and scanner.unended_lines:
-                self._check_zeros()
-                cause += f"; does line {scanner.first_unended_line} lack its 0?"
-            self._mismatch(line, cause)
+            self._miscounted(header.num_constraints, found[0])
         if scanner.highest > header.num_vars:
             cause = f"variable {scanner.highest} is used, but {header.num_vars} are declared"
-            self._mismatch(scanner.highest_line, cause)
+            if gap := self._unused_above(header.num_vars):
+                cause += f", and each of the {gap} unused ones between would double the count"
+            (self._suspect if gap else self._mismatch)(scanner.highest_line, cause)
         return max(header.num_vars, scanner.highest)
+
+    def _miscounted(self, declared: int, found: int) -> None:
+        scanner, line = self.scanner, self.said.header_line
+        cause = f"{declared} clauses declared, {found} found"
+        if found == declared + 1 and self._ends_with_empty_clause():
+            self._fail(
+                scanner.last_line,
+                "this 0 is an empty clause that the header does not count: "
+                "delete it, or correct the header if the formula is unsatisfiable",
+            )
+        if self.said.second_header_line and found > declared:
+            cause = f"a second header, and {cause}, so two files may have been joined"
+            self._suspect(self.said.second_header_line, cause)
+        elif found > declared or self.said.is_ours:
+            self._mismatch(line, cause)
+        elif scanner.unended_lines:
+            self._check_zeros()
+            self._suspect(line, f"{cause}, so line {scanner.first_unended_line} may lack its 0")
+        else:
+            self._suspect(line, f"{cause}, so the file may be cut off")
+
+    def _unused_above(self, declared: int) -> int:
+        scanner = self.scanner
+        buffers = [scanner.clauses, scanner.xors, scanner.sums]
+        arrays = [buffer.literals.array() for buffer in buffers]
+        if self.linear:
+            arrays.append(self.linear.inequalities.rows.literals.array())
+        variables = np.abs(np.concatenate(arrays))
+        above = variables[(variables > declared) & (variables <= scanner.highest)]
+        return int(scanner.highest - declared - len(np.unique(above)))
 
     def _ends_with_empty_clause(self) -> bool:
         offsets = self.scanner.clauses.offsets.array()
@@ -249,6 +299,7 @@ class _Reader:
             untouched=np.array([*dict.fromkeys(said.kept)], np.int32),
         )
         clauses, xors, sums = self.scanner.clauses, self.scanner.xors, self.scanner.sums.take()
+        has_x_lines = len(xors.offsets) > 1 or said.header_kind == "xnf"
         if len(sums):
             formula = with_clauses_of_sums(formula, clauses.take(), xors.take(), sums)
         else:
@@ -263,35 +314,46 @@ class _Reader:
             cause = f"`c MUST SHIFT BY` passes the limit of {_limits.MAX_VARIABLES:,} variables"
             self._fail(said.header_line or 1, cause)
         formula = with_fresh_variables(formula, said.shift, counted=True)
-        return changed(formula, declared=num_vars) if formula.num_vars > num_vars else formula
+        formula = respelt(formula, x_lines=has_x_lines, keyword=said.keyword)
+        try:
+            formula = with_noted_standing(formula, said.notes)
+        except BadLineError as error:
+            self._fail(said.header_line or 1, str(error))
+        if formula.num_vars > num_vars:
+            return changed(formula, declared=num_vars)
+        return noted_core(formula, said.notes)
 
     def _check_annotations(self) -> None:
         """They may be in a notation that we take for comments, or have been cut off."""
         said, kind = self.said, self.said.kind or ""
-        if kind in ("pmc", "pwmc") and said.shown is None:
-            self._mismatch(said.header_line, f"`c t {kind}` but no projection")
-        elif said.header_kind in PROJECTED_KINDS and said.shown is None:
-            self._mismatch(said.header_line, f"`p {said.header_kind}` but no projection")
+        if kind in ("pmc", "pwmc") and not said.projections:
+            self._suspect(said.header_line, f"`c t {kind}` but no projection")
+        elif said.header_kind in PROJECTED_KINDS and not said.projections:
+            self._suspect(said.header_line, f"`p {said.header_kind}` but no projection")
         if kind in ("wmc", "pwmc") and not (said.weights or said.w_lines):
-            self._mismatch(said.header_line, f"`c t {kind}` but no weight")
+            self._suspect(said.header_line, f"`c t {kind}` but no weight")
         if len(said.weights) < said.declared_weights:
             cause = f"{said.declared_weights} weights declared, {len(said.weights)} found"
             self._mismatch(self.scanner.line, cause)
 
     def _origins(self, num_vars: int) -> Variables | None:
-        if self.said.origin_runs is None:
+        if (runs := self.said.notes.runs.get("origins")) is None:
             return None
-        if self.said.origin_count() != num_vars:
+        if runs.size != num_vars:
             self._mismatch(self.said.header_line, "the origins do not match the variables")
-        return self.said.origins()
+        return np.pad(runs.numbers()[:num_vars], (0, max(num_vars - runs.size, 0)))
 
     def _what_counts(self, num_vars: int) -> tuple[Variables | None, Variables, Weights]:
         """The projection, the variables known to be defined by it, and the weights."""
         said = self.said
-        if said.shown is None:
+        if not said.projections:
             return None, NO_VARIABLES, self._weights(num_vars, None)
-        shown = mask_of(num_vars, np.array(said.shown, np.int32))
-        listed = np.array(said.optionally_shown, np.int32)
+        masks = [mask_of(num_vars, np.array(x, np.int32)) for x in said.projections.values()]
+        if not all(np.array_equal(mask, masks[0]) for mask in masks):
+            keywords = " and ".join(f"`{keyword}`" for keyword in said.projections)
+            self._suspect(said.header_line, f"the {keywords} lines give different projections")
+        shown = np.any(masks, axis=0)
+        listed = np.append(np.array(said.optionally_shown, np.int32), said.notes.numbers("defined"))
         optional = mask_of(num_vars, listed[listed <= num_vars])
         weights = self._weights(num_vars, variables_in(shown))
         weighted = mask_of(num_vars, np.fromiter(weights, np.int32, len(weights)))
@@ -305,7 +367,9 @@ class _Reader:
         return variables_in(shown), defined, weights
 
     def _weights(self, num_vars: int, projection: Variables | None) -> Weights:
+        line = self.said.header_line or 1
+        suspect = functools.partial(self._suspect, line)
         try:
-            return file_weights(self.said, num_vars, projection, self.doubts.append)
+            return file_weights(self.said, num_vars, projection, self.doubts.append, suspect)
         except BadLineError as error:
-            self._fail(self.said.header_line or 1, str(error))
+            self._fail(line, str(error))

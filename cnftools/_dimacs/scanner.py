@@ -94,9 +94,9 @@ def _scan_comment(scanner: Scanner, text: Int8s, start: int) -> int:
         at += 1
     if at < len(text):
         letter, is_glued = text[at] | _LOWER_CASE, at == start + 1
-        if letter in (_I, _M, _P, _R):
+        if letter in (_I, _M, _P, _R, _S):
             return _set_aside(scanner, text, start)
-        if not is_glued and (letter in (_B, _S, _T, _W) or _may_be_name(text, at)):
+        if not is_glued and (letter in (_B, _T, _V, _W) or _may_be_name(text, at)):
             return _set_aside(scanner, text, start)
     return _line_end(text, at)
 

@@ -1,12 +1,14 @@
 """Models as text: a SAT solver's `s` and `v` lines, and a line for each of many."""
 
 import itertools
+import re
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from cnftools._dimacs.decoding import Read, UnreadableError, line_chunks
-from cnftools._dimacs.directives import quoted
+from cnftools._dimacs.words import is_integer, quoted
 from cnftools._errors import DimacsError
 from cnftools._formula.rows import Mask, Variables
 from cnftools._kernels import Int8s, Int64s, entry
@@ -14,6 +16,9 @@ from cnftools._kernels import Int8s, Int64s, entry
 SATISFIABLE, UNSATISFIABLE = 10, 20  # a solver's exit statuses
 
 _LITERALS_A_LINE = 12
+_SOLVER_LINE = re.compile(r"\s*(v(\s|$)|(s\s+)?(UN)?SAT(ISFIABLE)?\s*$)")
+_COUNTED_SAMPLE = re.compile(r"v?((?:-?[0-9]+ )*0):([0-9]{1,6})\s*")  # as the first UniGen writes
+_LITERALS = re.compile(r"(?:-?[0-9]{1,9} )*+")
 _MINUS, _ZERO, _NEWLINE = b"-0\n"
 
 
@@ -52,30 +57,61 @@ def _format(values: Int8s, rows: int, digits: Int8s, starts: Int64s, text: Int8s
     return at
 
 
-def read_solution(read: Read, name: str) -> list[int] | None:
-    """The literals on `v` lines, or after `SAT` in MiniSat's result file. None if unsatisfiable."""
+class Solutions(NamedTuple):
+    """No model at all means that the solver found none."""
+
+    models: list[Variables]
+    are_samples: bool
+
+
+def read_solutions(read: Read, name: str) -> Solutions:
+    """A solver's `v` lines, the lines after `SAT` in its result file, or a sampler's lines."""
     try:
-        return _literals(b"".join(line_chunks(read)).decode("latin-1").splitlines(), name)
+        return _solutions(b"".join(line_chunks(read)).decode("latin-1").splitlines(), name)
     except UnreadableError as error:
         raise DimacsError(name, 1, str(error)) from None
 
 
-def _literals(lines: Iterable[str], name: str) -> list[int] | None:
-    literals: list[int] = []
-    number, is_bare = 1, False
-    for number, words in enumerate(map(str.split, lines), 1):
-        if words in (["s", "UNSATISFIABLE"], ["UNSAT"]):
-            if literals or is_bare:
-                raise DimacsError(name, number, f"{' '.join(words)} follows the start of a model")
-            return None
+def _solutions(lines: list[str], name: str) -> Solutions:
+    models: list[Variables] = []
+    literals: list[int] | None = None  # of a model that has begun
+    is_solver = any(map(_SOLVER_LINE.match, lines))
+    is_bare = is_over = False
+    for number, line in enumerate(lines, 1):
+        words, copies = line.split(), 1
         if words in (["s", "UNKNOWN"], ["s", "INDETERMINATE"], ["INDET"]):
             raise DimacsError(name, number, f"the solver gave no answer: {' '.join(words)}")
-        if words[:1] == ["v"] or is_bare:
-            for word in words[not is_bare :]:
-                if not (word.removeprefix("-").isdecimal() and len(word) < 12):
-                    raise DimacsError(name, number, f"{quoted(word)} is not a literal")
-                if not int(word):
-                    return literals
-                literals.append(int(word))
-        is_bare |= words == ["SAT"]
-    raise DimacsError(name, number, "expected `v` lines that end with 0")
+        if words in (["s", "UNSATISFIABLE"], ["UNSAT"]):  # which also ends a list of all models
+            if literals is not None:
+                raise DimacsError(name, number, f"{' '.join(words)} follows the start of a model")
+            is_over = True
+            continue
+        if words == ["SAT"]:
+            is_bare, literals = True, literals or []
+            continue
+        if counted := _COUNTED_SAMPLE.fullmatch(line):
+            words, copies = counted[1].split(), int(counted[2])
+        elif words[:1] == ["v"]:
+            words = words[1:]
+        elif not words or not (is_bare or (not is_solver and is_integer(words[0]))):
+            continue
+        numbers = _numbers(words, name, number)
+        if not is_solver and numbers[-1] != 0:
+            raise DimacsError(name, number, "a sample should end with 0: was it cut off?")
+        for literal in numbers:
+            literals = literals or []
+            if literal:
+                literals.append(literal)
+            else:
+                models += [np.array(literals, np.int32)] * copies
+                literals, is_bare = None, False
+    if literals is not None or not (models or is_over):
+        raise DimacsError(name, len(lines) or 1, "expected `v` lines or samples that end with 0")
+    return Solutions(models, not is_solver)
+
+
+def _numbers(words: list[str], name: str, line: int) -> list[int]:
+    if not _LITERALS.fullmatch(" ".join([*words, ""])):
+        stray = next(word for word in words if not _LITERALS.fullmatch(f"{word} "))
+        raise DimacsError(name, line, f"{quoted(stray)} is not a literal")
+    return list(map(int, words))

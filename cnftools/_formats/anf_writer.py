@@ -12,7 +12,8 @@ import numpy as np
 
 from cnftools._budget import poll_signals
 from cnftools._complex import format_complex, has_complex
-from cnftools._dimacs.writer import origin_runs
+from cnftools._dimacs.notes import runs_note
+from cnftools._dimacs.standing_notes import standing_notes
 from cnftools._formats.polynomial_notes import ANF_FORMAT, CONSTANT_BITS
 from cnftools._formula.bit_vectors import TRUE
 from cnftools._formula.formula import Formula, counted_variables, has_origins
@@ -63,8 +64,9 @@ def anf_chunks(formula: Formula) -> Iterator[bytes]:
     _write_polynomials(writer)
     yield f"c barbet anf {ANF_FORMAT} {writer.num_vars} {writer.polynomials}\n".encode()
     yield "".join(f"c barbet {note}\n" for note in _notes(formula)).encode()
+    yield "".join(f"{note}\n" for note in standing_notes(formula)).encode()
     if (origins := _origins(formula, writer)) is not None:
-        yield f"c barbet origins {' '.join(origin_runs(origins))}\n".encode()
+        yield f"{runs_note('origins', origins)}\n".encode()
     if len(counted) < writer.num_vars:
         defined = writer.numbers.array()[formula._defined]
         if len(counted) + len(defined) == formula.num_vars:
@@ -81,7 +83,7 @@ def _last_fixed(formula: Formula) -> int:
     """The highest variable that someone may refer to by its name or number."""
     bits = np.abs(formula._vectors.bits.literals)
     meant = [counted_variables(formula), formula._untouched, bits[bits != TRUE]]
-    if not formula._passes:  # after a pass, the origins tell which numbers have changed
+    if formula._standing is None:  # or else the origins tell which numbers have changed
         meant.append(variables_in(np.append(False, formula.origins > 0) & ~helper_mask(formula)))
     named = [*formula.names, *(abs(literal) for literal, _ in formula._aliases)]
     return int(max([*named, *(variables.max(initial=0) for variables in meant)]))

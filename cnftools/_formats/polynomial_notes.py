@@ -1,14 +1,16 @@
 """The comments among polynomials that matter: Bosphorus's projection, and our own notes."""
 
 import re
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from cnftools import _limits
-from cnftools._dimacs.directives import BadLineError, Directives, quoted
+from cnftools._dimacs.directives import Directives
 from cnftools._dimacs.file_weights import file_weights
 from cnftools._dimacs.name_lines import SYMBOL
+from cnftools._dimacs.standing_notes import with_noted_standing
+from cnftools._dimacs.words import BadLineError, quoted
 from cnftools._formats.text import Text
 from cnftools._formula.bit_vectors import MISSING, TRUE
 from cnftools._formula.formula import Formula, assemble
@@ -80,12 +82,15 @@ class PolynomialNotes:
             except BadLineError as error:
                 self.text.fail(line, str(error))
         shown = None if self.shown is None else np.unique(np.array(self.shown, np.int32))
-        weights = file_weights(self.said, self.num_vars, shown, self._doubt_weights)
+        doubt, suspect = (
+            partial(f, self.weight_line) for f in (self.text.doubt, self.text.suspect)
+        )
+        weights = file_weights(self.said, self.num_vars, shown, doubt, suspect)
         if shown is not None and not np.isin(np.abs(list(weights)), shown).all():
             self.text.fail(self.weight_line, "a variable with a weight is not in `c p show`")
         believed = self.defined if self.is_intact else []
         others = self.said.names.within(self.num_vars)
-        return assemble(
+        frame = assemble(
             num_vars=self.num_vars,
             projection=shown,
             defined=np.setdiff1d(believed, believed if shown is None else shown),
@@ -97,18 +102,19 @@ class PolynomialNotes:
             passes=tuple(self.said.passes),
             untouched=np.array([*dict.fromkeys(self.kept)], np.int32),
         )
+        try:
+            return with_noted_standing(frame, self.said.notes)
+        except BadLineError as error:
+            self.text.fail(self.header_line or 1, str(error))
 
     def _origins(self) -> Variables | None:
         """Variables that another tool added have none."""
-        if self.said.origin_runs is None:
+        if (runs := self.said.notes.runs.get("origins")) is None:
             return None
-        added = self.num_vars - self.said.origin_count()
+        added = self.num_vars - runs.size
         if added < 0 or (added and self.is_intact):
             self.text.fail(self.header_line or 1, "the origins do not match the variables")
-        return np.append(self.said.origins(), np.zeros(added, np.int32))
-
-    def _doubt_weights(self, cause: str) -> None:
-        self.text.doubt(self.weight_line, cause)
+        return np.append(runs.numbers(), np.zeros(added, np.int32))
 
     def _all_names(self) -> dict[int, str]:
         if self.listed:
@@ -140,14 +146,14 @@ class PolynomialNotes:
                 self.said.names.read_symbol(words[2], list(map(str, bits)), is_sure=True)
             case ["barbet", "keep", *_]:
                 self.kept += map(self._variable, words[2:])
-            case ["barbet", "passes" | "origins" | "dropped" as note, *_]:
-                self.said.read_note(note, words[2:])
             case ["barbet", "weight", *_]:
                 if len(words) < 4:
                     raise BadLineError("expected `c barbet weight LITERAL WEIGHT`")
                 literal = self._literal(words[2])
                 self.said.read(f"c p weight {literal} {' '.join(words[3:])} 0".encode(), line)
                 self.weight_line = self.weight_line or line
+            case ["barbet", note, *_] if note not in ("weights", "name", "alias", "vector"):
+                self.said.read_note(note, words[2:])
             case _ if _FOREIGN.match(" ".join(keywords)):
                 raise BadLineError(
                     f"{quoted(' '.join(['c', *words]))} may change the count, but polynomials take "

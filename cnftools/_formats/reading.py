@@ -16,6 +16,7 @@ from cnftools._formats.detection import AIGER, DIMACS, Detector
 from cnftools._formats.text import Text
 from cnftools._formula.dnf import Dnf
 from cnftools._formula.formula import Formula
+from cnftools._formula.standing import respelt
 
 Source = str | os.PathLike[str] | IO[Any]
 _KEPT_BYTES = 1 << 22  # WDSat's files start as DIMACS does, so the start may be read again
@@ -131,4 +132,5 @@ def _read_text(kind: str, text: Text, doubts: list[str]) -> Formula:
     except BarbetError as error:  # a limit, met while encoding
         text.fail(text.line_at(len(text.content) - 1), str(error))
     doubts += text.doubts
-    return formula
+    # Whoever gives a circuit or linear constraints has not shown that `x` lines will be read.
+    return formula if kind in ("polynomials", "wdsat") else respelt(formula, x_lines=False)

@@ -1,7 +1,6 @@
 """Literals as users give them, by number or by name, and a formula in which they are true."""
 
-import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -16,9 +15,12 @@ from cnftools._formula.formula import (
     is_equivalent,
     with_rows,
 )
-from cnftools._formula.name_index import PATTERN, RANGE, REMEDY, VALUE, NameIndex, Term, numbered
-from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
-from cnftools._formula.variables import kept_mask, mask_of
+from cnftools._formula.name_index import NUMBER, PATTERN, RANGE, VALUE, NameIndex, Term, numbered
+from cnftools._formula.outputs import without_defaults_against
+from cnftools._formula.questions import REMEDY, check_intact, check_numbers
+from cnftools._formula.rows import RowBuffer, Rows, Variables
+
+_AFTER_PASSES = f"; if passes removed it, {REMEDY}"
 
 
 def variables_by_name(formula: Formula) -> NameIndex:
@@ -89,19 +91,30 @@ def variables_named(
 
 def _terms(
     formula: Formula, items: list[int | str], what: str, named: NameIndex | None, are_lists: bool
-) -> Iterator[tuple[str, Term]]:
-    highest = declared_count(formula)
+) -> list[tuple[str, Term]]:
+    """They must mean what they did in the original."""
     items = [x if isinstance(x, str) else integer(x, f"each literal of {what}") for x in items]
+    terms = []
     try:
         for item in items:
             if not isinstance(item, str):
-                yield "", numbered(item, highest)
+                terms.append(("", numbered(item, declared_count(formula))))
                 continue
             named = named or NameIndex(formula)
             text = " ".join(item.split())
-            yield from named.terms(text) if are_lists else [(text, named.term(text))]
+            terms += named.terms(text) if are_lists else [(text, named.term(text))]
     except BarbetError as error:
-        raise BarbetError(f"{what}: {error}") from None
+        hint = "" if is_equivalent(formula) or REMEDY in str(error) else _AFTER_PASSES
+        raise BarbetError(f"{what}: {error}{hint}") from None
+    by_number = (term for _, term in terms if term.kind in (NUMBER, RANGE))
+    check_numbers(formula, _variables_of(by_number), f"{what}: ")
+    check_intact(formula, _variables_of(term for _, term in terms), f"{what}: ")
+    return terms
+
+
+def _variables_of(terms: Iterable[Term]) -> Variables:
+    variables = np.abs(np.array([bit for term in terms for bit in term.bits], np.int32))
+    return np.asarray(variables[(variables != TRUE) & (variables != MISSING)])
 
 
 def _contradiction(formula: Formula, what: str) -> list[int]:
@@ -114,9 +127,13 @@ def _contradiction(formula: Formula, what: str) -> list[int]:
 
 def assuming(formula: Formula, items: Iterable[int | str], *, in_each_row: bool = False) -> Formula:
     """`in_each_row` is for the cubes of a DNF."""
-    if not len(literals := literals_named(formula, items, "assume")):
+    return with_true(formula, literals_named(formula, items, "assume"), in_each_row=in_each_row)
+
+
+def with_true(formula: Formula, literals: Variables, *, in_each_row: bool = False) -> Formula:
+    if not len(literals):
         return formula
-    warn_if_changed(may_have_changed(formula), literals)
+    formula = changed(without_defaults_against(formula, literals), has_open_outputs=False)
     rows = formula.clauses
     if not in_each_row:
         units = Rows.of_table(literals[:, None])
@@ -125,21 +142,3 @@ def assuming(formula: Formula, items: Iterable[int | str], *, in_each_row: bool 
     longer = np.insert(rows.literals, ends, np.tile(literals, len(rows)))
     cubes = Rows.of_lengths(longer, rows.lengths() + len(literals))
     return with_rows(formula, RowBuffer.copying(cubes), RowBuffer())
-
-
-def may_have_changed(formula: Formula) -> Mask:
-    """By variable: whether passes may have made it mean something else than in the original."""
-    size = formula.num_vars
-    is_same = np.append(True, formula.origins == np.arange(1, size + 1))
-    if not is_equivalent(formula):
-        is_same &= mask_of(size, counted_variables(formula))
-    return np.asarray(~is_same & ~kept_mask(formula) & bool(formula._passes))
-
-
-def warn_if_changed(is_doubtful: Mask, literals: Variables) -> None:
-    """The answer is for the formula as it is, but its user may have the original in mind."""
-    if len(doubtful := np.abs(literals)[is_doubtful[np.abs(literals)]]):
-        warnings.warn(
-            f"passes may have changed what variable {doubtful[0]} means: {REMEDY}",
-            stacklevel=4,
-        )

@@ -29,4 +29,6 @@ def describe(formula: Formula) -> dict[str, object]:
         "clause_lengths": _by_length(formula.clauses),
         "xor_lengths": _by_length(formula.xors),
         "passes": list(formula._passes),
+        "stands_for": formula.stands_for,
+        "intact_variables": len(formula.intact),
     }

@@ -67,12 +67,21 @@ def times(formula: Formula, factor: Weight) -> Formula:
     return times_weights(formula, [factor])
 
 
-def factor_mask(formula: Formula) -> Mask:
-    """The counted variables that we made, and that no chain of rows ties to any other."""
+def made_mask(formula: Formula) -> Mask:
+    """The variables that a reader or a pass made."""
     is_made = np.append(False, formula.origins == 0)
     is_made[declared_count(formula) + 1 :] = True
-    mask: Mask = is_made & mask_of(formula.num_vars, counted_variables(formula))
-    rows = formula.clauses + formula.xors
+    return is_made
+
+
+def factor_mask(formula: Formula) -> Mask:
+    """The counted variables that we made, and that no chain of open rows ties to any other."""
+    mask: Mask = made_mask(formula) & mask_of(formula.num_vars, counted_variables(formula))
+    if not mask.any():
+        return mask
+    clauses = formula.clauses
+    is_true = np.isin(clauses.literals, clauses.table(1))
+    rows = clauses.where(clauses.with_literals(is_true).lengths() == 0) + formula.xors
     while mask.any():
         variables, owners = np.abs(rows.literals), rows.owners()
         inside = np.bincount(owners[mask[variables]], minlength=len(rows))

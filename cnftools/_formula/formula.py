@@ -1,28 +1,25 @@
 """The value that every pass takes and returns."""
 
-import functools
 import operator
-import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from types import MappingProxyType
-from typing import Any, Concatenate, ParamSpec, TypedDict, Unpack, cast
+from typing import Any, TypedDict, Unpack, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cnftools._arguments import each, integer, members, pairs, weight
 from cnftools._complex import Complex, Weight
-from cnftools._errors import BarbetError, DimacsWarning
+from cnftools._errors import BarbetError
 from cnftools._formula.bit_vectors import BitVectors
+from cnftools._formula.provenance import ORIGINAL, Spelling, Standing, presumed_standing
 from cnftools._formula.rows import NO_ROWS, RowBuffer, Rows, Variables, frozen, tidy
 from cnftools._limits import MAX_VARIABLES
 
-Options = ParamSpec("Options")
 Aliases = tuple[tuple[int, str], ...]
 JournalEntry = tuple[int, Variables, Variables]  # a kind, variables, and a literal for each
 NO_VARIABLES: Variables = frozen(np.empty(0, np.int32))
-_KEEP_ALL_VARIABLES = {"blast", "recover", "subsume", "vivify", "shorten", "sparsify", "support"}
 
 
 class Formula:
@@ -49,6 +46,8 @@ class Formula:
     _defined: Variables  # outside the projection, which defines them: the rest of `optshow`
     _origins: Variables | None  # by variable - 1; 0 for one that we made, None if unchanged
     _passes: tuple[str, ...]
+    _standing: Standing | None  # None in an original, and while passes have lost nothing of it
+    _spelling: Spelling | None
     _untouched: Variables  # kept by every pass; in the order in which they are to come first
     _is_rational: bool  # its count is wanted with no rounding
     _says_complex: bool  # its file asked for a complex count, whatever its weights are
@@ -85,7 +84,7 @@ class Formula:
         if shown is not None and (hidden := set(map(abs, exact)) - set(shown.tolist())):
             raise BarbetError(f"variable {min(hidden)} has a weight but is not in the projection")
         if cause := negative_partners(exact):
-            warnings.warn(cause, DimacsWarning, stacklevel=2)
+            raise BarbetError(cause)
         tidy_clauses, tidy_xors = tidy(*map(RowBuffer.copying, given))
         self._fill(
             num_vars=num_vars,
@@ -114,6 +113,8 @@ class Formula:
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         self._fill(**fields)
+        if "_standing" not in fields:
+            vars(self)["_standing"] = standing_by_passes(self)
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -150,6 +151,21 @@ class Formula:
             return np.arange(1, self.num_vars + 1, dtype=np.int32)
         return self._origins
 
+    @property
+    def stands_for(self) -> str:
+        """What passes have left of the original: "satisfiability", "count", "samples" or all of it.
+
+        The last is "original". What is beyond that and the `intact` variables is refused.
+        """
+        return ORIGINAL if self._standing is None else self._standing.stands_for
+
+    @property
+    def intact(self) -> Variables:
+        """The variables that mean what they did before any pass."""
+        origins, standing = self.origins, self._standing
+        is_intact = origins > 0 if standing is None else np.isin(origins, standing.intact)
+        return (np.flatnonzero(is_intact) + 1).astype(np.int32)
+
 
 _EMPTY: dict[str, Any] = {
     "num_vars": 0,
@@ -164,6 +180,8 @@ _EMPTY: dict[str, Any] = {
     "_defined": NO_VARIABLES,
     "_origins": None,
     "_passes": (),
+    "_standing": None,
+    "_spelling": None,
     "_untouched": NO_VARIABLES,
     "_declared": None,
     "_hides_helpers": False,
@@ -189,6 +207,8 @@ class _Fields(TypedDict, total=False):
     defined: NDArray[Any]
     origins: NDArray[Any] | None
     passes: tuple[str, ...]
+    standing: Standing | None
+    spelling: Spelling | None
     untouched: NDArray[Any]
     declared: int | None
     hides_helpers: bool
@@ -255,9 +275,18 @@ def passes_of(formula: Formula) -> tuple[str, ...]:
     return formula._passes
 
 
+def standing_by_passes(formula: Formula) -> Standing | None:
+    """For one that was stored with no word on what it stands for."""
+    if not formula._passes:
+        return None
+    facts = formula.origins, counted_variables(formula), formula._untouched, bool(formula.weights)
+    return presumed_standing(formula._passes, *facts)
+
+
 def is_equivalent(formula: Formula) -> bool:
     """Whether its passes, if any, left each of the original's variables with its meaning."""
-    return set(formula._passes) <= _KEEP_ALL_VARIABLES
+    standing = formula._standing
+    return standing is None or bool(np.isin(standing.own, standing.intact).all())
 
 
 def has_origins(formula: Formula) -> bool:
@@ -291,33 +320,14 @@ def paired_weights(weights: Mapping[int, Weight]) -> dict[int, Weight]:
 
 
 def negative_partners(weights: Mapping[int, Weight]) -> str | None:
-    """A warning if `paired_weights` would make up a negative weight, which few would intend."""
-    lone = [
-        x for x, w in weights.items() if -x not in weights and not isinstance(w, Complex) and w > 1
-    ]
-    if not lone:
-        return None
-    others = f" (and so for {len(lone) - 1} more)" if len(lone) > 1 else ""
-    return (
-        f"literal {lone[0]} has a weight w above 1 and {-lone[0]} has none, "
-        f"so it gets the negative weight 1 - w{others}: give both weights"
-    )
-
-
-def formula_pass(
-    function: Callable[Concatenate[Formula, Options], Formula],
-) -> Callable[Concatenate[Formula, Options], Formula]:
-    """Make a pass note its name, and not those of its helpers, in the formula it returns."""
-
-    @functools.wraps(function)
-    def noted(formula: Formula, /, *arguments: Options.args, **options: Options.kwargs) -> Formula:
-        return noting(function(formula, *arguments, **options), formula, function.__name__)
-
-    return noted
-
-
-def noting(result: Formula, given: Formula, name: str) -> Formula:
-    return changed(result, passes=(*given._passes, name), xors_complete=None, declared=None)
+    """The fault, if `paired_weights` would take 1 - w for a w that is no probability."""
+    for literal, w in weights.items():
+        if -literal not in weights and not isinstance(w, Complex) and not 0 <= w <= 1:
+            return (
+                f"literal {literal} has a weight w outside 0 to 1, and {-literal} has none, "
+                "which may mean 1 or 1 - w: give both weights"
+            )
+    return None
 
 
 def checked_name(name: object) -> str:

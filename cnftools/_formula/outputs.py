@@ -23,7 +23,7 @@ def check_outputs_are_settled(formula: Formula) -> None:
     if formula._has_open_outputs:
         raise BarbetError(
             "the circuit has several outputs, and nothing says what is asked of them: "
-            "read it with --outputs any, all or free, or name some with --assume"
+            "read the circuit with --outputs any, all or free, or name some with --assume"
         )
 
 
@@ -40,4 +40,6 @@ def without_defaults_against(formula: Formula, assumed: Variables) -> Formula:
                 "use the original file, or preprocess that with --outputs free and --keep"
             )
         formula = changed(formula, clauses=rows.where(np.arange(len(rows)) != units[-1]))
+        others = tuple(each for each in formula._default_outputs if each != output)
+        formula = changed(formula, default_outputs=others)
     return formula

@@ -9,7 +9,7 @@ import numpy as np
 
 from cnftools._budget import untimed
 from cnftools._dimacs.atomic_output import atomic_output
-from cnftools._dimacs.writer import blasted_along_tree, in_dialect
+from cnftools._dimacs.dialects import blasted_along_tree, in_dialect
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, changed, declared_count, written_count
 from cnftools._formula.variables import with_fresh_variables

@@ -1,7 +1,7 @@
 """What sampling, listing and marginals return, and the questions that have no answer."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -78,6 +78,15 @@ class Marginals:
     samples: int = 0  # that an estimate rests on
     epsilon: float = 0.0  # of those samples
     counts: Mapping[int, Any] | None = field(default=None, repr=False)  # as `Count.value`, if asked
+
+
+def only_of(marginals: Marginals, variables: list[int]) -> Marginals:
+    shares, counts = marginals.shares, marginals.counts
+    return replace(
+        marginals,
+        shares={variable: shares[variable] for variable in variables},
+        counts=counts and {variable: counts[variable] for variable in variables},
+    )
 
 
 def natural(value: Any, name: str) -> int:

@@ -12,16 +12,13 @@ import numpy as np
 from cnftools._arguments import pairs
 from cnftools._dimacs.writer import write_chunks
 from cnftools._errors import BarbetError
-from cnftools._formula.assumptions import (
-    literals_named,
-    may_have_changed,
-    variables_by_name,
-    warn_if_changed,
-)
+from cnftools._formula.assumptions import literals_named, variables_by_name
 from cnftools._formula.formula import Formula, assemble
+from cnftools._formula.outputs import without_defaults_against
+from cnftools._formula.questions import check_listing, reweighed, unweighted, with_shares
 from cnftools._formula.rows import RowBuffer, Rows, Variables
 from cnftools._formula.variables import variables_in
-from counters._compiled.answers import Marginals, Samples, natural, no_models, refuse_signs
+from counters._compiled.answers import Marginals, Samples, natural, no_models, only_of, refuse_signs
 from counters._compiled.calculator import EXACT, Number
 from counters._compiled.draws import drawn_tables
 from counters._compiled.recount import Recount
@@ -72,10 +69,7 @@ class Circuit:
     ) -> None:
         self._scope, self._nodes, self._delta = scope, nodes, delta
         self._has_decisions = has_decisions
-        self._named, self._is_doubtful = (
-            variables_by_name(scope.given),
-            may_have_changed(scope.given),
-        )
+        self._named = variables_by_name(scope.given)
         self._last: _Weighed | None = None
 
     def __repr__(self) -> str:
@@ -125,30 +119,37 @@ class Circuit:
         self, *, assume: Literals = (), weights: NewWeights = None, counts: bool = False
     ) -> Marginals:
         rough = self._weighed(self._weights(weights)).evaluation.assuming(self._literals(assume))
-        return marginals_of(rough, self._scope.shown.tolist(), bool(counts))
+        answered, shown = self._with_shares, self._scope.shown
+        result = marginals_of(rough, shown.tolist(), bool(counts))
+        return result if len(answered) == len(shown) else only_of(result, answered.tolist())
 
     def sample(
         self, n: int, *, seed: int = 1, assume: Literals = (), weights: NewWeights = None
     ) -> Samples:
+        check_listing(self._scope.given)
         refuse_signs(chosen := self._weights(weights))
         evaluation = self._with_models(assume, chosen)
         tables = drawn_tables(evaluation, natural(n, "n"), natural(seed, "seed"))
         return Samples(self._scope.shown, (table[:, 1:] for table in tables), 0.0, self._delta)
 
-    def write(self, target: str | os.PathLike[str] | IO[Any] = "-") -> None:
-        """Write d4's `.nnf` to a path, an open file or "-". It has no weights.
+    def write(
+        self, target: str | os.PathLike[str] | IO[Any] = "-", *, ignore_weights: bool = False
+    ) -> None:
+        """Write d4's `.nnf` to a path, an open file or "-". Weights need `ignore_weights`.
 
         Variables that are not in the circuit are false there, so that it has the projected count.
         """
         from counters._compiled.expansion import expanded
-        from counters._compiled.nnf import nnf_chunks
+        from counters._compiled.nnf import nnf_chunks, refuse_to_drop_weights
 
+        if ignore_weights:
+            unweighted(self._scope.given)  # refuses if passes have lost that count
+        else:
+            refuse_to_drop_weights(self._scope.given)
         nodes, scope = expanded(self._nodes, "d4's format"), self._scope
         if not self._has_decisions:
             cause = "the search was too slow, so this is a d-DNNF whose ORs are not all decisions"
             warnings.warn(f"{cause}: see --decisions", stacklevel=2)
-        if scope.weights:
-            warnings.warn("d4's format has no weights, so they are left out", stacklevel=2)
         if len(hidden := variables_in(scope.numbers == 0)):
             cause = f"the {len(hidden)} variables outside the projection are written as false"
             warnings.warn(f"{cause}, so that the file has the projected count", stacklevel=2)
@@ -156,6 +157,8 @@ class Circuit:
 
     def _literals(self, assume: Literals) -> Variables:
         literals = literals_named(self._scope.given, assume, "assume", self._named)
+        if without_defaults_against(self._scope.given, literals) is not self._scope.given:
+            raise BarbetError("assume: the output was compiled as true: read with --outputs free")
         return self._projected(literals) * np.sign(literals)
 
     def _projected(self, literals: Variables) -> Variables:
@@ -163,7 +166,6 @@ class Circuit:
         if not numbers.all():
             variable = abs(literals[numbers == 0][0])
             raise BarbetError(f"variable {variable} is not projected, so is not in the circuit")
-        warn_if_changed(self._is_doubtful, literals)
         return numbers
 
     def _weights(self, weights: NewWeights) -> Weights:
@@ -172,9 +174,11 @@ class Circuit:
             return scope.weights
         new = Formula(weights=weights).weights
         keys = [key for key, _ in pairs(weights, "weights")]
-        named = set(self._projected(literals_named(scope.given, keys, "weights")).tolist())
+        named = set(
+            self._projected(literals := literals_named(scope.given, keys, "weights")).tolist()
+        )
         others = {literal: w for literal, w in scope.weights.items() if abs(literal) not in named}
-        return others | scope.renumbered(new)
+        return others | scope.renumbered(reweighed(scope.given, new, literals))
 
     def _with_models(self, assume: Literals, weights: Weights) -> Evaluation:
         evaluation = self._weighed(weights).evaluation.assuming(self._literals(assume))
@@ -190,6 +194,10 @@ class Circuit:
             nodes = self._expanded if unequal & self._linear_variables else self._nodes
             last = self._last = _Weighed(nodes, weights)
         return last
+
+    @functools.cached_property
+    def _with_shares(self) -> Variables:
+        return with_shares(self._scope.given)
 
     @functools.cached_property
     def _unweighted(self) -> _Weighed:

@@ -8,7 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._dimacs.writer import row_lines
+from cnftools._dimacs.row_lines import row_lines
+from cnftools._errors import BarbetError
+from cnftools._formula.formula import Formula
 from cnftools._formula.rows import RowBuffer, Rows, Variables, end_row, row_at
 from cnftools._formula.variables import mask_of
 from cnftools._kernels import Int8s, Int32s, State, entry, kernel
@@ -28,6 +30,14 @@ class _Graph(State):
     is_vacuous: Int8s
     parts: Int32s
     arcs: RowBuffer
+
+
+def refuse_to_drop_weights(formula: Formula) -> None:
+    if formula.weights:
+        raise BarbetError(
+            "d4's format has no weights, so its reader would give the count without them: "
+            "give --ignore-weights if that is wanted"
+        )
 
 
 def nnf_chunks(nodes: Nodes, variables: Variables, hidden: Variables) -> Iterator[bytes]:

@@ -20,6 +20,7 @@ from cnftools._formula.formula import (
 )
 from cnftools._formula.roles import COUNTED, roles_of
 from cnftools._formula.rows import Variables
+from cnftools._formula.standing import untracked
 from cnftools._formula.variables import keeping, named_mask
 from counters._account import tell_pass
 from preprocess._passes.support import with_support
@@ -69,7 +70,7 @@ class Scope:
     @functools.cached_property
     def formula(self) -> Formula:
         """After the cheap passes, with no weights, and as its own original."""
-        bare = changed(self.given, weights={}, names={}, untouched=NO_VARIABLES)
+        bare = changed(untracked(self.given), weights={}, names={}, untouched=NO_VARIABLES)
         bare = changed(bare, projection=np.sort(self.variables), defined=NO_VARIABLES)
         stages = Stages(keeping(bare, self.variables), tell_pass)
         if self.preprocess:

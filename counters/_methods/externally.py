@@ -4,10 +4,11 @@ import dataclasses
 from decimal import Decimal
 
 from cnftools._complex import has_complex
-from cnftools._dimacs.for_counters import projected_like, weighted_like
-from cnftools._dimacs.writer import in_dialect
+from cnftools._dimacs.dialects import in_dialect
+from cnftools._dimacs.for_counters import of_expected_kind
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, changed, counted_variables
+from cnftools._formula.standing import shown_spelling
 from cnftools._formula.variables import mask_of, restricted_to, used_mask
 from counters._engines.search.counter import ExactCounter
 from counters._external.confinement import warn_if_unenforced
@@ -46,8 +47,9 @@ def count_externally(original: Formula, external: External, request: Request) ->
             core, scale = in_decimals(core)
             factor = times(Decimal(factor), scale)
         # The command's options were chosen for the original's kind.
-        core = weighted_like(core, original)
-        core = core if external.to == "plain" else projected_like(core, original)
+        expected = shown_spelling(original)
+        is_projected = expected.needs_projection and external.to != "plain"
+        core = of_expected_kind(core, expected._replace(needs_projection=is_projected))
 
     def run(given: Formula) -> Count:
         return counter(in_dialect(given, "mcc"), external, request)

@@ -11,6 +11,7 @@ from cnftools._complex import are_chances
 from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import assuming
 from cnftools._formula.formula import Formula
+from cnftools._formula.questions import as_asked, with_shares
 from counters._compile import compiled
 from counters._compiled.answers import Marginals, natural
 from counters._compiled.scope import Scope, checked_formula
@@ -44,7 +45,8 @@ def marginals(
     if not (samples := natural(samples, "samples")):
         raise BarbetError("an estimate needs at least one sample")
     with limited_to(time_limit):
-        scope = Scope(assuming(checked_formula(formula, "marginals"), assume), preprocess)
+        formula = as_asked(checked_formula(formula, "marginals"), needs_factor=bool(counts))
+        answered, scope = with_shares(formula), Scope(assuming(formula, assume), preprocess)
         may_estimate = method != "exact" and not counts and are_chances(scope.weights.values())
         lineup = MARGINALS if may_estimate else RECORD
         if method != "samples" and (circuit := compiled(scope, lineup, ExactOptions())):
@@ -53,8 +55,8 @@ def marginals(
         drawn = sampled(scope, samples, seed, jobs, "auto")
         for table in drawn._tables:
             true += table.sum(axis=0)
-        estimates = _estimates(scope, true, samples).tolist()
-    shares = dict(zip(scope.shown.tolist(), estimates, strict=True))
+        estimates = _estimates(scope, true, samples)[scope.numbers[answered] - 1].tolist()
+    shares = dict(zip(answered.tolist(), estimates, strict=True))
     return Marginals(shares=shares, exact=False, samples=samples, epsilon=drawn.epsilon)
 
 

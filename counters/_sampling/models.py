@@ -11,6 +11,7 @@ from cnftools._budget import UNLIMITED, Budget, check_time, exhausted
 from cnftools._budget import time_limit as limited_to
 from cnftools._formula.assumptions import assuming
 from cnftools._formula.formula import Formula
+from cnftools._formula.questions import listable
 from cnftools._formula.rows import Mask
 from cnftools._kernels import Int8s, State, entry, kernel
 from cnftools._sat.loading import new_solver
@@ -51,7 +52,7 @@ def listed(
 ) -> Assignments:
     most = UNLIMITED if limit is None else min(natural(limit, "limit"), UNLIMITED)
     with limited_to(time_limit):
-        scope = Scope(assuming(checked_formula(formula, "models"), assume), preprocess)
+        scope = Scope(assuming(listable(checked_formula(formula, "models")), assume), preprocess)
         return Assignments(scope.shown, _tables(scope, most))
 
 

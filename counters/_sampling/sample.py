@@ -9,6 +9,7 @@ from cnftools._budget import time_limit as limited_to
 from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import assuming
 from cnftools._formula.formula import Formula, changed, counted_variables
+from cnftools._formula.questions import listable
 from cnftools._formula.rows import Mask
 from counters._compiled.answers import Samples, natural, no_models, refuse_signs
 from counters._compiled.draws import drawn_tables
@@ -38,7 +39,7 @@ def sample(
     Raises `BarbetError` if there is none, or a weight is negative.
     """
     with limited_to(time_limit):
-        scope = Scope(assuming(checked_formula(formula, "sample"), assume), preprocess)
+        scope = Scope(assuming(listable(checked_formula(formula, "sample")), assume), preprocess)
         return sampled(scope, n, seed, jobs, choice(method, "method", SAMPLERS))
 
 

@@ -1,4 +1,5 @@
-from cnftools._formula.formula import Formula, formula_pass
+from cnftools._formula.formula import Formula
+from cnftools._formula.standing import formula_pass
 from preprocess._passes.sweep import swept
 
 

@@ -10,10 +10,11 @@ from cnftools._budget import exhausted
 from cnftools._decomposition.edges import Edges
 from cnftools._decomposition.tree import Tree
 from cnftools._errors import BarbetError
-from cnftools._formula.formula import Formula, formula_pass, literal_count
+from cnftools._formula.formula import Formula, literal_count
 from cnftools._formula.journal import noting_eliminated
 from cnftools._formula.roles import COUNTED, HIDDEN
 from cnftools._formula.rows import RowBuffer, clear_rows, end_row, row_at, row_count
+from cnftools._formula.standing import formula_pass
 from cnftools._kernels import Int32s, Int64s, Span, State, entry, kernel
 from cnftools._structures.sorting import item_of, keyed, sort_keys
 from preprocess._circuit import Gate, find_gate

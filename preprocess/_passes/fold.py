@@ -23,7 +23,6 @@ from cnftools._formula.factors import times_integer, times_weights
 from cnftools._formula.formula import (
     Formula,
     changed,
-    formula_pass,
     has_empty_clause,
     literal_count,
     paired_weights,
@@ -32,7 +31,9 @@ from cnftools._formula.journal import noting_all_gone
 from cnftools._formula.products import LONGEST_FACTOR, multiplied
 from cnftools._formula.roles import COUNTED, HIDDEN, roles_of, unsatisfiable, with_roles
 from cnftools._formula.rows import Mask, Rows
+from cnftools._formula.standing import formula_pass, spelling_of, with_parts_folded
 from cnftools._formula.variables import kept_mask, used_mask
+from cnftools._number_text import is_decimal, odd_part
 
 _LARGEST_BAG, _WIDEST_BORDER = 9, 2
 _STEPS, _STEPS_A_TABLE = 5_000_000, 300
@@ -71,7 +72,7 @@ def fold(formula: Formula) -> Formula:
     is_gone = tree.with_descendants(np.isin(np.arange(len(tree.bags)), list(folds)))
     is_outermost = (tree.parents < 0) | ~is_gone[tree.parents]
     outermost = [each for bag, each in folds.items() if is_outermost[bag]]
-    return noting_all_gone(folder.without(is_gone, outermost), formula)
+    return with_parts_folded(noting_all_gone(folder.without(is_gone, outermost), formula))
 
 
 class _Folder:
@@ -158,6 +159,10 @@ class _Folder:
         clauses = [[-literal for literal in cube] for cube in cubes if not counts[cube]]
         for base, weights in _as_products({cube: n for cube, n in counts.items() if n}):
             factor = Fraction(base, table.scale)
+            if not spelling_of(self.formula).has_fractions:
+                factor, weights = _in_decimals(factor, weights)
+                if not is_decimal(factor):
+                    continue
             is_short = max(map(bit_size, [factor, *weights.values()])) <= LONGEST_FACTOR
             if is_short if self.formula.weights else not weights:
                 return _Fold(clauses, weights, factor, table.variables if table.is_sum else [])
@@ -189,6 +194,18 @@ class _Folder:
         if formula.weights:
             return times_weights(result, factors)
         return times_integer(result, math.prod(factor.numerator for factor in factors))
+
+
+def _in_decimals(
+    factor: Fraction, weights: dict[int, Fraction]
+) -> tuple[Fraction, dict[int, Fraction]]:
+    """Both weights of a variable grow by as much as the factor shrinks."""
+    weights = dict(weights)
+    for literal in list(weights):
+        if (scale := odd_part(weights[literal].denominator)) > 1:
+            weights |= {x: weights.get(x, Fraction(1)) * scale for x in (literal, -literal)}
+            factor /= scale
+    return factor, weights
 
 
 def _is_positive(weight: Weight) -> bool:

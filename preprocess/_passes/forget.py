@@ -4,7 +4,8 @@ Bipartition splits the variables into a support and those that it defines. The d
 then be eliminated with no gate in sight, and simplifying between rounds makes room for more.
 """
 
-from cnftools._formula.formula import Formula, formula_pass
+from cnftools._formula.formula import Formula
+from cnftools._formula.standing import formula_pass
 from preprocess._passes.eliminate import eliminate
 from preprocess._passes.support import with_support
 from preprocess._passes.vivify import vivify

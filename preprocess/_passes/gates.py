@@ -5,8 +5,9 @@ literals. Circuits are mostly numbered from their inputs, and one reading then f
 """
 
 from cnftools._budget import poll_signals
-from cnftools._formula.formula import Formula, formula_pass
+from cnftools._formula.formula import Formula
 from cnftools._formula.rows import RowBuffer, append_row, clear_rows, row_at, row_count, slot_for
+from cnftools._formula.standing import formula_pass
 from cnftools._kernels import Int32s, Span, State, entry, kernel
 from cnftools._structures.sorting import sort_span
 from cnftools._structures.union_find import reset_sets, root_of, unite

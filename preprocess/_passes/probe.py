@@ -5,8 +5,9 @@ follows the variable is equivalent to it.
 """
 
 from cnftools._budget import exhausted, scaled
-from cnftools._formula.formula import Formula, formula_pass, literal_count
+from cnftools._formula.formula import Formula, literal_count
 from cnftools._formula.rows import RowBuffer
+from cnftools._formula.standing import formula_pass
 from cnftools._kernels import Int32s, State, entry, kernel
 from cnftools._sat.analyze import analyze
 from cnftools._sat.clauses import add_short_clause

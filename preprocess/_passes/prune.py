@@ -6,9 +6,10 @@ A variable known to be defined loses all its clauses or none, since exact counte
 """
 
 from cnftools._budget import exhausted
-from cnftools._formula.formula import Formula, formula_pass, literal_count
+from cnftools._formula.formula import Formula, literal_count
 from cnftools._formula.journal import noting_all_gone
 from cnftools._formula.roles import DEFINED, HIDDEN
+from cnftools._formula.standing import formula_pass
 from cnftools._kernels import entry, kernel
 from preprocess._database import (
     Database,

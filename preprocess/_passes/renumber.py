@@ -1,9 +1,10 @@
 import numpy as np
 
 from cnftools._formula.factors import times_weights
-from cnftools._formula.formula import NO_VARIABLES, Formula, changed, formula_pass, has_empty_clause
+from cnftools._formula.formula import NO_VARIABLES, Formula, changed, has_empty_clause
 from cnftools._formula.journal import noting_fixed
 from cnftools._formula.roles import COUNTED, roles_of, unsatisfiable
+from cnftools._formula.standing import formula_pass
 from cnftools._formula.variables import keeping, kept_mask, mask_of, restricted_to, used_mask
 from preprocess._passes.subsume import propagated
 

@@ -7,9 +7,10 @@ literals cost no call.
 import numpy as np
 
 from cnftools._budget import exhausted, reward, scaled
-from cnftools._formula.formula import Formula, changed, formula_pass
+from cnftools._formula.formula import Formula, changed
 from cnftools._formula.literals import encode
 from cnftools._formula.rows import RowBuffer, row_at, row_count
+from cnftools._formula.standing import formula_pass
 from cnftools._kernels import Int8s, Int32s, State, entry, kernel
 from cnftools._sat.clauses import add_clause
 from cnftools._sat.loading import new_solver

@@ -9,18 +9,12 @@ import numpy as np
 
 from cnftools._budget import poll_signals, seconds_left
 from cnftools._complex import Weight
-from cnftools._formula.formula import (
-    Formula,
-    changed,
-    formula_pass,
-    kept_variables,
-    paired_weights,
-    with_rows,
-)
+from cnftools._formula.formula import Formula, changed, kept_variables, paired_weights, with_rows
 from cnftools._formula.journal import noting_substituted
 from cnftools._formula.products import multiplied
 from cnftools._formula.roles import HIDDEN, roles_of, unsatisfiable, with_roles
 from cnftools._formula.rows import RowBuffer, Rows, Variables
+from cnftools._formula.standing import formula_pass
 from cnftools._formula.variables import kept_mask
 from cnftools._kernels import Int32s, State, entry, kernel
 from preprocess._passes.subsume import propagated

@@ -6,7 +6,8 @@ have to look again, which suits elimination.
 """
 
 from cnftools._budget import exhausted
-from cnftools._formula.formula import Formula, formula_pass, literal_count
+from cnftools._formula.formula import Formula, literal_count
+from cnftools._formula.standing import formula_pass
 from cnftools._kernels import Span, entry, kernel
 from preprocess._database import (
     DELETED,

@@ -7,9 +7,10 @@ import numpy as np
 
 from cnftools._arguments import real
 from cnftools._budget import Budget, scaled
-from cnftools._formula.formula import Formula, formula_pass, has_empty_clause, literal_count
+from cnftools._formula.formula import Formula, has_empty_clause, literal_count
 from cnftools._formula.roles import COUNTED, DEFINED, HIDDEN, WEIGHTED, Roles, roles_of, with_roles
 from cnftools._formula.rows import Rows, Variables
+from cnftools._formula.standing import formula_pass
 from cnftools._formula.variables import mask_of, used_mask, variables_in
 from cnftools._sat.loading import new_solver
 from cnftools._sat.oracles.cryptominisat import CryptoMiniSat

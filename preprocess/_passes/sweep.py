@@ -8,9 +8,10 @@ the two equal, which helps later proofs, or splits many classes at once.
 import numpy as np
 
 from cnftools._budget import exhausted, reward, scaled
-from cnftools._formula.formula import Formula, formula_pass
+from cnftools._formula.formula import Formula
 from cnftools._formula.roles import COUNTED, roles_of
 from cnftools._formula.rows import RowBuffer
+from cnftools._formula.standing import formula_pass
 from cnftools._formula.variables import used_mask, variables_in
 from cnftools._kernels import Int8s, Int32s, State, entry, kernel
 from cnftools._sat.clauses import add_short_clause

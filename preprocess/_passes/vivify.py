@@ -8,9 +8,10 @@ a learnt clause could stand in for the one it came from.
 import numpy as np
 
 from cnftools._budget import exhausted, scaled
-from cnftools._formula.formula import Formula, changed, formula_pass, literal_count, with_rows
+from cnftools._formula.formula import Formula, changed, literal_count, with_rows
 from cnftools._formula.literals import encode
 from cnftools._formula.rows import NO_ROWS, RowBuffer, append_coded_row, row_at, row_count
+from cnftools._formula.standing import formula_pass
 from cnftools._kernels import Int32s, Int64s, State, entry, kernel
 from cnftools._sat.analyze import find_decisions_behind
 from cnftools._sat.clauses import add_clause, unwatch_clause, watch_clause

@@ -13,6 +13,8 @@ from cnftools._formula.formula import (
     kept_variables,
     with_xors,
 )
+from cnftools._formula.provenance import SATISFIABILITY
+from cnftools._formula.standing import respelt, standing_for, standing_of
 from cnftools._formula.variables import used_mask
 from cnftools._structures.graphs import peeled
 from preprocess._linearise import linearised_facts
@@ -35,6 +37,8 @@ def for_solver(stages: Stages) -> None:
 
 def projected_on_kept(formula: Formula) -> Formula:
     kept = np.sort(kept_variables(formula))
+    intact = np.intersect1d(standing_of(formula).intact, formula.origins[kept - 1])
+    formula = respelt(standing_for(formula, SATISFIABILITY, intact=intact), needs_weight=None)
     return changed(formula, projection=kept, weights={}, defined=NO_VARIABLES)
 
 

@@ -1,10 +1,12 @@
-"""What `--for` may name."""
+"""What `--for` may name: a kind of program, or a program with what it is known to read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from cnftools._formula.provenance import COUNT, SAMPLES, SATISFIABILITY
 from preprocess._presets.hashing import for_hashing
 from preprocess._presets.other_counters import for_bottom_up, for_top_down
+from preprocess._presets.sampling import for_samples
 from preprocess._presets.solving import for_solver
 from preprocess._stages import Stages
 
@@ -13,15 +15,33 @@ Preset = Callable[[Stages], None]
 
 class Purpose(NamedTuple):
     preset: Preset
-    # d4 and TiDiDi are far slower under any projection, even one on all variables.
-    stays_projected: bool = True
+    stands_for: str = COUNT
+    spelling: Mapping[str, str | bool] = {}  # fields of `Spelling`; the others follow the input
+    reads_projection: bool = True
+    reads_weights: bool = True
 
+
+_CLAUSES: dict[str, str | bool] = {"x_lines": False}
+_IND = _CLAUSES | {"keyword": "ind"}
+_SHOW = _CLAUSES | {"keyword": "show"}
+_DECIMALS = _SHOW | {"has_fractions": False, "rounds": True}
+# d4 and TiDiDi are far slower under any projection, even one on all variables.
+_UNPROJECTED = {"needs_projection": False}
+_TIED = {"ties_free": True}  # for TiDiDi, which may be the counter that is not named
 
 PURPOSES = {
-    "exact": Purpose(for_top_down),
+    "exact": Purpose(for_top_down, COUNT, _TIED),
     "approx": Purpose(for_hashing),
-    "solve": Purpose(for_solver),
-    "ganak": Purpose(for_top_down),
-    "d4": Purpose(for_top_down, stays_projected=False),
-    "tididi": Purpose(for_bottom_up, stays_projected=False),
+    "sample": Purpose(for_samples, SAMPLES),
+    "solve": Purpose(for_solver, SATISFIABILITY),
+    "ganak": Purpose(for_top_down, COUNT, _CLAUSES),
+    "d4": Purpose(for_top_down, COUNT, _DECIMALS | _UNPROJECTED),
+    "tididi": Purpose(for_bottom_up, COUNT, _SHOW | _UNPROJECTED | _TIED),
+    "gpmc": Purpose(for_top_down, COUNT, _DECIMALS),
+    "sharpsat-td": Purpose(for_top_down, COUNT, _DECIMALS | _UNPROJECTED, reads_projection=False),
+    "approxmc": Purpose(for_hashing, COUNT, _IND, reads_weights=False),
+    "unigen": Purpose(for_samples, SAMPLES, _IND, reads_weights=False),
+    "cadical": Purpose(for_solver, SATISFIABILITY, _CLAUSES),
+    "kissat": Purpose(for_solver, SATISFIABILITY, _CLAUSES),
+    "cryptominisat": Purpose(for_solver, SATISFIABILITY, {"x_lines": True}),
 }

@@ -131,7 +131,7 @@ class Checkpoint:
 
     @functools.cached_property
     def _formula_text(self) -> str:
-        return _packed(dumps(self._formula).encode())
+        return _packed(dumps(self._formula, to="xor").encode())
 
     @functools.cached_property
     def _elements(self) -> Variables:

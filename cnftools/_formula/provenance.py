@@ -1,0 +1,73 @@
+"""Two records that travel with a formula: what it stands for, and how its input was spelt."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from cnftools._complex import Weight
+from cnftools._formula.rows import Variables
+
+# What a formula can stand for. Each answers the questions of those before it, and more.
+SATISFIABILITY, COUNT, SAMPLES, ORIGINAL = LEVELS = "satisfiability", "count", "samples", "original"
+KEEP_ALL_MODELS = {"blast", "recover", "subsume", "vivify", "shorten", "sparsify"}
+KEEPS_ALL_BUT_PROJECTION = "support"
+XOR_PASSES = {"recover", "reconstruct", "linear"}
+UNKNOWN: Variables = np.zeros(1, np.int32)  # a set of variables that is never intact
+
+
+class Standing(NamedTuple):
+    """What a formula that passes have changed knows of its original, in the original's numbers.
+
+    An assignment to the intact variables has a model just if it had one in the original, and has
+    the same count if the formula stands for that.
+    """
+
+    stands_for: str
+    intact: Variables
+    own: Variables  # all that the original's author knows of
+    counted: Variables
+    weights: Mapping[int, Weight]  # those of the intact variables, at least
+    was_weighted: bool = False
+    had_factor: bool = False
+    is_folded: bool = False  # a model may stand for several of the original's
+
+    @property
+    def knows_original(self) -> bool:
+        return bool(self.counted.all())
+
+
+class Spelling(NamedTuple):
+    """What the program that reads the output is known to understand."""
+
+    x_lines: bool = False
+    keyword: str = "show"  # of the projection: "show", "ind" or "cr"
+    needs_projection: bool = False  # it was started for one, so gets one even on all variables
+    needs_weight: Weight | None = None  # likewise: a weight of the kind that it was started for
+    has_fractions: bool = True  # if not, passes make no weight that lacks a finite decimal
+    rounds: bool = False  # it reads no fraction, so any that the input had is rounded
+    ties_free: bool = False  # it may miss a projected variable that is in no clause
+
+
+def presumed_standing(
+    passes: tuple[str, ...], origins: Variables, counted: Variables, kept: Variables, weighted: bool
+) -> Standing | None:
+    """For a stored formula that lists its passes, but does not say what it stands for."""
+    if set(passes) <= KEEP_ALL_MODELS:
+        return None
+    has_preset = any(name.startswith("preprocess") for name in passes)
+    intact = origins[kept - 1]
+    if set(passes) <= {*KEEP_ALL_MODELS, KEEPS_ALL_BUT_PROJECTION}:
+        intact = origins
+    elif not has_preset and not {"fold", "plain"} & set(passes):
+        intact = np.append(intact, origins[counted - 1])
+    # The preset for solvers drops no variable, and counts only the kept ones.
+    own, shown = origins[origins > 0], origins[counted - 1]
+    is_for_solver = (
+        has_preset
+        and len(kept) < len(own) == own.max(initial=0)
+        and np.isin(shown[shown > 0], intact).all()
+        and not weighted
+    )
+    level, intact = SATISFIABILITY if is_for_solver else COUNT, np.unique(intact[intact > 0])
+    return Standing(level, intact, UNKNOWN, UNKNOWN, {}, weighted, is_folded="fold" in passes)
