@@ -1,9 +1,11 @@
 """Reads AIGER, text and binary: a circuit of ANDs and inverters, counted over its inputs."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
 
+from cnftools import _limits
 from cnftools._budget import poll_signals
 from cnftools._encoding.network import frozen_formula, past_limits
 from cnftools._formats.aiger_header import Header, read_header
@@ -11,13 +13,15 @@ from cnftools._formats.aiger_symbols import read_symbols
 from cnftools._formats.gate_order import NO_CYCLE, gate_order
 from cnftools._formats.inverter_graph import encode_graph
 from cnftools._formats.text import Text
-from cnftools._formats.tokens import END, NEWLINE, NUMBER, Cursor, advance, found
+from cnftools._formats.tokens import END, NAME, NEWLINE, NUMBER, Cursor, advance, found
 from cnftools._formula.formula import Formula
+from cnftools._formula.outputs import with_outputs
 from cnftools._formula.rows import Rows, Variables
 from cnftools._kernels import Int32s, State, entry, kernel
 
 _CUT_OFF, _BAD_DIFFERENCE = -1, -2
 _LONGEST_SHIFT = 28  # of five groups of seven bits
+_UNDEFINED = "is not defined, as an input or as a gate"
 
 
 class _Section(NamedTuple):
@@ -28,6 +32,7 @@ class _Section(NamedTuple):
 class _Circuit(NamedTuple):
     """Numbered as in a binary file: the constant, the inputs, and then the gates."""
 
+    header: Header  # with the numbers of rows that the file does have
     roots: Variables  # outputs, bad states and constraints
     operands: Variables
     order: Variables
@@ -42,93 +47,122 @@ class _Numbers(State):
 
 def read_aiger(text: Text) -> Formula:
     cursor = Cursor.over(text.content)
-    header = read_header(cursor, text)
-    circuit = (_read_binary if header.is_binary else _read_text)(cursor, text, header)
-    named = header.outputs + header.bad_states
-    outputs = circuit.roots[:named]
-    names = read_symbols(text, circuit.end, header, outputs)
-    asserted = circuit.roots if named == 1 else circuit.roots[named:]
-    network = encode_graph(header.inputs, circuit.operands, circuit.order, outputs, asserted)
+    reader = _Reader(cursor, text, read_header(cursor, text))
+    circuit = reader.binary_circuit() if reader.header.is_binary else reader.text_circuit()
+    header = circuit.header
+    outputs, constraints = np.split(circuit.roots, [header.outputs + header.bad_states])
+    names, variables = read_symbols(text, circuit.end, header, outputs)
+    network = encode_graph(header.inputs, circuit.operands, circuit.order, outputs, constraints)
     if network.is_full:
         text.fail(header.line, past_limits())
-    inputs = np.arange(1, header.inputs + 1, dtype=np.int32)
-    return frozen_formula(network, declared=header.inputs + named, inputs=inputs, names=names)
+    inputs, declared = np.arange(1, header.inputs + 1, dtype=np.int32), header.inputs + len(outputs)
+    formula = frozen_formula(network, declared=declared, inputs=inputs, names=names)
+    # Beside a bad state, outputs are only names.
+    properties = variables[header.outputs :] if header.bad_states else variables
+    return with_outputs(formula, properties, text.choices.outputs)
 
 
-def _read_section(
-    cursor: Cursor, text: Text, header: Header, what: str, count: int, width: int = 1
-) -> _Section:
-    numbers = _Numbers(highest=2 * header.variables + 1)
-    done = _read_lines(cursor, numbers, count, width)
-    if done == count:
-        return _Section(numbers.literals.take(), numbers.lines.take())
-    place, taken = f"{what} {done + 1:,} of {count:,}", len(numbers.literals) - done * width
-    if cursor.kind == END and not taken:
-        cause = f"the file ends before {place}: it is cut off, or its header is wrong"
-    elif cursor.kind == NUMBER and taken < width:
-        cause = (
-            f"the literal {found(cursor, text)} is above {numbers.highest}, "
-            "the highest that the header allows"
+class _Reader:
+    """The sections between the header and the symbols."""
+
+    def __init__(self, cursor: Cursor, text: Text, header: Header) -> None:
+        self._cursor, self._text, self.header = cursor, text, header
+        self._highest = 2 * header.variables + 1
+        self._is_short = False
+
+    def binary_circuit(self) -> _Circuit:
+        cursor, text, declared = self._cursor, self._text, self.header.gates
+        roots = self._roots()
+        if declared and text.content.find(b"\r", 0, cursor.stop) >= 0:
+            cause = "this binary file's line ends were converted, which spoils its gates"
+            text.fail(self.header.line, cause)
+        numbers = _Numbers()
+        end = _read_differences(cursor, numbers, self.header.inputs + 1, declared)
+        gates = len(numbers.literals) // 2
+        place = f"binary gate {gates + 1:,} of {declared:,}"
+        if end == _BAD_DIFFERENCE:
+            cause = f"{place} has an operand that does not come before it: the file is damaged"
+            text.fail(cursor.line + 1, cause)
+        if end == _CUT_OFF:
+            self._suspect_shortage(cursor.line + 1, place)
+            _refuse_first(text, roots, roots.literals >> 1 > self.header.inputs + gates, _UNDEFINED)
+        operands, order = numbers.literals.take()[: 2 * gates], np.arange(gates, dtype=np.int32)
+        return _Circuit(self.header, roots.literals, operands, order, cursor.stop)
+
+    def text_circuit(self) -> _Circuit:
+        inputs = self._section("input", self.header.inputs)
+        self.header = self.header._replace(inputs=len(inputs.lines))
+        roots = self._roots()
+        gates = self._section("gate", self.header.gates, width=3, most=_limits.MAX_VARIABLES)
+        text, header = self._text, self.header
+        is_operand = np.arange(len(gates.lines)) % 3 > 0
+        defined = _joined(inputs, _Section(gates.literals[::3], gates.lines[::3]))
+        used = _joined(roots, _Section(gates.literals[is_operand], gates.lines[is_operand]))
+        edges, operands = np.split(_renumbered(text, header, defined, used), [len(roots.lines)])
+        read = (operands >> 1).reshape(-1, 2) - (header.inputs + 1)
+        order, cycle = gate_order(Rows.of_table(read))
+        if cycle != NO_CYCLE:
+            cause = f"gate {gates.literals[3 * cycle]} depends on itself, through a cycle"
+            text.fail(int(gates.lines[3 * cycle]), cause)
+        return _Circuit(header, edges, operands, order, self._cursor.start)
+
+    def _roots(self) -> _Section:
+        outputs = self._section("output", self.header.outputs)
+        bad_states = self._section("bad state", self.header.bad_states)
+        constraints = self._section("constraint", self.header.constraints)
+        self.header = self.header._replace(
+            outputs=len(outputs.lines), bad_states=len(bad_states.lines)
         )
-    else:
-        wanted = "one literal" if width == 1 else "three literals"
-        cause = f"{place} should be a line of {wanted}, but here is {found(cursor, text)}"
-    text.fail(cursor.line, cause)
+        return _joined(outputs, bad_states, constraints)
 
+    def _section(self, what: str, count: int, width: int = 1, most: int = 0) -> _Section:
+        """`most` is for the last, whose further rows cannot be another section's."""
+        cursor, text, numbers = self._cursor, self._text, _Numbers(highest=self._highest)
+        done = _read_lines(cursor, numbers, max(count, most), width)
+        place, taken = f"{what} {done + 1:,} of {count:,}", len(numbers.literals) - done * width
+        if done < max(count, most) and cursor.kind == NUMBER and taken < width:
+            cause = f"is above {self._highest}, the highest that the header allows"
+            text.fail(cursor.line, f"the literal {found(cursor, text)} {cause}")
+        # Symbols may follow the last gate, but where else rows are missing is anyone's guess.
+        if taken or (done < count and cursor.kind != END and not (most and cursor.kind == NAME)):
+            wanted = "one literal" if width == 1 else "three literals"
+            cause = f"{place} should be a line of {wanted}, but here is {found(cursor, text)}"
+            text.fail(cursor.line, cause)
+        section = _Section(numbers.literals.take(), numbers.lines.take())
+        if done < count:
+            self._suspect_shortage(cursor.line, place)
+        elif done > count:
+            cause = f"the header declares {count:,} {what}s, but there are {done:,}"
+            text.doubt(self.header.line, cause)
+        if done and cursor.kind == END and text.content[-1:].isdigit():
+            self._suspect_open_number(int(section.literals[-1]))
+        return section
 
-def _read_roots(cursor: Cursor, text: Text, header: Header) -> _Section:
-    return _joined(
-        _read_section(cursor, text, header, "output", header.outputs),
-        _read_section(cursor, text, header, "bad state", header.bad_states),
-        _read_section(cursor, text, header, "constraint", header.constraints),
-    )
+    def _suspect_shortage(self, line: int, place: str) -> None:
+        if not self._is_short:
+            cause = f"the circuit ends before {place}: the file is cut off, or its header is wrong"
+            self._text.suspect(line, cause)
+        self._is_short = True
+
+    def _suspect_open_number(self, last: int) -> None:
+        if 0 < 10 * last <= self._highest:
+            cause = f"the last line has no line end, so its {last} may be a number that was cut off"
+            self._text.suspect(self._cursor.line, cause)
 
 
 def _joined(*sections: _Section) -> _Section:
     return _Section(*map(np.concatenate, zip(*sections, strict=True)))
 
 
-def _read_binary(cursor: Cursor, text: Text, header: Header) -> _Circuit:
-    roots = _read_roots(cursor, text, header)
-    if header.gates and text.content.find(b"\r", 0, cursor.stop) >= 0:
-        text.fail(
-            header.line, "this binary file's line ends were converted, which spoils its gates"
-        )
-    numbers = _Numbers()
-    end = _read_differences(cursor, numbers, header.inputs + 1, header.gates)
-    if end < 0:
-        place = f"binary gate {len(numbers.literals) // 2 + 1:,} of {header.gates:,}"
-        cause = f"{place} has an operand that does not come before it: the file is damaged"
-        if end == _CUT_OFF:
-            cause = f"the file ends at {place}: it is cut off, or its header is wrong"
-        text.fail(cursor.line + 1, cause)
-    order = np.arange(header.gates, dtype=np.int32)
-    return _Circuit(roots.literals, numbers.literals.take(), order, end)
-
-
-def _read_text(cursor: Cursor, text: Text, header: Header) -> _Circuit:
-    inputs = _read_section(cursor, text, header, "input", header.inputs)
-    roots = _read_roots(cursor, text, header)
-    gates = _read_section(cursor, text, header, "gate", header.gates, 3)
-    is_operand = np.tile(np.array([False, True, True]), header.gates)
-    defined = _joined(inputs, _Section(gates.literals[::3], gates.lines[::3]))
-    used = _joined(roots, _Section(gates.literals[is_operand], gates.lines[is_operand]))
-    root_edges, operands = np.split(_renumbered(text, header, defined, used), [len(roots.lines)])
-    order, cycle = gate_order(Rows.of_table((operands >> 1).reshape(-1, 2) - (header.inputs + 1)))
-    if cycle != NO_CYCLE:
-        cause = f"gate {gates.literals[3 * cycle]} depends on itself, through a cycle"
-        text.fail(int(gates.lines[3 * cycle]), cause)
-    return _Circuit(root_edges, operands, order, cursor.stop)
+def _refuse_first(text: Text, section: _Section, is_wrong: np.ndarray, cause: str) -> None:
+    if is_wrong.any():
+        at = is_wrong.argmax()
+        text.fail(int(section.lines[at]), f"the literal {section.literals[at]} {cause}")
 
 
 def _renumbered(text: Text, header: Header, defined: _Section, used: _Section) -> Variables:
     """The used literals, with the variables numbered from 1 in the order of their definitions."""
-
-    def refuse_first(section: _Section, is_wrong: np.ndarray, cause: str) -> None:
-        if is_wrong.any():
-            at = is_wrong.argmax()
-            text.fail(int(section.lines[at]), f"the literal {section.literals[at]} {cause}")
-
+    refuse_first = functools.partial(_refuse_first, text)
     refuse_first(defined, defined.literals < 2, "is a constant, and cannot be defined")
     refuse_first(defined, defined.literals & 1 == 1, "is odd, but an input or gate must be even")
     variables = np.concatenate([np.zeros(1, np.int32), defined.literals, used.literals]) >> 1
@@ -140,7 +174,7 @@ def _renumbered(text: Text, header: Header, defined: _Section, used: _Section) -
     np.minimum.at(nodes, targets, numbers)
     refuse_first(defined, (nodes[targets] != numbers)[1:], "is defined twice")
     edges: Variables = nodes[sources]
-    refuse_first(used, edges == len(targets), "is not defined, as an input or as a gate")
+    refuse_first(used, edges == len(targets), _UNDEFINED)
     return 2 * edges + (used.literals & 1)
 
 

@@ -61,7 +61,7 @@ def _refusal(header: Header) -> str | None:
         return f"the header promises more than the limit of {_limits.MAX_VARIABLES:,} variables"
     if 3 * header.gates + header.constraints > _limits.MAX_CONSTRAINTS:
         return f"the header promises more than the limit of {_limits.MAX_CONSTRAINTS:,} clauses"
-    if header.variables < defined or (header.is_binary and header.variables > defined):
+    if header.is_binary and header.variables != defined:
         return (
             f"the header's highest variable is {header.variables:,}, "
             f"but its inputs and gates make {defined:,}"

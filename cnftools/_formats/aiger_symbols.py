@@ -3,6 +3,8 @@
 import re
 from typing import NoReturn
 
+import numpy as np
+
 from cnftools._dimacs.directives import quoted
 from cnftools._formats.aiger_header import Header
 from cnftools._formats.text import Text
@@ -12,11 +14,17 @@ from cnftools._formula.rows import Variables
 # `c0 NAME` is a constraint's symbol. ABC puts binary data straight after the comments' `c`.
 _COMMENTS = re.compile(rb"^[ \t]*[cC](?![0-9]+[ \t])", re.MULTILINE)
 _SYMBOL = re.compile(r"([a-zA-Z])([0-9]{1,18})")
+_NEXT_FILE = re.compile(rb"a[ai]g(?:[ \t]+[0-9]+){5,9}\s*\n[ \t]*[0-9]+\s*\n")
 _MOST_DEFAULT_NAMES = 2_000_000  # of a kind: a binary file's inputs take up no room in it
 
 
-def read_symbols(text: Text, start: int, header: Header, outputs: Variables) -> dict[int, str]:
-    """By variable: the inputs, the outputs, and then the bad states."""
+def read_symbols(
+    text: Text, start: int, header: Header, outputs: Variables
+) -> tuple[dict[int, str], Variables]:
+    """The names by variable, and the variable that each of the edges `outputs` goes by.
+
+    The variables are the inputs, the outputs, and then the bad states.
+    """
     first_output = header.inputs + 1
     first_bad_state = first_output + header.outputs
     kinds = {
@@ -30,8 +38,9 @@ def read_symbols(text: Text, start: int, header: Header, outputs: Variables) -> 
         for letter, variables in kinds.items()
         for position, variable in enumerate(variables[:_MOST_DEFAULT_NAMES])
     }
+    goes_by = np.arange(first_output, first_output + len(outputs), dtype=np.int32)
     if not given:
-        return names
+        return names, goes_by
     taken = set(given.values())
     names = {v: name for v, name in names.items() if v in given or name not in taken} | given
     # An input that is also an output may have one name for both, which should not be ambiguous.
@@ -39,14 +48,20 @@ def read_symbols(text: Text, start: int, header: Header, outputs: Variables) -> 
         is_input = edge < 2 * first_output and not edge & 1
         if is_input and variable in given and given[variable] == given.get(edge >> 1):
             del names[variable]
-    return names
+            goes_by[variable - first_output] = edge >> 1
+    return names, goes_by
 
 
 def _given_names(text: Text, start: int, kinds: dict[str, range]) -> dict[int, str]:
     def fail(index: int, cause: str) -> NoReturn:
         text.fail(text.line_at(start) + index, cause)
 
-    table = text.content[start:].rstrip(b"\x1a\n")
+    table = text.content[start:]
+    if next_file := _NEXT_FILE.search(table):  # which would pass for comments
+        cause = "two files seem to be joined here, and only the first circuit would count"
+        text.suspect(text.line_at(start + next_file.start()), cause)
+        table = table[: next_file.start()]
+    table = table.rstrip(b"\x1a\n")
     if comments := _COMMENTS.search(table):
         table = table[: comments.start()]
     names: dict[int, str] = {}

@@ -9,20 +9,21 @@ from cnftools._encoding.network import (
     FALSE,
     TRUE,
     Network,
-    add_unit,
+    add_short_clause,
     define_and,
     define_xor,
     frozen_formula,
     past_limits,
 )
 from cnftools._formats import bench_scanner as scanner
-from cnftools._formats.bench_scanner import LUT, NOR, OR, XNOR, XOR, Netlist
+from cnftools._formats.bench_scanner import LUT, MUX, NOR, OR, XNOR, XOR, Netlist
 from cnftools._formats.gate_order import NO_CYCLE, gate_order
 from cnftools._formats.lookup_table import define_by_table
 from cnftools._formats.name_numbers import name_numbers
 from cnftools._formats.text import Text
 from cnftools._formats.tokens import Cursor, found
 from cnftools._formula.formula import Formula
+from cnftools._formula.outputs import with_outputs
 from cnftools._formula.rows import RowBuffer, Rows, Variables, row_at
 from cnftools._kernels import Int8s, Int32s, Span, State, check_signals, entry, kernel
 
@@ -33,18 +34,23 @@ _CAUSES = {
     scanner.NO_CLOSING: "expected ',' or ')', but found {found}",
     scanner.NO_LINE_END: "expected the end of the line, but found {found}",
     scanner.UNKNOWN_GATE: (
-        "{found} is not a gate: those are AND, NAND, OR, NOR, XOR, XNOR, NOT, BUF, BUFF, LUT, "
-        "gnd and vdd"
+        "{found} is not a gate: those are AND, NAND, OR, NOR, XOR, XNOR, NXOR, NOT, INV, BUF, "
+        "BUFF, MUX, LUT, gnd and vdd"
     ),
     scanner.LATCH: (
         "{found} is a latch, and only combinational circuits are read: "
         "unroll it first, as with ABC's 'frames -i'"
     ),
     scanner.NOT_UNARY: "NOT and BUF take one signal",
+    scanner.NOT_TERNARY: "MUX takes three signals: a selector, and the two that it chooses from",
     scanner.NO_TABLE: "expected a LUT's truth table, such as 0x8, but found {found}",
     scanner.LONG_TABLE: "the LUT's truth table has more bits than its inputs have assignments",
     scanner.WIDE_LUT: f"a LUT may have at most {scanner.MOST_LUT_INPUTS} inputs",
 }
+_OPEN_MUX = (
+    "tools differ on the order of a MUX's operands: give --mux then-else if MUX(s, a, b) is a "
+    "when s is true, as in ABC, or --mux else-then if it is b, as in logic-locking benchmarks"
+)
 _LONG_TABLE_WIDTH = 8
 
 
@@ -53,7 +59,7 @@ class _Gates(State):
     kinds: Int8s
     operands: RowBuffer  # variables
     tables: RowBuffer
-    required: int  # a variable, or 0
+    is_else_first: bool  # in a MUX
     scratch: Int32s
 
 
@@ -70,20 +76,26 @@ def read_bench(text: Text) -> Formula:
     if cycle != NO_CYCLE:
         cause = f"{quoted(names[inputs + 1 + cycle])} depends on itself, through a cycle"
         text.fail(int(lines[definitions[inputs + cycle]]), cause)
-    outputs = np.unique(variables[netlist.outputs.take()])
+    kinds, outputs = netlist.kinds.take(), variables[netlist.outputs.take()]
+    if text.choices.mux is None and len(muxes := np.flatnonzero(kinds == MUX)):
+        text.fail(int(lines[definitions[inputs + muxes[0]]]), _OPEN_MUX)
+    if not len(outputs):
+        last_line = text.line_at(len(text.content) - 1)
+        text.suspect(last_line, "the circuit has no OUTPUT line, so the file may be cut off")
     gates = _Gates(
         first=inputs + 1,
-        kinds=netlist.kinds.take(),
+        kinds=kinds,
         operands=RowBuffer.reading(operands),
         tables=netlist.tables,
-        required=outputs[0] if len(outputs) == 1 else 0,
+        is_else_first=text.choices.mux == "else-then",
     )
     network = Network.over(len(definitions))
     _define_gates(gates, network)
     if network.is_full:
         text.fail(int(lines[-1]), past_limits())
     counted = np.arange(1, inputs + 1, dtype=np.int32)
-    return frozen_formula(network, declared=len(definitions), inputs=counted, names=names)
+    circuit = frozen_formula(network, declared=len(definitions), inputs=counted, names=names)
+    return with_outputs(circuit, outputs, text.choices.outputs)
 
 
 def _scanned(text: Text) -> Netlist:
@@ -138,6 +150,15 @@ def _define_or(gates: _Gates, network: Network, output: int, inputs: Span) -> No
     define_and(network, -output, gates.scratch.whole())
 
 
+@kernel
+def _define_mux(gates: _Gates, network: Network, output: int, inputs: Span) -> None:
+    takes_first = -inputs[0] if gates.is_else_first else inputs[0]
+    add_short_clause(network, -takes_first, -inputs[1], output)
+    add_short_clause(network, -takes_first, inputs[1], -output)
+    add_short_clause(network, takes_first, -inputs[2], output)
+    add_short_clause(network, takes_first, inputs[2], -output)
+
+
 @entry
 def _define_gates(gates: _Gates, network: Network) -> None:
     luts = 0
@@ -150,11 +171,11 @@ def _define_gates(gates: _Gates, network: Network) -> None:
         if kind == LUT:
             _define_lut(gates, network, output, inputs, row_at(gates.tables, luts))
             luts += 1
+        elif kind == MUX:
+            _define_mux(gates, network, output, inputs)
         elif kind in (XOR, XNOR):
             define_xor(network, output, inputs)
         elif kind in (OR, NOR):
             _define_or(gates, network, output, inputs)
         else:
             define_and(network, output, inputs)
-    if gates.required:
-        add_unit(network, gates.required)

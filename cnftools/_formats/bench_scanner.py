@@ -16,7 +16,7 @@ from cnftools._formula.rows import RowBuffer, append_row, end_row
 from cnftools._kernels import Int8s, Int32s, State, entry, kernel
 
 # An odd kind is the negation of the one before it. A buffer and a constant are ANDs.
-AND, NAND, OR, NOR, XOR, XNOR, LUT = range(7)
+AND, NAND, OR, NOR, XOR, XNOR, LUT, _, MUX = range(9)
 MOST_LUT_INPUTS = 16
 NAME_CHARACTERS = bytes(code for code in range(33, 127) if code not in b"(),=#")
 
@@ -30,17 +30,19 @@ NAME_CHARACTERS = bytes(code for code in range(33, 127) if code not in b"(),=#")
     UNKNOWN_GATE,
     LATCH,
     NOT_UNARY,
+    NOT_TERNARY,
     NO_TABLE,
     LONG_TABLE,
     WIDE_LUT,
-) = range(12)
+) = range(13)
 
 _OPEN, _CLOSE, _COMMA, _EQUALS, _HASH, _SPACE, _ZERO, _A, _F, _X = b"(),=# 0afx"
 _LOWER_CASE = 0x20
 _LONGEST_KEYWORD = 7
 _INPUT, _OUTPUT, _LUT, _GND, _VDD = map(int.from_bytes, b"input output lut gnd vdd".split())
 _AND, _NAND, _OR, _NOR, _XOR, _XNOR = map(int.from_bytes, b"and nand or nor xor xnor".split())
-_NOT, _BUF, _BUFF = map(int.from_bytes, b"not buf buff".split())
+_NOT, _INV, _BUF, _BUFF = map(int.from_bytes, b"not inv buf buff".split())
+_NXOR, _MUX = map(int.from_bytes, b"nxor mux".split())
 _DFF, _DFFRSE, _LATCH = map(int.from_bytes, b"dff dffrse latch".split())
 
 
@@ -148,12 +150,14 @@ def _scan_lut(cursor: Cursor, netlist: Netlist) -> int:
 def _kind_of(word: int) -> int:
     if word in (_AND, _BUF, _BUFF, _VDD):
         return AND
-    if word in (_NAND, _NOT, _GND):
+    if word in (_NAND, _NOT, _INV, _GND):
         return NAND
     if word in (_OR, _NOR):
         return OR if word == _OR else NOR
-    if word in (_XOR, _XNOR):
+    if word in (_XOR, _XNOR, _NXOR):
         return XOR if word == _XOR else XNOR
+    if word == _MUX:
+        return MUX
     return LUT if word == _LUT else -1
 
 
@@ -173,8 +177,10 @@ def _scan_gate(cursor: Cursor, netlist: Netlist) -> int:
     elif accept(cursor, _OPEN) and not accept(cursor, _CLOSE):
         fault = NO_LINE_END
     width = len(operands.literals) - operands.offsets.last()
-    if fault == FINE and width > 1 and word in (_NOT, _BUF, _BUFF):
+    if fault == FINE and width > 1 and word in (_NOT, _INV, _BUF, _BUFF):
         return NOT_UNARY
+    if fault == FINE and width != 3 and kind == MUX:
+        return NOT_TERNARY
     netlist.kinds.append(kind)
     end_row(operands)
     return fault

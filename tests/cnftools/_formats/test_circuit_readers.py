@@ -11,17 +11,23 @@ import pytest
 from cnftools import DimacsError, _limits
 from cnftools._formats.aiger import read_aiger
 from cnftools._formats.bench import read_bench
+from cnftools._formats.choices import Choices
 from cnftools._formats.text import Text
 from cnftools._formula.formula import declared_count, defined_variables
 from tests import brute
 
 
-def aiger(content):
-    return read_aiger(Text("f", content if isinstance(content, bytes) else content.encode()))
+def aiger(content, **choices):
+    content = content if isinstance(content, bytes) else content.encode()
+    return read_aiger(Text("f", content, Choices(**choices)))
 
 
-def bench(content):
-    return read_bench(Text("f", content.encode()))
+def bench(content, **choices):
+    return read_bench(Text("f", content.encode(), Choices(**choices)))
+
+
+def meets(values, asked):
+    return {"any": any(values), "all": all(values), "free": True}.get(asked, values != [0])
 
 
 def check(formula, inputs, expected):
@@ -77,7 +83,7 @@ class Graph:
         lines = [space.join(str(2 * new[edge // 2] + edge % 2) for edge in row) for row in rows]
         header = self.header(rng.choice(["aag", "AAG"]), highest, outputs, bad, constraints)
         return rng.choice(["\n", " \n\n "]).join([header, *lines]) + rng.choice(
-            ["", "\n", "\nc\n1"]
+            [" ", "\n", "\nc\n1"]
         )
 
     def binary(self, outputs, bad=(), constraints=()):
@@ -110,14 +116,15 @@ def test_aiger_agrees_with_simulation():
             edges += [gate[0] for gate in graph.gates[before:]]
         roots = [pick(rng.choice(counts)) for counts in ([0, 1, 1, 2, 6], [0, 0, 1], [0, 0, 1, 2])]
         named = roots[0] + roots[1]
-        required = roots[2] + (named if len(named) == 1 else [])
+        asked = rng.choice([None, None, "any", "all", "free"])
         expected = [
             [*bits, *graph.values(bits, named)]
             for bits in itertools.product((0, 1), repeat=graph.inputs)
-            if all(graph.values(bits, required))
+            if all(graph.values(bits, roots[2]))
+            and meets(graph.values(bits, roots[1] or roots[0]), asked)
         ]
-        check(aiger(graph.text(rng, *roots)), graph.inputs, expected)
-        check(aiger(graph.binary(*roots)), graph.inputs, expected)
+        check(aiger(graph.text(rng, *roots), outputs=asked), graph.inputs, expected)
+        check(aiger(graph.binary(*roots), outputs=asked), graph.inputs, expected)
 
 
 @pytest.mark.parametrize("style", range(4))
@@ -166,7 +173,7 @@ def test_aiger_names():
         ("aag 1 1 0 0 0 0 0 0 1\n2\n2\n", 1, "fairness"),
         ("aig 4000000000 2 0 1 3999999998\n", 1, "limit"),
         (f"aag 1 1 0 {'9' * 5000} 0\n", 1, "limit"),
-        ("aag 1 2 0 0 0\n2\n4\n", 1, "highest variable"),
+        ("aag 1 2 0 0 0\n2\n4\n", 3, "above 3"),
         ("aig 3 1 0 0 1\n", 1, "highest variable"),
         ("aag 3 2 0 1 1\n2\n4\n6\n", 5, "ends before gate 1 of 1"),
         ("aag 3 2 0 1 1\n2\n4\n6\n6 2\n", 5, "three literals"),
@@ -180,7 +187,7 @@ def test_aiger_names():
         ("aag 3 2 0 1 1\n2\n4\n6\n7 2 4\n", 5, "odd"),
         ("aag 1 1 0 0 0\n0\n", 2, "constant"),
         ("aag 4 1 0 1 3\n2\n2\n4 6 2\n6 9 2\n8 6 2\n", 5, "6 depends on itself"),
-        ("aag 4 2 0 1 1\n2\n4\n6\n6 2 4\n8 2 5\n", 6, "a symbol"),
+        ("aag 3 2 0 1 1\n2\n4\n6\n6 2 4\nsum\n", 6, "a symbol"),
         ("aag 1 1 0 0 0\n2\ni1 a\n", 3, "for nothing"),
         ("aag 1 1 0 0 0\n2\ni0 a\ni0 b\n", 4, "named twice"),
         (b"aig 3 2 0 1 1\n6\n\x02", 3, "cut off"),
@@ -215,18 +222,23 @@ def parity(bits):
 
 GATES = {"AND": all, "OR": any, "XOR": parity, "BUF": all, "BUFF": all, "VDD": all}
 NEGATED = {"NAND": "AND", "NOR": "OR", "XNOR": "XOR", "NOT": "BUF", "GND": "VDD"}
+NEGATED |= {"NXOR": "XOR", "INV": "BUF"}
 NAMES = ["22", "G1gat", "a[3]", "n_1.x", "12gat", "[7]", "input", "AND", "$x/y<0>", "é", "a", "A"]
 
 
-def gate_value(kind, table, bits):
+def gate_value(kind, table, bits, mux):
+    if kind == "MUX":
+        return bits[1] if bits[0] == (mux == "then-else") else bits[2]
     if kind == "LUT":
         return table >> sum(bit << at for at, bit in enumerate(bits)) & 1
     return int(GATES[NEGATED.get(kind, kind)](bits)) ^ (kind in NEGATED)
 
 
 def random_gate(rng, signals):
-    kind = rng.choice([*GATES, *NEGATED, *["LUT"] * 5])
-    width = {"BUF": 1, "BUFF": 1, "VDD": 0}.get(NEGATED.get(kind, kind), rng.randint(1, 4))
+    kind = rng.choice([*GATES, *NEGATED, "MUX", "MUX", *["LUT"] * 5])
+    width = {"BUF": 1, "BUFF": 1, "VDD": 0, "MUX": 3}.get(
+        NEGATED.get(kind, kind), rng.randint(1, 4)
+    )
     lone = 1 << rng.randrange(1 << width)
     table = rng.choice([rng.getrandbits(16), rng.getrandbits(16), lone, ~lone, 0x6996, 0xA55A])
     return kind, table % (1 << (1 << width)), rng.choices(signals, k=width)
@@ -246,14 +258,19 @@ def test_bench_agrees_with_simulation():
             listed = rng.choice([",", " , ", ", # more\n\t"]).join(operands)
             word = case(f"LUT {table:#0{rng.choice([1, 9])}x}" if kind == "LUT" else kind)
             lines.append(name + rng.choice(["=", " = "]) + word + f"({listed})" * bool(listed))
-        formula = bench("\n".join(rng.sample([*lines, "", "# a = b"], len(lines) + 2)))
+        asked, mux = (
+            rng.choice([None, "any", "all", "free"]),
+            rng.choice(["then-else", "else-then"]),
+        )
+        text = "\n".join(rng.sample([*lines, "", "# a = b"], len(lines) + 2))
+        formula = bench(text, outputs=asked, mux=mux, relaxed=not outputs)
         assert sorted(formula.names.values()) == sorted(names)
         expected = []
         for bits in itertools.product((0, 1), repeat=len(inputs)):
             values = dict(zip(inputs, bits, strict=True))
             for name, (kind, table, operands) in gates.items():
-                values[name] = gate_value(kind, table, [values[x] for x in operands])
-            if len(outputs) != 1 or values[outputs[0]]:
+                values[name] = gate_value(kind, table, [values[x] for x in operands], mux)
+            if meets([values[name] for name in outputs], asked):
                 expected.append([values[formula.names[v + 1]] for v in range(len(names))])
         assert {formula.names[v + 1] for v in range(len(inputs))} == set(inputs)
         check(formula, len(inputs), expected)
@@ -262,7 +279,7 @@ def test_bench_agrees_with_simulation():
 def test_many_signals():
     lines = [f"signal_{at + 1} = XNOR(signal_{at}, b)" for at in range(3001)]
     random.Random(0).shuffle(lines)
-    formula = bench("\n".join(["INPUT(signal_0)", "INPUT(b)", *lines]))
+    formula = bench("\n".join(["INPUT(signal_0)", "INPUT(b)", "OUTPUT(b)", *lines]))
     found = {frozenset(formula.names[abs(x)] for x in xor) for xor in formula.xors}
     assert found == {frozenset([f"signal_{at}", f"signal_{at + 1}", "b"]) for at in range(3001)}
 
@@ -292,6 +309,9 @@ def test_the_widest_lut():
         ("p = NOT(q)\nq = OR(a, r)\nr = BUF(q)", 3, "'q' depends on itself"),
         ("q = XOR(q, a)", 2, "'q' depends on itself"),
         ("q = NOT(a, a)", 2, "one signal"),
+        ("q = MUX(a, a)", 2, "three signals"),
+        ("p = NOT(a)\nq = mux(a, p, a)\nOUTPUT(q)", 3, "order.*--mux"),
+        ("q = NOT(a)", 2, "no OUTPUT.*--relaxed"),
         ("q = AND()", 2, "a signal's name"),
         ("q = AND(a a)", 2, "expected ','"),
         ("q = AND(a, a", 2, "the end of the line"),
@@ -315,6 +335,6 @@ def test_bench_near_misses(rest, line, cause):
 def test_limits_hold(monkeypatch, limit):
     monkeypatch.setattr(_limits, limit, 2)
     with pytest.raises(DimacsError, match="limit"):
-        bench("INPUT(a)\nINPUT(b)\nc = AND(a, b)\n")
+        bench("INPUT(a)\nINPUT(b)\nOUTPUT(c)\nc = AND(a, b)\n")
     with pytest.raises(DimacsError, match="limit"):
         aiger("aag 3 2 0 1 1\n2\n4\n6\n6 2 4\n")

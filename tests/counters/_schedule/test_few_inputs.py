@@ -6,7 +6,8 @@ from counters._schedule.table import _suits_simulation
 
 def conjunction(width):
     names = [f"x{at}" for at in range(width)]
-    return loads("".join(f"INPUT({name})\n" for name in names) + f"y = AND({', '.join(names)})\n")
+    inputs = "".join(f"INPUT({name})\n" for name in names)
+    return loads(f"{inputs}OUTPUT(y)\ny = AND({', '.join(names)})\n", outputs="free")
 
 
 def test_only_few_inputs_that_define_the_rest_start_simulation_early():
