@@ -1,7 +1,6 @@
 """What a text of names and numbers means. It has one reading, or is refused."""
 
 import functools
-import itertools
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,13 +8,16 @@ from typing import NamedTuple
 from cnftools._errors import BarbetError
 from cnftools._formula.bit_vectors import MISSING, TRUE, families, is_in_family
 from cnftools._formula.formula import Formula, declared_count, has_origins, is_equivalent
+from cnftools._formula.term_list import TermCutter
 
 REMEDY = "use the original file, or preprocess that with --keep"
 NAMED, NUMBER, RANGE, PATTERN, VALUE = range(5)
 
-_NUMBER = re.compile(r"[-+]?[0-9]{1,18}")
+# A name wins over a number, so `#` marks a number as one, as often as it takes to be no name.
+_NUMBER = re.compile(r"[-+]?#*[0-9]{1,18}")
+_CLAUSE = re.compile(r"(?:[-+]?[0-9]{1,18} )++0")
 _BIT = re.compile(r"(.+)\[(0|[1-9][0-9]{0,8})\]")
-_RANGE = re.compile(r"([0-9]{1,18})-([0-9]{1,18})")
+_RANGE = re.compile(r"(#*[0-9]{1,18})-(#*[0-9]{1,18})")
 _VALUE = re.compile(r"(.+)=(0[xX][0-9a-fA-F]+|0[bB][01]+|0|[1-9][0-9]{0,3999})")
 
 
@@ -34,27 +36,24 @@ class NameIndex:
         self._rows: dict[str, list[int]] = {}
         for row, name in enumerate(formula._vectors.names):
             self._rows.setdefault(name, []).append(row)
-        self._lengths = {len(_word_spans(name)) for name in self._literals} - {0, 1}
         self._may_lack_names = has_origins(formula) and not is_equivalent(formula)
         self._kept = formula._untouched
 
     def terms(self, text: str) -> Iterator[tuple[str, Term]]:
-        """A whole name wins over its words, and so does one between commas."""
+        """A whole name wins over its words, and so does one that other marks set off."""
         text = " ".join(text.split())
         if self._is_name(text):
             yield text, self.term(text)
-            return
-        spans = _word_spans(text)
-        words = [text[start:stop] for start, stop in spans]
-        if len(words) > 1 and words[-1] == "0":  # as in DIMACS
-            if all(map(_NUMBER.fullmatch, words)):
-                yield from ((word, self._number(word)) for word in words[:-1])
-                return
-            if not self._is_name(text.rpartition(",")[2].strip()):
-                spans.pop()
-        spans = self._joined(text, spans)
-        self._check_no_name_is_split(text, spans)
-        yield from ((text[start:stop], self.term(text[start:stop])) for start, stop in spans)
+        elif _CLAUSE.fullmatch(text):
+            if self._is_name("0"):
+                raise BarbetError(
+                    f"{text!r} is ambiguous, since 0 is a name: "
+                    "part names with commas, or write numbers as '#4 -#5'"
+                )
+            yield from ((word, self._number(word)) for word in text.split()[:-1])
+        else:
+            words = self._cutter.cut(text, may_end_with_zero=not self._is_name("0"))
+            yield from ((word, self.term(word)) for word in words)
 
     def term(self, word: str) -> Term:
         """One name, number, range, family, pattern or value, perhaps with a `-` before it."""
@@ -74,13 +73,7 @@ class NameIndex:
             raise BarbetError(
                 f"{name!r} has no variable in this formula: if passes removed it, {REMEDY}"
             )
-        bits = [-bit if is_negated else bit for bit in meanings[0]]
-        if _NUMBER.fullmatch(word) and 0 < abs(int(word)) <= self._highest and bits != [int(word)]:
-            raise BarbetError(
-                f"{name!r} is both a variable's number and the name of {meanings[0][0]}: "
-                f"write '{word} 0' for the number, or '{bits[0]} 0' for the name"
-            )
-        return Term(is_negated, bits)
+        return Term(is_negated, [-bit if is_negated else bit for bit in meanings[0]])
 
     def is_word(self, name: str) -> bool:
         meanings = self._meanings(name)
@@ -90,18 +83,26 @@ class NameIndex:
     def _families(self) -> dict[str, list[str] | None]:
         return families(self._literals)
 
+    @functools.cached_property
+    def _cutter(self) -> TermCutter:
+        return TermCutter([*self._literals, *self._rows], self._is_name, self._may_be_term)
+
+    @functools.cached_property
+    def _stems(self) -> set[str]:
+        return {name.partition("[")[0] for name in [*self._literals, *self._rows] if "[" in name}
+
     def _several(self, word: str) -> tuple[list[int], int]:
         """What a word means if it is no name or number."""
         if ends := _RANGE.fullmatch(word):
-            first, last = (self._number(end).bits[0] for end in ends.groups())
-            if first > last:
-                raise BarbetError(f"the range {word} is empty: put the lower number first")
-            return list(range(first, last + 1)), RANGE
+            return self._range(word, *ends.groups()), RANGE
         if value := _VALUE.fullmatch(word):
             return self._spelling(value[1], int(value[2], 0)), VALUE
         names = dict.fromkeys([*self._literals, *self._rows])
         if members := [name for name in names if is_in_family(name, word)]:
-            return self._bits_of(members), NAMED
+            bits = self._bits_of(members)
+            for member in members:
+                self.term(member)  # fails if it has two meanings
+            return bits, NAMED
         if "*" not in word and "?" not in word:
             raise BarbetError(f"no variable is named {word!r}")
         import fnmatch
@@ -112,6 +113,19 @@ class NameIndex:
         if self._may_lack_names and not set(map(abs, bits)) <= {TRUE, *self._kept.tolist()}:
             raise BarbetError(f"passes may have removed names that match {word!r}: {REMEDY}")
         return bits, PATTERN
+
+    def _range(self, word: str, *ends: str) -> list[int]:
+        first, last = (self._number(end).bits[0] for end in ends)
+        if first > last:
+            raise BarbetError(f"the range {word} is empty: put the lower number first")
+        numbers = list(range(first, last + 1))
+        for number in numbers if "#" not in word else ():
+            if self._meanings(str(number)) not in ([], [[number]]):
+                raise BarbetError(
+                    f"the range {word} is ambiguous, since {number} is another variable's name: "
+                    f"list the names, or write '#{first}-{last}' for the variables by number"
+                )
+        return numbers
 
     def _bits_of(self, names: list[str]) -> list[int]:
         bits = []
@@ -138,7 +152,7 @@ class NameIndex:
         return [bit if value >> place & 1 else -bit for place, bit in enumerate(bits)]
 
     def _number(self, word: str) -> Term:
-        return numbered(int(word), self._highest)
+        return numbered(int(word.replace("#", "")), self._highest)
 
     def _meanings(self, name: str) -> list[list[int]]:
         found = [[literal] for literal in self._literals.get(name, ())]
@@ -149,49 +163,21 @@ class NameIndex:
         return [list(bits) for bits in dict.fromkeys(map(tuple, found)) if bits]
 
     def _is_name(self, text: str) -> bool:
-        return bool(self._meanings(text) or self._meanings(text.removeprefix("-")))
+        """Of a literal or a word, perhaps with a `-` before it or a value after it."""
+        if self._meanings(text) or self._meanings(name := text.removeprefix("-")):
+            return True
+        word = value[1] if (value := _VALUE.fullmatch(name)) else name
+        return bool(self._meanings(word)) or word in self._families
 
-    def _joined(self, text: str, spans: list[tuple[int, int]]) -> list[tuple[int, int]]:
-        """One span for the words between two commas, where they are a name."""
-        pieces = [spans[:1]] if spans else []
-        for before, span in itertools.pairwise(spans):
-            if "," in text[before[1] : span[0]]:
-                pieces.append([])
-            pieces[-1].append(span)
-        joined = []
-        for piece in pieces:
-            start, stop = piece[0][0], piece[-1][1]
-            joined += [(start, stop)] if self._is_name(text[start:stop]) else piece
-        return joined
-
-    def _check_no_name_is_split(self, text: str, terms: list[tuple[int, int]]) -> None:
-        words = [
-            (start + first, start + last, term)
-            for term, (start, stop) in enumerate(terms)
-            for first, last in _word_spans(text[start:stop])
-        ]
-        for length in sorted(self._lengths):
-            for first, last in zip(words, words[length - 1 :], strict=False):
-                if first[2] != last[2] and self._is_name(run := text[first[0] : last[1]]):
-                    raise BarbetError(
-                        f"{text!r} is ambiguous, since {run!r} is one name: "
-                        "give that name by itself, or each of its words by itself"
-                    )
+    def _may_be_term(self, word: str) -> bool:
+        """Unlike `term`, it does not go through the names."""
+        name = word.removeprefix("-")
+        is_numeric = _NUMBER.fullmatch(word) or _RANGE.fullmatch(name)
+        is_pattern = "*" in name or "?" in name
+        return bool(is_numeric) or is_pattern or name.partition("[")[0] in self._stems
 
 
 def numbered(literal: int, highest: int) -> Term:
     if not 0 < abs(literal) <= highest:
         raise BarbetError(f"{abs(literal)} is not one of the {highest} variables")
     return Term(literal < 0, [literal], NUMBER)
-
-
-def _word_spans(text: str) -> list[tuple[int, int]]:
-    """Spaces and commas part words, except within brackets, as in `path(a, b)`."""
-    spans, start, depth = [], 0, 0
-    for mark in re.finditer(r"[ ,()\[\]]", text):
-        if mark[0] not in " ,":
-            depth = max(depth + (1 if mark[0] in "([" else -1), 0)
-        elif not depth:
-            spans.append((start, mark.start()))
-            start = mark.end()
-    return [(start, stop) for start, stop in [*spans, (start, len(text))] if start < stop]

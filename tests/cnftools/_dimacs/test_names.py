@@ -47,6 +47,9 @@ def forced(formula, assume):
         (NUMBERS, "-3 0", [-3]),
         (NUMBERS, [3], [3]),
         (NUMBERS, "Red, large", [5]),
+        (NUMBERS, "Size,Red, large", [2, 5]),
+        (NUMBERS, "Size -3", [-1, 2]),
+        (NUMBERS, "3 -#3", [1, -3]),
     ],
 )
 def test_a_name_means_its_literal_also_when_written_and_read(text, assume, literals):
@@ -67,9 +70,7 @@ def test_a_name_means_its_literal_also_when_written_and_read(text, assume, liter
         (OVEN, "Oven 2 Trays", "ambiguous"),
         (OVEN, "-2 Trays Fan", "ambiguous"),
         (OVEN, {"Oven Fan": False}, "no variable is named"),
-        (NUMBERS, "3", "both a variable's number and the name of 1"),
-        (NUMBERS, "Size -3", "both a variable's number"),
-        (NUMBERS, "Size,Red, large", "ambiguous"),
+        (NUMBERS, "Size 1 2", "ambiguous"),
         (PROBLOG + "c 2 dry\n", "dry", "names both"),
         (CBMC, "y#1", "has 2 bits"),
         (CBMC, "y#1[2]", "no variable is named"),

@@ -129,7 +129,7 @@ def test_values_by_name():
     assert [*map(type, found.values())] == [int, int, bool, bool, bool]
     assert values_by_name(NAMED, [1, 2]) == {"K[1]": True, "K[2]": True}
     twice = Formula(names={1: "a", 2: "a", 3: "1", -4: "dry"})
-    assert values_by_name(twice, [1, -2, 3, 4]) == {"1": True, "2": False, "3": True, "dry": False}
+    assert values_by_name(twice, [1, -2, 3, 4]) == {"#1": True, "2": False, "1": True, "dry": False}
     wide = Formula(names={v: f"K[{v}]" for v in range(1, 129)})
     assert values_by_name(wide, range(1, 129)) == {"K": 2**128 - 1}
     for model in [1, -1], [13]:
