@@ -8,72 +8,28 @@ from typing import Any
 import numpy as np
 
 from cnftools._complex import Weight
-from cnftools._errors import BarbetError
-from cnftools._formula.bit_vectors import MISSING, TRUE, BitVectors
+from cnftools._formula.bit_vectors import TRUE, BitVectors
 from cnftools._formula.factors import factor_mask
-from cnftools._formula.formula import (
-    Formula,
-    assemble,
-    counted_variables,
-    is_equivalent,
-    with_rows,
-)
+from cnftools._formula.formula import Formula, assemble, with_rows
+from cnftools._formula.matching import Match, Side, matched, refuse
+from cnftools._formula.outputs import without_defaults_against
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
-from cnftools._formula.variables import helper_mask, kept_mask, mask_of, named_mask, variables_in
+from cnftools._formula.variables import kept_mask, mask_of, variables_in
 from cnftools._limits import MAX_VARIABLES
-
-_Pairs = list[tuple[int, int]]  # a literal or constant of each side, which are to be equal
-
-
-class _Side:
-    def __init__(self, formula: Formula) -> None:
-        self.formula, size = formula, formula.num_vars
-        self.origins = np.append(np.int32(0), formula.origins)
-        self.is_named, is_defined = named_mask(formula), mask_of(size, formula._defined)
-        self.is_counted = mask_of(size, counted_variables(formula))
-        self.is_own = (self.origins > 0) & ~helper_mask(formula)
-        self.is_reduced = not is_equivalent(formula) or "support" in formula._passes
-        self.hides = bool((self.is_own & ~self.is_counted & ~is_defined).any())
-        self.numbers = np.zeros(size + 1, np.int32)  # each variable's literal in the result
-
-    def literals(self) -> dict[str, set[int]]:
-        """What each name means, a bit at a time."""
-        formula, vectors = self.formula, self.formula._vectors
-        named = [*formula.names.items(), *formula._aliases]
-        for name, bits in zip(vectors.names, vectors.bits, strict=True):
-            named += [(bit, f"{name}[{at}]" if bits[1:] else name) for at, bit in enumerate(bits)]
-        found: dict[str, set[int]] = {}
-        for literal, name in named:
-            if literal != MISSING:
-                found.setdefault(name, set()).add(literal)
-        return found
-
-    def moved(self, literals: Any) -> Variables:
-        """Constants stay as they are."""
-        moved = np.array(literals, np.int32)
-        at = np.abs(moved) != TRUE
-        moved[at] = self.numbers[np.abs(moved[at])] * np.sign(moved[at])
-        return moved
-
-    def moved_rows(self, rows: Rows) -> Rows:
-        return Rows(self.moved(rows.literals), rows.offsets)
-
-    def moved_mask(self, mask: Mask, size: int) -> Mask:
-        return mask_of(size, self.numbers[variables_in(mask)])
 
 
 def conjunction(first: Formula, second: Formula) -> Formula:
-    left, right = _Side(first), _Side(second)
+    left, right = Side(first), Side(second)
     if right.is_reduced:
         left, right = right, left
-    partners, links = _matched(left, right)
+    match = matched(left, right)
     if left.is_reduced:
-        _check_kept(left, right, partners, links)
-    declared, size = _number(left, right, partners)
+        _check_kept(left, right, match)
+    _settle_defaults(left, right, match)
+    declared, size = _number(left, right, match.partners)
     is_shown, is_defined = _roles(left, right, size)
-    origins = np.arange(size + 1)
-    origins[declared + 1 :] = 0
-    origins[left.numbers[left.is_own]] = left.origins[left.is_own]
+    origins = _origins(left, right, declared, size)
+    is_default = left.moved_mask(left.is_default, size) | right.moved_mask(right.is_default, size)
     kept = [np.abs(side.moved(side.formula._untouched)) for side in (left, right)]
     result = assemble(
         num_vars=size,
@@ -87,59 +43,71 @@ def conjunction(first: Formula, second: Formula) -> Formula:
         hides_helpers=first._hides_helpers or second._hides_helpers,
         is_rational=first._is_rational or second._is_rational,
         says_complex=first._says_complex or second._says_complex,
-        **_names(left, right),
+        default_outputs=tuple(origins[is_default].tolist()),
+        has_open_outputs=_has_open_outputs(left, right, match),
+        **_names(left, right, match.names),
     )
     clauses = left.moved_rows(left.formula.clauses) + right.moved_rows(right.formula.clauses)
     xors = left.moved_rows(left.formula.xors) + right.moved_rows(right.formula.xors)
-    clauses += _equalities(left, right, links)
+    clauses += _equalities(left, right, match.links)
     return with_rows(result, RowBuffer.copying(clauses), RowBuffer.copying(xors))
 
 
-def _matched(left: _Side, right: _Side) -> tuple[Variables, _Pairs]:
-    """The left literal that each right variable is, or 0; and what else shared names demand."""
-    partners = np.zeros(right.formula.num_vars + 1, np.int32)
-    is_taken = np.zeros(left.formula.num_vars + 1, np.bool_)
-    links, theirs = [], left.literals()
-    for name, literals in right.literals().items():
-        if name not in theirs:
-            continue
-        if len(literals) > 1 or len(theirs[name]) > 1:
-            raise BarbetError(f"cannot join the formulas: {name!r} names two things in one of them")
-        (one,), (other,) = theirs[name], literals
-        signed = one if other > 0 else -one
-        if TRUE in (abs(one), abs(other)):
-            links.append((one, other))
-        elif not partners[abs(other)] and not is_taken[abs(one)]:
-            partners[abs(other)], is_taken[abs(one)] = signed, True
-        elif partners[abs(other)] != signed:
-            links.append((one, other))
-    _, at_left, at_right = np.intersect1d(
-        left.origins[left.is_own], right.origins[right.is_own], return_indices=True
-    )
-    ones, others = variables_in(left.is_own)[at_left], variables_in(right.is_own)[at_right]
-    by_number = ~left.is_named[ones] | ~right.is_named[others]
-    ones, others = ones[by_number], others[by_number]
-    if len(clashes := others[(partners[others] != 0) | is_taken[ones]]):
-        raise BarbetError(
-            f"cannot join the formulas: variable {right.origins[clashes[0]]} has no name in one, "
-            "and in the other a name that has another number in the first; name it in both"
-        )
-    partners[others] = ones
-    return partners, links
-
-
-def _check_kept(left: _Side, right: _Side, partners: Variables, links: _Pairs) -> None:
+def _check_kept(left: Side, right: Side, match: Match) -> None:
     """A variable that the left side seems to lack may be one that its passes removed."""
-    is_safe = kept_mask(left.formula)[np.abs(partners[right.is_own])].all()
-    if not is_safe or links or right.is_reduced or right.hides or right.formula.weights:
-        raise BarbetError(
-            "cannot join the formulas: passes may have changed what the variables of one mean; "
+    is_safe = kept_mask(left.formula)[np.abs(match.partners[right.is_own])].all()
+    if not is_safe or match.links or right.is_reduced or right.hides or right.formula.weights:
+        refuse(
+            "passes may have changed what the variables of one mean; "
             "join them first, or keep all of the other's variables, "
             "which must have no weights and no projection"
         )
 
 
-def _number(left: _Side, right: _Side, partners: Variables) -> tuple[int, int]:
+def _settle_defaults(left: Side, right: Side, match: Match) -> None:
+    """An output that is true by default gives way to the other side's unit clause on it."""
+    ones, others = match.pairs()
+    for side, mine, other, theirs in (left, ones, right, others), (right, others, left, ones):
+        for at in np.flatnonzero(side.is_default[mine]).tolist():
+            output, variable = int(mine[at]), int(theirs[at])
+            if variable and not other.is_used[variable]:
+                continue
+            rows = other.formula.clauses
+            units = rows.literals[rows.offsets[:-1][rows.lengths() == 1]]
+            units = units[np.abs(units) == variable]
+            if not len(units) or other.is_default[variable] or not match.partners[others[at]]:
+                refuse(
+                    f"the output {side.called(output)} is true only by default, and the other "
+                    'formula uses it: read the circuit with outputs="all" or outputs="free"'
+                )
+            if (units[0] > 0) != (match.partners[others[at]] > 0):
+                side.formula = without_defaults_against(side.formula, np.array([-output], np.int32))
+            side.is_default[output] = False
+
+
+def _has_open_outputs(left: Side, right: Side, match: Match) -> bool:
+    """A side that constrains a gate of the other has said what is asked of that circuit."""
+    ones, others = match.pairs()
+    return any(
+        side.formula._has_open_outputs and not (side.is_defined[mine] & other.is_used[theirs]).any()
+        for side, mine, other, theirs in [(left, ones, right, others), (right, others, left, ones)]
+    )
+
+
+def _origins(left: Side, right: Side, declared: int, size: int) -> Variables:
+    """By variable. A left variable keeps its own, as does one that has no name to go by."""
+    origins = np.zeros(size + 1, np.int32)
+    is_bare = right.is_own & ~right.is_named
+    origins[right.numbers[is_bare]] = right.origins[is_bare]
+    origins[left.numbers[left.is_own]] = left.origins[left.is_own]
+    rest = variables_in(origins[: declared + 1] == 0)
+    is_taken = np.isin(rest, origins)
+    origins[rest[~is_taken]] = rest[~is_taken]
+    origins[rest[is_taken]] = origins.max() + 1 + np.arange(is_taken.sum())
+    return origins
+
+
+def _number(left: Side, right: Side, partners: Variables) -> tuple[int, int]:
     """Fill in `numbers`, and return how many own variables the result has, and how many in all."""
     own, is_new = variables_in(left.is_own), right.is_own & (partners == 0)
     new = variables_in(is_new)
@@ -155,12 +123,12 @@ def _number(left: _Side, right: _Side, partners: Variables) -> tuple[int, int]:
         side.numbers[helpers] = np.arange(size + 1, size + len(helpers) + 1)
         size += len(helpers)
     if size > MAX_VARIABLES:
-        raise BarbetError(f"the result would pass the limit of {MAX_VARIABLES:,} variables")
+        refuse(f"the result would pass the limit of {MAX_VARIABLES:,} variables")
     right.numbers[partners != 0] = left.moved(partners[partners != 0])
     return declared, size
 
 
-def _roles(left: _Side, right: _Side, size: int) -> tuple[Mask, Mask]:
+def _roles(left: Side, right: Side, size: int) -> tuple[Mask, Mask]:
     """What is counted, and what that is known to define."""
     is_shown, is_defined = mask_of(size), mask_of(size)
     deciding = [side for side in (left, right) if side.hides or side.is_reduced] or [left, right]
@@ -173,7 +141,7 @@ def _roles(left: _Side, right: _Side, size: int) -> tuple[Mask, Mask]:
     return is_shown, is_defined & ~is_shown
 
 
-def _weights(left: _Side, right: _Side, is_shown: Mask) -> dict[int, Weight]:
+def _weights(left: Side, right: Side, is_shown: Mask) -> dict[int, Weight]:
     weights: dict[int, Weight] = {}
     for side in left, right:
         given = side.formula.weights
@@ -184,18 +152,16 @@ def _weights(left: _Side, right: _Side, is_shown: Mask) -> dict[int, Weight]:
                 cause = "has a weight in one, and is outside the other's projection"
             else:
                 continue
-            name = side.formula.names.get(abs(literal))
-            which = f"variable {abs(literal)}" if name is None else repr(name)
-            raise BarbetError(f"cannot join the formulas: {which} {cause}")
+            refuse(f"{side.called(abs(literal))} {cause}")
     return weights
 
 
-def _names(left: _Side, right: _Side) -> dict[str, Any]:
-    """A shared name is given once, as the left side has it."""
+def _names(left: Side, right: Side, shared: set[str]) -> dict[str, Any]:
+    """A shared name is given once, as the left side has it. Gates that stay apart keep theirs."""
     names: dict[int, str] = {}
     vector_names: list[str] = []
     aliases, bits = [], []
-    for side, taken in (left, set()), (right, {*left.literals(), *left.formula._vectors.names}):
+    for side, taken in (left, set()), (right, {*shared, *left.formula._vectors.names}):
         formula, vectors = side.formula, side.formula._vectors
         named = [*formula.names.items(), *formula._aliases]
         moved = side.moved([literal for literal, _ in named]).tolist()
@@ -218,13 +184,10 @@ def _check_widths(left: BitVectors, right: BitVectors) -> None:
     widths = dict(zip(left.names, left.bits.lengths().tolist(), strict=True))
     for name, width in zip(right.names, right.bits.lengths().tolist(), strict=True):
         if widths.get(name, width) != width:
-            raise BarbetError(
-                f"cannot join the formulas: {name!r} has {widths[name]} bits in one, "
-                f"and {width} in the other"
-            )
+            refuse(f"{name!r} has {widths[name]} bits in one, and {width} in the other")
 
 
-def _equalities(left: _Side, right: _Side, links: _Pairs) -> Rows:
+def _equalities(left: Side, right: Side, links: list[tuple[int, int]]) -> Rows:
     ones = left.moved([one for one, _ in links]).tolist()
     others = right.moved([other for _, other in links]).tolist()
     pairs = zip(ones, others, strict=True)

@@ -1,11 +1,13 @@
+import itertools
 import random
 
 import numpy as np
 import pytest
 
 from barbet import blast
-from cnftools import BarbetError, Formula, dumps, loads, project
+from cnftools import BarbetError, Builder, Formula, dumps, loads, project
 from cnftools._formula.formula import changed
+from cnftools._formula.outputs import check_outputs_are_settled, without_defaults_against
 from counters import count
 from preprocess import preprocess
 from tests import brute
@@ -39,12 +41,18 @@ def joined(a, b, numbers, **fields):
     return Formula(clauses, xors=xors, num_vars=size, **fields)
 
 
+def hidden_and_used(formula):
+    return {abs(x) for row in [*formula.clauses, *formula.xors] for x in row} - {
+        *brute.counted(formula)
+    }
+
+
 @pytest.mark.parametrize("seed", range(150))
 def test_by_number(seed):
     a, b = brute.random_formula(seed, 8), brute.random_formula(seed + 999, 8, weighted=False)
     real = [f for f in (a, b) if len(brute.counted(f)) < f.num_vars]
     shown = {v for f in real or (a, b) for v in brute.counted(f)}
-    if not set(map(abs, a.weights)) <= shown:
+    if hidden_and_used(a) & hidden_and_used(b) or not set(map(abs, a.weights)) <= shown:
         with pytest.raises(BarbetError, match="outside"):
             a & b
         return
@@ -70,12 +78,107 @@ def test_by_name_with_helpers(seed):
         assert sorted(both.names.values()) == sorted(order)
     narrow = [loads(dumps(project(side, [1]))) for side in (a, b)]
     shown = [1, order.index(names_b[1]) + 1]
+    hidden = [{side.names.get(v) for v in hidden_and_used(side)} for side in narrow]
+    if hidden[0] & hidden[1] - {None}:
+        with pytest.raises(BarbetError, match="outside their projections"):
+            narrow[0] & narrow[1]
+        return
     assert brute.count(narrow[0] & narrow[1]) == brute.count(brute.but(expected, projection=shown))
 
 
-def test_a_number_reaches_a_named_variable():
+def test_a_number_does_not_reach_a_named_variable():
     named = Formula([[1, 2]], names={1: "a", 2: "b"})
-    assert count(named & Formula([[-1]])).value == count(Formula([[-1]]) & named).value == 1
+    for a, b in itertools.permutations([named, Formula([[-1]])]):
+        with pytest.raises(BarbetError, match="name it in both"):
+            a & b
+    assert count(named & Formula([[-1]], names=named.names)).value == 1
+
+
+def test_numbers_match_only_where_the_names_bear_them_out():
+    partly = Formula([[1, 2]], names={1: "a"})
+    assert count(partly & Formula([[-1]], num_vars=2, names={1: "a"})).value == 1
+    assert count(partly & Formula([[1]], names={1: "b"})).value == 3
+    for other in Formula(num_vars=2, names={1: "b"}), Formula([[1, -2]], names={1: "a"}):
+        with pytest.raises(BarbetError, match="variable 2 has no name"):
+            partly & other
+
+
+def test_a_number_may_or_may_not_mean_a_builders_gate():
+    builder = Builder()
+    gate = builder.and_of(builder.variables(2))
+    assert count(builder.freeze() & Formula([[1]])).value == 2
+    with pytest.raises(BarbetError, match="variable 3 has no name"):
+        builder.freeze() & Formula([[gate]])
+
+
+def circuit(gates, declared="y", inputs="a, b", **choices):
+    return loads("\n".join([f"INPUT({inputs})", f"OUTPUT({declared})", *gates, ""]), **choices)
+
+
+def both_and_either(**choices):
+    gates = [[f"n1 = {kind}(a, b)", "y = BUF(n1)"] for kind in ("NAND", "OR")]
+    return [circuit(lines, **choices) for lines in gates]
+
+
+def test_gates_of_one_name_stay_apart():
+    a, b = both_and_either(outputs="free")
+    assert count(a & b).value == count(a & b & a).value == 4
+    with pytest.raises(BarbetError, match="names both"):
+        count(a & b, assume="n1")
+    with pytest.raises(BarbetError, match="two things"):
+        a & b & Formula([[1]], names={1: "y"})
+    assert count(project(a, "a b y") & b).value == 2  # which asks that their outputs agree
+    a, b = circuit(["n1 = AND(a, b)", "y = BUF(a)"]), circuit(["n1 = OR(a, b)", "y = NOT(b)"])
+    assert count(a & b).value == 1
+
+
+def test_gates_that_are_no_longer_known_as_such_are_refused():
+    for change in (lambda f: loads(dumps(f))), (lambda f: project(f, "a")):
+        a, b = map(change, both_and_either(outputs="all"))
+        with pytest.raises(BarbetError, match="outside their projections"):
+            a & b
+
+
+def test_default_names():
+    two = "aag 3 2 0 2 1\n2\n4\n{}\n4\n6 2 4\n"
+    a, b = (loads(two.format(edge), outputs="free") for edge in (6, 7))
+    assert count(a & b).value == 4
+    assert count(a & Formula([[1]], names={1: "o0"})).value == 1
+    with pytest.raises(BarbetError, match="position"):
+        a & loads(two.format(6) + "i0 p\ni1 q\n", outputs="free")
+
+
+def test_an_output_feeds_an_input_only_if_no_default_is_in_the_way():
+    follower = circuit(["z = XOR(y, c)"], "z", "y, c")
+    for outputs, models in ("free", 4), ("all", 1):
+        assert count(circuit(["y = AND(a, b)"], outputs=outputs) & follower).value == models
+    with pytest.raises(BarbetError, match="only by default"):
+        follower & circuit(["y = AND(a, b)"])
+
+
+def test_what_is_asked_of_outputs_is_carried():
+    lone, other = circuit(["y = AND(a, b)"]), circuit(["z = OR(b, c)"], "z", "b, c")
+    for both in lone & other, other & lone, lone & Formula(names={1: "y"}) & other:
+        y = next(variable for variable, name in both.names.items() if name == "y")
+        assert count(both).value == 2
+        assert count(without_defaults_against(both, np.array([-y])), assume=[-y]).value == 4
+    for unit, models in (1, 1), (-1, 3):
+        asked = Formula([[unit]], names={1: "y"})
+        assert count(lone & asked).value == count(asked & lone).value == models
+        assert (lone & asked)._default_outputs == ()
+    several = circuit(["s = XOR(a, b)", "t = AND(a, b)"], "s, t")
+    with pytest.raises(BarbetError, match="several outputs"):
+        check_outputs_are_settled(lone & several)
+    check_outputs_are_settled(asked := several & Formula([[1, 2]], names={1: "s", 2: "t"}))
+    assert count(asked).value == 3
+
+
+def test_no_two_variables_get_one_origin():
+    builder = Builder()
+    builder.and_of([builder.variable("a")])
+    builder.variable("b")
+    origins = (builder.freeze() & Formula(names={1: "c"})).origins.tolist()
+    assert origins == [1, 3, 4, 0]
 
 
 def test_negated_and_second_names():
