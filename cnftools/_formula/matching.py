@@ -92,7 +92,8 @@ def matched(left: Side, right: Side) -> Match:
     if len(hidden := ones[is_hidden & left.is_used[ones] & right.is_used[others]]):
         refuse(
             f"both use {left.called(int(hidden[0]))} outside their projections, so it may be "
-            "each one's own: give it another name in each, or project one on it to share it"
+            "each one's own: give it another name in each, or project one on it to share it; "
+            "circuits keep their gates apart if they are joined as they were read"
         )
     return match
 

@@ -54,6 +54,14 @@ def test_awkward_names(shell):
     assert shell("barbet models --csv", text).stdout == '"\'=a,""b",2 Trays,\\x1b[0m\n1,0,1\n'
 
 
+def test_a_line_of_names_reads_back(shell):
+    names = "c barbet 1\nc 1 3\nc 2 e_{1,2}\nc 4 a,b\nc 5 a\nc 6 b\n"
+    text = names + "p cnf 6 3\n-1 0\n2 0\n-4 0\n"
+    line = "-3 e_{1,2} #3 -a,b a -b"
+    done = shell(f"barbet models --names --assume '{line}'", text)
+    assert (done.stdout, done.stderr) == (f"{line}\n", "")
+
+
 def test_a_pattern_with_no_match(shell):
     done = shell("barbet count --show 'z*'", TEA)
     assert (done.returncode, done.stdout) == (1, "")
