@@ -119,8 +119,8 @@ class NameIndex:
         if first > last:
             raise BarbetError(f"the range {word} is empty: put the lower number first")
         numbers = list(range(first, last + 1))
-        for number in numbers if "#" not in word else ():
-            if self._meanings(str(number)) not in ([], [[number]]):
+        for number in filter(self._literals.__contains__, map(str, numbers)):
+            if "#" not in word and self._meanings(number) != [[int(number)]]:
                 raise BarbetError(
                     f"the range {word} is ambiguous, since {number} is another variable's name: "
                     f"list the names, or write '#{first}-{last}' for the variables by number"
