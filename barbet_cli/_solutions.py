@@ -35,7 +35,7 @@ def solution_writer(formula: Formula, show: Sequence[str], names: bool) -> Calla
         literals = np.array(model, np.int32)[variables - 1]
         if not names:
             return solution_text(literals.tolist())
-        (terms,) = _terms(Columns(formula, variables), [literals[None] > 0])
+        (terms,) = _terms(Columns(formula, variables, as_terms=True), [literals[None] > 0])
         return "s SATISFIABLE\n" + "".join(f"v {term}\n" for term in terms[0])
 
     return as_text
@@ -59,10 +59,9 @@ def model_lines(
 
 def named_lines(formula: Formula, variables: Variables, tables: Iterable[Mask]) -> Iterator[bytes]:
     """Each line can be given to `--assume`."""
-    columns = Columns(formula, variables)
-    gap = ", " if any(" " in name for name in columns.names) else " "
+    columns = Columns(formula, variables, as_terms=True)
     for rows in _terms(columns, tables):
-        yield "".join(f"{gap.join(row)}\n" for row in rows).encode()
+        yield "".join(f"{columns.gap.join(row)}\n" for row in rows).encode()
 
 
 def csv_lines(
@@ -80,7 +79,7 @@ def csv_lines(
 
 
 def _terms(columns: Columns, tables: Iterable[Mask]) -> Iterator[list[list[str]]]:
-    names = [printable(name) for name in columns.names]
+    names = columns.names
     return _spelt(columns, tables, [f"-{x}" for x in names], names, [f"{x}=" for x in names])
 
 

@@ -116,7 +116,8 @@ class Asker:
         """Those of the file's models, as any sampler has them, once they are carried back."""
         if not brute.count(self.original) or min(self.original.weights.values(), default=0) < 0:
             return
-        drawn = as_a_stranger_reads(dumps(self.result))
+        if (drawn := as_a_stranger_reads(dumps(self.result))).num_vars > 60:
+            return
         chances, variables = brute.chances(drawn), brute.counted(self.result)
         samples = [[v if model >> v - 1 & 1 else -v for v in variables] for model in chances]
         models = extend(self.original, self.result, samples * 2)

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from cnftools import _limits
-from cnftools._dimacs.directives import quoted
+from cnftools._dimacs.words import quoted
 from cnftools._formats.text import Text
 from cnftools._formats.tokens import END, NEWLINE, Cursor, decoded
 

@@ -5,7 +5,7 @@ from typing import NoReturn
 
 import numpy as np
 
-from cnftools._dimacs.directives import quoted
+from cnftools._dimacs.words import quoted
 from cnftools._formats.aiger_header import Header
 from cnftools._formats.text import Text
 from cnftools._formats.tokens import decoded

@@ -4,7 +4,7 @@ import numpy as np
 
 from cnftools import _limits
 from cnftools._budget import poll_signals
-from cnftools._dimacs.directives import quoted
+from cnftools._dimacs.words import quoted
 from cnftools._encoding.network import (
     FALSE,
     TRUE,

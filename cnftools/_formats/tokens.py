@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from cnftools._budget import poll_signals
-from cnftools._dimacs.directives import quoted
+from cnftools._dimacs.words import quoted
 from cnftools._formats.text import Text
 from cnftools._kernels import Int8s, Int32s, Span, State, kernel
 from cnftools._structures.row_table import RowTable, intern_row

@@ -1,8 +1,9 @@
 """Reads WDSat's DIMACS, whose `x` lines may hold products (`.2 1 3`) and the constant `T`."""
 
 from cnftools import _limits
-from cnftools._dimacs.directives import BadLineError, Directives
+from cnftools._dimacs.directives import Directives
 from cnftools._dimacs.reader import read_dimacs
+from cnftools._dimacs.words import BadLineError
 from cnftools._encoding.network import past_limits
 from cnftools._formats.system import System, end_polynomial, system_formula
 from cnftools._formats.text import Text

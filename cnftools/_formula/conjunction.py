@@ -10,10 +10,12 @@ import numpy as np
 from cnftools._complex import Weight
 from cnftools._formula.bit_vectors import TRUE, BitVectors
 from cnftools._formula.factors import factor_mask
-from cnftools._formula.formula import Formula, assemble, with_rows
+from cnftools._formula.formula import Formula, assemble, changed, with_rows
 from cnftools._formula.matching import Match, Side, matched, refuse
 from cnftools._formula.outputs import without_defaults_against
+from cnftools._formula.provenance import Spelling, Standing
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
+from cnftools._formula.standing import shown_spelling, spelling_of, standing_of
 from cnftools._formula.variables import kept_mask, mask_of, variables_in
 from cnftools._limits import MAX_VARIABLES
 
@@ -38,6 +40,7 @@ def conjunction(first: Formula, second: Formula) -> Formula:
         weights=_weights(left, right, is_shown),
         origins=None if np.array_equal(origins, np.arange(size + 1)) else origins[1:],
         passes=left.formula._passes,
+        standing=_standing(left.formula, right.formula),
         untouched=np.array([*dict.fromkeys(np.concatenate(kept).tolist())], np.int32),
         declared=declared if declared < size else None,
         hides_helpers=first._hides_helpers or second._hides_helpers,
@@ -50,7 +53,23 @@ def conjunction(first: Formula, second: Formula) -> Formula:
     clauses = left.moved_rows(left.formula.clauses) + right.moved_rows(right.formula.clauses)
     xors = left.moved_rows(left.formula.xors) + right.moved_rows(right.formula.xors)
     clauses += _equalities(left, right, match.links)
-    return with_rows(result, RowBuffer.copying(clauses), RowBuffer.copying(xors))
+    result = with_rows(result, RowBuffer.copying(clauses), RowBuffer.copying(xors))
+    return changed(result, spelling=_spelling(result, left.formula, right.formula))
+
+
+def _standing(left: Formula, right: Formula) -> Standing | None:
+    """The right side speaks only of kept variables, so all that the left knows still holds."""
+    if (standing := left._standing) is None:
+        return None
+    return standing._replace(had_factor=standing.had_factor or standing_of(right).had_factor)
+
+
+def _spelling(result: Formula, left: Formula, right: Formula) -> Spelling:
+    one, other = spelling_of(left), spelling_of(right)
+    return (shown_spelling(result) if left._standing is None else one)._replace(
+        x_lines=one.x_lines or other.x_lines,
+        keyword=other.keyword if one.keyword == "show" else one.keyword,
+    )
 
 
 def _check_kept(left: Side, right: Side, match: Match) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from cnftools._errors import BarbetError
 from cnftools._formula.bit_vectors import MISSING, TRUE
-from cnftools._formula.formula import Formula, counted_variables, declared_count, is_equivalent
+from cnftools._formula.formula import Formula, counted_variables, declared_count
 from cnftools._formula.rows import Mask, Rows, Variables
 from cnftools._formula.variables import helper_mask, mask_of, named_mask, used_mask, variables_in
 
@@ -37,7 +37,7 @@ class Side:
         self.is_defined = mask_of(size, formula._defined)
         self.is_counted = mask_of(size, counted_variables(formula))
         self.is_own = (self.origins > 0) & ~helper_mask(formula)
-        self.is_reduced = not is_equivalent(formula) or "support" in formula._passes
+        self.is_reduced = formula._standing is not None
         self.hides = bool((self.is_own & ~self.is_counted & ~self.is_defined).any())
         self.is_default = np.isin(self.origins, formula._default_outputs) & self.is_own
         self.numbers = np.zeros(size + 1, np.int32)  # each variable's literal in the result

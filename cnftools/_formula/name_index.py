@@ -8,9 +8,9 @@ from typing import NamedTuple
 from cnftools._errors import BarbetError
 from cnftools._formula.bit_vectors import MISSING, TRUE, families, is_in_family
 from cnftools._formula.formula import Formula, declared_count, has_origins, is_equivalent
+from cnftools._formula.questions import REMEDY
 from cnftools._formula.term_list import TermCutter
 
-REMEDY = "use the original file, or preprocess that with --keep"
 NAMED, NUMBER, RANGE, PATTERN, VALUE = range(5)
 
 # A name wins over a number, so `#` marks a number as one, as often as it takes to be no name.

@@ -131,9 +131,11 @@ def _moved_aliases(formula: Formula, numbers: Variables) -> Aliases:
     named = [*formula.names.items(), *formula._aliases]
     left = {name for literal, name in named if numbers[abs(literal)]}
 
+    parts = set(re.split("[ ,;]+", " ".join(left)))
+
     def reads_as_list(name: str) -> bool:
-        words = [word.removeprefix("-") for word in re.split("[ ,]+", name)]
-        return all(word in left or word.removeprefix("+").isdigit() for word in words)
+        words = [word.removeprefix("-") for word in re.split("[ ,;]+", name) if word]
+        return all(word in parts or word.lstrip("+#").isdigit() for word in words)
 
     moved = [
         (number if literal > 0 else -number, name)

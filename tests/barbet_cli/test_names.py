@@ -50,7 +50,7 @@ def test_batch_keeps_projections_apart(shell):
 
 def test_awkward_names(shell):
     text = 'c 1 =a,"b\nc 2 2 Trays\nc 3 \x1b[0m\np cnf 3 3\n1 0\n-2 0\n3 0\n'
-    assert shell("barbet models --names", text).stdout == '=a,"b, -2 Trays, \\x1b[0m\n'
+    assert shell("barbet models --names", text).stdout == '=a,"b, -2 Trays, 3\n'
     assert shell("barbet models --csv", text).stdout == '"\'=a,""b",2 Trays,\\x1b[0m\n1,0,1\n'
 
 
@@ -60,6 +60,12 @@ def test_a_line_of_names_reads_back(shell):
     line = "-3 e_{1,2} #3 -a,b a -b"
     done = shell(f"barbet models --names --assume '{line}'", text)
     assert (done.stdout, done.stderr) == (f"{line}\n", "")
+
+
+def test_names_are_parted_by_what_none_holds(shell):
+    text = "c 1 Red\nc 2 large\nc 3 Red, large\np cnf 3 0\n"
+    line = "Red; large; -Red, large"
+    assert shell(f"barbet models --names --assume '{line}'", text).stdout == f"{line}\n"
 
 
 def test_a_pattern_with_no_match(shell):

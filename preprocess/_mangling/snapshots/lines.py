@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 
 from cnftools._dimacs.decoding import UnreadableError, line_chunks
-from cnftools._dimacs.directives import quoted
+from cnftools._dimacs.words import quoted
 from cnftools._errors import DimacsError
 from cnftools._limits import MAX_VARIABLES
 

@@ -140,6 +140,14 @@ def test_a_name_that_a_pass_dropped_is_not_read_as_its_words():
         counters.count(small, assume="2 Trays")
 
 
+@pytest.mark.parametrize("name", ["a,b;c", "#2", "2"])
+def test_nor_is_one_with_other_marks(name):
+    formula = Formula([[3], [1, 2]], names={1: "a,b", 2: "c", 3: name})
+    small = loads(dumps(preprocess.preprocess(formula, passes=["renumber"], keep=[1, 2])))
+    with pytest.raises(BarbetError, match="--keep"):
+        counters.count(small, assume=name)
+
+
 def test_names_in_a_dnf(tmp_path):
     (tmp_path / "f").write_text("p dnf 2 2\nc -1 dry\nc v#1 FALSE 2\n1 2 0\n-1 0\n")
     dnf = read_cnf_or_dnf(tmp_path / "f")
