@@ -10,10 +10,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cnftools._dimacs.notes import CORE_XORS, Notes, weight_notes
+from cnftools._dimacs.notes import CORE_XORS, Notes, runs_note, weight_notes
 from cnftools._dimacs.row_lines import row_lines
-from cnftools._formula.formula import Formula, changed, counted_variables, with_rows
-from cnftools._formula.rows import RowBuffer, Rows
+from cnftools._formula.formula import Formula, changed, counted_variables
+from cnftools._formula.rows import NO_ROWS, Rows, Variables
 
 _BYTES_A_LINE = 1 << 15  # some parsers skip only so much of a comment
 _SIZES = 4
@@ -22,12 +22,12 @@ _SIZES = 4
 def core_notes(core: Formula, written: Formula) -> Iterator[bytes]:
     if (core.kind, core) == (written.kind, written):
         return
-    is_empty = core.clauses.lengths() == 0
-    xors = core.xors if not len(written.xors) else core.xors.at(np.empty(0, np.intp))
-    xors += core.clauses.where(is_empty)  # an empty XOR is false too
-    sizes = [core.num_vars, len(is_empty) - int(is_empty.sum()), int(core.projection is not None)]
-    checksum = _checksum(written, core, sizes, xors)
+    empty = np.flatnonzero(core.clauses.lengths() == 0).astype(np.int32) + 1
+    xors = NO_ROWS if len(written.xors) else core.xors
+    sizes = [core.num_vars, len(core.clauses) - len(empty), int(core.projection is not None)]
+    checksum = _checksum(written, core, [*sizes, *empty.tolist()], xors)
     lines = [f"c barbet core {' '.join(map(str, [*sizes, checksum]))}"]
+    lines += [runs_note("core-empty", empty)] * bool(len(empty))
     weighted = sorted({abs(x) for x in (*core.weights, *written.weights) if abs(x) <= sizes[0]})
     lines += weight_notes("core-weight", weighted, core.weights, written.weights)
     yield "".join(f"{line}\n" for line in lines).encode()
@@ -47,12 +47,11 @@ def noted_core(written: Formula, notes: Notes) -> Formula:
     num_vars, num_clauses, is_projected = sizes
     inner = {literal: w for literal, w in written.weights.items() if abs(literal) <= num_vars}
     core = changed(written, weights=notes.weights("core-weight", inner))
-    if (xors := _rows(notes.core_xors)) is None or checksum != _checksum(
-        written, core, sizes, xors
-    ):
+    empty, xors = notes.numbers("core-empty"), _rows(notes.core_xors)
+    if xors is None or checksum != _checksum(written, core, [*sizes, *empty.tolist()], xors):
         return written
     clauses, counted = written.clauses, counted_variables(written)
-    offsets = clauses.offsets[: num_clauses + 1]
+    lengths = np.insert(clauses.lengths()[:num_clauses], empty - 1 - np.arange(len(empty)), 0)
     core = changed(
         core,
         num_vars=num_vars,
@@ -60,11 +59,11 @@ def noted_core(written: Formula, notes: Notes) -> Formula:
         defined=written._defined[written._defined <= num_vars],
         origins=_origins(written, num_vars),
     )
-    head = RowBuffer.copying(Rows(clauses.literals[: offsets[-1]], offsets))
-    return with_rows(core, head, RowBuffer.copying(written.xors + xors))
+    head = Rows.of_lengths(clauses.literals[: clauses.offsets[num_clauses]], lengths)
+    return changed(core, clauses=head, xors=written.xors + xors)
 
 
-def _origins(written: Formula, num_vars: int) -> np.ndarray | None:
+def _origins(written: Formula, num_vars: int) -> Variables | None:
     origins = written.origins[:num_vars]
     is_unchanged = not written._passes and np.array_equal(origins, np.arange(1, num_vars + 1))
     return None if is_unchanged or written._origins is None else origins

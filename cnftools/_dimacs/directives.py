@@ -126,7 +126,8 @@ class Directives:
             case ["c", "t", kind]:
                 self._read_kind(kind)
             case ["c", "max" | "min" as word, _, *_] if all(map(is_integer, words[2:])):
-                self._ignore(f"c {word}", "it asks for Max#SAT, which a count does not answer")
+                if word == "max" or words[-1] == "0":
+                    self._ignore(f"c {word}", "it asks for Max#SAT, which a count does not answer")
             case ["c", "varname", number, _] if is_integer(number) and len(number) < 12:
                 self.names.read_numbered(number, words[3:], line, is_sure=True)
             case ["c", "barbet", version] if line == 1 and is_integer(version):

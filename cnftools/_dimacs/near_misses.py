@@ -4,8 +4,9 @@ import re
 
 from cnftools._number_text import is_number
 
-_DIRECTIVES = ("pshow", "show", "ind", "independent", "r", "proj", "projection", "sampling")
-_LISTING = re.compile(r"c([a-z][a-z _:=.-]{0,16}|(?: [a-z][a-z_:=.-]{0,16}){1,2})[ :=]*(\d[\d ,]*)")
+_LONG_STARTS = ("pshow", "show", "independent", "projection")  # a misspelling is no other word
+_STARTS = (*_LONG_STARTS, "ind", "inds", "indep", "r", "proj", "sampling")
+_LISTING = re.compile(r"c((?: ?p)?[ _:=.-]*[a-z]{1,14})[ _:=.-]*(\d[\d ,]*)")
 _LEAST_LIKENESS = 0.75
 
 
@@ -21,5 +22,5 @@ def is_near_miss(words: list[str]) -> bool:
         return False
     import difflib
 
-    is_shuffled = sorted(start) in map(sorted, _DIRECTIVES)
-    return is_shuffled or bool(difflib.get_close_matches(start, _DIRECTIVES, 1, _LEAST_LIKENESS))
+    is_shuffled = sorted(start) in map(sorted, _STARTS)
+    return is_shuffled or bool(difflib.get_close_matches(start, _LONG_STARTS, 1, _LEAST_LIKENESS))

@@ -11,7 +11,8 @@ from cnftools._limits import MAX_VARIABLES
 from cnftools._number_text import format_number
 
 CORE_XORS = b"c barbet core-xors "
-_OF_RUNS = ("origins", "defined", "intact", "original-variables", "original-counted", "outputs")
+_OF_RUNS = {"origins", "defined", "intact", "outputs", "core-empty"}
+_OF_RUNS |= {"original-variables", "original-counted"}
 _OF_WEIGHTS = ("original-weight", "core-weight")
 _ONE = Fraction(1)
 

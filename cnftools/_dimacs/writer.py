@@ -42,7 +42,7 @@ def write(
     # Only rounding changes the count, so after that even a dialect by name needs its core.
     has_core = written is not formula and (to is None or spelling_of(formula).rounds)
     if has_core and to is None:
-        written = changed(written, standing=formula._standing)
+        written = changed(written, standing=formula._standing, xors_complete=formula.xors_complete)
     write_chunks(_chunks(written, to, formula if has_core else None), target)
 
 

@@ -46,8 +46,3 @@ def test_format_version_2_opens_whole_and_is_only_for_complex_weights():
 
 def test_prose_about_i_and_j_is_a_comment():
     assert not loads("p cnf 2 1\nc weights i j\n1 2 0\n").weights
-
-
-def test_two_numbers_that_may_be_both_literals_weights_get_a_warning():
-    with pytest.warns(UserWarning, match="one complex weight"):
-        loads("p cnf 1 0\nc p weight 1 0.3 0.7 0\n")

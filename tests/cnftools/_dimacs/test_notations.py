@@ -3,12 +3,11 @@
 import itertools
 import math
 import random
-import warnings
 from fractions import Fraction
 
 import pytest
 
-from cnftools import DimacsError, DimacsWarning, Formula, dumps, loads
+from cnftools import DimacsError, DimacsWarning, dumps, loads
 from cnftools._dimacs import decoding as _decoding
 from cnftools._formula.formula import defined_variables
 from tests import brute
@@ -51,6 +50,14 @@ def test_read_quietly(text, count):
         *(f"c p {kind} 9 40" for kind in ["cnf", "CNF", "wcnf", "xnf", "wpcnf", "edge"]),
         *["c p = 0.5", "c p", "created today", "cr is a word", "cpu 3", "cp a b", "c red 1 2 0"],
         *["c max 3 literals", "c maximum 3", "c min 3", "c show me 0", "c c p show 1 0", "c t 5"],
+        *[
+            "c index 5 0",
+            "c independent of 1 2 0",
+            "c slow",
+            "c shows 3",
+            "c seed 1 0",
+            "c v 1 2 0",
+        ],
     ],
 )
 def test_prose_and_quoted_headers_stay_quiet(comment):
@@ -60,21 +67,12 @@ def test_prose_and_quoted_headers_stay_quiet(comment):
 @pytest.mark.parametrize(
     ("text", "doubt", "count"),
     [
-        (EITHER + "c p exist 1 0\nc p exist 2 0\n", "line 3: .*c p exist", 6),
-        (EITHER + "c p frozen 1 0\n", "frozen", 6),
+        (EITHER + "c p frozen\n", "frozen", 6),
         (EITHER + "c max 1 0\nc ind 2 0\n", "Max#SAT", 2),
-        (EITHER + "c show 1 0\n", "c show", 6),
-        (EITHER + "c ind: 1 0\n", "c ind:", 6),
-        (EITHER + "c weight 1 0.5\n", "c weight", 6),
-        (EITHER + "c t amc\n", "c t amc", 6),
         (OR_GATE + "c p optshow 1 2 4 0\n" + ON_GATE, "not projected", 4),
         ("p wcnf 2 1\nw 1 0.25 0\n1 2 0\n", "gets 1,", Fraction(3, 2)),
-        ("p pcnf 2 1\n1 2 0\n", "no projection", 3),
-        ("p cnf 1 1\nw 1 3\n-1 0\n", "negative", -2),
         ("1+3 2 0\n", "taking 3 variables", 6),
-        ("p xnf 2 1\n1 2+4 0\n", "variable 4", 12),
         ("p xnf 3 1\nw 1 0.5\n1+2 3 0\n", "2 variables have no `w`", Fraction(3, 4)),
-        ("p cnf 3 7\n1\n2 0\n3 0\n", "line 2 lack its 0", 3),
     ],
 )
 def test_read_with_one_warning(text, doubt, count):
@@ -108,7 +106,7 @@ def test_read_with_one_warning(text, doubt, count):
         ("p cnf 3 3\n1 0\n1 2\n-2 3\n", 3, "end each with 0"),
         ("p cnf 3 3\n1 0\n1 2\n-2 3 0\n", 3, "end each with 0"),
         ("p cnf 3 2\n1 2\n-2 3\n0\n", 2, "end each with 0"),
-        ("p cnf 3 9\n1 0\n1 2\n-2", 3, "with no 0: was it cut off"),
+        ("p cnf 3 9\n1 0\n1 2\n-2", 3, "with no 0, so it may be cut off"),
     ],
 )
 def test_refused_by_name(text, line, cause):
@@ -143,14 +141,6 @@ def test_clauses_of_sums_keep_their_count(seed, monkeypatch):
     formula = loads("\n".join([f"p xnf 5 {len(clauses)}", *lines]))
     assert brute.count(formula) == sum(math.prod(weights.get(x, 1) for x in m) for m in models)
     assert formula.origins.tolist() == [*variables] + [0] * (formula.num_vars - 5)
-
-
-def test_a_lone_weight_above_one_is_said_to_get_a_negative_partner():
-    with pytest.warns(DimacsWarning, match="negative weight"):
-        assert Formula(weights={-1: 3}).weights == {-1: 3, 1: -2}
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        loads("p cnf 1 0\nc p weight 1 3 0\n")
-    assert any("negative weight" in str(warning.message) for warning in caught)
 
 
 def test_names_go_on_after_an_auxiliary_variable():

@@ -25,7 +25,7 @@ BODY = "p cnf 2 1\n1 2 0\n"
     ],
 )
 def test_a_shift_multiplies_by_a_power_of_two(lines, count):
-    for text in f"{lines}\n{BODY}", f"{BODY}{lines}":
+    for text in f"{lines}\n{BODY}", f"{BODY}{lines}\n":
         assert counters.count(loads(dumps(loads(text)))).value == count
 
 

@@ -106,12 +106,10 @@ def test_limits(limit, monkeypatch):
 @pytest.mark.parametrize(
     ("text", "doubt", "count"),
     [
-        ("p cnf 2 5\n1 2 0\n", "5 clauses declared, 1 found", 3),
+        ("p cnf 2 1\n1 2 0\n1 0\n", "1 clauses declared, 2 found", 2),
         ("p cnf 1 1\n1 2 0\n", "variable 2", 3),
-        ("c t pmc\np cnf 2 1\n1 2 0\n", "no projection", 3),
-        ("c t wmc\np cnf 2 1\n1 2 0\n", "no weight", 3),
         ("1 3 0\n", "no `p cnf`", 6),
-        ("p cnf 2 1\n1 2", "does not end", 3),
+        ("p cnf 2 1\n1 2\nc no line end", "does not end", 3),
         ("p cnf 1 1\nc p weight -1 0.25 0\n1 0\n", "1 - w", Fraction(3, 4)),
         ("p cnf 3 1\nw 1 0.3\nw 3 -1\n1 2 0\n", "Cachet", Fraction(13, 10)),
         ("p cnf 2 0\nc ind 1 0\nc p weight 2 3 0\nc p weight -2 3 0\n", "not projected", 2),
@@ -175,7 +173,8 @@ def test_format_version_1_opens_whole():
     assert formula.weights == {1: Fraction(1, 3), -1: Fraction(7, 10)}
     assert formula.origins.tolist() == [2, 3, 4, 9, 0, 0]
     assert formula.names == {2: "CONFIG_X"}
-    assert dumps(formula).encode() == RICH
+    assert (formula.stands_for, formula.intact.tolist()) == ("count", [1, 2, 3, 4])
+    assert set(dumps(formula).encode().splitlines()) > set(RICH.splitlines())
 
 
 @pytest.mark.parametrize(

@@ -223,5 +223,8 @@ def test_after_passes(seed):
     expected = brute.count(brute.but(a, clauses=[*a.clauses, [1, -2]]))
     small = preprocess(a, keep=[2, 1])
     assert brute.count(small & b) == brute.count(b & small) == expected
+    if small.stands_for == "original":
+        assert brute.count(small & Formula([[3]])) == brute.count(brute.given(a, [3]))
+        return
     with pytest.raises(BarbetError, match="join them first"):
         small & Formula([[3]])
