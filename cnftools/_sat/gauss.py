@@ -9,6 +9,9 @@ so it can be turned into a reason clause later, if the analysis asks.
 from cnftools._kernels import Span, kernel, popcount, trailing_zeros
 from cnftools._sat.state import FIRST_ROW, NONE, Matrices, Solver, assign
 
+WIDE_ROW = 1 << 15  # columns
+_WIDE_WORDS = WIDE_ROW >> 6
+
 
 @kernel
 def _words_of(m: Matrices, row: int) -> tuple[int, int]:
@@ -24,10 +27,22 @@ def _has_column(m: Matrices, row: int, column: int) -> bool:
 
 @kernel
 def open_column(m: Matrices, row: int, other_than: int) -> int:
-    """An unassigned column of the row, or -1."""
+    """An unassigned column of the row, or -1.
+
+    A wide row is searched round from its watch, or assigning it in order would take quadratic time.
+    """
     first, stop = _words_of(m, row)
-    offset = m.starts[row] - first
-    for word in range(first, stop):
+    if stop - first > _WIDE_WORDS and m.watched[row] >= 0:
+        column = _open_column_in(m, row, other_than, m.watched[row] >> 6, stop)
+        if column >= 0:
+            return column
+    return _open_column_in(m, row, other_than, first, stop)
+
+
+@kernel
+def _open_column_in(m: Matrices, row: int, other_than: int, start: int, stop: int) -> int:
+    offset = m.starts[row] - m.first_words[m.owners[row]]
+    for word in range(start, stop):
         candidates = m.bits[offset + word] & m.unassigned[word]
         if word == other_than >> 6:
             candidates &= ~(1 << (other_than & 63))

@@ -8,6 +8,7 @@ from cnftools._formula.formula import Formula
 from cnftools._formula.rows import Mask, Rows, Variables
 from cnftools._formula.variables import mask_of, used_mask, variables_in
 from cnftools._formula.xor_clauses import DEFAULT_CUT
+from cnftools._sat.gauss import WIDE_ROW
 from cnftools._structures.graphs import row_components
 
 MOST_BLASTED = 100_000  # literals of long XORs
@@ -33,7 +34,7 @@ def xor_plan(formula: Formula, any_matrix: bool) -> XorPlan:
     is_dense = bits * np.minimum(heights, widths) <= _ELIMINATION_A_LITERAL * blasted
     is_small = bits <= (_LARGEST_OF_ANY if any_matrix else _LARGEST_MATRIX)
     in_matrix = (is_small | is_dense) & (widths > DEFAULT_CUT)
-    if (is_huge := in_matrix & (bits > _LARGEST_MATRIX)).any():
+    if (is_huge := in_matrix & ((bits > _LARGEST_MATRIX) | (widths > WIDE_ROW))).any():
         order = _with_last_columns_first(formula, xors.where(is_huge), order)
     return XorPlan(in_matrix, order)
 

@@ -9,6 +9,7 @@ from cnftools import Formula, _budget
 from cnftools._budget import time_limit
 from cnftools._kernels import polling
 from cnftools._sat import xor_plan
+from cnftools._sat.gauss import WIDE_ROW
 from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.oracles.oracle import checked_model
 from corpora.forcing import without
@@ -36,6 +37,25 @@ def test_dense_xors_are_neither_blasted_nor_pivoted_at_each_decision(clauses):
     assert oracle.solve()
     assert oracle.solver.budget.spent - built < built
     assert len(checked_model(formula, oracle)) == formula.num_vars
+
+
+def test_one_wide_xor_is_not_pivoted_at_each_decision():
+    size = 2 * WIDE_ROW
+    oracle = Cdcl(formula := Formula(xors=[range(1, size + 1)]))
+    assert oracle.solve()
+    assert oracle.solver.matrices.basic.array().tolist() == [0]
+    assert (checked_model(formula, oracle) > 0).sum() % 2 == 1
+
+
+@pytest.mark.parametrize("left_open", [[1, 2], [2, 70], [64, WIDE_ROW], [WIDE_ROW + 99]])
+def test_a_wide_row_finds_open_columns_on_either_side_of_its_watch(left_open):
+    size, rng = WIDE_ROW + 200, np.random.default_rng(1)
+    oracle = Cdcl(formula := Formula(xors=[range(1, size + 1)]))
+    others = np.setdiff1d(np.arange(1, size + 1), left_open)
+    for order in others, others[::-1], rng.permutation(others):
+        assert oracle.solve((-order).tolist())
+        assert (checked_model(formula, oracle) > 0).sum() == 1
+        assert oracle.solve([*(-order).tolist(), *(-v for v in left_open)]) is False
 
 
 def test_sparse_xors_are_blasted_unless_they_are_all_there_is_to_solve():
