@@ -4,6 +4,7 @@ So no pass knows of proofs. One whose result cannot be derived within a budget s
 preset starts again without it.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -11,14 +12,22 @@ import numpy as np
 
 from barbet._covered_xors import covered_xors
 from barbet._linear import with_encoded_xors
+from cnftools._budget import check_time, seconds_left, time_limit
 from cnftools._dimacs.for_counters import with_nothing_empty
 from cnftools._dimacs.writer import blasted_along_tree
-from cnftools._formula.formula import Formula, JournalEntry, assemble, changed, literal_count
+from cnftools._formula.formula import (
+    Formula,
+    JournalEntry,
+    assemble,
+    changed,
+    has_empty_clause,
+    literal_count,
+)
 from cnftools._formula.journal import FIXED, SUBSTITUTED, journal_of, with_new_journal
 from cnftools._formula.roles import unsatisfiable
 from cnftools._formula.rows import Rows
 from cnftools._formula.variables import with_fresh_variables
-from cnftools._proofs.files import Target, as_checked, proof_output
+from cnftools._proofs.files import Target, Write, as_checked, held_back, proof_output
 from cnftools._proofs.prover import Prover
 from preprocess._presets.solving import projected_on_kept
 from preprocess._presets.table import Preset
@@ -53,17 +62,52 @@ class _Chain(Stages):
 def with_proof(
     formula: Formula, preset: Preset, proof: Target, observer: Observer | None, effort: float
 ) -> Formula:
-    """Plain clauses in the given numbers, and a derivation that leaves a checker just those."""
+    """Plain clauses in the given numbers, and a derivation that leaves a checker just those.
+
+    A derivation that the time limit cuts off leaves lemmas that would get in the way of the next
+    solver's proof. So it is withdrawn, and the result is the clauses as they were given.
+    """
     given = projected_on_kept(as_checked(formula))
+
+    def in_half_the_time(stages: Stages) -> None:  # the other half is for deriving
+        with time_limit(seconds_left() / 2):
+            preset(stages)
+
     with proof_output(proof) as write:
-        prover = Prover(given.clauses, given.num_vars, write)
-        result = certified(prover, given, preset, observer, effort, set())
-        if not prover.has_refuted:
-            result, size = with_nothing_empty(_declaring_all(result, prover)), prover.last_variable
-            prover.define(Rows.of([variable] for variable in range(size + 1, result.num_vars + 1)))
-            prover.keep_only(result.clauses)
+        if math.isinf(seconds_left()):
+            return _derived(given, preset, write, observer, effort)
+        try:
+            check_time()
+            with held_back(write) as hold:
+                return _derived(given, in_half_the_time, hold, observer, effort)
+        except TimeoutError:
+            if observer:
+                observer("undo", given, 0)
+            return _unchanged(given, write)
+
+
+def _derived(
+    given: Formula, preset: Preset, write: Write, observer: Observer | None, effort: float
+) -> Formula:
+    prover = Prover(given.clauses, given.num_vars, write)
+    result = certified(prover, given, preset, observer, effort, set())
+    if not prover.has_refuted:
+        result, size = with_nothing_empty(_declaring_all(result, prover)), prover.last_variable
+        prover.define(Rows.of([variable] for variable in range(size + 1, result.num_vars + 1)))
+        prover.keep_only(result.clauses)
     # A solver's own fresh variables must not be those of this proof.
     return _declaring_all(result, prover)
+
+
+def _unchanged(given: Formula, write: Write) -> Formula:
+    """With no prover, which takes a while to load a large formula."""
+    if has_empty_clause(given):
+        write(b"0\n")
+        return unsatisfiable(given)
+    result = with_nothing_empty(given)
+    for variable in range(given.num_vars + 1, result.num_vars + 1):
+        write(b"%d 0\n" % variable)
+    return result
 
 
 def certified(
@@ -87,6 +131,7 @@ def certified(
             result = changed(chain.formula, origins=given.origins, journal=None)
             result = _as_derived_clauses(prover, result) or given
             break
+        check_time()
         aside.add(failed)
         if observer:
             observer(f"undo {failed}", start, 0)

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import tempfile
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
@@ -16,6 +17,7 @@ from cnftools._formula.variables import with_fresh_variables
 
 Target = str | os.PathLike[str] | IO[Any]
 Write = Callable[[bytes], object]
+_BYTES_A_COPY = 1 << 19
 
 
 def refuse_zero_factor(formula: Formula) -> None:
@@ -57,3 +59,13 @@ def proof_output(target: Target) -> Iterator[Write]:
         is_text = hasattr(target, "encoding")
         yield (lambda text: target.write(text.decode())) if is_text else target.write
         target.flush()
+
+
+@contextlib.contextmanager
+def held_back(write: Write) -> Iterator[Write]:
+    """Passes the lines on only if the block ends well, since a pipe cannot take them back."""
+    with tempfile.TemporaryFile() as file:
+        yield file.write
+        file.seek(0)
+        while text := file.read(_BYTES_A_COPY):
+            write(text)

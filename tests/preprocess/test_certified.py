@@ -1,12 +1,13 @@
 import collections
 import io
+import itertools
 import random
 
 import pytest
 
 import counters
 import preprocess
-from cnftools import BarbetError, Formula, dumps, loads
+from cnftools import BarbetError, Formula, _budget, dumps, loads
 from cnftools._proofs.files import as_checked
 from preprocess._pipeline import all_passes
 from tests import brute, proofs
@@ -101,6 +102,36 @@ def test_parity_is_refuted():
     result, proof, _ = derived(formula)
     assert list(result.clauses) == [[]]
     assert proofs.refutes(formula, proof)
+
+
+@pytest.mark.parametrize("rows", [[[1, 2], [-1, 3]], [[1], [-1]], [[1, 2], []], []])
+def test_with_no_time_the_clauses_are_written_as_they_are(rows):
+    _, stages = check(Formula(rows, num_vars=3), time_limit=0)
+    assert stages == ["undo"]
+
+
+def test_a_time_limit_at_any_moment_leaves_a_formula_and_its_derivation(monkeypatch):
+    """The clock jumps past the limit once it has been read so many times."""
+    rng, now, were_undone = random.Random(5), _budget._now, set()
+    for formula in proofs.tseitin(rng, 6, 5), proofs.mixed(rng, 14), proofs.mixed(rng, 16):
+        for moment in range(1, 80, 2):
+            reads = itertools.count()
+            monkeypatch.setattr(
+                _budget, "_now", lambda r=reads, m=moment: now() + 1e6 * (next(r) >= m)
+            )
+            were_undone.add(check(formula, time_limit=1000)[1][-1:] == ["undo"])
+    assert were_undone == {False, True}
+
+
+def test_the_command_writes_both_files_at_its_time_limit(shell, tmp_path):
+    formula = proofs.tseitin(random.Random(3), 8, 4)
+    (tmp_path / "f.cnf").write_text(dumps(formula, to="mcc"))
+    done = shell(
+        "barbet preprocess --for solve --time-limit 1e-9 f.cnf -o small.cnf --proof 1.drat"
+        " && barbet solve small.cnf --proof 2.drat; cat 1.drat 2.drat >&2"
+    )
+    assert done.stdout == "s UNSATISFIABLE\n"
+    assert proofs.refutes(formula, done.stderr)
 
 
 def test_kept_variables_keep_their_count():
