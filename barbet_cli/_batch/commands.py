@@ -5,18 +5,20 @@ from typing import Any
 import click
 
 from barbet_cli._batch.plan import run_batch
-from barbet_cli._batch.results import parse_rows
+from barbet_cli._batch.results import parse_rows, without_superseded
 from barbet_cli._options import (
     PATH,
     POSITIVE,
     Decorator,
     memory_limit_option,
     output_option,
+    reading_choices,
+    reading_options,
     scheduler_option,
     show_option,
     write_text,
 )
-from cnftools._dimacs.atomic_output import atomic_output
+from cnftools._dimacs.atomic_output import _STREAMS, atomic_output
 from counters._options import available_cores
 
 _IMAGE_FORMATS = ("png", "svg", "pdf")
@@ -45,6 +47,7 @@ def _batch_options(default_method: str) -> Decorator:
         ),
         click.option("--time-limit", type=POSITIVE, metavar="S", help="Seconds for each row."),
         show_option,
+        reading_options,
         memory_limit_option,
         click.option("--jobs", type=click.IntRange(1), help="Rows at once.  [default: one a core]"),
         scheduler_option,
@@ -61,13 +64,17 @@ def _batch_options(default_method: str) -> Decorator:
 def _run(
     command: str, jobs: int | None, methods: list[str], show: list[str], **options: Any
 ) -> None:
-    if options["output"] == "-" or options["output"].endswith((".gz", ".bz2", ".xz")):
+    output = options["output"]
+    if output == "-" or output.startswith(_STREAMS) or output.endswith((".gz", ".bz2", ".xz")):
         raise click.BadParameter(
             "results go to a plain file, so a run can resume.", param_hint="-o"
         )
-    # As a part of the method, so that a row made with another projection is not taken for done.
-    shown = "".join(f" --show {shlex.quote(text)}" for text in show)
-    methods = [(method + shown).strip() if show else method for method in methods]
+    # As a part of the method, so that a row made with another reading is not taken for done.
+    words = [word for text in show for word in ("--show", text)]
+    for name, value in sorted(reading_choices().items()):
+        if value:
+            words += [f"--{name}"] if value is True else [f"--{name}", str(value)]
+    methods = [f"{method} {shlex.join(words)}".strip() if words else method for method in methods]
     run_batch(command, methods=methods, jobs=jobs or available_cores(), **options)
 
 
@@ -76,7 +83,7 @@ def _run(
 )
 @_batch_options("auto")
 def count(**options: Any) -> None:
-    """Count each file with each method. Running it again does only what has no row yet."""
+    """Count each file with each method. Running it again does only what is new or changed."""
     _run("count", **options)
 
 
@@ -84,7 +91,7 @@ def count(**options: Any) -> None:
 @_batch_options("exact")
 @click.option("--into", type=PATH, metavar="FOLDER", help="Keep the preprocessed formulas here.")
 def preprocess(**options: Any) -> None:
-    """Preprocess each file for each purpose. Running it again does only what has no row yet."""
+    """Preprocess each file for each purpose. Running it again does only what is new or changed."""
     _run("preprocess", **options)
 
 
@@ -100,7 +107,7 @@ def preprocess(**options: Any) -> None:
     help="Follow this solver on each file, in place of our passes. May be repeated.",
 )
 def mangle(methods: list[str], commands: list[str], **options: Any) -> None:
-    """Follow each file's XORs. Running it again does only what has no row yet."""
+    """Follow each file's XORs. Running it again does only what is new or changed."""
     solvers = [f"--with-command {shlex.quote(command)}" for command in commands] or [""]
     chosen = [f"{method} {solver}".strip() for method in methods for solver in solvers]
     _run("mangle", methods=chosen, **options)
@@ -121,7 +128,7 @@ def report(results: str, plot: str | None, csv: bool, output: str) -> None:
     if image_format not in _IMAGE_FORMATS:
         raise click.BadParameter("the name must end in .png, .svg or .pdf.", param_hint="--plot")
     with click.open_file(results, "rb") as file:
-        rows, _ = parse_rows(file.read(), results)
+        rows = without_superseded(parse_rows(file.read(), results)[0])
     if plot:
         image = reports.plot(rows, image_format)
         with atomic_output(plot) as target:

@@ -1,10 +1,12 @@
 """Runs `barbet` under a memory limit, and ends it if the batch that started it is killed.
 
-Arguments: a descriptor that closes with the batch, megabytes or 0, and barbet's own.
+Arguments: a descriptor that closes with the batch, megabytes or 0, a temporary folder that a killed
+batch would leave behind, and barbet's own.
 """
 
 import os
 import resource
+import shutil
 import signal
 import sys
 import threading
@@ -13,9 +15,10 @@ import time
 from barbet_cli.__main__ import main
 
 
-def _end_with_batch(watched: int) -> None:
+def _end_with_batch(watched: int, folder: str) -> None:
     signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
     os.read(watched, 1)
+    shutil.rmtree(folder, ignore_errors=True)
     os.killpg(0, signal.SIGTERM)
     time.sleep(0.5)
     os.killpg(0, signal.SIGKILL)
@@ -32,7 +35,8 @@ def _limit_address_space(limit: int) -> None:
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_end_with_batch, args=[int(sys.argv.pop(1))], daemon=True).start()
-    if limit := int(float(sys.argv.pop(1)) * 2**20):
+    watched, megabytes, folder = (sys.argv.pop(1) for _ in range(3))
+    threading.Thread(target=_end_with_batch, args=[int(watched), folder], daemon=True).start()
+    if limit := int(float(megabytes) * 2**20):
         _limit_address_space(limit)
     main()

@@ -1,6 +1,7 @@
 """From paths and methods to tasks, and from outcomes to the results file."""
 
 import contextlib
+import itertools
 import os
 import re
 import shlex
@@ -11,10 +12,12 @@ from pathlib import Path
 
 import click
 
-from barbet_cli._batch.results import Row, key_of, opened
+from barbet_cli._batch.digests import digest_of, outdated
+from barbet_cli._batch.results import Results, Row, key_of, opened, without_superseded
 from barbet_cli._batch.runners import run_locally, run_on_cluster
 from barbet_cli._batch.tasks import Outcome, Task
 from barbet_cli._count import count, count_keywords
+from barbet_cli._files import files_of
 from barbet_cli._passes import preprocess
 from cnftools import BarbetError
 from cnftools._dimacs.atomic_output import atomic_output, sync_name
@@ -36,8 +39,7 @@ def formula_files(paths: Sequence[str]) -> list[str]:
 
     files = [os.path.abspath(file) for path in paths for file in sorted(walked(path))]
     if not files:
-        suffixes = ".cnf, .wcnf, .pcnf, .wpcnf, .pwcnf, .dimacs, .xnf or .dnf"
-        raise BarbetError(f"no {suffixes} file in {', '.join(paths)}")
+        raise BarbetError(f"no file with a formula's suffix, such as .cnf, in {', '.join(paths)}")
     return list(dict.fromkeys(files))
 
 
@@ -54,22 +56,23 @@ def method_arguments(command: str, method: str) -> list[str]:
         words.insert(0, flag if command == "count" else "--for")
     arguments = ["--json", "--jobs", "1", *words] if command == "count" else words
     # Parsing now turns a typing error into one message, not a row for every file.
-    parsed = (
-        (count if command == "count" else preprocess).make_context(command, [*arguments]).params
-    )
-    if (parsed["file"], parsed["output"]) != ("-", "-") or parsed.get("checkpoint"):
+    context = (count if command == "count" else preprocess).make_context(command, [*arguments])
+    if _names_file(context):
         raise click.BadParameter(f"{method!r} names a file.", param_hint="--method")
     if command == "count":
-        count_keywords(parsed)
+        count_keywords(context.params)
     return arguments
+
+
+def _names_file(context: click.Context) -> bool:
+    return sorted(map(str, files_of(context))) != ["standard input", "standard output"]
 
 
 def _mangle_arguments(words: list[str], method: str) -> list[str]:
     from barbet_cli._mangle.command import given_options, mangle
 
     context = mangle.make_context("mangle", [*words])
-    named = [context.params[name] for name in ("after", "trace", "html", "explain")]
-    if any(named) or (context.params["file"], context.params["output"]) != ("-", "-"):
+    if _names_file(context) or context.params["explain"]:
         raise click.BadParameter(f"{method!r} names a file or an XOR.", param_hint="--method")
     given_options(context)
     return ["--json", *words]
@@ -87,7 +90,7 @@ def run_batch(
     scheduler: str | None = None,
     into: str | None = None,
 ) -> list[Row]:
-    """Run what has no row yet, and return all the rows."""
+    """Run what has no row for the file as it is now, and return all the rows."""
     arguments = {method: method_arguments(command, method) for method in methods}
     files = formula_files(paths)
     if into:
@@ -95,12 +98,13 @@ def run_batch(
     if not files:
         raise BarbetError(f"{into} holds the inputs: give --into a folder of its own")
     with opened(output) as results:
-        done, earlier = set(map(key_of, results.rows)), len(results.rows)
         finished = (
             row for row in results.rows if (row["command"], row["status"]) == (command, "ok")
         )
         if into and any("output" not in row for row in finished):
             raise BarbetError(f"{output} has rows made without --into: use another results file")
+        _drop_outdated(results, files, into)
+        done = {key_of(row) for row in results.rows if "sha256" in row}
         tasks = [
             Task(command, file, method, arguments[method], time_limit, memory_limit)
             for file in files
@@ -118,19 +122,39 @@ def run_batch(
         with contextlib.closing(outcomes), bar:
             for outcome in bar:
                 results.append(_saved(outcome, into) if into and outcome.output else outcome.row)
-        if errors := [row for row in results.rows[earlier:] if row["status"] == "error"]:
-            first = f"{errors[0]['file']}: {errors[0]['error']}"
-            warnings.warn(f"{len(errors)} rows are errors, such as {first}", stacklevel=1)
+        results.keep_only(without_superseded(results.rows))
+        asked = set(itertools.product([command], files, methods))
+        _tell_messages([row for row in results.rows if key_of(row) in asked])
         return results.rows
 
 
-def _saved(outcome: Outcome, folder: str) -> Row:
-    """A digest of the path and the method keeps files of one name apart."""
-    import hashlib
+def _drop_outdated(results: Results, files: list[str], into: str | None) -> None:
+    """With the formulas that they saved, which a run that fails would not replace."""
+    are_outdated = outdated(results.rows, files)
+    for row in itertools.compress(results.rows, are_outdated):
+        if into and row.get("output") == _saved_path(row, into):
+            Path(row["output"]).unlink(missing_ok=True)
+    results.keep_only(row for row, old in zip(results.rows, are_outdated, strict=True) if not old)
 
-    digest = hashlib.sha256(repr(key_of(outcome.row)).encode()).hexdigest()[:8]
-    stem = _FORMULA_NAME.sub("", os.path.basename(outcome.row["file"]))[:200]
-    path = os.path.abspath(os.path.join(folder, f"{stem}-{digest}.cnf"))
+
+def _tell_messages(rows: list[Row]) -> None:
+    if failed := [row for row in rows if row["status"] == "error"]:
+        first = f"{failed[0]['file']}: {failed[0].get('error')}"
+        warnings.warn(f"{len(failed)} rows are errors, such as {first}", stacklevel=1)
+    if warned := [row for row in rows if row.get("warnings")]:
+        first = f"{warned[0]['file']}: {warned[0]['warnings'][0]}"
+        warnings.warn(f"{len(warned)} rows have warnings, such as {first}", stacklevel=1)
+
+
+def _saved_path(row: Row, folder: str) -> str:
+    """A digest of the path and the method keeps files of one name apart."""
+    digest = digest_of(repr(key_of(row)).encode())[:8]
+    stem = _FORMULA_NAME.sub("", os.path.basename(row["file"]))[:200]
+    return os.path.abspath(os.path.join(folder, f"{stem}-{digest}.cnf"))
+
+
+def _saved(outcome: Outcome, folder: str) -> Row:
+    path = _saved_path(outcome.row, folder)
     missing = [parent for parent in Path(path).parents if not parent.exists()]
     os.makedirs(folder, exist_ok=True)
     for made in missing:

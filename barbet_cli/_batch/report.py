@@ -3,6 +3,7 @@
 import decimal
 import io
 import itertools
+import shlex
 from collections import Counter
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from cnftools._extras import optional_module
 from cnftools._number_text import parse_number
 
 _WEIGHTED_TOLERANCE = Decimal("1e-9")
+_CHANGES_THE_COUNT = ("--assume", "--show", "--outputs", "--mux")
 
 
 class Summary(NamedTuple):
@@ -40,12 +42,19 @@ def _summary(rows: list[Row]) -> Summary:
 
 def disagreements(rows: list[Row]) -> list[tuple[Row, Row]]:
     """Pairs of counts of one file that are further apart than both guarantees allow."""
-    files: dict[tuple[str, bool], list[Row]] = {}
+    files: dict[object, list[Row]] = {}
     for row in rows:
         if row["status"] == "ok" and "count" in row:
-            files.setdefault((row["file"], "w" in row["type"]), []).append(row)
+            files.setdefault((row["file"], _question(row)), []).append(row)
     pairs = (pair for own in files.values() for pair in itertools.combinations(own, 2))
     return [pair for pair in pairs if _disagree(*pair)]
+
+
+def _question(row: Row) -> object:
+    """Counts of one file are comparable only if this is the same."""
+    words = [part for word in shlex.split(row["method"]) for part in word.split("=", 1)]
+    options = (pair for pair in itertools.pairwise(words) if pair[0] in _CHANGES_THE_COUNT)
+    return frozenset(options), "w" in row["type"]
 
 
 def _disagree(left: Row, right: Row) -> bool:
@@ -85,7 +94,18 @@ def as_text(rows: list[Row]) -> str:
     text = table(["method", "files", "solved", *STATUSES[1:], "PAR-2 (s)"], lines)
     if not rows or any(row["command"] != "mangle" for row in rows):
         text += f"\ndisagreements: {len(differing)}\n" + "".join(f"{x}\n" for x in differing)
-    return text + mangling.as_text(rows)
+    return text + mangling.as_text(rows) + _messages(rows)
+
+
+def _messages(rows: list[Row]) -> str:
+    """Each once, however many methods met it."""
+    errors = [(row, row.get("error")) for row in rows if row["status"] == "error"]
+    warnings = [(row, warning) for row in rows for warning in row.get("warnings", ())]
+    text = ""
+    for heading, found in ("errors", errors), ("warnings", warnings):
+        if lines := dict.fromkeys(printable(f"{row['file']}: {said}") for row, said in found):
+            text += f"\n{heading}: {len(lines)}\n" + "".join(f"{line}\n" for line in lines)
+    return text
 
 
 def plot(rows: list[Row], image_format: str) -> bytes:

@@ -3,11 +3,11 @@
 import contextlib
 import fcntl
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import IO, Any
 
 from cnftools import BarbetError
-from cnftools._dimacs.atomic_output import sync_file, sync_name
+from cnftools._dimacs.atomic_output import atomic_output, sync_file, sync_name
 
 FORMAT_VERSION = 1
 STATUSES = ("ok", "timeout", "memory", "error")
@@ -19,6 +19,12 @@ Row = dict[str, Any]
 
 def key_of(row: Row) -> tuple[str, str, str]:
     return row["command"], row["file"], row["method"]
+
+
+def without_superseded(rows: list[Row]) -> list[Row]:
+    """A row with no digest may be of other contents, so it stands only until one has been made."""
+    known = {key_of(row) for row in rows if "sha256" in row}
+    return [row for row in rows if "sha256" in row or key_of(row) not in known]
 
 
 def parse_rows(data: bytes, name: str) -> tuple[list[Row], int]:
@@ -48,24 +54,42 @@ def _checked(row: Any, place: str) -> Row:
     return dict(row)
 
 
+def _line(row: Row) -> bytes:
+    return json.dumps({"format": FORMAT_VERSION, **row}).encode() + b"\n"
+
+
 class Results:
-    def __init__(self, file: IO[bytes], name: str) -> None:
-        self._file = file
+    def __init__(self, path: str, stack: contextlib.ExitStack) -> None:
+        self._path, self._stack = path, stack
+        file = self._file = stack.enter_context(_locked(path))
         file.seek(0)
         data = file.read()
-        self.rows, length = parse_rows(data, name)
+        self.rows, length = parse_rows(data, path)
         file.truncate(length)
         if length and not data[:length].endswith(b"\n"):
             file.write(b"\n")
 
     def append(self, row: Row) -> None:
-        self._file.write(json.dumps({"format": FORMAT_VERSION, **row}).encode() + b"\n")
+        self._file.write(_line(row))
         sync_file(self._file)
         self.rows.append(row)
+
+    def keep_only(self, rows: Iterable[Row]) -> None:
+        """The old file stays locked too, since another batch may have it open already."""
+        if len(kept := list(rows)) < len(self.rows):
+            with atomic_output(self._path, packs=False) as file:
+                file.writelines(map(_line, kept))
+            self.rows, self._file = kept, self._stack.enter_context(_locked(self._path))
 
 
 @contextlib.contextmanager
 def opened(path: str) -> Iterator[Results]:
+    with contextlib.ExitStack() as stack:
+        yield Results(path, stack)
+
+
+@contextlib.contextmanager
+def _locked(path: str) -> Iterator[IO[bytes]]:
     with open(path, "a+b") as file:
         try:
             fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -74,4 +98,4 @@ def opened(path: str) -> Iterator[Results]:
         except OSError:  # some cluster file systems have no locks
             pass
         sync_name(path)
-        yield Results(file, path)
+        yield file

@@ -25,7 +25,8 @@ def run_locally(tasks: list[Task], jobs: int) -> Outcomes:
 
     def run(task: Task) -> Outcome:
         try:
-            return run_task(task.within(memory), Path(task.file).read_bytes(), cancelled)
+            task = task.on(data := Path(task.file).read_bytes())
+            return run_task(task.within(memory), data, cancelled)
         except (OSError, ValueError, MemoryError) as error:
             return _failed(task, error)
 
@@ -49,7 +50,7 @@ def run_on_cluster(tasks: list[Task], address: str) -> Outcomes:
             while waiting and len(running) < room:
                 task = waiting.pop()
                 try:
-                    data = Path(task.file).read_bytes()
+                    task = task.on(data := Path(task.file).read_bytes())
                 except OSError as error:
                     yield _failed(task, error)
                     continue

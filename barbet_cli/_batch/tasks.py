@@ -12,10 +12,13 @@ import sys
 import tempfile
 import threading
 import time
+from pathlib import Path
 from typing import NamedTuple
 
 from barbet_cli.__main__ import LIMIT_HIT
+from barbet_cli._batch.digests import digest_of
 from barbet_cli._batch.results import Row
+from barbet_cli._tables import printable
 
 _POLL_SECONDS, _WIND_UP_SECONDS = 0.1, 0.5
 _WARNING, _ERROR = "barbet: warning: ", "barbet: error: "
@@ -28,11 +31,16 @@ class Task(NamedTuple):
     arguments: list[str]
     time_limit: float | None
     memory_limit: float | None
+    sha256: str | None = None  # of the file, once it has been read
 
     def row(self, status: str, seconds: float, **more: object) -> Row:
         named = {"command": self.command, "file": self.file, "method": self.method}
         limits = {"time_limit": self.time_limit, "memory_limit": self.memory_limit}
-        return {**more, **named, "status": status, "seconds": round(seconds, 3), **limits}
+        ending = {"status": status, "seconds": round(seconds, 3)}
+        return {**more, **named, "sha256": self.sha256, **ending, **limits}
+
+    def on(self, data: bytes) -> "Task":
+        return self._replace(sha256=digest_of(data))
 
     def within(self, megabytes: float) -> "Task":
         """With this default for `--memory`, which the method's own options come after."""
@@ -48,17 +56,18 @@ class Outcome(NamedTuple):
 
 def run_task(task: Task, data: bytes, cancelled: threading.Event | None = None) -> Outcome:
     with contextlib.ExitStack() as stack:
-        stdin, stdout, stderr = (stack.enter_context(tempfile.TemporaryFile()) for _ in range(3))
-        stdin.write(data)
-        stdin.seek(0)
+        stdout, stderr = (stack.enter_context(tempfile.TemporaryFile()) for _ in range(2))
+        folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="barbet-"))
+        copy = Path(folder, os.path.basename(task.file))  # since a suffix can decide the format
+        copy.write_bytes(data)
         watched, lifeline = os.pipe()
         stack.callback(os.close, lifeline)
         stack.callback(os.close, watched)
-        guard = ["-m", "barbet_cli._batch.guard", str(watched), str(task.memory_limit or 0)]
+        guard = ["-m", "barbet_cli._batch.guard", str(watched), str(task.memory_limit or 0), folder]
         start = time.perf_counter()
         child = subprocess.Popen(
-            [sys.executable, "-P", *guard, task.command, *task.arguments],
-            stdin=stdin,
+            [sys.executable, "-P", *guard, task.command, copy, *task.arguments],
+            stdin=subprocess.DEVNULL,
             stdout=stdout,
             stderr=stderr,
             pass_fds=[watched],
@@ -67,9 +76,9 @@ def run_task(task: Task, data: bytes, cancelled: threading.Event | None = None) 
         status, seconds = _wait(child, start, task.time_limit, cancelled)
         stdout.seek(0)
         stderr.seek(0)
-        return _outcome(
-            task, status, seconds, stdout.read(), stderr.read().decode(errors="replace")
-        )
+        errors = stderr.read().decode(errors="replace").replace(f"{printable(copy)}: ", "")
+        errors = errors.replace(printable(copy), printable(task.file))
+        return _outcome(task, status, seconds, stdout.read(), errors)
 
 
 def _wait(
@@ -97,20 +106,16 @@ def _wait(
 
 def _outcome(task: Task, status: int | None, seconds: float, output: bytes, errors: str) -> Outcome:
     lines = errors.splitlines()
-    warnings = [
-        line.removeprefix(_WARNING).removeprefix("standard input: ")
-        for line in lines
-        if line.startswith(_WARNING)
-    ]
+    warnings = [line.removeprefix(_WARNING) for line in lines if line.startswith(_WARNING)]
     if status is None:
-        return Outcome(task.row("timeout", seconds))
+        return Outcome(task.row("timeout", seconds, warnings=warnings))
     if status:
-        message = "".join(lines[-1:]).removeprefix(_ERROR).removeprefix("standard input: ")
+        message = "".join(lines[-1:]).removeprefix(_ERROR)
         kind = "error"
         if status == LIMIT_HIT or (task.memory_limit and _looks_like_memory(errors)):
             kind = "timeout" if "time limit" in message else "memory"
         ending = f"killed by signal {-status}" if status < 0 else f"exit status {status}"
-        return Outcome(task.row(kind, seconds, error=message or ending))
+        return Outcome(task.row(kind, seconds, error=message or ending, warnings=warnings))
     if task.command == "count":
         answer = json.loads(output)
         answer |= {"counter": answer.pop("method"), "counting_seconds": answer.pop("seconds")}

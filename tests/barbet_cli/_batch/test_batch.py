@@ -133,7 +133,7 @@ def test_preprocess_keeps_the_formulas(shell, tmp_path):
         "barbet batch preprocess $SAMPLES/xor-system.cnf -m 'approx --to mcc' --into out -o r.jsonl"
     )
     [row] = rows_in(tmp_path).values()
-    assert shell("barbet batch preprocess out --into out -o other.jsonl").returncode == 1
+    assert shell("barbet batch preprocess out --into . -o other.jsonl").returncode == 1
     models = make_samples.samples()["xor-system.cnf"].models
     assert f" {models}\n" in shell(f"barbet count --method exact {row['output']}").stdout
 
