@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -32,37 +31,40 @@ def read_answer(output: str, name: str, kind: str, epsilon: float) -> Count:
     """`kind` is the count that was asked for. A weighted count that overflowed is infinite."""
     try:
         _check_type(output, name, kind)
-        return _count(_answer_line(output, kind), output, os.path.basename(name), kind, epsilon)
+        return _count(_answer_line(output), output, os.path.basename(name), kind, epsilon)
     except BarbetError:
         raise
     except ValueError as error:
         raise BarbetError(f"cannot read the answer of {name}: it {error}") from None
 
 
-def _check_type(output: str, name: str, kind: str) -> None:
+def leaves_type_open(output: str, kind: str) -> bool:
+    """Whether the answer could be that of a program that ignored the projection or the weights."""
+    has_number = any(line.search(output) for line in (_ANSWER, _OLD_ANSWER, _BARE_ANSWER))
+    return kind != "mc" and has_number and not _stated_types(output, kind)
+
+
+def _stated_types(output: str, kind: str) -> list[str]:
     # ApproxMC says `s mc` of projected counts too, so there that proves nothing either way.
     old = [said for said, _ in _OLD_ANSWER.findall(output) if (said, kind) != ("mc", "pmc")]
-    stated = _TYPE.findall(output) or old
-    for said in stated:
+    return _TYPE.findall(output) or old
+
+
+def _check_type(output: str, name: str, kind: str) -> None:
+    for said in _stated_types(output, kind):
         if said.lower().replace("wpmc", "pwmc") != kind:  # as GPMC before 1.2 spells it
             raise BarbetError(
                 f"{name} answered a count of type {said}, but was handed {kind}: give it the "
                 "option for that type ({type} in the command stands for it), or use --to plain"
             )
-    has_answer = _ANSWER.search(output) or _OLD_ANSWER.search(output)
-    if has_answer and not stated and kind != "mc":
-        warnings.warn(f"{name} does not say that its count is of type {kind}", stacklevel=2)
 
 
-def _answer_line(output: str, kind: str) -> _Line:
+def _answer_line(output: str) -> _Line:
     if lines := _ANSWER.findall(output):
         return _Line(*lines[-1])
     if lines := _OLD_ANSWER.findall(output):
         return _Line("approx", "int", lines[-1][1])
     if lines := _BARE_ANSWER.findall(output):
-        if kind != "mc":
-            advice = "" if "w" in kind else ": use --to plain"
-            raise ValueError(f"is a bare `s N`, which is no count of type {kind}{advice}")
         return _Line("exact", "int", lines[-1])
     if _UNSATISFIABLE.search(output):
         return _Line("exact", "int", "0")

@@ -22,7 +22,7 @@ def count_with_d4(package: Any, formula: Formula, request: Request) -> Fraction:
     # Only a file can give it a projection. This one has no name, so a kill leaves nothing behind.
     with tempfile.TemporaryFile() as file:
         rows, shown = formula.clauses, formula.projection
-        write(assemble(num_vars=formula.num_vars, clauses=rows, projection=shown), file)
+        write(assemble(num_vars=formula.num_vars, clauses=rows, projection=shown), file, to="mcc")
         file.seek(0)
         return _count(package, package.Solver(f"/dev/fd/{file.fileno()}", options), formula)
 

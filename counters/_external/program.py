@@ -10,8 +10,9 @@ from cnftools._child import Child
 from cnftools._dimacs.writer import write
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula
-from counters._external.answers import read_answer
+from counters._external.answers import leaves_type_open, read_answer
 from counters._external.confinement import confine
+from counters._external.trial import is_right_on_trial, trial_formula
 from counters._options import External, Request
 from counters._result import Count
 
@@ -20,6 +21,21 @@ _NORMAL_STATUSES = (0, 10, 20)
 
 
 def count_with_program(formula: Formula, external: External, request: Request) -> Count:
+    """An answer that states no type stands only if the program gets a known count of it right."""
+    name, kind, output = external.arguments()[0], formula.kind, _output(formula, external)
+    answer = read_answer(output, name, kind, request.epsilon)
+    if leaves_type_open(output, kind):
+        tried = read_answer(_output(trial_formula(kind), external), name, kind, request.epsilon)
+        if not is_right_on_trial(tried, kind):
+            other = "--to plain" if "p" in kind else "a counter that knows weights"
+            raise BarbetError(
+                f"{name} does not say that its count is of type {kind}, and miscounts a small "
+                f"formula of that type: give it the option for {kind}, or use {other}"
+            )
+    return answer
+
+
+def _output(formula: Formula, external: External) -> str:
     with tempfile.TemporaryDirectory(prefix="barbet-") as folder:
         path, out, err = (Path(folder, name) for name in ("formula.cnf", "out", "err"))
         write(formula, path, to="mcc")
@@ -36,7 +52,7 @@ def count_with_program(formula: Formula, external: External, request: Request) -
         last_words = "".join(complaints.strip().splitlines()[-1:])[:200]
         hint = "; if it knows no projection, use --to plain" * (formula.projection is not None)
         raise BarbetError(f"{name} ended with status {status}: {last_words or 'no message'}{hint}")
-    return read_answer(output, name, formula.kind, request.epsilon)
+    return output
 
 
 def in_child(arguments: list[str], path: Path, out: Path, err: Path, limit: float | None) -> int:

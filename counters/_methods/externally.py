@@ -32,7 +32,9 @@ def count_externally(original: Formula, external: External, request: Request) ->
     warn_if_unenforced(external.memory_limit)
     original = changed(original, says_complex=False)
     formula = _prepared_for(original, external, request)
-    formula = renumber(_plain(formula, original) if external.to == "plain" else formula)
+    # A command that counts the original may ignore a projection that only our passes made.
+    is_plain = external.to == "plain" or (not external.package and original.projection is None)
+    formula = renumber(_plain(formula, original) if is_plain else formula)
     is_long = formula.clauses.lengths() > 1
     handed_over = used_mask(changed(formula, clauses=formula.clauses.where(is_long)))
     if not (handed_over & mask_of(formula.num_vars, counted_variables(formula))).any():
@@ -47,7 +49,7 @@ def count_externally(original: Formula, external: External, request: Request) ->
             factor = times(Decimal(factor), scale)
         # The command's options were chosen for the original's kind.
         core = weighted_like(core, original)
-        core = core if external.to == "plain" else projected_like(core, original)
+        core = core if is_plain else projected_like(core, original)
 
     def run(given: Formula) -> Count:
         return counter(in_dialect(given, "mcc"), external, request)

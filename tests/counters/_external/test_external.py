@@ -122,20 +122,9 @@ def test_an_answer_of_another_type_is_an_error(formula, text):
         count(formula, external=printing(text), preprocess=False)
 
 
-def test_an_answer_of_no_type_gets_a_warning():
-    with pytest.warns(UserWarning, match="does not say"):
-        count(PROJECTED, external=printing("c s exact arb int 3"), preprocess=False)
-
-
 def test_the_command_is_told_the_type():
     external = printing("c s type {type}\nc s exact arb prec-sci 4.36e-1")
     assert count(WEIGHTED, external=external, preprocess=False).value == Decimal("0.436")
-
-
-@pytest.mark.parametrize("formula", [WEIGHTED, PROJECTED])
-def test_a_bare_answer_needs_a_plain_formula(formula):
-    with pytest.raises(BarbetError, match="bare"):
-        count(formula, external=printing("s 30"), preprocess=False)
 
 
 def test_a_counter_that_knows_no_projection(shell, tmp_path):
