@@ -17,6 +17,7 @@ from barbet_cli._options import (
     json_option,
     output_option,
     read_formula,
+    reading_choices,
     reading_options,
     require_input,
     show_option,
@@ -130,7 +131,10 @@ def mangle(
         if command := options["with_command"]:
             blasted = xors_as_clauses(formula, options["cut"])
             given |= {"cut": options["cut"], **stack.enter_context(outputs_from(command, blasted))}
-        analysis = analyse(formula, given, options["max_size"], options["effort"], show_step)
+        relaxed = reading_choices().get("relaxed", False)
+        analysis = analyse(
+            formula, given, options["max_size"], options["effort"], show_step, relaxed
+        )
     data = as_data(analysis)
     if html:
         name = "standard input" if file == "-" else os.path.basename(file)

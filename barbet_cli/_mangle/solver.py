@@ -41,7 +41,7 @@ def outputs_from(command: str, formula: Formula) -> Iterator[dict[str, Any]]:
     with tempfile.TemporaryDirectory(prefix="barbet-") as folder:
         paths = {name: Path(folder, name) for name in outputs_of(command)}
         paths[""], errors = Path(folder, "formula.cnf"), Path(folder, "errors")
-        write(assemble(num_vars=formula.num_vars, clauses=formula.clauses), paths[""])
+        write(assemble(num_vars=formula.num_vars, clauses=formula.clauses), paths[""], to="xor")
         words = shlex.split(command)
         arguments = [_PLACE.sub(lambda place: str(paths[place[1]]), word) for word in words]
         with Child(__name__) as child:
@@ -53,6 +53,8 @@ def outputs_from(command: str, formula: Formula) -> Iterator[dict[str, Any]]:
             if not path.is_file() or not (is_normal or path.stat().st_size):
                 raise BarbetError(f"{ending}; it wrote no {{{name}}}")
         if not is_normal:
+            if "after" in paths:  # only of a trace does each beginning mean something
+                raise BarbetError(f"{ending}; what it wrote may be incomplete")
             warnings.warn(ending, DimacsWarning, stacklevel=1)
         yield dict(paths)
 

@@ -24,11 +24,13 @@ def mangle(
     plant: int | None = None,
     seed: int | None = None,
     effort: float = 1.0,
+    relaxed: bool = False,
 ) -> dict[str, Any]:
     """Follow a formula's XORs through `passes`, another tool's outputs `after`, or a DRAT `trace`.
 
     The result is what `barbet mangle --json` writes. With several outputs, `map` and `extension`
-    have an item for each, which may be None.
+    have an item for each, which may be None. A trace or an output that does not seem to fit the
+    formula is refused, unless `relaxed`.
     """
     from preprocess._mangling.data import as_data
     from preprocess._mangling.request import analyse
@@ -44,4 +46,4 @@ def mangle(
         "plant": plant,
         "seed": seed,
     }
-    return as_data(analyse(formula, given, max_size, effort))
+    return as_data(analyse(formula, given, max_size, effort, relaxed=relaxed))

@@ -43,6 +43,7 @@ def analyse(
     max_size: int | None,
     effort: float,
     on_stage: Callable[[str], object] = str,
+    relaxed: bool = False,
 ) -> Analysis:
     """An option that is None was not given."""
     if not isinstance(formula, Formula):
@@ -57,8 +58,11 @@ def analyse(
     given |= {"passes": members(given["passes"], "passes")} if "passes" in given else {}
     shared: dict[str, Any] = {"max_size": max_size, "effort": effort, "on_stage": on_stage}
     if after:
-        return follow_snapshots(formula, _snapshots(given), cut=given.get("cut"), **shared)
-    return (follow_trace if "trace" in given else follow_passes)(formula, **given, **shared)
+        snapshots = _snapshots(given, relaxed)
+        return follow_snapshots(formula, snapshots, cut=given.get("cut"), relaxed=relaxed, **shared)
+    if "trace" in given:
+        return follow_trace(formula, relaxed=relaxed, **given, **shared)
+    return follow_passes(formula, **given, **shared)
 
 
 def _in_range(value: Any, name: str) -> int:
@@ -76,7 +80,7 @@ def _listed(value: Any, name: str) -> list[Any]:
     raise BarbetError(f"{name} should be one item or a list, not {type(value).__name__}")
 
 
-def _snapshots(given: Mapping[str, Any]) -> list[Snapshot]:
+def _snapshots(given: Mapping[str, Any], relaxed: bool) -> list[Snapshot]:
     after = given["after"]
     beside = [_listed(given.get(name, [None] * len(after)), name) for name in ("map", "extension")]
     if any(len(items) != len(after) for items in beside):
@@ -84,5 +88,8 @@ def _snapshots(given: Mapping[str, Any]) -> list[Snapshot]:
     if any(None not in pair for pair in zip(*beside, strict=True)):
         raise BarbetError("an extension stack has the first file's numbers, so it goes with no map")
     names = ["after"] if len(after) == 1 else [f"after {n + 1}" for n in range(len(after))]
-    formulas = [each if isinstance(each, Formula) else cnftools.read(each) for each in after]
+    formulas = [
+        each if isinstance(each, Formula) else cnftools.read(each, relaxed=relaxed)
+        for each in after
+    ]
     return [Snapshot(*fields) for fields in zip(names, formulas, *beside, strict=True)]

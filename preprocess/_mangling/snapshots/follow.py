@@ -28,6 +28,7 @@ def follow_snapshots(
     max_size: int | None = None,
     effort: float = 1,
     on_stage: Callable[[str], object] = str,
+    relaxed: bool = False,
 ) -> Analysis:
     """With a `cut`, the tool read the formula with its `x` lines blasted."""
     followed = with_lines_blasted(before, max_size, cut) if cut else as_written(before, max_size)
@@ -36,7 +37,7 @@ def follow_snapshots(
     for name, formula, numbers, extension in snapshots:
         on_stage(name)
         if numbers is None:
-            literals = by_origins(followed, formula, name)
+            literals = by_origins(followed, formula, name, relaxed)
         else:
             literals = by_map(followed.start, formula, numbers)
         record = analysis.departures

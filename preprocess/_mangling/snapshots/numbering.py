@@ -1,17 +1,17 @@
 """For each variable of a snapshot, its literal in the first file, or 0 if it is new."""
 
 import os
-import warnings
 from collections.abc import Mapping
 
 import numpy as np
 
 from barbet._covered_xors import covered_xors
 from cnftools._arguments import pairs, whole
-from cnftools._errors import BarbetError, DimacsError, DimacsWarning
+from cnftools._errors import BarbetError, DimacsError
 from cnftools._formula.formula import Formula, has_origins
 from cnftools._formula.rows import Rows, Variables
 from cnftools._formula.variables import used_mask
+from preprocess._mangling.doubts import refuse_unless_relaxed
 from preprocess._mangling.followed import Followed
 from preprocess._mangling.recovery import Finds
 from preprocess._mangling.snapshots.lines import number_lines
@@ -19,12 +19,13 @@ from preprocess._mangling.snapshots.lines import number_lines
 _FEWEST_TO_TELL, _HARDLY_ANY = 16, 0.02  # clauses; a share of them
 
 
-def by_origins(followed: Followed, after: Formula, name: str) -> Variables:
+def by_origins(followed: Followed, after: Formula, name: str, relaxed: bool) -> Variables:
     """Our own passes say how they renumbered. Any other file is taken to keep the numbers."""
     before, same = followed.start, np.arange(1, after.num_vars + 1, dtype=np.int32)
     if not has_origins(after):
         if _seems_renumbered(followed, after):
-            _warn(f"{name}: the variables seem renumbered; without a map the fates mean nothing")
+            cause = f"{name}: the variables seem renumbered, so the fates need a --map"
+            refuse_unless_relaxed(cause, relaxed)
         return same
     shared = before.origins[: after.num_vars]
     # Variables with no origin can be told apart only by their places, if none has gone.
@@ -34,13 +35,16 @@ def by_origins(followed: Followed, after: Formula, name: str) -> Variables:
     numbers = np.zeros(max(before.origins.max(initial=0), after.origins.max()) + 1, np.int32)
     numbers[before.origins] = np.arange(1, before.num_vars + 1)
     numbers[0] = 0
-    if not before.origins.all():
-        _warn(f"{name}: links and other made variables have no origin, so they count as removed")
+    if _has_made_variables(before) and _has_made_variables(after):
+        raise BarbetError(
+            f"{name}: links and other made variables have no origin, and cannot be matched once "
+            "renumbered: follow the passes with --passes, or give a --map"
+        )
     return numbers[after.origins]
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, DimacsWarning, stacklevel=2)
+def _has_made_variables(formula: Formula) -> bool:
+    return not formula.origins[used_mask(formula)[1:]].all()
 
 
 def _seems_renumbered(followed: Followed, after: Formula) -> bool:

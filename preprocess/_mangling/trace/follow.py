@@ -21,6 +21,7 @@ from cnftools._formula.rows import Mask, RowBuffer, Rows
 from cnftools._formula.xor_clauses import DEFAULT_CUT
 from preprocess._mangling.analysis import STEPS_A_STAGE, Analysis
 from preprocess._mangling.departures import Departures
+from preprocess._mangling.doubts import refuse_unless_relaxed
 from preprocess._mangling.followed import with_lines_blasted
 from preprocess._mangling.trace.breaks import first_breaks
 from preprocess._mangling.trace.live import Live, export, replay
@@ -42,12 +43,14 @@ def follow_trace(
     max_size: int | None = None,
     effort: float = 1,
     on_stage: Callable[[str], object] = str,
+    relaxed: bool = False,
 ) -> Analysis:
     """The solver read the formula with its `x` lines blasted."""
     followed = with_lines_blasted(formula, max_size, cut)
     analysis = Analysis(followed, max_size, scaled(STEPS_A_STAGE, effort * _SHARE_OF_STEPS))
     with _rereadable(trace) as proof:
-        watch = _watched(followed.start.clauses, watched := followed.clauses.distinct(), proof())
+        watched = followed.clauses.distinct()
+        watch = _watched(followed.start.clauses, watched, proof(), relaxed)
         analysis.breaks = first_breaks(followed, watched, watch)
         variables, total = watch.variables.array(), watch.step
         del watch
@@ -85,7 +88,7 @@ def _rereadable(trace: Source) -> Iterator[Callable[[], Proof]]:
         yield proof
 
 
-def _watched(clauses: Rows, watched: Rows, proof: Proof) -> Watch:
+def _watched(clauses: Rows, watched: Rows, proof: Proof, relaxed: bool) -> Watch:
     watch, deletions = Watch(), 0
     load(watch, RowBuffer.reading(clauses), RowBuffer.reading(watched))
     for steps in proof:
@@ -96,7 +99,8 @@ def _watched(clauses: Rows, watched: Rows, proof: Proof) -> Watch:
     elif not proof.steps:
         _warn("the trace has no step")
     if watch.strays > _TOO_MANY_STRAYS * min(deletions, len(clauses)):
-        _warn(f"the trace deletes {watch.strays} clauses that are not there: is it this file's?")
+        cause = f"the trace deletes {watch.strays} clauses that are not there"
+        refuse_unless_relaxed(f"{cause}, and so seems to be another formula's", relaxed)
     return watch
 
 

@@ -71,6 +71,8 @@ def test_a_trace_from_a_pipe_a_solver_or_the_library(shell, tmp_path):
         ("cp {} {after}", 0, ""),
         ("sh -c 'echo 1 0 > $0; exit 124' {trace}", 0, "warning: sh ended with status 124"),
         ("sh -c 'echo no licence >&2; exit 1' {trace}", 1, "no licence; it wrote no {trace}"),
+        ("sh -c 'cp $0 $1; exit 124' {} {after}", 1, "may be incomplete"),
+        ("sh -c 'echo d 1 7 0 > $0' {trace}", 1, "give --relaxed"),
         ("no-such-solver {} {trace}", 1, "no-such-solver"),
         ("cat {}", 2, "{trace} or {after}"),
     ],

@@ -78,6 +78,12 @@ def test_origins_are_followed_from_a_file_that_has_them_too():
     assert fates(mangle(first, after=second)) == ["intact"] * 2
 
 
+def test_renumbered_links_are_not_called_removed():
+    blasted = barbet.blast(Formula([[1]], xors=[range(2, 12)]))
+    with pytest.raises(BarbetError, match=r"no origin.*--passes"):
+        mangle(blasted, after=renumber(blasted))
+
+
 def test_another_tool_may_cut_a_line():
     lines = Formula(xors=[range(1, 12), range(3, 15)])
     assert fates(mangle(lines, after=barbet.blast(lines, cut=3))) == ["intact"] * 2
@@ -85,7 +91,7 @@ def test_another_tool_may_cut_a_line():
 
 @pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("encoding", ["ascii", "utf-16"])
-def test_a_renumbered_file_gets_a_warning_unless_it_has_a_map(tmp_path, seed, encoding):
+def test_a_renumbered_file_is_refused_unless_it_has_a_map(tmp_path, seed, encoding):
     rng = random.Random(seed)
     xors = [brute.literals(rng, 30, 3) for _ in range(12)]
     numbers = {}
@@ -93,8 +99,10 @@ def test_a_renumbered_file_gets_a_warning_unless_it_has_a_map(tmp_path, seed, en
         numbers.setdefault(abs(literal), len(numbers) + 1)
     after = Formula(clauses_of([numbers[abs(x)] * x // abs(x) for x in xor] for xor in xors))
     before = Formula(clauses_of(xors))
-    with pytest.warns(DimacsWarning, match="seem renumbered"):
+    with pytest.raises(BarbetError, match=r"seem renumbered.*--map"):
         mangle(before, after=after)
+    with pytest.warns(DimacsWarning, match="seem renumbered"):
+        assert "intact" not in fates(mangle(before, after=after, relaxed=True))
     lines = "".join(f"{old} {new}\r\n" for old, new in numbers.items() if old != new)
     (tmp_path / "map").write_text(f"c moved\n{lines}", encoding=encoding)
     for given in numbers, tmp_path / "map":

@@ -184,7 +184,9 @@ def test_an_empty_a_cut_off_and_a_foreign_trace():
         assert len(mangle(formula, trace=io.BytesIO())["stages"]) == 1
     with pytest.warns(DimacsWarning, match="ends within step 2"):
         assert mangle(formula, trace=io.BytesIO(b"1 2 0\nd 1 2"))["stages"][-1]["step"] == 1
-    with pytest.warns(DimacsWarning, match="deletes 1 clauses that are not there"):
+    with pytest.raises(BarbetError, match=r"deletes 1 clauses that are not there.*--relaxed"):
         mangle(formula, trace=io.BytesIO(b"d 1 5 0\n"))
+    with pytest.warns(DimacsWarning, match="not there"):
+        assert len(mangle(formula, trace=io.BytesIO(b"d 1 5 0\n"), relaxed=True)["stages"]) == 2
     with pytest.raises(BarbetError, match="looks like a formula"):
         mangle(formula, trace=io.BytesIO(cnftools.dumps(formula).encode()))
