@@ -44,6 +44,11 @@ def leaves_type_open(output: str, kind: str) -> bool:
     return kind != "mc" and has_number and not _stated_types(output, kind)
 
 
+def way_out(kind: str) -> str:
+    option = f"give it the option for {kind}, which {{type}} in the command stands for"
+    return option + ", or use --to plain" * ("p" in kind)
+
+
 def _stated_types(output: str, kind: str) -> list[str]:
     # ApproxMC says `s mc` of projected counts too, so there that proves nothing either way.
     old = [said for said, _ in _OLD_ANSWER.findall(output) if (said, kind) != ("mc", "pmc")]
@@ -54,8 +59,7 @@ def _check_type(output: str, name: str, kind: str) -> None:
     for said in _stated_types(output, kind):
         if said.lower().replace("wpmc", "pwmc") != kind:  # as GPMC before 1.2 spells it
             raise BarbetError(
-                f"{name} answered a count of type {said}, but was handed {kind}: give it the "
-                "option for that type ({type} in the command stands for it), or use --to plain"
+                f"{name} answered a count of type {said}, but was handed {kind}: {way_out(kind)}"
             )
 
 

@@ -10,7 +10,7 @@ from cnftools._child import Child
 from cnftools._dimacs.writer import write
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula
-from counters._external.answers import leaves_type_open, read_answer
+from counters._external.answers import leaves_type_open, read_answer, way_out
 from counters._external.confinement import confine
 from counters._external.trial import is_right_on_trial, trial_formula
 from counters._options import External, Request
@@ -27,10 +27,9 @@ def count_with_program(formula: Formula, external: External, request: Request) -
     if leaves_type_open(output, kind):
         tried = read_answer(_output(trial_formula(kind), external), name, kind, request.epsilon)
         if not is_right_on_trial(tried, kind):
-            other = "--to plain" if "p" in kind else "a counter that knows weights"
             raise BarbetError(
                 f"{name} does not say that its count is of type {kind}, and miscounts a small "
-                f"formula of that type: give it the option for {kind}, or use {other}"
+                f"formula of that type: {way_out(kind)}"
             )
     return answer
 
