@@ -124,11 +124,12 @@ class Hashing(Engine[Count]):
         if len(finished) < scheme.rounds:
             failure = scheme.failure
             delta = failure.of_median(scheme.rounds, len(finished)) if failure else 1.0
+        root = _root(statistics.median_low(estimates), scheme.copies)
         count = Count(
-            value=_root(statistics.median_low(estimates), scheme.copies),
+            value=root,
             exact=False,
             satisfiable=True,
-            epsilon=scheme.epsilon,
+            epsilon=scheme.tolerance_of_whole(root * self._scale.factor),
             delta=delta,
             method=self._request.method,
             engine="hashing",

@@ -35,6 +35,10 @@ class Scheme(abc.ABC):
         """Work that all rounds gain from. Most schemes have none."""
         return
 
+    def tolerance_of_whole(self, estimate: Fraction | int) -> float:
+        """The epsilon that holds for the estimate as it is printed."""
+        return self.epsilon
+
     @abc.abstractmethod
     def run_round(self, cells: Cells, key: Key) -> Fraction | int | None:
         """One estimate."""
@@ -146,6 +150,14 @@ class SparseCount2(Scheme):
 
     def prepare(self, cells: Cells, key: Key) -> None:
         self.densities = prefix_densities(self.width)
+
+    def tolerance_of_whole(self, estimate: Fraction | int) -> float:
+        """The copies' estimate is above 1/4 of their count and below 9/4. Its root is rounded."""
+        whole, just_below = round(estimate), 1 - 1e-12
+        most = math.ceil(estimate * Fraction(4 ** (1 / self.copies) * just_below)) - 1
+        least = math.ceil(estimate / Fraction((9 / 4) ** (1 / self.copies)))
+        needed = max(Fraction(most, whole), Fraction(whole, least)) - 1
+        return self.epsilon if needed <= self.epsilon else math.ceil(needed * 10**6) / 10**6
 
     def run_round(self, cells: Cells, key: Key) -> int:
         function = Hash(self.width, key, self.densities)

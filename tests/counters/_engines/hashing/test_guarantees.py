@@ -13,6 +13,7 @@ from corpora.forcing import without
 from counters import HashingOptions, Interrupted, count
 from counters._engines.hashing.confidence import Failure
 from counters._engines.hashing.densities import least_densities, prefix_densities
+from counters._engines.hashing.engine import _root
 from counters._engines.hashing.hash import Hash
 from counters._engines.hashing.rounds import Rounds
 from counters._engines.hashing.schemes import (
@@ -149,6 +150,18 @@ def test_sparse_estimates_are_within_a_factor_4_of_any_count(kind, width):
         lowest = next((m for m in levels if may_be_mostly_empty(models, m)), beyond)
         highest = next((m for m in levels if models / 2**m <= 4 / 9), beyond)
         assert models / 4 <= estimate(lowest) <= estimate(highest) <= 4 * models
+
+
+@pytest.mark.parametrize("epsilon", [0.1, 0.32, 0.42, 0.59, 0.8, 1, 3])
+def test_a_sparse_estimate_keeps_its_tolerance_once_it_is_made_whole(epsilon):
+    scheme = SparseCount2(epsilon, 0.2, 10)
+    for models, level in itertools.product(range(1, 70), range(7 * scheme.copies)):
+        if models**scheme.copies < 4 << level < 9 * models**scheme.copies:
+            root = _root(1 << level, scheme.copies)
+            tolerance, whole = scheme.tolerance_of_whole(root), round(root)
+            assert max(models / whole, whole / models) <= 1 + tolerance + 1e-12
+            assert tolerance == epsilon or (epsilon < 0.8 and tolerance > epsilon)
+    assert scheme.tolerance_of_whole(_root(1 << 5000, scheme.copies)) == epsilon
 
 
 @pytest.mark.parametrize("finished", range(1, 6))
