@@ -29,6 +29,7 @@ from cnftools._formula.rows import Rows
 from cnftools._formula.variables import with_fresh_variables
 from cnftools._proofs.files import Target, Write, as_checked, held_back, proof_output
 from cnftools._proofs.prover import Prover
+from cnftools._strict_time import strict_time
 from preprocess._presets.solving import projected_on_kept
 from preprocess._presets.table import Preset
 from preprocess._stages import Observer, Stages
@@ -94,7 +95,8 @@ def _derived(
     if not prover.has_refuted:
         result, size = with_nothing_empty(_declaring_all(result, prover)), prover.last_variable
         prover.define(Rows.of([variable] for variable in range(size + 1, result.num_vars + 1)))
-        prover.keep_only(result.clauses)
+        with strict_time():
+            prover.keep_only(result.clauses)
     # A solver's own fresh variables must not be those of this proof.
     return _declaring_all(result, prover)
 
@@ -126,11 +128,12 @@ def certified(
     start = with_new_journal(changed(given, origins=None))  # or passes would drop spent helpers
     while not prover.has_refuted:
         preset(chain := _Chain(start, observer, effort, aside))
-        failed = next((name for name, *ends in chain.links if not _follows(prover, *ends)), None)
-        if failed is None:
-            result = changed(chain.formula, origins=given.origins, journal=None)
-            result = _as_derived_clauses(prover, result) or given
-            break
+        with strict_time():  # one round of units can take hundreds of megabytes to prove
+            failures = (name for name, *ends in chain.links if not _follows(prover, *ends))
+            if (failed := next(failures, None)) is None:
+                result = changed(chain.formula, origins=given.origins, journal=None)
+                result = _as_derived_clauses(prover, result) or given
+                break
         check_time()
         aside.add(failed)
         if observer:
