@@ -132,7 +132,7 @@ def count_keywords(options: dict[str, Any]) -> dict[str, Any]:
     "--to",
     type=click.Choice(HANDED_DIALECTS),
     default="mcc",
-    help="plain hands over no projection.",
+    help="For a command: ind hands over the projection as c ind, and plain none.",
 )
 @memory_limit_option
 @verbose_option

@@ -33,7 +33,9 @@ def count_externally(original: Formula, external: External, request: Request) ->
     warn_if_unenforced(external.memory_limit)
     original = changed(original, says_complex=False)
     formula = _prepared_for(original, external, request)
-    formula = renumber(_plain(formula, original) if external.to == "plain" else formula)
+    # A command that counts the original may ignore a projection that only our passes made.
+    is_plain = external.to == "plain" or (not external.package and original.projection is None)
+    formula = renumber(_plain(formula, original) if is_plain else formula)
     is_long = formula.clauses.lengths() > 1
     handed_over = used_mask(changed(formula, clauses=formula.clauses.where(is_long)))
     if not (handed_over & mask_of(formula.num_vars, counted_variables(formula))).any():
@@ -48,7 +50,7 @@ def count_externally(original: Formula, external: External, request: Request) ->
             factor = times(Decimal(factor), scale)
         # The command's options were chosen for the original's kind.
         expected = shown_spelling(original)
-        is_projected = expected.needs_projection and external.to != "plain"
+        is_projected = expected.needs_projection and not is_plain
         core = of_expected_kind(core, expected._replace(needs_projection=is_projected))
 
     def run(given: Formula) -> Count:

@@ -41,7 +41,7 @@ def test_no_touch_holds_across_a_pipe():
     assert [counters.count(formula, assume=a).value for a in ("both", "-both", "-2")] == [1, 3, 0]
 
 
-def test_naming_what_the_passes_changed_gets_a_warning():
+def test_naming_what_the_passes_changed_is_refused():
     original = Formula([[1], [2, 3, 4]])
     formula, moved = (
         preprocess.preprocess(original),
@@ -53,7 +53,7 @@ def test_naming_what_the_passes_changed_gets_a_warning():
         lambda: counters.compile(formula).count(assume=[1]),
         lambda: preprocess.preprocess(formula, keep=[1]),
     ):
-        with pytest.warns(UserWarning, match="--keep"):
+        with pytest.raises(BarbetError, match="--keep"):
             ask()
 
 

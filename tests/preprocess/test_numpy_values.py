@@ -150,6 +150,6 @@ def test_a_model_may_be_an_array():
     for kind in [*SIGNED, *FLOATS]:
         model = preprocess.extend(SAMPLE, SAMPLE, np.array([-128, 127, 1], kind))
         assert {-128, 127, 1, 4} <= set(model)
-    for bad in [np.ones(2, bool), np.array([1.5]), np.ones((2, 2), int), np.array(1)]:
+    for bad in [np.ones(2, bool), np.array([1.5]), np.ones((2, 2, 2), int), np.array(1)]:
         with pytest.raises(BarbetError):
             preprocess.extend(SAMPLE, SAMPLE, bad)

@@ -98,7 +98,7 @@ def test_extended_dimacs_against_brute_force():
         size = rng.randint(1, 8)
         lines, tests = zip(*(random_line(rng, size) for _ in range(rng.randint(1, 3))), strict=True)
         header = f"p {rng.choice(['cnf', 'knf', 'cnf+'])} {size} {len(lines)}"
-        text = rng.choice(["\n", "\r\n", "\r"]).join([header, *lines])
+        text = rng.choice(["\n", "\r\n", "\r"]).join([header, *lines, ""])
         text = rng.choice(
             [text, text.upper(), text.replace(" ", " \t"), text.replace(" <= ", "<=")]
         )
