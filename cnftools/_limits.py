@@ -4,6 +4,7 @@ MAX_VARIABLES = 100_000_000
 MAX_CONSTRAINTS = 200_000_000
 MAX_LITERALS = 600_000_000
 MAX_CACHET_VARIABLES = 5_000_000  # each gets a weight, with a line or without
+MAX_ADDERS = 8_000_000  # for linear constraints; each takes 170 bytes
 MAX_BYTES = 16 << 30
 MAX_LINE_BYTES = 1 << 30
 MAX_DIGITS = 50_000  # of a weight or multiplier, written out

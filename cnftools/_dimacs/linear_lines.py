@@ -50,6 +50,9 @@ class LinearLines(State):
     inequalities: Inequalities
     highest: int
     highest_line: int
+    cut_line: (
+        int  # the last line, if it has no line end and more digits or a literal may be missing
+    )
     fault: int
     max_variables: int
 
@@ -127,9 +130,11 @@ def _literals_to_zero(lines: LinearLines, cursor: Cursor) -> None:
 
 
 @kernel
-def _skip_zero(lines: LinearLines, cursor: Cursor) -> None:
-    if not lines.fault and cursor.kind == NUMBER and not cursor.value:
+def _skip_zero(lines: LinearLines, cursor: Cursor) -> bool:
+    is_zero = not lines.fault and cursor.kind == NUMBER and not cursor.value
+    if is_zero:
         advance(cursor)
+    return is_zero
 
 
 @kernel
@@ -137,10 +142,12 @@ def _read_reified(lines: LinearLines, cursor: Cursor) -> None:
     """`b LITERALS 0 BOUND`, and perhaps a literal that says whether they reach it."""
     _literals_to_zero(lines, cursor)
     bound, output = _number(lines, cursor), TRUE
-    _skip_zero(lines, cursor)
+    is_ended = _skip_zero(lines, cursor)
     if cursor.kind in (NUMBER, _MINUS, _PLUS):
         output = _literal(lines, cursor, _LITERAL)
-        _skip_zero(lines, cursor)
+        is_ended = _skip_zero(lines, cursor)
+    if cursor.kind == END and not is_ended:
+        lines.cut_line = cursor.line
     end_inequality(lines.inequalities, AT_LEAST, bound, output)
 
 
@@ -157,8 +164,11 @@ def _read_comparison(lines: LinearLines, cursor: Cursor, is_weighted: bool) -> N
         )
         advance(cursor)
         step = 0 if accept(cursor, _EQUALS) or relation == EQUAL else 1
-        bound = _number(lines, cursor) + (step if relation == AT_LEAST else -step)
+        number = _number(lines, cursor)
+        if number and cursor.kind == END and is_digit(cursor.text[cursor.start - 1]):
+            lines.cut_line = cursor.line
         _skip_zero(lines, cursor)
+        bound = number + (step if relation == AT_LEAST else -step)
         end_inequality(lines.inequalities, relation, bound, TRUE)
 
 

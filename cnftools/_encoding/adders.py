@@ -1,10 +1,18 @@
-"""Encodes a sum in binary, by full adders whose sum bits are native XORs. Its size is linear."""
+"""Encodes a sum in binary, by full adders whose sum bits are native XORs. Its size is linear.
+
+A literal costs an adder for each one in its weight. In a long sum the weights are cut into digits
+instead, and the literals that share a digit are counted once for all its bits, as in Pippenger's
+bucket method: a million weights of 30 bits then take three million adders, and not fifteen.
+"""
 
 from cnftools._budget import poll_signals
 from cnftools._encoding.network import FALSE, TRUE, Network, both, either, majority, parity
 from cnftools._encoding.terms import Terms
 from cnftools._formula.rows import RowBuffer, clear_rows, end_row, row_at, row_count
-from cnftools._kernels import Int8s, Int32s, State, entry, kernel
+from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel
+from cnftools._structures.sorting import item_of, keyed, sort_keys
+
+_LEAST_FOR_DIGITS = 128  # terms; in a shorter sum too few would share a digit
 
 
 class Adders(State):
@@ -13,18 +21,88 @@ class Adders(State):
     queue: Int32s
     carries: Int32s
     bound: Int8s  # lowest bit first
+    by_digit: Int64s
+    literals: Int32s  # these and their weights have the sum of the terms
+    weights: Int64s
 
 
 @kernel
-def load_columns(adders: Adders, terms: Terms) -> None:
-    clear_rows(adders.columns)
+def _digit_width(terms: Terms) -> int:
+    """There are about as many digits as terms that share one."""
+    width = 1
+    while len(terms.weights) >= max(_LEAST_FOR_DIGITS, 1 << 2 * width + 1):
+        width += 1
+    return width
+
+
+@kernel
+def adder_count(terms: Terms) -> int:
+    """Roughly how many the sum takes."""
+    width, count = _digit_width(terms), 0
+    for weight in terms.weights:
+        rest = weight
+        while rest:
+            count += rest & (1 << width) - 1 != 0
+            rest >>= width
+    return count
+
+
+@kernel
+def _count_queue(adders: Adders, network: Network, weight: int) -> None:
+    """The bits of the number of true literals stand in for them."""
+    while len(adders.queue) and not network.is_full:
+        bit = _add_column(adders, network)
+        if bit != FALSE:
+            adders.literals.append(bit)
+            adders.weights.append(weight)
+        adders.queue.clear()
+        for literal in adders.carries:
+            adders.queue.append(literal)
+        adders.carries.clear()
+        weight *= 2
+
+
+@kernel
+def _count_by_digit(adders: Adders, network: Network, terms: Terms, shift: int, width: int) -> None:
+    order, mask = adders.by_digit, (1 << width) - 1
+    order.clear()
+    for at in range(len(terms.weights)):
+        if terms.weights[at] >> shift & mask:
+            order.append(keyed(terms.weights[at] >> shift & mask, at))
+    sort_keys(order, 0, len(order))
+    adders.queue.clear()
+    for at in range(len(order)):
+        term = item_of(order[at])
+        digit = terms.weights[term] >> shift & mask
+        adders.queue.append(terms.literals[term])
+        if at + 1 == len(order) or terms.weights[item_of(order[at + 1])] >> shift & mask != digit:
+            _count_queue(adders, network, digit << shift)
+
+
+@kernel
+def _fill_columns(columns: RowBuffer, literals: Int32s, weights: Int64s, total: int) -> None:
+    clear_rows(columns)
     bit = 0
-    while terms.total >> bit:
-        for at in range(len(terms.weights)):
-            if terms.weights[at] >> bit & 1:
-                adders.columns.literals.append(terms.literals[at])
-        end_row(adders.columns)
+    while total >> bit:
+        for at in range(len(weights)):
+            if weights[at] >> bit & 1:
+                columns.literals.append(literals[at])
+        end_row(columns)
         bit += 1
+
+
+@kernel
+def load_columns(adders: Adders, network: Network, terms: Terms) -> None:
+    width, shift = _digit_width(terms), 0
+    if width == 1:
+        _fill_columns(adders.columns, terms.literals, terms.weights, terms.total)
+        return
+    adders.literals.clear()
+    adders.weights.clear()
+    while shift < 64 and terms.total >> shift:
+        _count_by_digit(adders, network, terms, shift, width)
+        shift += width
+    _fill_columns(adders.columns, adders.literals, adders.weights, terms.total)
 
 
 @kernel

@@ -9,12 +9,21 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from cnftools import _limits
 from cnftools._budget import poll_signals
-from cnftools._encoding.adders import Adders, add_columns, load_columns, reaches, reaches_bound
+from cnftools._encoding.adders import (
+    Adders,
+    add_columns,
+    adder_count,
+    load_columns,
+    reaches,
+    reaches_bound,
+)
 from cnftools._encoding.network import FALSE, TRUE, Network, add_clause, add_short_clause
 from cnftools._encoding.terms import Terms, load_terms
 from cnftools._encoding.thresholds import Layers, build_layers, node_for, plan_layers
 from cnftools._encoding.totalizer import at_least, unary_count
+from cnftools._errors import BarbetError
 from cnftools._formula.rows import RowBuffer, Rows, end_row, row_at, row_count
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel
 
@@ -45,6 +54,8 @@ class _Encoder(State):
     uses_totalizer: bool
     spare_nodes: int
     too_heavy: Int64s  # rows
+    for_adders: Int64s  # a row and its range; they wait, so that too many are refused at once
+    adders_needed: int
 
 
 @kernel
@@ -125,9 +136,9 @@ def _tie_to_count(encoder: _Encoder, low: int, high: int, output: int) -> None:
 
 
 @kernel
-def _encode_range(encoder: _Encoder, low: int, high: int, output: int) -> None:
+def _encode_range(encoder: _Encoder, row: int, low: int, high: int, output: int) -> None:
     """Tie the output to low <= sum < high."""
-    network, terms, layers, adders = encoder.network, encoder.terms, encoder.layers, encoder.adders
+    network, terms, layers = encoder.network, encoder.terms, encoder.layers
     if output == TRUE and _require_plainly(network, terms, terms.total - low, -1):
         low = 0
     if output == TRUE and _require_plainly(network, terms, high - 1, 1):
@@ -145,10 +156,36 @@ def _encode_range(encoder: _Encoder, low: int, high: int, output: int) -> None:
         build_layers(layers, terms, network)
         _tie(network, output, node_for(layers, 0, low), node_for(layers, 0, high))
     else:
-        load_columns(adders, terms)
+        encoder.for_adders.append(row)
+        encoder.for_adders.append(low)
+        encoder.for_adders.append(high)
+        encoder.adders_needed += adder_count(terms)
+
+
+@entry
+def _encode_by_adders(encoder: _Encoder, inequalities: Inequalities) -> None:
+    network, terms, adders, rows = encoder.network, encoder.terms, encoder.adders, inequalities.rows
+    for at in range(0, len(encoder.for_adders), 3):
+        row, low, high = (
+            encoder.for_adders[at],
+            encoder.for_adders[at + 1],
+            encoder.for_adders[at + 2],
+        )
+        if network.is_full:
+            return
+        load_terms(terms, row_at(rows, row), inequalities.weights, rows.offsets[row])
+        load_columns(adders, network, terms)
         add_columns(adders, network)
         reaches_high = FALSE if high > terms.total else reaches(adders, network, high)
-        _tie(network, output, reaches(adders, network, low), reaches_high)
+        _tie(network, inequalities.outputs[row], reaches(adders, network, low), reaches_high)
+
+
+@kernel
+def _ones(number: int) -> int:
+    count = 0
+    while number:
+        count, number = count + 1, number & number - 1
+    return count
 
 
 @entry
@@ -161,12 +198,14 @@ def _encode_rows(encoder: _Encoder, inequalities: Inequalities) -> None:
             mass = min(mass + abs(inequalities.weights[at]), HUGE)
         if mass == HUGE:
             encoder.too_heavy.append(row)
+            for at in range(rows.offsets[row], rows.offsets[row + 1]):
+                encoder.adders_needed += _ones(abs(inequalities.weights[at]))
         elif not encoder.network.is_full:
             load_terms(terms, row_at(rows, row), inequalities.weights, rows.offsets[row])
             bound, relation = inequalities.bounds[row] - terms.constant, inequalities.relations[row]
             low = 0 if relation == AT_MOST else bound
             high = terms.total + 1 if relation == AT_LEAST else bound + 1
-            _encode_range(encoder, low, high, inequalities.outputs[row])
+            _encode_range(encoder, row, low, high, inequalities.outputs[row])
 
 
 def _encode_heavy(
@@ -202,6 +241,13 @@ def encode_linear(
     network.most_shared = _MOST_SHARED_GATES
     encoder = _Encoder(network=network, uses_totalizer=_USES_TOTALIZER, spare_nodes=_SHARED_NODES)
     _encode_rows(encoder, inequalities)
+    needed = encoder.adders_needed + sum(map(int.bit_count, (huge_weights or {}).values()))
+    if needed > _limits.MAX_ADDERS:
+        raise BarbetError(
+            f"the linear constraints need {needed:,} full adders, past the limit of "
+            f"{_limits.MAX_ADDERS:,}: they have too many terms for coefficients so large"
+        )
+    _encode_by_adders(encoder, inequalities)
     rows, weights = inequalities.rows.take(), inequalities.weights.take()
     relations, bounds = inequalities.relations.take(), inequalities.bounds.take()
     outputs = inequalities.outputs.take()

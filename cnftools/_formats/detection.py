@@ -1,14 +1,19 @@
 """Tells a file's format from its first line that only one format has.
 
 A `p` header or a clause settles it for DIMACS, whatever the comments before it say. Lines such as
-`x1`, `0` and `c1*c2` are both DIMACS and polynomials, so they leave the question open.
+`x1`, `0` and `c1*c2` are both DIMACS and polynomials, so they leave the question open. So does
+`x1 + x2 = 1;` between polynomials and OPB. If it stays open, the file's suffix answers it.
 """
 
 import re
 
 from cnftools._dimacs.other_formats import other_format
+from cnftools._formats.text import Text
 
 DIMACS, POLYNOMIALS, AIGER, BENCH, OPB = "dimacs", "polynomials", "aiger", "bench", "opb"
+SUMS = "sums"  # of bits or of integers, which `kind_of_sums` tells from the whole file
+_SUFFIXES = {"cnf": DIMACS, "dimacs": DIMACS, "xnf": DIMACS, "opb": OPB}
+_SUFFIXES |= {"anf": POLYNOMIALS, "ms": POLYNOMIALS}
 _WORDS = "words"  # a list of variables, if polynomials follow
 _LONGEST_LOOK = 4096
 _LINE = re.compile(rb"[^\r\n]+")
@@ -24,15 +29,53 @@ _ALSO_POLYNOMIAL = rb"(?:x\d+|-?[01])(?: ?[-+][01])*|x\d*(?: x\d*)*"
 _SIGNS = (
     (rb"aag( +\d|$)", AIGER),  # never `aig`, whose bytes would not survive decoding
     (rb"(input|output) *\(|[^ =]+ *= *(?!x *\()([a-z]+ *(0x\w+ *)?\(|gnd|vdd)", BENCH),
-    (rb"\*|(min|max)\w* *:|soft *:", OPB),
-    (rb"([01] *[+*] *)*(%s *\+ *)*%s *\* *[a-z][^<>]*$" % (_NAME, _NAME), POLYNOMIALS),
-    (rb"[-+ ]*\d* *\*? *~?%s[^;]*([<>]|= *[-+]? *\d+ *;)" % _NAME, OPB),
-    (rb"[-+ ]*(\d+ +|\d+ *\*? *~|~)%s( *([-+=;]|$)| \d+ ~?[a-z])" % _NAME, OPB),
+    (rb"\*|(min|max)\w* *:|(soft|preserved?) *:|@\S+ [-+~\w]", OPB),
+    (rb"\[[-( ]*(([01] *[-+*,] *)*[( ]*%s|$)|%s ?, ?%s" % (_NAME, _NAME, _NAME), POLYNOMIALS),
+    (rb"([01] *[+*] *)*(%s *\+ *)*%s *\* *[a-z(][^<>]*$" % (_NAME, _NAME), SUMS),
+    (
+        rb"[-+ ]*[\d.]* *\*? *~?%s[^;]*([<>]|\xe2\x89[\xa4\xa5])|\+ *\d* *\*? *%s" % (_NAME, _NAME),
+        OPB,
+    ),
+    (rb"[-+ ]*(\d+ +|\d+ *\*? *~|~)%s( *([-+=;]|$)| (\d+ )?~?[a-z])" % _NAME, OPB),
+    (rb"[-+ ]*\d* *\*? *%s[^;]*= *[-+]? *\d+ *(;|$)" % _NAME, SUMS),
     (rb"x[-+\d ]*(?<![-+]) 0( |$)|[kbw] ?[-+]?\d+ [-+.\d]", DIMACS),
-    (rb"(- *)?([01] *[-+*=] *)*%s *([+*,^=]|- *[a-z1]|; *$)|x\(?\d+\)?$" % _NAME, POLYNOMIALS),
-    (rb"([01] *[-+*=] *)+%s$|[( ]+[a-z]\w* *[+*)]" % _NAME, POLYNOMIALS),
+    (rb"(- *)?([01] *[-+*=] *)*%s *([+*,^=]|- *[a-z1]|; *$)|x\(?\d+\)?$" % _NAME, SUMS),
+    (rb"([01] *[-+*=] *)+%s$" % _NAME, POLYNOMIALS),
+    (
+        rb"(- *)?([01] *[-+*=] *|x\d+ *)*\([-( ]*([01] *[-+*] *\(*)*%s *[-+*^()]" % _NAME,
+        POLYNOMIALS,
+    ),
     (rb"%s( %s)*$" % (_NAME, _NAME), _WORDS),
 )
+_POLYNOMIAL_SIGN = rb"(?im)[\]a-z_][0-9]* *\* *[a-z_]|[(^#]|= *[a-z_]|^ *c( +\w|$)"
+_OPB_SIGN = rb"(?i)[<>~@]|\n *\*|(?<![\w.'])(?:\d+ +[a-z_]|[2-9]|1\d)"
+
+
+def suffix_kind(name: str) -> str | None:
+    suffix = re.search(r"\.(\w+)(\.(gz|bz2|xz))*$", name.lower())
+    return _SUFFIXES.get(suffix[1]) if suffix else None
+
+
+def kind_of_sums(text: Text) -> str:
+    """Sums such as `x1 + x2 = 1` are over GF(2) unless they have a sign of OPB; `;` fits both."""
+    content, suffix = text.content, suffix_kind(text.name)
+    if suffix in (OPB, POLYNOMIALS):
+        return suffix
+    if not any(sign in content for sign in (b"=", b"<", b">")):
+        return POLYNOMIALS
+    plain = re.sub(rb"\[[^]\n]*\]|(?<![^\n])[ \t]*\*.*", lambda m: m[0].lstrip()[:1], content)
+    if re.search(_POLYNOMIAL_SIGN, plain):
+        return POLYNOMIALS
+    if re.search(_OPB_SIGN, plain):
+        return OPB
+    if b";" not in content:
+        return POLYNOMIALS
+    text.suspect(
+        text.line_at(content.index(b";")),
+        "these may be sums of integers (OPB), or over GF(2): end the file's name with .opb or "
+        ".anf, or else start OPB with a `*` line, and write polynomials with no `;`",
+    )
+    return OPB
 
 
 class Detector:
@@ -52,11 +95,23 @@ class Detector:
                 return kind
         return None
 
-    def at_end(self) -> str:
-        """What fits both formats is DIMACS, whose reader warns that there is no header."""
+    def at_end(self, text: Text) -> str:
+        """The text is for its name and its doubts."""
         is_whole_dimacs = self._may_be_dimacs and self._has_row and not self._is_row_open
         if self._is_polynomials or (self._may_be_polynomials and not is_whole_dimacs):
             return POLYNOMIALS
+        suffix = suffix_kind(text.name)
+        if suffix == OPB and not self._has_row:  # its names start with `c`, as comments do
+            return OPB
+        if not self._may_be_polynomials or suffix == DIMACS:
+            return DIMACS
+        if suffix == POLYNOMIALS:
+            return POLYNOMIALS
+        text.suspect(
+            1,
+            "this may be DIMACS with no header, or polynomials: "
+            "add a `p cnf` header, or end the file's name with .cnf or .anf",
+        )
         return DIMACS
 
     def _look_at(self, raw: bytes) -> str | None:
@@ -79,7 +134,9 @@ class Detector:
             literals = re.split(rb"(?: |(?<=x))c(?: |$)", line, maxsplit=1)[0]
             if self._follow_rows(literals):
                 self._may_be_polynomials |= bool(self._listed) or line[:1] == b"x"
-                return None if re.fullmatch(_ALSO_POLYNOMIAL, literals) else DIMACS
+                is_characteristic = self._may_be_polynomials and literals.isdigit()  # msolve's
+                is_both = is_characteristic or re.fullmatch(_ALSO_POLYNOMIAL, literals)
+                return None if is_both else DIMACS
             self._may_be_dimacs = False
         return self._by_signs(line, raw)
 
@@ -113,13 +170,13 @@ class Detector:
     def _by_signs(self, line: bytes, raw: bytes) -> str | None:
         if self._is_polynomials:
             return POLYNOMIALS
-        if self._listed and (line in (b"0", b"1") or re.search(rb"[*+=^]", line)):
+        if self._listed and (line.isdigit() or re.search(rb"[*+=^]|^\[", line)):
             return POLYNOMIALS  # whatever else the equation looks like
         found = next((kind for sign, kind in _SIGNS if re.match(sign, line)), DIMACS)
-        if found in (POLYNOMIALS, _WORDS) and not self._listed and other_format(raw):
+        if found not in (AIGER, BENCH) and not self._listed and other_format(raw):
             return DIMACS
         if found != _WORDS:
-            return found
+            return POLYNOMIALS if found == SUMS and self._listed else found
         self._may_be_polynomials |= bool(self._listed)
         self._listed = self._listed or set(re.findall(_NAME, line))
         return None

@@ -1,87 +1,64 @@
-"""Reads linear pseudo-Boolean constraints in the competitions' OPB format."""
+"""Reads pseudo-Boolean constraints in the competitions' OPB format, and in VeriPB's and LinPB's."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 
+import numpy as np
+
 from cnftools import _limits
-from cnftools._dimacs.reader import read_dimacs
-from cnftools._encoding.constraints import with_inequalities
-from cnftools._encoding.linear import EQUAL, Inequalities
+from cnftools._dimacs.directives import quoted
+from cnftools._encoding.constraints import with_network
+from cnftools._encoding.linear import encode_linear
+from cnftools._encoding.network import Network
+from cnftools._encoding.products import name_products
 from cnftools._formats import opb_parser
+from cnftools._formats.declared import check_rows, check_variables
+from cnftools._formats.opb_comments import Comment, annotated, directives_in, header_in, names_given
 from cnftools._formats.opb_parser import NAME_CHARACTERS, OpbParser, parse_opb
+from cnftools._formats.opb_xors import take_xors
 from cnftools._formats.text import Text
-from cnftools._formats.tokens import Cursor, decoded, found, names_in
+from cnftools._formats.tokens import Cursor, decoded, found, line_with, names_in
 from cnftools._formula.formula import Formula, changed
-from cnftools._formula.variables import mask_of
+from cnftools._formula.rows import RowBuffer
 
 _MOST_DIGITS = 1000
 _MOST_DEFAULT_NAMES = 2_000_000
-_SIZE = rb"(?i)#[ \t]*%s[ \t]*=[ \t]*(\d+)"  # only a comment can hold a `#`
-_COMMENT = re.compile(rb"[\n;][ \t]*\*([^\n]*)")
-# What PBCount and ApproxMC-PB keep in comments, and then what others may mean by theirs.
-_ANNOTATION = re.compile(
-    r"[*\s]*(?:c\s+)?(?:(?P<shown>ind|p\s+show)|(?P<weight>w|p\s+weight)"
-    r"|xor|vp|show|proj(?:ection)?|weight|p\s+complex|must\s+\w+\s+by)(?P<gap>\s*:\s*|\s+)",
-    re.IGNORECASE,
-)
-_NUMBERED = re.compile(r"([-~]?)x?([0-9]+)", re.IGNORECASE)
-_NUMBER_START = re.compile(r"[-+(]?\.?[0-9]")
+_RELATIONS = {"≥": b">=", "≤": b"<="}
+_POWER = re.compile(r"^x[0-9]+\^x?[0-9]+$", re.IGNORECASE | re.MULTILINE)
 _CAUSES = {
     opb_parser.TERM: "expected a term such as `+2 x1`, or `>=`, `<=` or `=`, not {}",
     opb_parser.VARIABLE: "expected a variable, not {}",
     opb_parser.BOUND: "expected an integer on the right side, not {}",
-    opb_parser.SEMICOLON: "expected the `;` that ends the constraint, not {}",
-    opb_parser.PRODUCT: "{} makes a product of variables, and only linear OPB is read",
-    opb_parser.SECTION: "{} starts a section that is not read: soft constraints are not counting",
+    opb_parser.NOT_INTEGER: "{} is not an integer in plain digits",
+    opb_parser.SEMICOLON: "expected the `;` that ends this, not {}",
+    opb_parser.BARE_PRODUCT: "expected a sign before {}, or a product such as `+1 x1 x2`",
+    opb_parser.SECTION: "{} starts a section that is not read: only `min:`, `max:` and "
+    "`preserved:` are, and soft constraints are not counting",
 }
 
 
 def read_opb(text: Text) -> Formula:
-    declared = _size(text, b"variable", _limits.MAX_VARIABLES)
-    rows = _size(text, b"constraint", _limits.MAX_CONSTRAINTS)
+    if not text.content.isascii():
+        for sign, plain in _RELATIONS.items():
+            text.content = text.content.replace(sign.encode(), plain)
     parser = _parsed(text, by_name=False)
     if parser.fault == opb_parser.OTHER_NAME:
         parser = _parsed(text, by_name=True)
+    if parser.cut_line:
+        text.suspect(parser.cut_line, "the last number has no `;` or line end: was it cut off?")
     if parser.objective_line:
         text.doubt(parser.objective_line, "leaving out the objective, which a count does not have")
-    if rows is not None and rows != len(parser.inequalities.bounds):
-        text.doubt(1, f"{rows} constraints declared, {len(parser.inequalities.bounds)} found")
-    num_vars = max(declared or 0, parser.highest)
-    if declared is not None and parser.highest > declared:
-        text.doubt(1, f"{parser.highest} variables are used, but {declared} are declared")
-    if declared is None and _used_count(parser) < num_vars:
-        text.doubt(1, f"there is no `* #variable=` line; taking {num_vars} variables")
-    if declared is None and _may_be_polynomials(parser.inequalities):
-        text.doubt(1, "taking these for sums of integers (OPB); without `;` they are over GF(2)")
-    if parser.by_name:
-        names = dict(enumerate(names_in(parser.names, text), 1))
-    else:
-        named = num_vars if num_vars <= _MOST_DEFAULT_NAMES else 0
-        names = {variable: f"x{variable}" for variable in range(1, named + 1)}
-    numbers = {name: variable for variable, name in names.items()} if parser.by_name else None
-    formula = changed(_annotated(text, num_vars, numbers), names=names)
+    xors = RowBuffer()
+    take_xors(parser, xors)
+    frame = _frame(parser, len(xors.offsets) - 1, text)
+    network = Network.over(frame.num_vars)
+    network.xors = xors
+    name_products(network, parser.products, parser.inequalities.rows)
     huge = dict(_huge_numbers(text, parser))
     bounds = {~place: number for place, number in huge.items() if place < 0}
-    return with_inequalities(formula, parser.inequalities, huge, bounds)
-
-
-def _may_be_polynomials(inequalities: Inequalities) -> bool:
-    largest = max(
-        abs(x.array()).max(initial=0) for x in (inequalities.weights, inequalities.bounds)
-    )
-    return bool(largest == 1 and (inequalities.relations.array() == EQUAL).all())
-
-
-def _used_count(parser: OpbParser) -> int:
-    return int(mask_of(parser.highest, parser.inequalities.rows.literals.array()).sum())
-
-
-def _size(text: Text, word: bytes, limit: int) -> int | None:
-    match = re.search(_SIZE % word, text.content)
-    if match and (len(match[1]) > 18 or int(match[1]) > limit):
-        cause = f"the number of {word.decode()}s is past the limit of {limit:,}"
-        text.fail(text.line_at(match.start()), cause)
-    return int(match[1]) if match else None
+    encode_linear(network, parser.inequalities, huge, bounds)
+    return with_network(frame, network)
 
 
 def _parsed(text: Text, by_name: bool) -> OpbParser:
@@ -102,64 +79,64 @@ def _parsed(text: Text, by_name: bool) -> OpbParser:
     return parser
 
 
+def _frame(parser: OpbParser, xors: int, text: Text) -> Formula:
+    """The variables and how they are counted, with no constraint yet."""
+    comments = [
+        Comment(decoded(text.content[start:stop]), line, rows, stop == len(text.content))
+        for start, stop, line, rows in parser.comments.take().reshape(-1, 4).tolist()
+    ]
+    header, rows = header_in(comments, text), len(parser.inequalities.bounds)
+    if header.constraints is not None:
+        check_rows(text, header.line, "constraints", header.constraints, (rows + xors, rows))
+    num_vars = max(header.variables or 0, parser.highest)
+    names = _own_names(parser, text) if parser.by_name else _numbered_names(comments, num_vars)
+    numbers = {name: variable for variable, name in names.items()} if parser.by_name else None
+    directives = directives_in(comments, numbers, text)
+    if parser.preserved_line:
+        _add_preserved(parser, directives, text)
+    frame = annotated(directives, num_vars, text)
+    if frame.projection is None or header.variables is not None:
+        check_variables(text, parser.highest_line, header.variables, parser.is_used.take() != 0)
+    return changed(frame, names=names)
+
+
+def _add_preserved(parser: OpbParser, directives: dict[int, str], text: Text) -> None:
+    line, preserved = parser.preserved_line, np.unique(parser.preserved.take()).tolist()
+    shows = [directive.split() for directive in directives.values() if " show " in directive]
+    if shows and {word for words in shows for word in words[3:-1]} != set(map(str, preserved)):
+        text.suspect(line, "a comment gives another projection, which would be added to this one")
+    while line in directives:
+        line += 1
+    directives[line] = f"c p show {' '.join(map(str, preserved))} 0"
+
+
+def _numbered_names(comments: list[Comment], num_vars: int) -> dict[int, str]:
+    given = names_given(comments, num_vars)
+    taken, named = set(given.values()), num_vars if num_vars <= _MOST_DEFAULT_NAMES else 0
+    defaults = ((variable, f"x{variable}") for variable in range(1, named + 1))
+    return {variable: name for variable, name in defaults if name not in taken} | given
+
+
+def _own_names(parser: OpbParser, text: Text) -> dict[int, str]:
+    """Those that occur, unless one of them may be arithmetic."""
+    names = names_in(parser.names, text)
+    if stop := parser.doubtful or (parser.is_loose and parser.hyphenated):
+        word = quoted(decoded(text.content[max(stop - 30, 0) : stop].split()[-1]))
+        cause = f"{word} is taken for one name: put a blank before a `-` that subtracts"
+        text.suspect(text.line_at(stop), cause)
+    joined = "\n".join(names)
+    if power := _POWER.search(joined):
+        cause = f"{quoted(power[0])} is taken for one name: OPB has no powers, and no `^` for XOR"
+        text.suspect(line_with(power[0], text), cause)
+    for character in sorted(set(joined)) if not joined.isascii() else ():
+        if not character.isascii() and unicodedata.category(character)[0] in "PS":
+            cause = f"{quoted(character)} is taken for part of a name: write signs in ASCII"
+            text.suspect(line_with(character, text), cause)
+    return dict(enumerate(names, 1))
+
+
 def _huge_numbers(text: Text, parser: OpbParser) -> Iterator[tuple[int, int]]:
     for place, sign, step, start, stop in parser.huge.take().reshape(-1, 5).tolist():
         if stop - start > _MOST_DIGITS:
             text.fail(text.line_at(start), f"a number passes the limit of {_MOST_DIGITS:,} digits")
         yield place, sign * int(text.content[start:stop]) + step
-
-
-def _annotated(text: Text, num_vars: int, numbers: dict[str, int] | None) -> Formula:
-    """No constraints, but the projection and weights, as DIMACS lines with the same numbers.
-
-    `numbers` has the variables by name, unless they are x1, x2 and so on.
-    """
-    lines, offset, line, ignored = [], 0, 1, set()
-    for comment in _COMMENT.finditer(b"\n" + text.content):
-        body = decoded(comment[1])
-        match = _ANNOTATION.match(body)
-        words = body[match.end() :].split() if match else []
-        if not match or _is_prose(words, numbers):
-            continue
-        skipped = text.content.count(b"\n", offset, comment.start(1) - 1)
-        offset, line = comment.start(1) - 1, line + skipped
-        lines.append("\n" * skipped)
-        start = " ".join(body[: match.start("gap")].lower().split())
-        if directive := _directive(match, words, numbers):
-            lines.append(directive)
-        elif start not in ignored:
-            ignored.add(start)
-            cause = f"ignoring this `* {start}` line and any like it, which may change the count"
-            is_known = match["shown"] or match["weight"]
-            text.doubt(line, cause + ": it should list the constraints' variables" * bool(is_known))
-    lines.append(f"\np cnf {num_vars} 0\n")
-    return read_dimacs(text.name, iter(["".join(lines).encode()]), text.doubts)[0]
-
-
-def _is_prose(words: list[str], numbers: dict[str, int] | None) -> bool:
-    """For what follows an annotation's keyword, as in `* w is the width`."""
-    if not words:
-        return True
-    has_variable = _NUMBERED.match(words[0]) or words[0].strip("-~,;") in (numbers or ())
-    has_value = len(words) == 2 and _NUMBER_START.match(words[1])
-    return not (has_variable or has_value or words[-1] == "0")
-
-
-def _directive(match: re.Match[str], words: list[str], numbers: dict[str, int] | None) -> str:
-    """The DIMACS line that says the same, or nothing if that is not known."""
-    if match["shown"]:
-        literals = [word if word == "0" else _literal(word, numbers) for word in words]
-        return f"c p show {' '.join(literals)}" if all(literals) else ""
-    if match["weight"] and words[1:] and _NUMBER_START.match(words[1]):
-        literal = _literal(words[0], numbers)
-        return literal and f"c p weight {literal} {' '.join(words[1:])}"
-    return ""
-
-
-def _literal(word: str, numbers: dict[str, int] | None) -> str:
-    if numbers is None:
-        match = _NUMBERED.fullmatch(word)
-        return f"{'-' * bool(match[1])}{match[2]}" if match else ""
-    is_negated = word[0] in "-~"
-    variable = numbers.get(word[is_negated:])
-    return f"{'-' * is_negated}{variable}" if variable else ""

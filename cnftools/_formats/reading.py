@@ -12,7 +12,7 @@ from cnftools._dimacs.decoding import Read, UnreadableError, lines_of, unpacked,
 from cnftools._dimacs.reader import ProductsError, read_dimacs
 from cnftools._errors import BarbetError, DimacsError, DimacsWarning
 from cnftools._formats.choices import Choices, Keywords
-from cnftools._formats.detection import AIGER, DIMACS, Detector
+from cnftools._formats.detection import AIGER, DIMACS, SUMS, Detector, kind_of_sums
 from cnftools._formats.text import Text
 from cnftools._formula.dnf import Dnf
 from cnftools._formula.formula import Formula
@@ -84,10 +84,12 @@ def _read_any(
     if stream.head.lower().split()[:1] == [b"aig"]:
         return _read_text(AIGER, Text(name, whole_bytes(stream), choices), doubts), False
     chunks, detector, kind = lines_of(stream), Detector(), None
+    text = Text(name, b"", choices)
     while kind is None:
         taken.append(next(chunks, b""))
-        kind = detector.feed(taken[-1]) if taken[-1] else detector.at_end()
+        kind = detector.feed(taken[-1]) if taken[-1] else detector.at_end(text)
     if kind == DIMACS:
+        doubts += text.doubts
         try:
             return read_dimacs(
                 name, _keeping_first(taken, chunks), doubts, allow_dnf, choices.relaxed
@@ -100,7 +102,7 @@ def _read_any(
     taken.extend(chunks)
     text = Text(name, _with_line_feeds(taken), choices)
     taken.clear()
-    return _read_text(kind, text, doubts), False
+    return _read_text(kind_of_sums(text) if kind == SUMS else kind, text, doubts), False
 
 
 def _keeping_first(taken: list[bytes], rest: Iterator[bytes]) -> Iterator[bytes]:

@@ -56,6 +56,11 @@ def decoded(raw: bytes) -> str:
         return raw.decode("latin-1")
 
 
+def line_with(part: str, text: Text) -> int:
+    whole = decoded(text.content)
+    return whole.count("\n", 0, max(whole.find(part), 0)) + 1
+
+
 def names_in(table: RowTable, text: Text) -> list[str]:
     """Use up a table that `name_number` filled."""
     rows = table.rows.take()
@@ -63,9 +68,8 @@ def names_in(table: RowTable, text: Text) -> list[str]:
     names = decoded(spaced.tobytes().replace(b"\0", b""))
     if not names.isascii() and (blank := re.search(r"[^\S\n]", names)):
         # It would make a second variable that looks like the first.
-        whole = decoded(text.content)
-        line = whole.count("\n", 0, max(whole.find(blank[0]), 0)) + 1
-        text.fail(line, f"a name holds the blank {quoted(blank[0])}: write a plain space")
+        cause = f"a name holds the blank {quoted(blank[0])}: write a plain space"
+        text.fail(line_with(blank[0], text), cause)
     return names.split("\n")[:-1]
 
 
@@ -81,7 +85,7 @@ def _is_blank(byte: int) -> bool:
 
 
 @kernel
-def _is_letter(byte: int) -> bool:
+def is_letter(byte: int) -> bool:
     return byte < 0 or _A <= byte | _LOWER_CASE <= _Z or byte == _UNDERSCORE
 
 
@@ -98,7 +102,7 @@ def _name_end(cursor: Cursor, at: int) -> int:
             if close == len(text) or text[close] != _CLOSE:
                 return at
             at = close
-        elif is_space or not (_is_letter(byte) or is_digit(byte) or cursor.is_extra[byte]):
+        elif is_space or not (is_letter(byte) or is_digit(byte) or cursor.is_extra[byte]):
             return at
         at += 1
     return at
@@ -122,7 +126,7 @@ def advance(cursor: Cursor) -> int:
             value = min(10 * value + text[at] - _ZERO, HUGE)
             at += 1
         cursor.kind, cursor.value = NUMBER, value
-    elif _is_letter(text[at]):
+    elif is_letter(text[at]):
         cursor.kind, at = NAME, _name_end(cursor, at + 1)
     else:
         cursor.kind, at = text[at], at + 1
@@ -134,6 +138,35 @@ def advance(cursor: Cursor) -> int:
 def take_as_name(cursor: Cursor) -> None:
     """Extend a number or symbol over what a name may hold, for names such as `12gat`."""
     cursor.kind, cursor.stop = NAME, _name_end(cursor, cursor.stop)
+
+
+@kernel
+def take_word(cursor: Cursor) -> None:
+    """Extend the token to the next blank."""
+    while not 0 <= byte_at(cursor, cursor.stop) <= _SPACE:
+        cursor.stop += 1
+
+
+@kernel
+def byte_at(cursor: Cursor, at: int) -> int:
+    """0 past the end."""
+    return cursor.text[at] if at < len(cursor.text) else 0
+
+
+@kernel
+def go_to(cursor: Cursor, start: int) -> None:
+    """Take the token from here on. The line's number is left as it is."""
+    cursor.kind, cursor.stop = NAME, start
+    advance(cursor)
+
+
+@kernel
+def starts_with(cursor: Cursor, letters: int) -> bool:
+    """In either case. Up to eight lower-case letters are packed, the first in the lowest byte."""
+    at = cursor.start
+    while letters and at < cursor.stop and cursor.text[at] | _LOWER_CASE == letters & 0xFF:
+        at, letters = at + 1, letters >> 8
+    return not letters
 
 
 @kernel

@@ -4,6 +4,7 @@ from cnftools import _limits
 from cnftools._dimacs.directives import BadLineError, Directives
 from cnftools._dimacs.reader import read_dimacs
 from cnftools._encoding.network import past_limits
+from cnftools._formats.declared import JOINED, check_rows, check_variables
 from cnftools._formats.system import System, end_polynomial, system_formula
 from cnftools._formats.text import Text
 from cnftools._formats.tokens import (
@@ -19,6 +20,7 @@ from cnftools._formats.tokens import (
 )
 from cnftools._formula.formula import Formula
 from cnftools._formula.rows import end_row
+from cnftools._formula.variables import mask_of
 from cnftools._kernels import Int64s, State, entry, kernel
 
 _FINE, _NO_LITERAL, _NO_FACTOR, _NO_DEGREE, _UNENDED, _BIG_VARIABLE, _TOO_MANY = range(7)
@@ -31,6 +33,7 @@ class _Scanner(State):
     system: System
     notes: Int64s  # start, stop and line number of each line that is no constraint
     clauses: int
+    first_row_line: int
     open_line: int
     first_unended_line: int
     highest: int
@@ -74,13 +77,17 @@ def _cause(fault: int, token: str) -> str:
 def _checked_variables(scanner: _Scanner, headers: dict[int, bytes], text: Text) -> int:
     """Compare the header with what was found, and return the number of variables."""
     said = Directives()
+    if headers and min(headers) < scanner.first_row_line < max(headers):
+        text.suspect(max(headers), JOINED.format(min(headers)))
     for line, raw in headers.items():
         try:
             said.read(raw, line)
         except BadLineError as error:
             text.fail(line, str(error))
     header, rows = said.header, len(scanner.system.ends)
+    is_used = mask_of(scanner.highest, scanner.system.monomials.literals.array())
     if header is None:
+        check_variables(text, scanner.highest_line, None, is_used)
         text.doubt(1, f"there is no `p cnf` header; taking {scanner.highest} variables")
         return scanner.highest
     if header.kind != "cnf":
@@ -88,18 +95,17 @@ def _checked_variables(scanner: _Scanner, headers: dict[int, bytes], text: Text)
     if header.num_constraints > rows and scanner.first_unended_line:
         cause = "this line does not end with 0, so clauses run together: end each with 0"
         text.fail(scanner.first_unended_line, cause)
-    if header.num_constraints not in (rows, scanner.clauses):
-        text.doubt(said.header_line, f"{header.num_constraints} clauses declared, {rows} found")
-    if scanner.highest > header.num_vars:
-        cause = f"variable {scanner.highest} is used, but {header.num_vars} are declared"
-        text.doubt(scanner.highest_line, cause)
+    check_rows(text, said.header_line, "clauses", header.num_constraints, (rows, scanner.clauses))
+    check_variables(text, scanner.highest_line, header.num_vars, is_used)
     return max(header.num_vars, scanner.highest)
 
 
 def _frame(notes: dict[int, bytes], text: Text) -> Formula:
     """Projections, weights and names mean what they do in DIMACS. Each stays on its line."""
     dimacs = b"".join(notes.get(line, b"") + b"\n" for line in range(1, max(notes) + 1))
-    return read_dimacs(text.name, iter([dimacs]), text.doubts)[0]
+    if max(notes) == text.line_at(len(text.content)):  # it has no line end, and may be cut off
+        dimacs = dimacs[:-1]
+    return read_dimacs(text.name, iter([dimacs]), text.doubts, relaxed=text.choices.relaxed)[0]
 
 
 @kernel
@@ -170,6 +176,7 @@ def _scan_row(scanner: _Scanner) -> int:
     """A true x line is a polynomial plus 1. A clause is the product of its literals' negations."""
     cursor, monomials = scanner.cursor, scanner.system.monomials
     scanner.open_line = cursor.line
+    scanner.first_row_line = scanner.first_row_line or cursor.line
     is_xor = _initial(cursor) == _X
     constant = is_xor
     if is_xor:

@@ -3,10 +3,12 @@ import math
 import operator
 import random
 
+import numpy as np
 import pytest
 
 import counters
-from cnftools import Builder, DimacsError, DimacsWarning, from_pysat, loads
+from cnftools import Builder, DimacsError, DimacsWarning, _limits, from_pysat, loads
+from cnftools._dimacs.linear_lines import LinearLines, read_linear_lines
 from cnftools._encoding import linear
 from tests import brute
 
@@ -98,7 +100,7 @@ def test_extended_dimacs_against_brute_force():
         size = rng.randint(1, 8)
         lines, tests = zip(*(random_line(rng, size) for _ in range(rng.randint(1, 3))), strict=True)
         header = f"p {rng.choice(['cnf', 'knf', 'cnf+'])} {size} {len(lines)}"
-        text = rng.choice(["\n", "\r\n", "\r"]).join([header, *lines])
+        text = rng.choice(["\n", "\r\n", "\r"]).join([header, *lines, ""])
         text = rng.choice(
             [text, text.upper(), text.replace(" ", " \t"), text.replace(" <= ", "<=")]
         )
@@ -140,12 +142,6 @@ def test_ways_to_write_opb(text):
     assert_models(loads(text), 3, lambda bits: total([(1, 2), (2, 1), (-3, -1)], bits) >= 1)
 
 
-def test_sums_that_may_be_polynomials_get_a_warning():
-    with pytest.warns(DimacsWarning, match=r"GF\(2\)"):
-        assert brute.count(loads("x1 + x2 + x3 = 1;")) == 3
-    assert brute.count(loads("x1 + x2 + x3 = 1")) == 8
-
-
 def test_an_objective_is_left_out_but_declares_its_variables():
     with pytest.warns(DimacsWarning, match="line 2: .*objective"):
         formula = loads("* #variable= 3\nmin: +1 x1 x3 ;\n+1 x1 +1 x2 >= 1;")
@@ -166,11 +162,10 @@ def test_an_objective_is_left_out_but_declares_its_variables():
         ("p cnf+ 3 1\nw 2 1 <= 1\n", 2, r"`\*`"),
         (f"p cnf+ 3 1\nw {10**20}*1 <= 1\n", 2, "OPB"),
         ("p cnf 3 1\nb 1 2 0\n", 2, "an integer"),
-        ("* #variable= 2\n+1 x1 x2 >= 1;\n", 2, "only linear"),
-        ("+1 x1 >= 1\n+1 x2 >= 1;\n", 1, "`;`"),
+        ("+1 x1 >= 1 +1 x2 >= 1;\n", 1, "`;`"),
         ("+1 x1 >= 1;\n+1 x2 >= 1", 2, "`;`"),
         ("+1 x1 >= 1;\n+1 x2 >= x1;", 2, "right side"),
-        ("+1 x1 >= 1;\n+1.5 x2 >= 1;", 2, "a variable"),
+        ("+1 x1 >= 1;\n+1.5 x2 >= 1;", 2, "not an integer"),
         ("+1 x1 >= 1;\n+1 x2 != 1;", 2, "a term"),
         ("* #variable= 2\nsoft: 3;\n[2] +1 x1 >= 1;", 2, "soft"),
         ("* #variable= 99999999999\n", 1, "limit"),
@@ -209,7 +204,7 @@ def test_a_sum_in_a_linear_line_is_refused(line):
         ("\n* c ind {0} 0", 2),
         ("\n* ind: {0} 0", 2),
         (" * ind {0} 0", 2),
-        ("\n* w {0} 3\n* w ~{0} 5", 27),
+        ("\n* w {0} 3\n* w ~{0} 5\n", 27),
         ("\n* w is the width; * ind {0}", 7),
     ],
 )
@@ -218,12 +213,63 @@ def test_opb_annotations(names, note, count):
     assert counters.count(loads(text)).value == count
 
 
-@pytest.mark.parametrize("note", ["ind 1 0", "p show a z 0", "w z 0.3", "xor a b 0", "show a 0"])
-def test_an_opb_annotation_that_is_not_read_gets_a_warning(note):
-    with pytest.warns(DimacsWarning, match="line 2: ignoring"):
-        loads(f"+1 a +1 b >= 1 ;\n* {note}\n")
-
-
 def test_an_opb_header_after_long_comments():
     text = "* licence text\n" * 6000 + "* #variable= 5 #constraint= 1\n+1 x1 +1 x2 >= 1 ;\n"
     assert brute.count(loads(text)) == 24
+
+
+@pytest.mark.parametrize("bits", [1, 5, 30, 50])
+@pytest.mark.parametrize("size", [130, 600])
+def test_long_sums_whose_weights_are_cut_into_digits(monkeypatch, size, bits):
+    monkeypatch.setattr(linear, "_SHARED_NODES", 0)
+    rng = random.Random(bits)
+    weights = [rng.choice([-1, 1]) * rng.randint(1, 1 << bits) for _ in range(size)]
+    for density in (0.1, 0.5, 0.9):
+        point = [v if rng.random() < density else -v for v in range(1, size + 1)]
+        reached = sum(weight for weight, x in zip(weights, point, strict=True) if x > 0)
+        for error in (-1, 0, 1):
+            builder = Builder()
+            terms = dict(zip(builder.variables(size), weights, strict=True))
+            builder.add_linear(terms, "==", reached + error)
+            for literal in point:
+                builder.add_clause([literal])
+            assert counters.count(builder.freeze()).value == (error == 0)
+
+
+def long_sum(size, bits):
+    rng = random.Random(0)
+    terms = " ".join(f"+{rng.getrandbits(bits)} x{v}" for v in range(1, size + 1))
+    return f"{terms} >= {size << bits - 2} ;"
+
+
+def test_a_long_sum_takes_far_fewer_adders_than_its_weights_have_ones():
+    assert len(loads(long_sum(20_000, 30)).xors) < 6 * 20_000
+
+
+@pytest.mark.parametrize("bits", [30, 58, 90])
+def test_too_many_adders_are_refused(monkeypatch, bits):
+    monkeypatch.setattr(_limits, "MAX_ADDERS", 500)
+    with pytest.raises(DimacsError, match="full adders, past the limit of 500"):
+        loads(long_sum(100, bits))
+
+
+@pytest.mark.parametrize(
+    ("line", "may_be_cut"),
+    [
+        ("1 2 3 <= 2", True),
+        ("w 2*1 3*2 >= 1", True),
+        ("b 1 2 0 1", True),
+        ("b 1 2 0 1 ", True),
+        ("b 1 2 0 1 3", True),
+        ("b 1 2 0 1 3 0", False),
+        ("b 1 2 0 1\n", False),
+        ("1 2 3 <= 2\n", False),
+        ("1 2 3 <= 2 0", False),
+        ("1 2 3 <= 0", False),
+        ("k 2 1 2 0", False),
+    ],
+)
+def test_a_linear_line_that_may_be_cut_is_noted(line, may_be_cut):
+    lines = LinearLines()
+    read_linear_lines(lines, line.encode(), np.array([0, 7]))
+    assert lines.cut_line == 7 * may_be_cut

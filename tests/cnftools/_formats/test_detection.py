@@ -1,8 +1,11 @@
 """Files that start like several formats, each read in chunks of several sizes."""
 
+import gzip
+import warnings
+
 import pytest
 
-from cnftools import DimacsError, DimacsWarning, loads
+from cnftools import DimacsError, DimacsWarning, loads, read
 from cnftools._dimacs import decoding
 from cnftools._formats import reading
 from tests import brute
@@ -28,6 +31,14 @@ def _chunk_size(request, monkeypatch):
         ("x1 +1\n", 2),
         ("c barbet anf 1 2 2\nx1\n0\n", 2),
         ("y = AND(a, b)\nINPUT(a)\nINPUT(b)\nOUTPUT(y)\n", 1),
+        ("x1 + x2 + x3 = 1", 8),
+        ("x1 + x2 + x3 = 2\n", 3),
+        ("x1 + x2 + x3 = 1;\nx1 + x2 >= 1;", 2),
+        ("x1 + x2 + x3 = 1;\nx1*x2 = 0;", 6),
+        ("* sums\nx1 + x2 + x3 = 1;", 3),
+        ("+1 x1 +1 x2 +1 x3 = 1;", 3),
+        ("+1*x1 +1*x2 +1*x3 = 1\n", 3),
+        ("x1 + x2\n+ x3 >= 1;", 7),
         ("1 x1 1 x2\n>= 1;\n", 3),
         ("c UNSAT : true\np cnf 2 1\n1 0\n", 2),
         ("c barbet anf 1 2 2\np cnf 2 1\n1 0\n", 2),
@@ -41,14 +52,11 @@ def test_files_with_one_reading(text, count):
 @pytest.mark.parametrize(
     ("text", "count"),
     [
-        ("x1\n0\n", 1),
         ("x1 2 0 c a -> b\n", 2),
         ("x-1 2\n3 0\n", 4),
         ("x1 +2\n0\n", 2),
         ("1 c foo\n0\n", 1),
         ("cipher, rounds\n1+2 0\n", 2),
-        ("created by hand\n0\n", 0),
-        ("c UNSAT : true\n0\n", 0),
         ("c barbet anf 1 2 2\n1 2 0\n", 3),
     ],
 )
@@ -62,3 +70,31 @@ def test_how_late_wdsats_notation_may_start(monkeypatch):
     assert brute.count(loads("p cnf 2 1\n" + "c\n" * 10 + "x .2 1 2 0\n")) == 1
     with pytest.raises(DimacsError, match="must start in the first"):
         loads("p cnf 2 1\n" + "c\n" * 11 + "x .2 1 2 0\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause", "counts"),
+    [
+        ("x1 + x2 + x3 = 1;\n", "OPB", {"opb": 3, "anf": 8}),
+        ("x1 - x2 = 0; x2 + x3 = 1;\n", "OPB", {"opb": 2}),
+        ("a[2] + b + d = 1 ;\n", "OPB", {"opb": 3}),
+        ("x1\n0\n", "DIMACS", {"cnf": 1, "anf": 2}),
+    ],
+)
+def test_the_suffix_settles_two_readings(tmp_path, text, cause, counts):
+    with pytest.raises(DimacsError, match=f"{cause}.*--relaxed"):
+        loads(text)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*no `p cnf` header")
+        with pytest.warns(DimacsWarning):
+            assert brute.count(loads(text, relaxed=True)) == next(iter(counts.values()))
+        for suffix, count in counts.items():
+            path = tmp_path / f"f.{suffix.upper()}.gz"
+            path.write_bytes(gzip.compress(text.encode()))
+            assert brute.count(read(path)) == count
+
+
+@pytest.mark.parametrize(("text", "count"), [("x1 + x2 + x3 = 1\n", 3), ("cat + dog >= 1;\n", 3)])
+def test_what_only_a_suffix_makes_opb(tmp_path, text, count):
+    (tmp_path / "f.opb").write_text(text)
+    assert brute.count(read(tmp_path / "f.opb")) == count

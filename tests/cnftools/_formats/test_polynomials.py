@@ -88,6 +88,36 @@ def test_listed_systems(seed):
         assert loads(dumps(formula, to="anf")).names == formula.names
 
 
+def random_expression(rng, n, depth):
+    """Python's arithmetic reads it too."""
+    if not depth or rng.random() < 0.3:
+        return rng.choice(["0", "1", *(f"x{i}" for i in range(n))])
+    parts = [random_expression(rng, n, depth - 1) for _ in range(rng.randint(1, 3))]
+    text = parts[0] + "".join(rng.choice([" + ", "*", "*", " - "]) + part for part in parts[1:])
+    return rng.choice(["{}", "({})", "({})", "(-{})**2"]).format(text)
+
+
+@pytest.mark.parametrize("layout", ["lines", "sage", "msolve"])
+def test_brackets(layout):
+    rng = random.Random(layout)
+    for _ in range(300):
+        n = rng.randint(1, 5)
+        system = [f"x{n - 1} + x{n - 1}", *(random_expression(rng, n, 3) for _ in range(2))]
+        names = [f"x{i}" for i in range(n)]
+        text = {
+            "lines": "\n".join([*system, ""]),
+            "sage": "[" + ", ".join(system).replace(" + ", "\n + ") + "]",
+            "msolve": ",".join(names) + "\n2\n" + ",\n".join(system),
+        }[layout]
+        points = [{name: p >> i & 1 for i, name in enumerate(names)} for p in range(1 << n)]
+        expected = [p for p in range(1 << n) if not any(eval(f, points[p]) % 2 for f in system)]
+        assert sorted(brute.wide_models(loads(text), n)) == expected
+
+
+def test_deep_brackets():
+    assert brute.count(loads("x1 + " + "(" * 100_000 + "x0" + ")" * 100_000 + "\n")) == 2
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_wdsat_systems(seed):
     rng = random.Random(seed)
@@ -133,6 +163,20 @@ def test_wdsat_systems(seed):
         ("a b c\nc\n", 4),
         ("c, p\nc p show c END\nc*p\n", 2),
         ("c p show x0 x2 END\nx0*x1 + x2\n", 3),
+        ("(1 + x0)*x1\n", 3),
+        ("-(x0 + x1)(x1 + 1) = 1\n", 1),
+        ("x0(x1 +\n x2) + 1\n", 2),
+        ("[x0*x1,\n x1 + x2,\n]\n", 3),
+        ("[\n  x0*x1 # first\n  + x2\n]", 4),
+        ("[k0*c + w,\n c + 1]", 2),
+        ("[s[1]*s[2], s[3]]", 3),
+        ("a, b, d\n[a*b]\n", 6),
+        ("s,t\n2\n3*s^1*t+\n2*s\n-1,\ns-t\n", 1),
+        ("c,d\n2\nc*d", 3),
+        ("t\n2\nt^2+t\n", 2),
+        ("x1\n2\nx1+1\n", 1),
+        ("x0*x1 + x2", 4),
+        ("x10 + x1;", 1 << 10),
         ("c p show END\nx0*x1 + x2\n", 1),
         ("1\nc UNSAT : true\n", 0),
         ("x0 + x1\nc UNSAT : false\n", 2),
@@ -152,9 +196,25 @@ def test_notations(text, count):
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
-        ("x0 + x1\n(x0 + x1)*x2\n", 2, "parentheses"),
-        ("x0*(x1 + x2)\n", 1, "parentheses"),
-        ("(x1 + x2)*x0\n", 1, "parentheses"),
+        ("x0 + x1\n(x0 + x1*x2\n", 3, "`)`"),
+        ("x0*(x1 + x2))\n", 1, "not ')'"),
+        ("x0*(x1 + )\n", 1, "not ')'"),
+        ("(x1 + x2)^x0\n", 1, "write XOR as"),
+        ("[x0*x1,\nx1 + 1\n", 1, "no `]`"),
+        ("[x0*x1\nx1 + 1]\n", 2, "`,`"),
+        ("[x0*x1]\n[x1 + 1]\n", 2, "two files joined"),
+        ("[x0*x1]\nx1 + 1\n", 2, "two files joined"),
+        ("[a + f(b)]\n", 1, "not '('"),
+        ("[2*a + b]\n", 1, "formats read"),
+        ("[a + 2*b]\n", 1, "GF(2)"),
+        ("a, b\n[a + d]\n", 2, "'d' is not in the first line"),
+        ("s,t\n0\ns*t-1,\ns-t\n", 2, "characteristic"),
+        ("s,t\n65521\ns*t-1\n", 2, "characteristic"),
+        ("c,d\n3\nc*d-1\n", 2, "characteristic"),
+        ("t\n0\nt^2-1\n", 2, "characteristic"),
+        ("x\n7\nx^2-1\n", 2, "characteristic"),
+        ("x1\n0\nx1^2-1\n", 2, "characteristic"),
+        ("s,t\n2\ns*t\ns,t\n2\ns\n", 4, "`,`"),
         ("x0 + x(1\n", 1, "'x' is not a variable"),
         ("x0 + y1\n", 1, "'y1' is not a variable"),
         ("x0 + x1\nc*x0 + x1\n", 2, "'c' is not a variable"),
@@ -202,10 +262,10 @@ def test_near_misses(text, line, cause):
     assert caught.value.line == line
 
 
-@pytest.mark.parametrize(("header", "doubt"), [("2 1", "variable 3 is used"), ("3 2", "2 clauses")])
+@pytest.mark.parametrize(("header", "doubt"), [("2 2", "variable 3 is used"), ("3 1", "1 clauses")])
 def test_a_wdsat_header_that_miscounts(header, doubt):
     with pytest.warns(DimacsWarning, match=doubt):
-        assert brute.count(loads(f"p cnf {header}\nx .2 1 2 3 0\n")) == 4
+        assert brute.count(loads(f"p cnf {header}\nx .2 1 2 3 0\nx 1 0\n")) == 2
 
 
 def test_helpers_count_towards_the_limits(monkeypatch):
@@ -280,8 +340,8 @@ def test_the_first_version_is_read_whole_and_never_in_part():
 
 
 @pytest.mark.parametrize("line", ["c ⊕ a", "c · a + 1", "c xor a", "c xor 1", "c ⊕1", "c und a"])
-def test_a_comment_that_may_be_an_equation_gets_a_warning(line):
-    with pytest.warns(DimacsWarning, match="line 3: .*`c` is a variable"):
+def test_a_comment_that_may_be_an_equation_is_refused(line):
+    with pytest.raises(DimacsError, match=r"line 3: .*`c` is a variable.*--relaxed"):
         loads(f"a, b, c\na*b\n{line}")
 
 
