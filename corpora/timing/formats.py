@@ -48,7 +48,7 @@ def _rows(start: str, line: str, between: str, term: str) -> str:
         line.format(between.join(term.format(*rng.sample(numbers, 2)) for _ in range(_ROW)))
         for _ in range(_SIZE // _ROW)
     )
-    return start + "\n".join(lines)
+    return start + "\n".join([*lines, ""])
 
 
 _FILES: dict[str, Callable[[], str | bytes]] = {
