@@ -31,7 +31,7 @@ _SIGNS = (
     (rb"(input|output) *\(|[^ =]+ *= *(?!x *\()([a-z]+ *(0x\w+ *)?\(|gnd|vdd)", BENCH),
     (rb"\*|(min|max)\w* *:|(soft|preserved?) *:|@\S+ [-+~\w]", OPB),
     (rb"\[[-( ]*(([01] *[-+*,] *)*[( ]*%s|$)|%s ?, ?%s" % (_NAME, _NAME, _NAME), POLYNOMIALS),
-    (rb"([01] *[+*] *)*(%s *\+ *)*%s *\* *[a-z(][^<>]*$" % (_NAME, _NAME), SUMS),
+    (rb"([01] *[+*] *)*(%s *\+ *)*%s *\* *[a-z(\[][^<>]*$" % (_NAME, _NAME), SUMS),
     (
         rb"[-+ ]*[\d.]* *\*? *~?%s[^;]*([<>]|\xe2\x89[\xa4\xa5])|\+ *\d* *\*? *%s" % (_NAME, _NAME),
         OPB,
@@ -47,7 +47,7 @@ _SIGNS = (
     ),
     (rb"%s( %s)*$" % (_NAME, _NAME), _WORDS),
 )
-_POLYNOMIAL_SIGN = rb"(?im)[\]a-z_][0-9]* *\* *[a-z_]|[(^#]|= *[a-z_]|^ *c( +\w|$)"
+_POLYNOMIAL_SIGN = rb"(?im)[\[a-z_][0-9]* *\* *[a-z_]|[(^#]|= *[a-z_]|^ *c( +\w|$)"
 _OPB_SIGN = rb"(?i)[<>~@]|\n *\*|(?<![\w.'])(?:\d+ +[a-z_]|[2-9]|1\d)"
 
 
@@ -63,9 +63,11 @@ def kind_of_sums(text: Text) -> str:
         return suffix
     if not any(sign in content for sign in (b"=", b"<", b">")):
         return POLYNOMIALS
-    plain = re.sub(rb"\[[^]\n]*\]|(?<![^\n])[ \t]*\*.*", lambda m: m[0].lstrip()[:1], content)
-    if re.search(_POLYNOMIAL_SIGN, plain):
-        return POLYNOMIALS
+    for part in content[:_LONGEST_LOOK], content:
+        # Without subscripts and the text of OPB's comments.
+        plain = re.sub(rb"\[[^]\n]*\]|(?<![^\n])[ \t]*\*.*", lambda m: m[0].lstrip()[:1], part)
+        if re.search(_POLYNOMIAL_SIGN, plain):
+            return POLYNOMIALS
     if re.search(_OPB_SIGN, plain):
         return OPB
     if b";" not in content:
@@ -101,12 +103,10 @@ class Detector:
         if self._is_polynomials or (self._may_be_polynomials and not is_whole_dimacs):
             return POLYNOMIALS
         suffix = suffix_kind(text.name)
-        if suffix == OPB and not self._has_row:  # its names start with `c`, as comments do
-            return OPB
+        if suffix in (OPB, POLYNOMIALS):  # whose names may start with `c`, as comments do
+            return suffix
         if not self._may_be_polynomials or suffix == DIMACS:
             return DIMACS
-        if suffix == POLYNOMIALS:
-            return POLYNOMIALS
         text.suspect(
             1,
             "this may be DIMACS with no header, or polynomials: "

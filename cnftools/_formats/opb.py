@@ -86,6 +86,8 @@ def _frame(parser: OpbParser, xors: int, text: Text) -> Formula:
         for start, stop, line, rows in parser.comments.take().reshape(-1, 4).tolist()
     ]
     header, rows = header_in(comments, text), len(parser.inequalities.bounds)
+    if not (rows or parser.highest or header.variables is not None):
+        text.fail(1, "the input is empty: it has no header and no constraint")
     if header.constraints is not None:
         check_rows(text, header.line, "constraints", header.constraints, (rows + xors, rows))
     num_vars = max(header.variables or 0, parser.highest)

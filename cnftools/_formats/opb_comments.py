@@ -15,6 +15,7 @@ _VARNAME = re.compile(r"\s*varname\s+x([0-9]{1,9})\s+(\S.*)")  # CNFgen's
 _ANNOTATION = re.compile(
     r"[*\s]*(?:c\s+)?(?:(?P<shown>ind|p\s+show)|(?P<weight>w|p\s+weight)|(?P<xor>xor)"
     r"|vp|show|proj(?:ection)?|preserved|weight|p\s+complex|must\s+\w+\s+by"
+    r"|(?:ind|sho|proj|x)[a-z]*(?=(?:\s+[-~]?x?[0-9]+)+\s+[01]\s*$)"
     r"|p\s+(?!\w*nf\b)\w+(?=\s.*\s0\s*$))(?P<gap>\s*:\s*|\s+)",
     re.IGNORECASE,
 )

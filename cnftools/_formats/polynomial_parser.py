@@ -12,6 +12,7 @@ BAD_LIST, REPEATED_NAME, AFTER_END, BIG_VARIABLE, TOO_MANY, WRAPPED = range(6, 1
 NO_BRACKET, UNCLOSED, SECOND_LIST, CHARACTERISTIC = range(12, 16)
 
 _PLUS, _MINUS, _TIMES, _POWER, _EQUALS, _HASH, _OPEN, _CLOSE = b"+-*^=#()"
+_OPEN_SQUARE, _CLOSE_SQUARE = b"[]"
 
 
 class PolynomialParser(State):
@@ -137,11 +138,11 @@ def _parse_sum(parser: PolynomialParser) -> None:
     cursor = parser.cursor
     _accept(parser, _MINUS)
     while True:
-        while cursor.kind == _OPEN:
+        while cursor.kind in (_OPEN, _OPEN_SQUARE):
             _open_bracket(parser)
         parser.fault = _parse_factor(parser)
         _skip_power(parser)
-        while not parser.fault and cursor.kind == _CLOSE and len(parser.outer):
+        while not parser.fault and cursor.kind in (_CLOSE, _CLOSE_SQUARE) and len(parser.outer):
             _end_monomial(parser)
             _close_bracket(parser)
             _skip_power(parser)

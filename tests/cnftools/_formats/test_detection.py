@@ -35,6 +35,7 @@ def _chunk_size(request, monkeypatch):
         ("x1 + x2 + x3 = 2\n", 3),
         ("x1 + x2 + x3 = 1;\nx1 + x2 >= 1;", 2),
         ("x1 + x2 + x3 = 1;\nx1*x2 = 0;", 6),
+        ("x1 + x2 + x3 = 1;\n* (a comment)\n", 3),
         ("* sums\nx1 + x2 + x3 = 1;", 3),
         ("+1 x1 +1 x2 +1 x3 = 1;", 3),
         ("+1*x1 +1*x2 +1*x3 = 1\n", 3),
@@ -98,3 +99,10 @@ def test_the_suffix_settles_two_readings(tmp_path, text, cause, counts):
 def test_what_only_a_suffix_makes_opb(tmp_path, text, count):
     (tmp_path / "f.opb").write_text(text)
     assert brute.count(read(tmp_path / "f.opb")) == count
+
+
+@pytest.mark.parametrize("suffix", ["cnf", "opb", "anf", "ms"])
+def test_no_suffix_makes_an_empty_file_a_formula(tmp_path, suffix):
+    (tmp_path / f"f.{suffix}").touch()
+    with pytest.raises(DimacsError, match="empty"):
+        read(tmp_path / f"f.{suffix}")

@@ -105,6 +105,7 @@ def test_a_number_that_is_no_plain_integer(number):
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
+        ("* only a comment\n", 1, "empty"),
         ("x1 x2 >= 1;", 1, "expected a sign"),
         ("* a\n+inf x1 >= 1;", 2, "expected a sign"),
         ("* a\n+1k x1 >= 1;", 2, "expected a sign"),

@@ -164,6 +164,7 @@ def test_wdsat_systems(seed):
         ("c, p\nc p show c END\nc*p\n", 2),
         ("c p show x0 x2 END\nx0*x1 + x2\n", 3),
         ("(1 + x0)*x1\n", 3),
+        ("x0*[x1*(x2 + 1) + 1]\n", 5),
         ("-(x0 + x1)(x1 + 1) = 1\n", 1),
         ("x0(x1 +\n x2) + 1\n", 2),
         ("[x0*x1,\n x1 + x2,\n]\n", 3),

@@ -25,6 +25,8 @@ WDSAT = "p cnf 3 1\nx .2 1 2 3 0\n"
         (OPB + "* ind 1", 3, "cut off", 2),
         (OPB + "* w 1 3\n* w -1 2", 4, "cut off", 8),
         (OPB + "* p shw 1 0\n", 3, "not understood", 3),
+        (OPB + "* indd 1 0\n", 3, "not understood", 3),
+        (OPB + "* xnor x1 x2 1\n", 3, "not understood", 3),
         (OPB + "* xor 1 2 0\n", 3, "`* xor x1 x2 1`", 3),
         (OPB + "* xor x1 x2\n", 3, "`* xor x1 x2 1`", 3),
         (EITHER + "* xor y z 1\n", 2, "not understood", 3),
