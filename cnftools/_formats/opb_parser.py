@@ -305,7 +305,9 @@ def _read_section(parser: OpbParser) -> None:
     _next(parser)
     while not parser.fault and cursor.start < end:
         if is_projection:
+            doubtful = parser.doubtful
             parser.preserved.append(_variable(parser))
+            parser.doubtful = doubtful  # a list of names holds no difference
         elif cursor.kind == NAME:
             _variable(parser)
         else:

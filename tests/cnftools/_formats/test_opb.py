@@ -62,6 +62,7 @@ def test_products_xors_and_labels_against_brute_force(name):
         ("preserved: x1 x2 ;\n1 x1 1 x2 1 x3 >= 2 ;", 3),
         ("preserved: b\n1 a 1 b 1 d >= 2\n", 2),
         ("preserved:\n b\n d;\n1 a 1 b 1 d >= 2\n", 3),
+        ("preserved: k-1 k-2 ;\n1 k-1 1 k-2 1 k-3 >= 2 ;", 3),
         ("preserved: ;\n1 x1 1 x2 >= 1 ;", 1),
         ("preserved: x1 x4;\n* ind 4 1 0\n1 x1 1 x2 >= 2 ;", 2),
         ("@1 1 x1 1 x2 >= 1 ;\n@a-b -1 x1 >= 0 ;", 1),
