@@ -24,7 +24,8 @@ from cnftools._dimacs.atomic_output import atomic_output, sync_name
 from counters._options import PACKAGED_COUNTERS
 
 _FORMULA_NAME = re.compile(
-    r"\.((w|p|wp|pw)?cnf|cnf[p+]|dimacs|[adkx]nf|opb|a[ai]g|bench)(\.(gz|bz2|xz))?$", re.IGNORECASE
+    r"\.((w|p|wp|pw)?cnf|cnf[p+]|dimacs|[adkx]nf|ms|opb|a[ai]g|bench)(\.(gz|bz2|xz))?$",
+    re.IGNORECASE,
 )
 
 

@@ -50,9 +50,7 @@ class LinearLines(State):
     inequalities: Inequalities
     highest: int
     highest_line: int
-    cut_line: (
-        int  # the last line, if it has no line end and more digits or a literal may be missing
-    )
+    cut_line: int  # the last, if it has no line end and may lack digits or a literal
     fault: int
     max_variables: int
 

@@ -1,9 +1,8 @@
-"""Reads DIMACS: checks what the scanner and the directives found, and assembles the formula."""
+"""Reads DIMACS: hands each line to the scanner or the directives, and assembles the formula."""
 
 import functools
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 
@@ -11,26 +10,20 @@ from cnftools import _limits
 from cnftools._dimacs import scanner as _scanner
 from cnftools._dimacs.core_notes import noted_core
 from cnftools._dimacs.decoding import UnreadableError
-from cnftools._dimacs.directives import PROJECTED_KINDS, Directives
 from cnftools._dimacs.file_weights import Weights, file_weights
+from cnftools._dimacs.findings import Findings
 from cnftools._dimacs.other_formats import FORMATS_READ, HEAD_BYTES, INCREMENTAL, other_format
-from cnftools._dimacs.scanner import Scanner, scan
+from cnftools._dimacs.scanner import scan
 from cnftools._dimacs.standing_notes import with_noted_standing
 from cnftools._dimacs.sums import with_clauses_of_sums
 from cnftools._dimacs.words import BadLineError, quoted
-from cnftools._errors import DimacsError, or_relaxed
+from cnftools._errors import DimacsError
 from cnftools._formula.factors import times
 from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, changed, with_rows
 from cnftools._formula.rows import Variables
 from cnftools._formula.standing import respelt
 from cnftools._formula.variables import mask_of, variables_in, with_fresh_variables
 from cnftools._number_text import is_number
-
-if TYPE_CHECKING:
-    from cnftools._dimacs.linear_lines import LinearLines
-
-_CUT_OFF = "the file was cut off or edited after barbet wrote it"
-_MAY_BE_CUT = "the last line has no 0 and no line end, so its last number may be cut off"
 
 
 class ProductsError(DimacsError):
@@ -51,20 +44,10 @@ def read_dimacs(
     return result
 
 
-class _Reader:
+class _Reader(Findings):
     def __init__(self, name: str, allow_dnf: bool, relaxed: bool) -> None:
-        self.name, self.allow_dnf, self.relaxed = name, allow_dnf, relaxed
-        self.said = Directives()
-        self.doubts: list[str] = []
-        self.head = b""
-        self.linear: LinearLines | None = None
-        self.last_linear_line = 0
-        self.scanner = Scanner(
-            line=1,
-            max_variables=_limits.MAX_VARIABLES,
-            max_constraints=_limits.MAX_CONSTRAINTS,
-            max_literals=_limits.MAX_LITERALS,
-        )
+        super().__init__(name, relaxed)
+        self.allow_dnf, self.head = allow_dnf, b""
 
     def read(self, chunks: Iterator[bytes]) -> tuple[Formula, bool]:
         chunk = b""
@@ -102,19 +85,6 @@ class _Reader:
         if self.linear:
             self._fail(line, "a DNF file cannot have linear constraints")
 
-    def _check_last_line(self, chunk: bytes) -> None:
-        """With no line end and no 0, nothing shows that it is whole. Clauses are checked later."""
-        line = self.scanner.line
-        is_open_bound = self.last_linear_line == line and re.search(rb"[1-9]\d*$", chunk[-40:])
-        if self.said.is_ours and not chunk.endswith((b"\n", b"\r")):
-            if self.scanner.last_line != line and not self.scanner.open_line:
-                self._suspect(line, f"the last line is unfinished: {_CUT_OFF}")
-        elif is_open_bound or self.said.unended_line == line:
-            self._suspect(line, _MAY_BE_CUT)
-
-    def _fail(self, line: int, cause: str) -> NoReturn:
-        raise DimacsError(self.name, line, cause) from None
-
     def _scan(self, chunk: bytes) -> None:
         stopped = scan(self.scanner, np.frombuffer(chunk, np.int8))
         for start, stop, line in self.scanner.directives.take().reshape(-1, 3).tolist():
@@ -135,10 +105,8 @@ class _Reader:
         from cnftools._dimacs.linear_lines import BadConstraintError, LinearLines, read_linear_lines
 
         scanner, self.linear = self.scanner, self.linear or LinearLines()
-        places = scanner.linear_lines.take()
-        self.last_linear_line = int(places[-1])
         try:
-            read_linear_lines(self.linear, chunk, places)
+            read_linear_lines(self.linear, chunk, scanner.linear_lines.take())
         except BadConstraintError as error:
             self._fail(error.args[0], self._other_format() or self._unknown(error.args[1]))
         if self.linear.highest > scanner.highest:
@@ -178,104 +146,6 @@ class _Reader:
         if "+" in token and self.said.header_kind == "xnf":
             return f"{quoted(token)} is not a sum of literals, such as -1+2+3"
         return f"{quoted(token)} is not a literal"
-
-    def _mismatch(self, line: int, cause: str) -> None:
-        """Public files often miscount; ours never do."""
-        if self.said.is_ours:
-            self._suspect(line, f"{cause}: {_CUT_OFF}")
-        else:
-            self.doubts.append(f"line {line}: {cause}")
-
-    def _suspect(self, line: int, cause: str) -> None:
-        """The file may not be what its author meant, so only the user can vouch for it."""
-        if not self.relaxed:
-            self._fail(line, or_relaxed(cause))
-        self.doubts.append(f"line {line}: {cause}")
-
-    def _row_counts(self) -> tuple[int, ...]:
-        """All rows, then the clauses, then those with some others: headers count either way."""
-        clauses, xors = len(self.scanner.clauses.offsets) - 1, len(self.scanner.xors.offsets) - 1
-        linear = len(self.linear.inequalities.bounds) if self.linear else 0
-        return clauses + xors + linear, clauses, clauses + xors, clauses + linear
-
-    def _close_last_row(self) -> None:
-        scanner, header = self.scanner, self.said.header
-        line, last_line = scanner.open_line, scanner.line
-        literals = len(scanner.clauses.literals) + len(scanner.xors.literals)
-        has_line_end = literals == scanner.literals_when_unended
-        scan(scanner, np.frombuffer(b"\n0", np.int8))
-        scanner.line = scanner.last_line = last_line
-        scanner.unended_lines = max(scanner.unended_lines - 1, 0)
-        if self.said.is_ours or not header or header.num_constraints != self._row_counts()[0]:
-            self._check_zeros()
-            self._suspect(line, "the file ends inside a clause, with no 0, so it may be cut off")
-        elif not has_line_end:
-            self._suspect(last_line, _MAY_BE_CUT)
-        else:
-            self.doubts.append(f"line {line}: the last clause does not end with 0")
-
-    def _check_zeros(self) -> None:
-        """Clauses are missing. Fail if that is because lines without their 0 ran together."""
-        unended, header, found = self.scanner.unended_lines, self.said.header, self._row_counts()
-        if not unended or self.said.is_ours:
-            return
-        if found[0] == 1 or (header and header.num_constraints - unended in found):
-            cause = "this line does not end with 0, so clauses run together: end each with 0"
-            self._fail(self.scanner.first_unended_line, cause)
-
-    def _check_header(self) -> int:
-        """Return the number of variables."""
-        scanner, header = self.scanner, self.said.header
-        if scanner.open_line:
-            self._close_last_row()
-        found = self._row_counts()
-        if header is None:
-            if not found[0]:
-                self._fail(scanner.line, "the input is empty: it has no header and no clause")
-            self._mismatch(1, f"there is no `p cnf` header; taking {scanner.highest} variables")
-            return scanner.highest
-        if header.num_constraints not in found[: 1 if self.said.is_ours else None]:
-            self._miscounted(header.num_constraints, found[0])
-        if scanner.highest > header.num_vars:
-            cause = f"variable {scanner.highest} is used, but {header.num_vars} are declared"
-            if gap := self._unused_above(header.num_vars):
-                cause += f", and each of the {gap} unused ones between would double the count"
-            (self._suspect if gap else self._mismatch)(scanner.highest_line, cause)
-        return max(header.num_vars, scanner.highest)
-
-    def _miscounted(self, declared: int, found: int) -> None:
-        scanner, line = self.scanner, self.said.header_line
-        cause = f"{declared} clauses declared, {found} found"
-        if found == declared + 1 and self._ends_with_empty_clause():
-            self._fail(
-                scanner.last_line,
-                "this 0 is an empty clause that the header does not count: "
-                "delete it, or correct the header if the formula is unsatisfiable",
-            )
-        if self.said.second_header_line and found > declared:
-            cause = f"a second header, and {cause}, so two files may have been joined"
-            self._suspect(self.said.second_header_line, cause)
-        elif found > declared or self.said.is_ours:
-            self._mismatch(line, cause)
-        elif scanner.unended_lines:
-            self._check_zeros()
-            self._suspect(line, f"{cause}, so line {scanner.first_unended_line} may lack its 0")
-        else:
-            self._suspect(line, f"{cause}, so the file may be cut off")
-
-    def _unused_above(self, declared: int) -> int:
-        scanner = self.scanner
-        buffers = [scanner.clauses, scanner.xors, scanner.sums]
-        arrays = [buffer.literals.array() for buffer in buffers]
-        if self.linear:
-            arrays.append(self.linear.inequalities.rows.literals.array())
-        variables = np.abs(np.concatenate(arrays))
-        above = variables[(variables > declared) & (variables <= scanner.highest)]
-        return int(scanner.highest - declared - len(np.unique(above)))
-
-    def _ends_with_empty_clause(self) -> bool:
-        offsets = self.scanner.clauses.offsets.array()
-        return len(offsets) > 1 and bool(offsets[-1] == offsets[-2])
 
     def _assemble(self) -> Formula:
         said, num_vars = self.said, self._check_header()
@@ -322,19 +192,6 @@ class _Reader:
         if formula.num_vars > num_vars:
             return changed(formula, declared=num_vars)
         return noted_core(formula, said.notes)
-
-    def _check_annotations(self) -> None:
-        """They may be in a notation that we take for comments, or have been cut off."""
-        said, kind = self.said, self.said.kind or ""
-        if kind in ("pmc", "pwmc") and not said.projections:
-            self._suspect(said.header_line, f"`c t {kind}` but no projection")
-        elif said.header_kind in PROJECTED_KINDS and not said.projections:
-            self._suspect(said.header_line, f"`p {said.header_kind}` but no projection")
-        if kind in ("wmc", "pwmc") and not (said.weights or said.w_lines):
-            self._suspect(said.header_line, f"`c t {kind}` but no weight")
-        if len(said.weights) < said.declared_weights:
-            cause = f"{said.declared_weights} weights declared, {len(said.weights)} found"
-            self._mismatch(self.scanner.line, cause)
 
     def _origins(self, num_vars: int) -> Variables | None:
         if (runs := self.said.notes.runs.get("origins")) is None:

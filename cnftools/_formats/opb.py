@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cnftools import _limits
-from cnftools._dimacs.directives import quoted
+from cnftools._dimacs.words import quoted
 from cnftools._encoding.constraints import with_network
 from cnftools._encoding.linear import encode_linear
 from cnftools._encoding.network import Network

@@ -69,8 +69,9 @@ class PolynomialNotes:
             f"{self.num_vars} and {polynomials} found"
         )
         if self.header_line == 1:
-            self.text.fail(1, f"{cause}: the file was cut off or edited after barbet wrote it")
-        self.text.doubt(self.header_line, cause)  # Bosphorus copies comments to its output
+            self.text.suspect(1, f"{cause}: the file was cut off or edited after barbet wrote it")
+        else:  # Bosphorus copies comments to its output
+            self.text.doubt(self.header_line, cause)
         if not self.listed:
             self.num_vars = max(self.num_vars, self.declared_vars)
 

@@ -49,9 +49,7 @@ def _output(formula: Formula, external: External) -> str:
         if _OUT_OF_MEMORY.search(complaints):
             raise MemoryError(f"{name} ran out of memory")
         last_words = "".join(complaints.strip().splitlines()[-1:])[:200]
-        hint = "; if it knows no `c p show`, use --to ind or --to plain" * (
-            formula.projection is not None
-        )
+        hint = "; if it knows no `c p show`, use --to ind or --to plain" * ("p" in formula.kind)
         raise BarbetError(f"{name} ended with status {status}: {last_words or 'no message'}{hint}")
     return output
 
