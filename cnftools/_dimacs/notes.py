@@ -14,6 +14,7 @@ CORE_XORS = b"c barbet core-xors "
 _OF_RUNS = {"origins", "defined", "intact", "outputs", "core-empty"}
 _OF_RUNS |= {"original-variables", "original-counted"}
 _OF_WEIGHTS = ("original-weight", "core-weight")
+_RUNS_A_LINE = 4000  # some parsers skip only so much of a comment
 _ONE = Fraction(1)
 
 
@@ -48,7 +49,9 @@ class Notes:
 
 
 def runs_note(note: str, numbers: Variables) -> str:
-    return " ".join(["c barbet", note, *run_words(numbers)])
+    words = list(run_words(numbers))
+    starts = range(0, len(words) or 1, _RUNS_A_LINE)
+    return "\n".join(" ".join(["c barbet", note, *words[at : at + _RUNS_A_LINE]]) for at in starts)
 
 
 def weight_notes(

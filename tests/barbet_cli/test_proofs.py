@@ -30,7 +30,7 @@ def test_a_solvers_proof_follows_the_derivation(shell):
 
 
 def test_a_core_is_a_file_with_no_model(shell):
-    done = shell("barbet solve --core", PARITY.replace("c barbet 1", "c") + "x 1 2 3 4 5 99 0\n")
+    done = shell("barbet solve --core", PARITY.replace("c barbet 1", "c") + "x 1 2 3 4 5 41 0\n")
     assert done.returncode == 20
     assert loads(done.stdout.removeprefix("s UNSATISFIABLE\n")).xors == loads(PARITY).xors
     assert shell("barbet solve --core", "p cnf 1 1\n1 0\n").stdout == "s SATISFIABLE\nv 1 0\n"

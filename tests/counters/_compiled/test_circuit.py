@@ -15,9 +15,7 @@ from tests import brute
 from tests.counters._engines.search.test_exact import assert_counts
 from tests.counters._engines.search.test_leaves import hidden_gates
 
-pytestmark = pytest.mark.filterwarnings(
-    "ignore:literal", "ignore:.*d4", "ignore:.*written as false"
-)
+pytestmark = pytest.mark.filterwarnings("ignore:.*written as false")
 
 
 def mostly_xors(seed):
@@ -106,7 +104,7 @@ def models_of_nnf(text, num_vars):
 
 
 def nnf_of(formula):
-    counters.compile(formula).write(text := io.StringIO())
+    counters.compile(formula).write(text := io.StringIO(), ignore_weights=True)
     return text.getvalue()
 
 

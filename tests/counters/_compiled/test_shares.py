@@ -17,8 +17,6 @@ from tests import brute
 from tests.counters._compiled.test_circuit import any_formula
 from tests.counters._engines.search.test_exact import assert_counts
 
-pytestmark = pytest.mark.filterwarnings("ignore:literal")
-
 
 def lopsided(size, **more):
     """1 is false in one model only, and 2 true in that one. 3 is core and 4 dead."""

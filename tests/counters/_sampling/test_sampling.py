@@ -17,8 +17,6 @@ from counters._schedule.rows import Share, amended
 from tests import brute
 from tests.counters._compiled.test_circuit import any_formula
 
-pytestmark = pytest.mark.filterwarnings("ignore:literal")
-
 
 def as_number(literals):
     return sum(1 << x - 1 for x in literals if x > 0)

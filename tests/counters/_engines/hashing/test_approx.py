@@ -33,8 +33,8 @@ def test_weights_are_refused_unless_ignored():
     with pytest.raises(BarbetError, match="ignore-weights"):
         count(formula, method="approx")
     assert count(formula, method="approx", ignore_weights=True).value == 3
-    with pytest.warns(UserWarning, match="kept the weighted count"):
-        count(renumber(formula), ignore_weights=True)
+    with pytest.raises(BarbetError, match="kept the weighted count"):
+        count(renumber(Formula([[2, 3]], weights={1: 0.3})), ignore_weights=True)
 
 
 @pytest.mark.parametrize("top", [1, 2, 3, 10, 70])

@@ -15,8 +15,6 @@ from tests import brute
 from tests.counters._engines.phases.test_weights import KINDS, reweighed
 from tests.preprocess._passes.test_sequences import VARIANTS
 
-pytestmark = pytest.mark.filterwarnings("ignore:literal")
-
 
 def is_within(value, truth, epsilon):
     value, allowed = Fraction(value), 1 + Fraction(epsilon) + Fraction(1, 10**15)
@@ -109,7 +107,7 @@ def test_pepins_weights(tmp_path):
 
 
 def test_estimates_refuse_signs():
-    formulas = Formula([[1, 2]], weights={1: -1}), Dnf([[1, 2]], weights={1: -1})
+    formulas = Formula([[1, 2]], weights={1: -1, -1: 2}), Dnf([[1, 2]], weights={1: -1, -1: 2})
     for formula, method in itertools.product(formulas, ["weightmc", "approxmc2"]):
         with pytest.raises(BarbetError, match="weights"):
             count(formula, method=method)

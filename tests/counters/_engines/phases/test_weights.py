@@ -21,8 +21,6 @@ from tests import brute
 from tests.counters._compiled.test_circuit import mostly_xors
 from tests.preprocess._passes.test_sequences import VARIANTS
 
-pytestmark = pytest.mark.filterwarnings("ignore:literal")
-
 UNITS = [1, 1j, -1, -1j]
 KINDS = {
     "positive": [0, "1/3", 0.5, 2, "1e-30", "7/11"],

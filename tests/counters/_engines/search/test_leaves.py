@@ -79,11 +79,11 @@ def hidden_gates(seed):
     xors = [brute.literals(rng, size, 4) for _ in range(rng.randint(0, 1))]
     shown = rng.sample(range(1, inputs + 4), rng.randint(5, inputs))
     weights = {v: rng.choice(brute.WEIGHTS) for v in shown[: rng.choice([0, 2])]}
+    weights |= {-v: 1 - w for v, w in weights.items()}
     return Formula(clauses, xors=xors, num_vars=size, projection=shown, weights=weights)
 
 
 @pytest.mark.long
-@pytest.mark.filterwarnings("ignore:literal")
 @pytest.mark.parametrize("checks", [True, False])
 def test_blocked_clauses_and_witnesses_against_brute_force(checks):
     dropped = checked = 0

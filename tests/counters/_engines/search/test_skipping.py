@@ -18,7 +18,6 @@ from tests.counters._engines.search.test_leaves import hidden_gates
 
 
 @pytest.mark.long
-@pytest.mark.filterwarnings("ignore:literal")
 @pytest.mark.parametrize("make", [*MAKERS, hidden_gates])
 def test_against_brute_force(make):
     skipped = 0

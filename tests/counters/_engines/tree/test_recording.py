@@ -12,9 +12,7 @@ from tests import brute
 from tests.counters._compiled.test_circuit import any_formula, assert_answers, assert_shares
 from tests.counters._engines.tree.test_tree import by_transfer_matrix, grid
 
-pytestmark = pytest.mark.filterwarnings(
-    "ignore:literal", "ignore:.*d4", "ignore:.*written as false", "ignore:.*d-DNNF"
-)
+pytestmark = pytest.mark.filterwarnings("ignore:.*written as false", "ignore:.*d-DNNF")
 
 
 @pytest.mark.long

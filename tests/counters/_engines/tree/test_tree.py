@@ -33,8 +33,6 @@ from tests.counters._engines.frontier.test_frontier import MAKERS, path_colourin
 from tests.counters._engines.phases.test_weights import KINDS, assert_exact, reweighed
 from tests.counters._engines.search.test_exact import assert_counts
 
-pytestmark = pytest.mark.filterwarnings("ignore:literal")
-
 
 def engine_for(formula, megabytes=1000, jobs=1, **sizes):
     request = Request(exact=ExactOptions(memory=megabytes), jobs=jobs)
