@@ -10,10 +10,11 @@ from cnftools import Formula
 from cnftools._dimacs.row_lines import row_lines
 from cnftools._dimacs.solutions import assignment_lines, solution_text
 from cnftools._formula.columns import Columns
-from cnftools._formula.formula import written_count
+from cnftools._formula.formula import counted_variables, written_count
 from cnftools._formula.projection import shown_variables
 from cnftools._formula.questions import check_numbers, named_in_model
 from cnftools._formula.rows import Mask, Variables
+from cnftools._formula.variables import mask_of, used_mask
 
 Model = Sequence[int] | None
 _CELLS_A_CHUNK = 1 << 18
@@ -33,12 +34,26 @@ def solution_writer(formula: Formula, show: Sequence[str], names: bool) -> Calla
         if model is None:
             return solution_text(None)
         literals = np.array(model, np.int32)[variables - 1]
+        if not names and not show and formula._as_written:
+            literals = _for_written(formula, formula._as_written, literals)
         if not names:
             return solution_text(literals.tolist())
         (terms,) = _terms(Columns(formula, variables, as_terms=True), [literals[None] > 0])
         return "s SATISFIABLE\n" + "".join(f"v {term}\n" for term in terms[0])
 
     return as_text
+
+
+def _for_written(formula: Formula, written: Formula, model: Variables) -> Variables:
+    """The file has variables for other programs' sake, and may fix those that are in no row."""
+    from cnftools._sat.oracles.cdcl import Cdcl
+    from cnftools._sat.oracles.oracle import checked_model
+
+    is_meant = used_mask(formula) | mask_of(
+        formula.num_vars, counted_variables(formula), formula.intact
+    )
+    (solver := Cdcl(written)).solve(model[is_meant[1:]].tolist())
+    return checked_model(written, solver)
 
 
 def core_text(core: Formula, assumed: list[int]) -> str:

@@ -12,15 +12,17 @@ import numpy as np
 
 from barbet._linear import with_encoded_xors
 from cnftools._arguments import each, whole
+from cnftools._dimacs.dialects import in_dialect
 from cnftools._errors import BarbetError
 from cnftools._formula.factors import factor_mask
-from cnftools._formula.formula import Formula, changed
+from cnftools._formula.formula import NO_VARIABLES, Formula, changed
 from cnftools._formula.provenance import COUNT, SAMPLES
 from cnftools._formula.questions import is_whole
 from cnftools._formula.roles import COUNTED, roles_of
 from cnftools._formula.rows import Mask, Rows, Variables
 from cnftools._formula.standing import standing_of, stands_for
 from cnftools._formula.variables import mask_of, used_mask
+from cnftools._limits import MAX_VARIABLES
 from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.oracles.oracle import checked_model, is_model
 from preprocess._passes.subsume import propagated
@@ -47,21 +49,26 @@ def extend(original: Formula, preprocessed: Formula, model: Iterable[Any]) -> li
     """
     items = each(model, "model")
     are_many = bool(items) and isinstance(items[0], Iterable) and not isinstance(items[0], str)
-    models = [_as_literals(preprocessed, one) for one in (items if are_many else [items])]
+    models = [_as_literals(one) for one in (items if are_many else [items])]
     found = extended(original, preprocessed, models, are_samples=are_many)
     results = [literals.tolist() for literals in found]
     return results if are_many else list(results[0])
 
 
-def _as_literals(formula: Formula, model: Iterable[int]) -> Variables:
+def _as_literals(model: Iterable[int]) -> Variables:
     literals = [whole(literal, "each literal of the model") for literal in each(model, "model")]
-    _check_range(formula, literals)
+    if stray := [literal for literal in literals if not 0 < abs(literal) <= MAX_VARIABLES]:
+        raise BarbetError(f"the preprocessed formula has no literal {stray[0]}")
     return np.array(literals, np.int32)
 
 
-def _check_range(formula: Formula, literals: list[int]) -> None:
-    if stray := [literal for literal in literals if not 0 < abs(literal) <= formula.num_vars]:
-        raise BarbetError(f"the preprocessed formula has no literal {stray[0]}")
+def _check_range(formula: Formula, models: Sequence[Variables]) -> None:
+    """Its file may have more variables, for the sake of the program that reads it."""
+    literals = np.concatenate([NO_VARIABLES, *models])
+    if len(later := literals[np.abs(literals) > formula.num_vars]):
+        written = formula._as_written or in_dialect(formula, None)
+        if len(stray := later[np.abs(later) > written.num_vars]):
+            raise BarbetError(f"the preprocessed formula has no literal {stray[0]}")
 
 
 def extended(
@@ -72,6 +79,7 @@ def extended(
             "samples of this formula do not stand for samples of the original: "
             "preprocess that --for sample"
         )
+    _check_range(preprocessed, models)
     solver_of = functools.cache(lambda is_original: Cdcl(original if is_original else preprocessed))
     for model in models:
         literals = _completed(preprocessed, model, lambda: solver_of(False))
@@ -145,7 +153,7 @@ def _with_the_rest_false(formula: Formula, literals: Variables) -> Variables:
 
 
 def _completed(formula: Formula, given: Variables, solver: Callable[[], Cdcl]) -> Variables:
-    _check_range(formula, given[np.abs(given) > formula.num_vars].tolist())
+    given = given[np.abs(given) <= formula.num_vars]
     guess = _with_the_rest_false(formula, given)
     if (guess[np.abs(given) - 1] == given).all() and is_model(formula, guess):
         return guess

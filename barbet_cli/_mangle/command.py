@@ -26,6 +26,7 @@ from barbet_cli._options import (
 from barbet_cli._passes import pass_names
 from barbet_cli._progress import activity, show_step
 from barbet_cli._xor_passes import cut_option, max_size_option
+from cnftools._formula.formula import with_written_rows
 from cnftools._formula.xor_clauses import xors_as_clauses
 from preprocess._mangling.analysis import Analysis
 from preprocess._mangling.data import as_data
@@ -129,7 +130,7 @@ def mangle(
     formula = read_formula(file, options["show"])
     with activity("mangle"), contextlib.ExitStack() as stack:
         if command := options["with_command"]:
-            blasted = xors_as_clauses(formula, options["cut"])
+            blasted = xors_as_clauses(with_written_rows(formula), options["cut"])
             given |= {"cut": options["cut"], **stack.enter_context(outputs_from(command, blasted))}
         relaxed = reading_choices().get("relaxed", False)
         analysis = analyse(

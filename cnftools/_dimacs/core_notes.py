@@ -60,7 +60,7 @@ def noted_core(written: Formula, notes: Notes) -> Formula:
         origins=_origins(written, num_vars),
     )
     head = Rows.of_lengths(clauses.literals[: clauses.offsets[num_clauses]], lengths)
-    return changed(core, clauses=head, xors=written.xors + xors)
+    return changed(core, clauses=head, xors=written.xors + xors, as_written=written)
 
 
 def _origins(written: Formula, num_vars: int) -> Variables | None:

@@ -2,7 +2,8 @@
 
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula
-from cnftools._formula.standing import settled, spelling_of, tracked
+from cnftools._formula.provenance import COUNT
+from cnftools._formula.standing import settled, spelling_of, stands_for, tracked
 from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
 
 DIALECTS = ("xor", "mcc", "ind", "xnf", "anf")
@@ -14,7 +15,7 @@ def in_dialect(formula: Formula, dialect: str | None) -> Formula:
         return formula
     if dialect == "ind" and formula.weights:
         raise BarbetError("the programs that read `c ind` take no weights: use --to mcc")
-    if dialect is None and not formula._passes:
+    if dialect is None and not (formula._passes and stands_for(formula, COUNT)):
         return formula if spelling_of(formula).x_lines else blasted_along_tree(formula)
     from cnftools._dimacs.for_counters import for_counters
 

@@ -48,6 +48,7 @@ class Formula:
     _passes: tuple[str, ...]
     _standing: Standing | None  # None in an original, and while passes have lost nothing of it
     _spelling: Spelling | None
+    _as_written: "Formula | None"  # its file as others read it, if that has more; until rows change
     _untouched: Variables  # kept by every pass; in the order in which they are to come first
     _is_rational: bool  # its count is wanted with no rounding
     _says_complex: bool  # its file asked for a complex count, whatever its weights are
@@ -182,6 +183,7 @@ _EMPTY: dict[str, Any] = {
     "_passes": (),
     "_standing": None,
     "_spelling": None,
+    "_as_written": None,
     "_untouched": NO_VARIABLES,
     "_declared": None,
     "_hides_helpers": False,
@@ -209,6 +211,7 @@ class _Fields(TypedDict, total=False):
     passes: tuple[str, ...]
     standing: Standing | None
     spelling: Spelling | None
+    as_written: Formula | None
     untouched: NDArray[Any]
     declared: int | None
     hides_helpers: bool
@@ -231,7 +234,17 @@ def assemble(**fields: Unpack[_Fields]) -> Formula:
 
 def changed(formula: Formula, **fields: Unpack[_Fields]) -> Formula:
     """A copy with other fields, which the caller vouches for."""
+    if "clauses" in fields or "xors" in fields:
+        fields.setdefault("as_written", None)
     return Formula.__new__(Formula)._fill(**{**vars(formula), **_stored(fields)})
+
+
+def with_written_rows(formula: Formula) -> Formula:
+    """For a model, a proof or a trace, which another program takes to be of the file's lines."""
+    if (file := formula._as_written) is None:
+        return formula
+    widened = changed(formula, num_vars=file.num_vars, origins=file._origins)
+    return changed(widened, clauses=file.clauses, xors=file.xors)
 
 
 def with_rows(formula: Formula, clauses: RowBuffer, xors: RowBuffer) -> Formula:

@@ -12,7 +12,13 @@ from cnftools._budget import untimed
 from cnftools._dimacs.atomic_output import atomic_output
 from cnftools._dimacs.dialects import blasted_along_tree, in_dialect
 from cnftools._errors import BarbetError
-from cnftools._formula.formula import Formula, changed, declared_count, written_count
+from cnftools._formula.formula import (
+    Formula,
+    changed,
+    declared_count,
+    with_written_rows,
+    written_count,
+)
 from cnftools._formula.variables import with_fresh_variables
 
 Target = str | os.PathLike[str] | IO[Any]
@@ -30,7 +36,7 @@ def as_checked(formula: Formula) -> Formula:
 
     It declares every variable of either, so that later ones are fresh.
     """
-    refuse_zero_factor(formula)
+    refuse_zero_factor(formula := with_written_rows(formula))
     with untimed():  # a deadline would change where the XORs are cut
         cnf = blasted_along_tree(formula)
     if not len(formula.xors) and written_count(formula) > declared_count(formula):

@@ -8,7 +8,7 @@ import cnftools
 from barbet._blast import check_cut
 from cnftools._arguments import members, whole
 from cnftools._errors import BarbetError
-from cnftools._formula.formula import Formula
+from cnftools._formula.formula import Formula, with_written_rows
 from preprocess._mangling.analysis import Analysis
 from preprocess._mangling.own_passes import follow_passes
 from preprocess._mangling.snapshots.follow import Snapshot, follow_snapshots
@@ -57,6 +57,7 @@ def analyse(
     given |= {"cut": check_cut(given["cut"])} if "cut" in given else {}
     given |= {"passes": members(given["passes"], "passes")} if "passes" in given else {}
     shared: dict[str, Any] = {"max_size": max_size, "effort": effort, "on_stage": on_stage}
+    formula = formula if _way(given) == "passes" else with_written_rows(formula)
     if after:
         snapshots = _snapshots(given, relaxed)
         return follow_snapshots(formula, snapshots, cut=given.get("cut"), relaxed=relaxed, **shared)

@@ -1,5 +1,6 @@
 """What is written follows the input or the program named, and Barbet reads it back whole."""
 
+import io
 import random
 from fractions import Fraction
 from pathlib import Path
@@ -9,9 +10,10 @@ import pytest
 import counters
 from barbet import blast, recover
 from cnftools import BarbetError, Formula, dumps, loads, write
-from preprocess import eliminate, preprocess
+from cnftools._formula.standing import respelt
+from preprocess import eliminate, extend, preprocess
 from preprocess._presets.table import PURPOSES
-from tests import brute
+from tests import brute, proofs
 from tests.piping import as_a_stranger_reads, named_formula
 
 FORMATS = Path(__file__).parent.parent.parent / "formats"
@@ -131,3 +133,25 @@ def test_so_is_one_for_a_solver():
     assert counters.solve(loads(text))
     with pytest.raises(BarbetError, match="satisfiability"):
         counters.count(loads(text))
+
+
+def test_a_model_of_the_file_as_others_read_it(shell, tmp_path):
+    """It has the variables that link the pieces of an XOR, both ways."""
+    write(given := parities(), tmp_path / "f.cnf")
+    write(small := preprocess(given), tmp_path / "small.cnf")
+    written = as_a_stranger_reads((tmp_path / "small.cnf").read_text())
+    assert written.num_vars > small.num_vars
+    lines = shell("barbet solve small.cnf | tee model").stdout.splitlines()[1:]
+    model = [int(word) for line in lines for word in line.split()[1:]][:-1]
+    assert len(model) == written.num_vars and counters.solve(written, assume=model)
+    assert shell("barbet extend f.cnf small.cnf model").returncode == 0
+    assert counters.solve(given, assume=extend(given, small, model))
+    with pytest.raises(BarbetError, match="no literal"):
+        extend(given, small, [written.num_vars + 1])
+
+
+def test_a_proof_is_of_the_file_as_others_read_it():
+    clauses = [[1, 2], [-1, 2], [-2, 3], [-3, -7], [7, -3]]
+    text = dumps(respelt(Formula(clauses, xors=[range(1, 9)]), x_lines=False))
+    assert counters.solve(loads(text), proof=(proof := io.StringIO())) is None
+    assert proofs.refutes(as_a_stranger_reads(text), proof.getvalue())
