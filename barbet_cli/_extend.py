@@ -48,15 +48,17 @@ def extend(
     with click.open_file(require_input(solution), "rb") as file:
         given = read_solutions(file.read, "standard input" if solution == "-" else solution)
     formula, reduced = read_formula(original), read_formula(preprocessed)
-    models = extended(formula, reduced, given.models, are_samples=given.are_samples)
     if not given.models or not (given.are_samples or csv):
         as_text = solution_writer(formula, show, names)
+        models = extended(formula, reduced, given.models, sampled=None)
         write_text("".join(as_text(model.tolist()) for model in models) or as_text(None), output)
         return 0 if given.models else UNSATISFIABLE
     if show:
         check_numbers(formula, variables := shown_variables(formula, show), "show: ")
     else:
         variables = listed_variables(listable(formula, for_extend=not (names or csv)))
+    sampled = variables if given.are_samples else None
+    models = extended(formula, reduced, given.models, sampled=sampled)
     table = np.array([model[variables - 1] > 0 for model in models])
     write_chunks(model_lines(formula, variables, [table], names, csv), output)
     return 0

@@ -14,10 +14,10 @@ from barbet._linear import with_encoded_xors
 from cnftools._arguments import each, whole
 from cnftools._dimacs.dialects import in_dialect
 from cnftools._errors import BarbetError
-from cnftools._formula.factors import factor_mask
+from cnftools._formula.factors import factor_mask, made_mask
 from cnftools._formula.formula import NO_VARIABLES, Formula, changed
 from cnftools._formula.provenance import COUNT, SAMPLES
-from cnftools._formula.questions import is_whole
+from cnftools._formula.questions import is_whole, listed_variables
 from cnftools._formula.roles import COUNTED, roles_of
 from cnftools._formula.rows import Mask, Rows, Variables
 from cnftools._formula.standing import standing_of, stands_for
@@ -50,7 +50,9 @@ def extend(original: Formula, preprocessed: Formula, model: Iterable[Any]) -> li
     items = each(model, "model")
     are_many = bool(items) and isinstance(items[0], Iterable) and not isinstance(items[0], str)
     models = [_as_literals(one) for one in (items if are_many else [items])]
-    found = extended(original, preprocessed, models, are_samples=are_many)
+    found = extended(
+        original, preprocessed, models, sampled=listed_variables(original) if are_many else None
+    )
     results = [literals.tolist() for literals in found]
     return results if are_many else list(results[0])
 
@@ -72,14 +74,16 @@ def _check_range(formula: Formula, models: Sequence[Variables]) -> None:
 
 
 def extended(
-    original: Formula, preprocessed: Formula, models: Sequence[Variables], *, are_samples: bool
+    original: Formula,
+    preprocessed: Formula,
+    models: Sequence[Variables],
+    *,
+    sampled: Variables | None,
 ) -> Iterator[Variables]:
-    if are_samples and len(models) > 1 and not _keeps_chances(original, preprocessed):
-        raise BarbetError(
-            "samples of this formula do not stand for samples of the original: "
-            "preprocess that --for sample"
-        )
+    """If the models are samples, `sampled` has the variables on which they must stay unbiased."""
     _check_range(preprocessed, models)
+    if sampled is not None and len(models) > 1:
+        _check_samples(original, preprocessed, models, sampled)
     solver_of = functools.cache(lambda is_original: Cdcl(original if is_original else preprocessed))
     for model in models:
         literals = _completed(preprocessed, model, lambda: solver_of(False))
@@ -98,6 +102,25 @@ def extended(
             raise BarbetError(
                 "the model does not extend: was this formula made from that original?"
             )
+
+
+def _check_samples(
+    original: Formula, preprocessed: Formula, samples: Sequence[Variables], sampled: Variables
+) -> None:
+    if not _keeps_chances(original, preprocessed):
+        raise BarbetError(
+            "samples of this formula do not stand for samples of the original: "
+            "preprocess that --for sample"
+        )
+    drawn, asked = standing_of(preprocessed).counted, standing_of(original).counted
+    wanted = np.intersect1d(original.origins[sampled - 1], standing_of(original).own)
+    if not (np.array_equal(drawn, asked) or np.array_equal(drawn, wanted) or 0 in drawn):
+        raise BarbetError("the samples are of another projection: give extend the same --show")
+    needed = _is_binding(original, preprocessed) & (roles_of(preprocessed)[1:] >= COUNTED)
+    for number, sample in enumerate(samples, 1):
+        given = mask_of(preprocessed.num_vars, sample[np.abs(sample) <= preprocessed.num_vars])
+        if len(missing := np.flatnonzero(needed & ~given[1:])):
+            raise BarbetError(f"sample {number} lacks the projected variable {missing[0] + 1}")
 
 
 def _keeps_chances(original: Formula, preprocessed: Formula) -> bool:
@@ -168,7 +191,8 @@ def _original_numbers(original: Formula, preprocessed: Formula) -> Variables:
     numbers = np.zeros(highest + 1, np.int32)
     numbers[original.origins] = np.arange(1, original.num_vars + 1)
     numbers[0] = 0
-    found = numbers[preprocessed.origins]
-    if ((found == 0) & (preprocessed.origins > 0)).any():
+    origins = np.where(made_mask(preprocessed)[1:], 0, preprocessed.origins)
+    found = numbers[origins]
+    if ((found == 0) & (origins > 0)).any():
         raise BarbetError("the preprocessed formula has variables that the original lacks")
     return found

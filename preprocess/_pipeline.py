@@ -12,7 +12,7 @@ from cnftools._budget import time_limit as limited_to
 from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import variables_named
 from cnftools._formula.formula import Formula, kept_variables, passes_of
-from cnftools._formula.outputs import check_outputs_are_settled
+from cnftools._formula.outputs import asking_about, check_outputs_are_settled
 from cnftools._formula.provenance import SATISFIABILITY
 from cnftools._formula.questions import countable
 from cnftools._formula.standing import noting, respelt, settled, spelling_of, tracked
@@ -63,8 +63,7 @@ def preprocess(
         start = countable(start)
     if len(kept := variables_named(formula, keep, "keep")):
         start = (keeping if proof is None else keeping_in_place)(start, kept)
-    if not len(kept_variables(start)):
-        check_outputs_are_settled(start)
+    check_outputs_are_settled(asking_about(start, kept_variables(start)))
 
     def run_chosen(stages: Stages) -> None:
         for function in chosen:

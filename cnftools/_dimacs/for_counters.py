@@ -10,7 +10,7 @@ from cnftools._formula.formula import Formula, changed, counted_variables, has_e
 from cnftools._formula.provenance import COUNT, Spelling
 from cnftools._formula.rows import Rows
 from cnftools._formula.short_weights import with_short_weights
-from cnftools._formula.standing import are_among, spelling_of, standing_of, stands_for
+from cnftools._formula.standing import spelling_of, stands_for
 from cnftools._formula.variables import (
     mask_of,
     used_mask,
@@ -28,7 +28,7 @@ def for_counters(formula: Formula) -> Formula:
     if spelling.rounds:
         formula = changed(formula, weights={x: _rounded(w) for x, w in formula.weights.items()})
     formula = with_nothing_empty(of_expected_kind(formula, spelling))
-    return _with_free_tied(formula) if spelling.ties_free else formula
+    return _with_free_tied(formula) if spelling.ties_free and formula._passes else formula
 
 
 def of_expected_kind(formula: Formula, spelling: Spelling) -> Formula:
@@ -52,13 +52,10 @@ def with_nothing_empty(formula: Formula) -> Formula:
 
 
 def _with_removed_fixed(formula: Formula) -> Formula:
-    """If the original counts all of its variables, the next reader may know no projection."""
-    standing = standing_of(formula)
+    """A reader that knows no projection would count both values of each."""
     if formula.projection is None or not stands_for(formula, COUNT):
         return formula
-    if not are_among(standing.own, standing.counted).all():
-        return formula
-    is_meant = mask_of(formula.num_vars, formula.projection, formula._untouched)
+    is_meant = mask_of(formula.num_vars, formula.projection, formula.intact, formula._untouched)
     removed = variables_in(~(used_mask(formula) | is_meant))
     return changed(formula, clauses=formula.clauses + Rows.of_table(-removed[:, None]))
 

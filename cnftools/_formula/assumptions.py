@@ -16,7 +16,7 @@ from cnftools._formula.formula import (
     with_rows,
 )
 from cnftools._formula.name_index import NUMBER, PATTERN, RANGE, VALUE, NameIndex, Term, numbered
-from cnftools._formula.outputs import without_defaults_against
+from cnftools._formula.outputs import asking_about, without_defaults_against
 from cnftools._formula.questions import REMEDY, check_intact, check_numbers
 from cnftools._formula.rows import RowBuffer, Rows, Variables
 
@@ -133,7 +133,7 @@ def assuming(formula: Formula, items: Iterable[int | str], *, in_each_row: bool 
 def with_true(formula: Formula, literals: Variables, *, in_each_row: bool = False) -> Formula:
     if not len(literals):
         return formula
-    formula = changed(without_defaults_against(formula, literals), has_open_outputs=False)
+    formula = asking_about(without_defaults_against(formula, literals), literals)
     rows = formula.clauses
     if not in_each_row:
         units = Rows.of_table(literals[:, None])

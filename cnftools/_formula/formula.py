@@ -292,7 +292,8 @@ def standing_by_passes(formula: Formula) -> Standing | None:
     """For one that was stored with no word on what it stands for."""
     if not formula._passes:
         return None
-    facts = formula.origins, counted_variables(formula), formula._untouched, bool(formula.weights)
+    weighted = np.abs(np.fromiter(formula.weights, np.int32))
+    facts = formula.origins, counted_variables(formula), formula._untouched, weighted
     return presumed_standing(formula._passes, *facts)
 
 

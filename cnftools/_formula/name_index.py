@@ -7,9 +7,16 @@ from typing import NamedTuple
 
 from cnftools._errors import BarbetError
 from cnftools._formula.bit_vectors import MISSING, TRUE, families, is_in_family
-from cnftools._formula.formula import Formula, declared_count, has_origins, is_equivalent
+from cnftools._formula.formula import (
+    NO_VARIABLES,
+    Formula,
+    declared_count,
+    has_origins,
+    is_equivalent,
+)
 from cnftools._formula.questions import REMEDY
 from cnftools._formula.term_list import TermCutter
+from cnftools._formula.variables import ANY_NAME
 
 NAMED, NUMBER, RANGE, PATTERN, VALUE = range(5)
 
@@ -37,7 +44,10 @@ class NameIndex:
         for row, name in enumerate(formula._vectors.names):
             self._rows.setdefault(name, []).append(row)
         self._may_lack_names = has_origins(formula) and not is_equivalent(formula)
-        self._kept = formula._untouched
+        # Beside kept variables, passes list the names that they drop.
+        lists_dropped = formula._standing is None or formula._standing.knows_original
+        lists_dropped &= ANY_NAME not in self._literals
+        self._kept = formula._untouched if lists_dropped else NO_VARIABLES
 
     def terms(self, text: str) -> Iterator[tuple[str, Term]]:
         """A whole name wins over its words, and so does one that other marks set off."""

@@ -5,6 +5,7 @@ import numpy as np
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, changed
 from cnftools._formula.rows import Rows, Variables
+from cnftools._formula.standing import mask_by_origin, standing_of
 
 
 def with_outputs(circuit: Formula, outputs: Variables, required: str | None) -> Formula:
@@ -25,6 +26,14 @@ def check_outputs_are_settled(formula: Formula) -> None:
             "the circuit has several outputs, and nothing says what is asked of them: "
             "read the circuit with --outputs any, all or free, or name some with --assume"
         )
+
+
+def asking_about(formula: Formula, literals: Variables) -> Formula:
+    """Naming more than a circuit's inputs says what is asked of it."""
+    if not formula._has_open_outputs:
+        return formula
+    is_input = mask_by_origin(formula, standing_of(formula).counted)
+    return changed(formula, has_open_outputs=bool(is_input[np.abs(literals)].all()))
 
 
 def without_defaults_against(formula: Formula, assumed: Variables) -> Formula:

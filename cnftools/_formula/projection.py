@@ -14,6 +14,7 @@ from cnftools._formula.formula import (
     changed,
     counted_variables,
 )
+from cnftools._formula.outputs import asking_about
 from cnftools._formula.rows import Variables
 from cnftools._formula.standing import asking_anew, original_weights, standing_of
 from cnftools._formula.variables import helper_mask, mask_of
@@ -53,7 +54,7 @@ def _projected(formula: Formula, items: Iterable[int | str]) -> Formula:
             "ignoring the formula's constant factor, which belongs to its old projection",
             stacklevel=3,
         )
-    result = changed(formula, projection=shown, weights=weights, has_open_outputs=False)
+    result = changed(asking_about(formula, shown), projection=shown, weights=weights)
     result = asking_anew(result, formula, origins)
     # What the old projection defined, only one that holds it is known to define.
     if is_shown[counted_variables(formula)].all():

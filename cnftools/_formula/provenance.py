@@ -46,11 +46,15 @@ class Spelling(NamedTuple):
     needs_weight: Weight | None = None  # likewise: a weight of the kind that it was started for
     has_fractions: bool = True  # if not, passes make no weight that lacks a finite decimal
     rounds: bool = False  # it reads no fraction, so any that the input had is rounded
-    ties_free: bool = False  # it may miss a projected variable that is in no clause
+    ties_free: bool = True  # it may miss a projected variable that is in no clause
 
 
 def presumed_standing(
-    passes: tuple[str, ...], origins: Variables, counted: Variables, kept: Variables, weighted: bool
+    passes: tuple[str, ...],
+    origins: Variables,
+    counted: Variables,
+    kept: Variables,
+    weighted: Variables,
 ) -> Standing | None:
     """For a stored formula that lists its passes, but does not say what it stands for."""
     if set(passes) <= KEEP_ALL_MODELS:
@@ -67,7 +71,9 @@ def presumed_standing(
         has_preset
         and len(kept) < len(own) == own.max(initial=0)
         and np.isin(shown[shown > 0], intact).all()
-        and not weighted
+        and not origins[weighted - 1].any()  # a unit that we made may have one
     )
     level, intact = SATISFIABILITY if is_for_solver else COUNT, np.unique(intact[intact > 0])
-    return Standing(level, intact, UNKNOWN, UNKNOWN, {}, weighted, is_folded="fold" in passes)
+    return Standing(
+        level, intact, UNKNOWN, UNKNOWN, {}, bool(len(weighted)), is_folded="fold" in passes
+    )

@@ -8,11 +8,19 @@ import numpy as np
 
 from cnftools._errors import BarbetError
 from cnftools._formula.bit_vectors import MISSING, TRUE, place_in_family
-from cnftools._formula.formula import Aliases, Formula, changed, declared_count, with_rows
+from cnftools._formula.formula import (
+    Aliases,
+    Formula,
+    changed,
+    declared_count,
+    is_equivalent,
+    with_rows,
+)
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
 from cnftools._limits import MAX_VARIABLES
 
 Item = TypeVar("Item")
+ANY_NAME = "*"  # among the dropped names: not all of those are known
 
 
 def mask_of(num_vars: int, *literal_arrays: Variables) -> Mask:
@@ -77,7 +85,13 @@ def keeping(formula: Formula, variables: Variables) -> Formula:
 
 
 def keeping_in_place(formula: Formula, variables: Variables) -> Formula:
+    if len(variables) and not len(formula._untouched) and _may_lack_names(formula):
+        formula = changed(formula, aliases=(*formula._aliases, (MISSING, ANY_NAME)))
     return changed(formula, untouched=_distinct(np.concatenate([variables, formula._untouched])))
+
+
+def _may_lack_names(formula: Formula) -> bool:
+    return bool(formula.names or formula._aliases) and not is_equivalent(formula)
 
 
 def _distinct(variables: Variables) -> Variables:
@@ -126,7 +140,8 @@ def _numbered_as(formula: Formula, order: Variables) -> Formula:
 def _moved_aliases(formula: Formula, numbers: Variables) -> Aliases:
     """A dropped name is remembered if it would now be read as a list, as `2 Trays` might.
 
-    So is one of each family, lest what is left of that pass for the whole.
+    So is one of each family, lest what is left of that pass for the whole, and so are all beside
+    kept variables, which a pattern may ask for.
     """
     named = [*formula.names.items(), *formula._aliases]
     left = {name for literal, name in named if numbers[abs(literal)]}
@@ -145,7 +160,7 @@ def _moved_aliases(formula: Formula, numbers: Variables) -> Aliases:
     dropped = [
         (MISSING, name)
         for literal, name in named
-        if not numbers[abs(literal)] and reads_as_list(name)
+        if not numbers[abs(literal)] and (len(formula._untouched) or reads_as_list(name))
     ]
     stems = {name.partition("[")[0] for name in left if name.endswith("]")}
     vectors = set(formula._vectors.names)  # these mark their own missing bits

@@ -15,7 +15,7 @@ from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import literals_named, variables_by_name
 from cnftools._formula.formula import Formula, assemble
 from cnftools._formula.outputs import without_defaults_against
-from cnftools._formula.questions import check_listing, reweighed, unweighted, with_shares
+from cnftools._formula.questions import check_listing, countable, reweighed, unweighted, with_shares
 from cnftools._formula.rows import RowBuffer, Rows, Variables
 from cnftools._formula.variables import variables_in
 from counters._compiled.answers import Marginals, Samples, natural, no_models, only_of, refuse_signs
@@ -99,6 +99,7 @@ class Circuit:
         Circuit.__init__(self, state["scope"], nodes, state["delta"], has_decisions)
 
     def count(self, *, assume: Literals = (), weights: NewWeights = None) -> Count:
+        countable(self._scope.given)  # an earlier release compiled anything
         start, chosen = time.perf_counter(), self._weights(weights)
         literals = self._literals(assume)
         weighed = self._weighed(chosen)

@@ -21,22 +21,22 @@ class Purpose(NamedTuple):
     reads_weights: bool = True
 
 
-_CLAUSES: dict[str, str | bool] = {"x_lines": False}
+_NOT_TIDIDI: dict[str, str | bool] = {"ties_free": False}
+_CLAUSES = _NOT_TIDIDI | {"x_lines": False}
 _IND = _CLAUSES | {"keyword": "ind"}
 _SHOW = _CLAUSES | {"keyword": "show"}
 _DECIMALS = _SHOW | {"has_fractions": False, "rounds": True}
 # d4 and TiDiDi are far slower under any projection, even one on all variables.
 _UNPROJECTED = {"needs_projection": False}
-_TIED = {"ties_free": True}  # for TiDiDi, which may be the counter that is not named
 
 PURPOSES = {
-    "exact": Purpose(for_top_down, COUNT, _TIED),
-    "approx": Purpose(for_hashing),
-    "sample": Purpose(for_samples, SAMPLES),
+    "exact": Purpose(for_top_down),
+    "approx": Purpose(for_hashing, COUNT, _NOT_TIDIDI),
+    "sample": Purpose(for_samples, SAMPLES, _NOT_TIDIDI),
     "solve": Purpose(for_solver, SATISFIABILITY),
     "ganak": Purpose(for_top_down, COUNT, _CLAUSES),
     "d4": Purpose(for_top_down, COUNT, _DECIMALS | _UNPROJECTED),
-    "tididi": Purpose(for_bottom_up, COUNT, _SHOW | _UNPROJECTED | _TIED),
+    "tididi": Purpose(for_bottom_up, COUNT, _SHOW | _UNPROJECTED | {"ties_free": True}),
     "gpmc": Purpose(for_top_down, COUNT, _DECIMALS),
     "sharpsat-td": Purpose(for_top_down, COUNT, _DECIMALS | _UNPROJECTED, reads_projection=False),
     "approxmc": Purpose(for_hashing, COUNT, _IND, reads_weights=False),

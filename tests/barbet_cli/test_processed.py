@@ -9,6 +9,7 @@ from tests.conftest import ROOT
 PHONE = ROOT / "docs" / "phone.cnf"
 NAMED = "c 1 a\nc 2 b\nc 3 c\nc 4 d\np cnf 4 2\n-1 2 0\n3 -4 0\n"
 WEIGHTED = "p cnf 3 1\nc p weight 1 0.9 0\nc p weight -1 0.1 0\n2 3 0\n"
+KEYS = "c 1 k1\nc 2 k2\nc 3 other\np cnf 3 2\n-1 0\n3 0\n"
 MITER = "INPUT(a)\nOUTPUT(x)\nOUTPUT(y)\nn = NOT(a)\nx = AND(a, n)\ny = XOR(a, a)\n"
 
 
@@ -28,7 +29,15 @@ MITER = "INPUT(a)\nOUTPUT(x)\nOUTPUT(y)\nn = NOT(a)\nx = AND(a, n)\ny = XOR(a, a
         ("barbet convert --to ind", WEIGHTED, "--to mcc"),
         ("barbet solve", MITER, "--outputs"),
         ("barbet convert | barbet count", MITER, "--outputs"),
-        ("barbet preprocess", MITER, "--outputs"),
+        ("barbet preprocess --keep a", MITER, "--outputs"),
+        ("barbet solve --assume a", MITER, "--outputs"),
+        ("barbet count --show a", MITER, "--outputs"),
+        ("barbet preprocess --keep k2 | barbet count --assume 'k*'", KEYS, "--keep"),
+        (
+            "barbet renumber | barbet preprocess --keep k2 | barbet count --show 'k*'",
+            KEYS,
+            "--keep",
+        ),
     ],
 )
 def test_refused_with_the_way_out(shell, script, text, way_out):
@@ -51,6 +60,8 @@ def test_refused_with_the_way_out(shell, script, text, way_out):
         ("barbet subsume | barbet solve --names --assume 'a d'", NAMED, "v a\nv b\nv c\nv d\n"),
         ("barbet compile --ignore-weights", WEIGHTED, "t "),
         ("barbet solve --outputs any", MITER, "s UNSATISFIABLE"),
+        ("barbet preprocess --keep k1,k2 | barbet count --assume 'k*'", KEYS, "int 0\n"),
+        ("barbet solve --assume x", MITER, "s UNSATISFIABLE"),
         ("barbet count --outputs free", MITER, "int 2\n"),
         (
             "barbet convert | barbet count --assume=-x",
@@ -76,6 +87,17 @@ def test_samples_come_back_by_their_weights(shell):
     assert lines.total() == 2000
     assert set(lines) == {f"{a} {rest} 0" for a in (1, -1) for rest in ("2 3", "-2 3", "2 -3")}
     assert all(500 < n < 700 if line[0] == "1" else n < 110 for line, n in lines.items())
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "cause"), [("--show 1", "", "same --show"), ("", "--show 1", "lacks")]
+)
+def test_samples_of_fewer_variables_are_refused(shell, first, second, cause):
+    script = f"""cat > f.cnf; barbet preprocess --for sample {first} f.cnf -o small.cnf
+        barbet sample -n 9 {second} small.cnf | barbet extend f.cnf small.cnf"""
+    assert cause in shell(script, text := "p cnf 3 2\n1 2 3 0\n-1 -2 0\n").stderr
+    if first:
+        assert set(shell(f"{script} {first}", text).stdout.splitlines()) == {"1 0", "-1 0"}
 
 
 def test_samples_that_would_be_biased_are_refused(shell):
@@ -108,7 +130,8 @@ def test_a_sample_that_was_cut_off_is_refused(shell):
     assert "line 2: a sample should end with 0" in shell(script).stderr
 
 
-def test_extend_takes_polynomials_with_products(shell):
-    script = """barbet preprocess --to anf $SAMPLES/circuit.cnf -o small.anf
-        { barbet solve small.anf; true; } | barbet extend $SAMPLES/circuit.cnf small.anf"""
+@pytest.mark.parametrize("command", ["preprocess", "preprocess --for solve", "convert"])
+def test_extend_takes_polynomials_with_products(shell, command):
+    script = f"""barbet {command} --to anf $SAMPLES/circuit.cnf -o small.anf
+        {{ barbet solve small.anf; true; }} | barbet extend $SAMPLES/circuit.cnf small.anf"""
     assert shell(script).stdout.startswith("s SATISFIABLE\nv ")

@@ -11,7 +11,7 @@ import counters
 from barbet import blast, recover
 from cnftools import BarbetError, Formula, dumps, loads, write
 from cnftools._formula.standing import respelt
-from preprocess import eliminate, extend, preprocess
+from preprocess import eliminate, extend, preprocess, substitute, subsume
 from preprocess._presets.table import PURPOSES
 from tests import brute, proofs
 from tests.piping import as_a_stranger_reads, named_formula
@@ -155,3 +155,14 @@ def test_a_proof_is_of_the_file_as_others_read_it():
     text = dumps(respelt(Formula(clauses, xors=[range(1, 9)]), x_lines=False))
     assert counters.solve(loads(text), proof=(proof := io.StringIO())) is None
     assert proofs.refutes(as_a_stranger_reads(text), proof.getvalue())
+
+
+def test_a_gate_that_a_pass_removed_is_not_left_free():
+    circuit = loads("INPUT(a)\nINPUT(b)\nINPUT(c)\nOUTPUT(o)\ng = AND(a, b)\no = XOR(g, c)\n")
+    assert brute.count(as_a_stranger_reads(dumps(substitute(circuit)), ())) == 4
+
+
+def test_no_pass_leaves_a_projected_variable_in_no_clause():
+    given = Formula([[1, 2], [1, 2, 3], [1, 4]], projection=[1, 2, 3])
+    written = as_a_stranger_reads(dumps(subsume(given)))
+    assert 3 in written.clauses.literals and brute.count(written) == brute.count(given)
