@@ -15,6 +15,7 @@ from preprocess._passes.probe import probe
 from preprocess._passes.prune import prune
 from preprocess._passes.quantify import quantify
 from preprocess._passes.renumber import renumber
+from preprocess._passes.restore import restore
 from preprocess._passes.shorten import shorten
 from preprocess._passes.sparsify import sparsify
 from preprocess._passes.substitute import substitute
@@ -40,6 +41,7 @@ __all__ = [
     "prune",
     "quantify",
     "renumber",
+    "restore",
     "shorten",
     "sparsify",
     "substitute",

@@ -15,10 +15,14 @@ from cnftools._formula.formula import (
     changed,
     has_empty_clause,
     literal_count,
+    with_rows,
 )
+from cnftools._formula.rows import RowBuffer, Rows
 from cnftools._formula.variables import used_mask, variables_in
+from cnftools._formula.xor_clauses import xors_as_clauses
 
 FIXED, SUBSTITUTED, ELIMINATED = 1, 2, 3
+MADE = -1  # such an entry has the lengths and literals of clauses, in the formula's own numbers
 
 
 def with_new_journal(formula: Formula) -> Formula:
@@ -45,6 +49,17 @@ def noting_substituted(formula: Formula, variables: NDArray[Any], by: NDArray[An
 
 def noting_eliminated(formula: Formula, variables: NDArray[Any]) -> Formula:
     return _noting(formula, ELIMINATED, variables, variables)
+
+
+def noting_definitions(formula: Formula, clauses: Rows, xors: Rows) -> Formula:
+    """Of new variables. Each row ends with the one that it defines, by lower ones."""
+    if formula._journal is None:
+        return formula
+    rows = with_rows(formula, RowBuffer.copying(clauses), RowBuffer.copying(xors))
+    spelt = xors_as_clauses(rows, int(max(3, xors.lengths().max(initial=0)))).clauses
+    spelt = spelt.at(np.argsort(np.abs(spelt.literals[spelt.offsets[1:] - 1]), kind="stable"))
+    entry = MADE, spelt.lengths().astype(np.int32), spelt.literals
+    return changed(formula, journal=(*formula._journal, entry))
 
 
 def noting_all_gone(result: Formula, given: Formula) -> Formula:

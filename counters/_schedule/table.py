@@ -220,6 +220,11 @@ _FOR_A_MODEL = {"stops_at_model": True, "searches": True}
 SOLVE = Lineup((
     Row("cdcl", "cdcl.engine.Solving", "reduced", turn=1 * M, tuning={"first_conflicts": 5000}),
     *(row._replace(tuning={**row.tuning, **_FOR_A_MODEL}) for row in _SIMULATION),
+    # It can refute but never find a model, and gives up after a dozen neighbourhoods in vain.
+    Row(
+        "parities", "parity.engine.Parities", "given", Role.RIVAL,
+        start=Steps(4 * M), share=Share(2 * M, 1 / 4, 40 * M, 1 / 30), turn=1 * M,
+    ),
     # It can find a model but never refute, and most formulas make it give up soon.
     Row(
         "decoding", "decoding.engine.Decoding", "given", Role.RIVAL,

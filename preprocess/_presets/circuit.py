@@ -12,6 +12,7 @@ from preprocess._passes.gates import gates
 from preprocess._passes.probe import probe
 from preprocess._passes.prune import prune
 from preprocess._passes.renumber import renumber
+from preprocess._passes.restore import restored_if_fused
 from preprocess._passes.substitute import substitute
 from preprocess._passes.subsume import subsume
 from preprocess._passes.support import with_support
@@ -22,7 +23,9 @@ _FEWEST_PHASES, _MOSTLY = 20, 0.8
 
 def tidy_circuit(stages: Stages) -> None:
     """These leave a circuit's gates as gates."""
-    for function in renumber, substitute, gates, subsume:
+    stages.run(renumber)
+    stages.run(restored_if_fused, name="restore")
+    for function in substitute, gates, subsume:
         stages.run(function)
     stages.run(linear_then_loosened, name="linear")
     stages.run(probe)

@@ -1,0 +1,115 @@
+"""Undoes variable elimination, which fuses a circuit's gates and XORs but does not remove them."""
+
+import numpy as np
+
+from barbet._linear import with_encoded_xors
+from cnftools._budget import scaled
+from cnftools._formula.formula import (
+    Formula,
+    changed,
+    counted_variables,
+    has_empty_clause,
+    literal_count,
+    with_rows,
+    with_xors,
+)
+from cnftools._formula.journal import noting_definitions
+from cnftools._formula.roles import with_roles
+from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
+from cnftools._formula.standing import formula_pass
+from cnftools._formula.variables import with_fresh_variables
+from preprocess._passes.subsume import propagated
+from preprocess._restoring.fitting import LONGEST_BASE, SHORTEST_BASE, Fitted, fitted
+
+_STEPS, _STEPS_A_LITERAL = 5_000_000, 200
+_BRIEF_STEPS, _BRIEF_STEPS_A_LITERAL = 200_000, 2
+_NEIGHBOURHOOD_STEPS = 60_000_000
+_LEAST_SAVING = 0.35  # of the literals
+
+
+@formula_pass
+def restore(formula: Formula, *, effort: float = 1.0) -> Formula:
+    """Bring back the gates and XORs that elimination fused, with new defined variables.
+
+    Also adds the XORs that a few clauses imply together, as those of "exactly one" do.
+    """
+    return with_hidden_sums(with_fused_gates(formula, effort), effort)
+
+
+def with_fused_gates(formula: Formula, effort: float = 1.0) -> Formula:
+    formula = with_encoded_xors(propagated(formula))
+    if has_empty_clause(formula):
+        return formula
+    steps = scaled(_STEPS + _STEPS_A_LITERAL * literal_count(formula), effort)
+    return _rewritten(formula, fitted(formula, steps))
+
+
+def with_hidden_sums(formula: Formula, effort: float = 1.0) -> Formula:
+    from preprocess._restoring.neighbourhoods import neighbourhood_xors
+
+    found = neighbourhood_xors(formula, scaled(_NEIGHBOURHOOD_STEPS, effort))
+    return with_xors(formula, formula.xors + found) if len(found) else formula
+
+
+def restored_if_fused(formula: Formula) -> Formula:
+    """The very formula, after a brief look, unless that makes it far shorter.
+
+    The new variables stay out of the projection, so that no support is made of them.
+    """
+    if not _may_be_fused(formula):
+        return formula
+    given = with_encoded_xors(propagated(formula))
+    if has_empty_clause(given) or not _may_be_fused(given):
+        return formula
+    size, given = literal_count(given), changed(given, projection=counted_variables(given))
+    found = fitted(given, _BRIEF_STEPS + _BRIEF_STEPS_A_LITERAL * size)
+    if given.clauses.lengths()[found.is_implied].sum() < _LEAST_SAVING * size:
+        return formula
+    result = _rewritten(given, found) if found.is_whole else with_fused_gates(given)
+    return result if literal_count(result) < (1 - _LEAST_SAVING) * size else formula
+
+
+def _may_be_fused(formula: Formula) -> bool:
+    lengths = formula.clauses.lengths()
+    in_bases = lengths[(lengths >= SHORTEST_BASE) & (lengths <= LONGEST_BASE)].sum()
+    return bool(in_bases > _LEAST_SAVING * literal_count(formula))
+
+
+def _rewritten(formula: Formula, found: Fitted) -> Formula:
+    if not len(found.polynomials):
+        return formula
+    first = formula.num_vars + 1
+    names, is_new = _names_of_nodes(found, first)
+
+    def named(rows: Rows) -> Rows:
+        return Rows(names[np.abs(rows.literals)] * np.sign(rows.literals), rows.offsets)
+
+    is_product = found.operands[:, 0] != 0
+    nodes = np.arange(first, len(names), dtype=np.int32)
+    gates = named(_gate_clauses(nodes[is_product], found.operands[is_product]))
+    result = with_fresh_variables(formula, int(is_new.sum()), counted=False)
+    clauses = formula.clauses.where(~found.is_implied) + gates
+    xors = formula.xors + (sums := named(found.sums)) + named(found.polynomials)
+    result = with_rows(result, RowBuffer.copying(clauses), RowBuffer.copying(xors))
+    if formula.projection is not None:
+        result = with_roles(result, np.append(found.roles[:first], found.roles[first:][is_new]))
+    defining = gates.where(np.tile(is_new[is_product], 3)), sums.where(is_new[~is_product])
+    return noting_definitions(changed(result, xors=result.xors.distinct()), *defining)
+
+
+def _names_of_nodes(found: Fitted, first: int) -> tuple[Variables, Mask]:
+    """A literal for each variable and node, and which nodes are new: some equal an old variable."""
+    pairs = found.polynomials.table(2)
+    pairs = pairs[pairs[:, 1] >= first]
+    names = np.arange(len(found.roles), dtype=np.int32)
+    is_new = np.ones(len(names) - first, np.bool_)
+    is_new[pairs[:, 1] - first] = False
+    names[first:] = first - 1 + np.cumsum(is_new)
+    names[pairs[:, 1]] = -pairs[:, 0]
+    return names, is_new
+
+
+def _gate_clauses(outputs: Variables, operands: Variables) -> Rows:
+    left, right = operands.T
+    tables = [left, -outputs], [right, -outputs], [-left, -right, outputs]
+    return Rows.joined([Rows.of_table(np.column_stack(table)) for table in tables])
