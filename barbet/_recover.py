@@ -3,7 +3,7 @@ import numpy as np
 from barbet._covered_xors import covered_xors
 from barbet._matched_xors import matched_xors
 from cnftools._arguments import choice, whole
-from cnftools._budget import scaled
+from cnftools._budget import scaled, untimed
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, changed, with_xors
 from cnftools._formula.rows import NO_ROWS, Rows
@@ -20,8 +20,9 @@ def recover(
 ) -> Formula:
     """Write out the XORs that the clauses encode. The variables and the models stay the same.
 
-    They may have any width, unless `max_size` limits it. The complete method goes on to a basis of
-    all XORs that the formula implies, as far as `effort` allows, and notes whether it finished.
+    They may have any width, unless `max_size` limits it. Each of heule, barbet and complete writes
+    all that the one before it does. The complete method adds XORs until they span all that the
+    formula implies, as far as `effort` allows, and notes whether it finished.
     """
     method = choice(method, "method", METHODS)
     if max_size is not None and (max_size := whole(max_size, "max_size")) < LEAST_SIZE:
@@ -30,14 +31,16 @@ def recover(
     if method == "heule":
         found, replaced = matched_xors(clauses, max_size)
     else:
-        found, replaced = covered_xors(clauses, formula.num_vars, max_size)
+        with untimed():  # the input bounds it, and no clock may leave complete behind barbet
+            found, replaced = covered_xors(clauses, formula.num_vars, max_size)
     xors = (formula.xors + _in_fixed_order(found)).distinct()
     result, is_complete = changed(formula, clauses=clauses.where(~replaced), xors=xors), None
     if method == "complete":
         from barbet._complete.implied_xors import implied_xors
 
         basis, is_complete = implied_xors(result, scaled(_STEPS, effort))
-        result = with_xors(result, basis)
+        # The basis alone would lose each XOR that is a sum of others.
+        result = with_xors(result, xors + basis)
     result = respelt(noting(result, formula, "recover"), x_lines=True)
     return changed(result, xors_complete=is_complete)
 

@@ -1,5 +1,6 @@
 import json
 
+from barbet._covered_xors import covered_xors
 from barbet_cli._options import command, json_option, read_formula, write_text
 from barbet_cli._tables import printable
 from cnftools._decomposition.decompose import decompose
@@ -12,9 +13,14 @@ _RETRY_STEPS = 1_000_000
 @command("barbet recover formula.cnf | barbet stats")
 @json_option
 def stats(file: str, output: str, show: list[str], as_json: bool) -> None:
-    """Describe a formula: its kind, sizes, widths and the passes it has been through."""
+    """Describe a formula: its kind, sizes, XORs, widths and the passes it has been through."""
     formula = read_formula(file, show)
-    facts = describe(formula)
+    facts: dict[str, object] = {}
+    for name, value in describe(formula).items():
+        facts[name] = value
+        if name == "xors":  # a search, so not in `describe`, which each row of a batch calls
+            found, _ = covered_xors(formula.clauses.distinct(), formula.num_vars)
+            facts["xors_in_clauses"] = len(found)
     for name, graph_of in ("primal_width", primal_graph), ("incidence_width", incidence_graph):
         facts[name] = decompose(graph_of(formula), _RETRY_STEPS).width
     if as_json:

@@ -42,7 +42,7 @@ convert = formula_command(_unchanged, "--to mcc formula.xnf -o formula.cnf.gz", 
 blast = formula_command(barbet.blast, "--cut 5 formula.cnf", cut_option)
 recover = formula_command(
     _recover_and_say,
-    "--method complete formula.cnf | grep ^x",
+    "formula.cnf | grep ^x",
     click.option(
         "--method",
         type=click.Choice(_recover.METHODS),

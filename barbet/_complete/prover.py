@@ -25,6 +25,7 @@ from cnftools._sat.search import randomise_phases, settle
 
 _CONFLICTS, _HARD_CONFLICTS, _FIRST_CONFLICTS = 5000, 50_000, 1_000_000
 _STEPS_A_HARD_CALL, _HARD_STEPS_A_LITERAL = 50_000_000, 500
+_FIRST_SHARE, _LEAST_FIRST_STEPS = 10, 50_000_000
 
 
 class Prover:
@@ -45,7 +46,12 @@ class Prover:
         self.model: Mask
 
     def is_satisfiable(self) -> bool | None:
-        return self._solve(self._quick, [], _FIRST_CONFLICTS)
+        """Gets only a share of a large budget: where one model is that dear, many are hopeless."""
+        limit = self.budget.limit
+        self.budget.limit = min(limit, max(limit // _FIRST_SHARE, _LEAST_FIRST_STEPS))
+        outcome = self._solve(self._quick, [], _FIRST_CONFLICTS)
+        self.budget.limit = limit
+        return outcome
 
     def find_another_model(self) -> bool:
         settle(self._quick.solver)

@@ -1,13 +1,16 @@
+import itertools
 import math
 import random
 
+import numpy as np
 import pytest
 
 from barbet import blast, linear, recover
-from barbet._complete import implied_xors
+from barbet._complete import implied_xors, prover
 from barbet._complete.neighbours import Neighbours
 from barbet._complete.prover import Prover
 from cnftools import Formula, dumps, loads
+from cnftools._formula.formula import NO_VARIABLES
 from corpora import generators
 from tests import brute
 from tests.counters._engines.simulation.test_simulation import random_circuit
@@ -25,7 +28,7 @@ def hull_rank(formula):
 
 @pytest.mark.long
 @pytest.mark.parametrize("hard_calls", [False, True])
-def test_complete_recovery_gives_a_basis_of_the_hull(hard_calls, monkeypatch):
+def test_complete_recovery_spans_the_hull(hard_calls, monkeypatch):
     if hard_calls:
         monkeypatch.setattr(Prover, "_solve_with", lambda *_: None)
     for seed in range(250):
@@ -35,7 +38,9 @@ def test_complete_recovery_gives_a_basis_of_the_hull(hard_calls, monkeypatch):
         assert loads(dumps(result)).xors_complete is True
         if len(brute.models(formula)):
             assert len(brute.span(equations(result))) == hull_rank(formula), seed
-            assert len(brute.span(result.xors)) == len(result.xors)
+            plain = recover(formula).xors
+            gained = len(brute.span(result.xors)) - len(brute.span(plain))
+            assert len(result.xors) == len(plain) + gained, seed
 
 
 def test_complete_recovery_finds_an_xor_made_of_ands():
@@ -74,6 +79,22 @@ def test_complete_recovery_says_when_it_stopped_early():
     partial = recover(formula, method="complete", effort=1e-6)
     assert "\nc barbet basis partial\n" in dumps(partial)
     assert blast(partial).xors_complete is None
+
+
+def test_the_first_model_gets_a_share_of_a_large_budget(monkeypatch):
+    holes = np.arange(1, 12 * 11 + 1).reshape(12, 11)
+    clashes = [pair for hole in holes.T.tolist() for pair in itertools.combinations(hole, 2)]
+    pigeons = Formula(holes.tolist() + [[-left, -right] for left, right in clashes])
+
+    def spent(steps):
+        first = Prover(pigeons, NO_VARIABLES, steps)
+        assert first.is_satisfiable() is None
+        assert first.budget.limit == steps
+        return first.budget.spent
+
+    monkeypatch.setattr(prover, "_LEAST_FIRST_STEPS", 200_000)
+    for steps, share in (100_000, 100_000), (1_000_000, 200_000), (5_000_000, 500_000):
+        assert share <= spent(steps) < 1.5 * share
 
 
 def test_linear_finds_units_equivalences_and_contradictions():

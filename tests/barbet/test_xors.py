@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from barbet import blast, reconstruct, recover
-from cnftools import BarbetError, Formula
+from cnftools import BarbetError, Formula, dumps
+from cnftools._budget import time_limit
 from cnftools._formula.formula import changed
 from tests import brute
 
@@ -107,6 +108,44 @@ def test_a_wide_xor_is_found_exactly_when_short_clauses_cover_it():
         assert outcomes[-1] == (holds and has_base)
         assert sorted(brute.models(recover(formula))) == sorted(brute.models(formula))
     assert 15 < sum(outcomes) < 45
+
+
+def overlapping_xors(rng, size):
+    """More XORs than are independent: given, whole or mangled. Most such formulas have a model."""
+    model = {rng.choice([v, -v]) for v in range(1, size + 1)}
+    clauses, given = [brute.literals(rng, size, rng.randint(1, 4)) for _ in range(2)], []
+    for _ in range(rng.randint(2, 2 * size)):
+        xor = brute.literals(rng, size, rng.randint(2, 7))
+        xor[0] *= 1 if len(model & set(xor)) % 2 else -1
+        if rng.random() < 0.2:
+            given.append(xor)
+            continue
+        for clause in brute.xor_clauses(xor):
+            clauses.append(clause[1:] if rng.random() < 0.1 and model & {*clause[1:]} else clause)
+    return Formula(clauses, xors=given, num_vars=size)
+
+
+def x_lines(formula):
+    return {line for line in dumps(formula).splitlines() if line.startswith("x")}
+
+
+def test_a_stronger_method_writes_all_that_a_weaker_one_does():
+    barbet_gains = complete_gains = 0
+    for seed in range(300):
+        rng = random.Random(seed)
+        formula = overlapping_xors(rng, 9) if seed % 3 else brute.random_formula(seed, 9)
+        max_size, found = rng.choice([None, None, 2, 3, 5, 7]), []
+        for method in "heule", "barbet", "complete":
+            effort = rng.choice([0, 1e-6, 1e-4, 1])
+            with time_limit(rng.choice([None, None, 0])):
+                result = recover(formula, method=method, max_size=max_size, effort=effort)
+            assert sorted(brute.models(result)) == sorted(brute.models(formula)), seed
+            found.append(x_lines(result))
+        assert found[0] <= found[1] <= found[2], seed
+        barbet_gains += found[0] < found[1]
+        complete_gains += found[1] < found[2]
+    assert barbet_gains > 50
+    assert complete_gains > 5
 
 
 def test_exactly_one_of_a_hundred_is_an_xor():

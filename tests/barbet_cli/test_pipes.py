@@ -147,6 +147,15 @@ def test_verbose_prints_a_table_beside_the_same_output(shell):
     assert {"input", "linear", "eliminate"} <= {row[0] for row in rows}
 
 
+def test_stats_counts_the_xors_in_the_clauses(shell):
+    whole, mangled = "4 5 0\n-4 -5 0\n4 5 0\n", "1 2 0\n1 3 0\n-1 2 3 0\n-1 -2 -3 0\n"
+    text = f"p cnf 6 8\n{whole}{mangled}x 1 4 6 0\n"
+    facts = json.loads(shell("barbet stats --json", text).stdout)
+    assert (facts["xors"], facts["xors_in_clauses"]) == (1, 2)
+    lines = shell("barbet recover | barbet stats", text).stdout
+    assert "\nxors                3\nxors in clauses     0\n" in lines
+
+
 def test_stats_gives_the_widths(shell):
     facts = json.loads(shell("barbet stats --json", "p cnf 9 1\n1 2 3 4 5 6 7 8 9 0\n").stdout)
     assert (facts["primal_width"], facts["incidence_width"]) == (8, 1)
