@@ -18,6 +18,7 @@ from cnftools._proofs.prover import Prover
 from counters._account import tell_pass
 from preprocess._certified import certified, know_spelt_xors
 from preprocess._inprocess import inprocess
+from preprocess._passes.restore import restored_if_fused, with_refuting_sums
 from preprocess._passes.substitute import substitute
 from preprocess._stages import Stages
 
@@ -45,6 +46,8 @@ def write_refutation(cnf: Formula, write: Write) -> None:
 
 def _simplify(stages: Stages) -> None:
     stages.run(with_encoded_xors, name="recover")
+    stages.run(restored_if_fused, name="restore")
+    stages.run(with_refuting_sums, name="parities")
     stages.run(substitute)
     stages.run(inprocess)
 

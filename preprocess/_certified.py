@@ -23,7 +23,7 @@ from cnftools._formula.formula import (
     has_empty_clause,
     literal_count,
 )
-from cnftools._formula.journal import FIXED, SUBSTITUTED, journal_of, with_new_journal
+from cnftools._formula.journal import FIXED, MADE, SUBSTITUTED, journal_of, with_new_journal
 from cnftools._formula.roles import unsatisfiable
 from cnftools._formula.rows import Rows
 from cnftools._formula.variables import with_fresh_variables
@@ -125,13 +125,17 @@ def certified(
     The names of the passes that step aside are added to `aside`.
     """
     know_spelt_xors(prover, given)
-    start = with_new_journal(changed(given, origins=None))  # or passes would drop spent helpers
     while not prover.has_refuted:
+        given = _declaring_all(given, prover)
+        start = with_new_journal(changed(given, origins=None))  # or passes would drop spent helpers
         preset(chain := _Chain(start, observer, effort, aside))
+        prover.reserve(max(after.num_vars for after in [start, *(link[2] for link in chain.links)]))
         with strict_time():  # one round of units can take hundreds of megabytes to prove
             failures = (name for name, *ends in chain.links if not _follows(prover, *ends))
             if (failed := next(failures, None)) is None:
-                result = changed(chain.formula, origins=given.origins, journal=None)
+                made = chain.formula.num_vars - given.num_vars
+                origins = np.pad(given.origins, (0, made))
+                result = changed(chain.formula, origins=origins, journal=None)
                 result = _as_derived_clauses(prover, result) or given
                 break
         check_time()
@@ -153,10 +157,10 @@ def _steps_for(formula: Formula) -> int:
 
 def _follows(prover: Prover, before: Formula, after: Formula) -> bool:
     """An XOR need only be a sum of known ones; its clauses can wait until something needs them."""
-    if not np.array_equal(before.origins, after.origins):
+    steps, entries = _steps_for(before), journal_of(after)[len(journal_of(before)) :]
+    made = after.num_vars - before.num_vars if any(entry[0] == MADE for entry in entries) else 0
+    if not np.array_equal(np.pad(before.origins, (0, made)), after.origins):
         return prover.has_refuted
-    steps = _steps_for(before)
-    entries = journal_of(after)[len(journal_of(before)) :]
     if not all(_derive_entry(prover, entry, steps) for entry in entries):
         return False
     if not prover.derive(after.clauses, steps):
@@ -164,12 +168,22 @@ def _follows(prover: Prover, before: Formula, after: Formula) -> bool:
     if after.clauses != before.clauses:
         know_spelt_xors(prover, after)
     xors = after.xors.where(~prover.implies(after.xors))
-    return xors.lengths().max(initial=0) <= _WIDEST_SPELT and prover.derive_xors(xors, steps)
+    is_short = xors.lengths() <= _WIDEST_SPELT
+    if not prover.derive_xors(xors.where(is_short), steps):
+        return False
+    if is_short.all():
+        return True
+    long = assemble(num_vars=after.num_vars, xors=xors.where(~is_short))
+    if pieces := _as_derived_clauses(prover, long):
+        know_spelt_xors(prover, pieces)
+    return pieces is not None
 
 
 def _derive_entry(prover: Prover, entry: JournalEntry, steps: int) -> bool:
     """The units and equivalences that a pass used are gone from its result, which rests on them."""
     kind, variables, literals = entry
+    if kind == MADE:
+        prover.define_by(Rows.of_lengths(literals, variables))
     if kind == FIXED:
         return prover.derive(Rows.of_table(literals[:, None]), steps)
     if kind == SUBSTITUTED:

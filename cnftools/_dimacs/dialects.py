@@ -7,6 +7,7 @@ from cnftools._formula.standing import settled, spelling_of, stands_for, tracked
 from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
 
 DIALECTS = ("xor", "mcc", "ind", "xnf", "anf")
+_ONLY_RESPELL = {"blast", "recover"}  # so they bring in nothing that a program could fail on
 
 
 def in_dialect(formula: Formula, dialect: str | None) -> Formula:
@@ -15,7 +16,8 @@ def in_dialect(formula: Formula, dialect: str | None) -> Formula:
         return formula
     if dialect == "ind" and formula.weights:
         raise BarbetError("the programs that read `c ind` take no weights: use --to mcc")
-    if dialect is None and not (formula._passes and stands_for(formula, COUNT)):
+    is_simplified = not set(formula._passes) <= _ONLY_RESPELL and stands_for(formula, COUNT)
+    if dialect is None and not is_simplified:
         return formula if spelling_of(formula).x_lines else blasted_along_tree(formula)
     from cnftools._dimacs.for_counters import for_counters
 

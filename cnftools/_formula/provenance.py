@@ -10,9 +10,9 @@ from cnftools._formula.rows import Variables
 
 # What a formula can stand for. Each answers the questions of those before it, and more.
 SATISFIABILITY, COUNT, SAMPLES, ORIGINAL = LEVELS = "satisfiability", "count", "samples", "original"
-KEEP_ALL_MODELS = {"blast", "recover", "subsume", "vivify", "shorten", "sparsify"}
+KEEP_ALL_MODELS = {"blast", "recover", "restore", "subsume", "vivify", "shorten", "sparsify"}
 KEEPS_ALL_BUT_PROJECTION = "support"
-XOR_PASSES = {"recover", "reconstruct", "linear"}
+XOR_PASSES = {"recover", "reconstruct", "linear", "restore"}
 UNKNOWN: Variables = np.zeros(1, np.int32)  # a set of variables that is never intact
 
 

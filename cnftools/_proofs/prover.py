@@ -61,16 +61,24 @@ class Prover:
         self.xors += xors.where(np.arange(len(xors)) < taken)
         self._settle()
 
+    def reserve(self, num_vars: int) -> None:
+        """Its own fresh variables will come after these."""
+        self._sums.trees.last_variable = max(num_vars, self.last_variable)
+        self._store(NO_ROWS)
+
     def define(self, xors: Rows) -> None:
         """The last variable of each XOR is fresh, and above those of the earlier ones."""
-        self._sums.trees.last_variable = int(np.abs(xors.literals).max(initial=self.last_variable))
-        clauses = self.clauses_of(xors)
+        self.reserve(int(np.abs(xors.literals).max(initial=0)))
+        self.define_by(self.clauses_of(xors))
+        self.know(xors)
+
+    def define_by(self, clauses: Rows) -> None:
+        """Each ends with the reserved variable that it helps to define, and those are in order."""
         # A definition's variable must be the first of each clause.
         backwards = Rows.of_lengths(clauses.literals[::-1], clauses.lengths()[::-1])
         self._write_rows(backwards.at(np.arange(len(clauses))[::-1]), ADDED)
         self._store(clauses)
         self.clauses += clauses
-        self.know(xors)
 
     def derive(self, clauses: Rows, steps: int) -> bool:
         """Return whether all are in the proof now. Elimination joins in only if search fails."""

@@ -220,10 +220,11 @@ _FOR_A_MODEL = {"stops_at_model": True, "searches": True}
 SOLVE = Lineup((
     Row("cdcl", "cdcl.engine.Solving", "reduced", turn=1 * M, tuning={"first_conflicts": 5000}),
     *(row._replace(tuning={**row.tuning, **_FOR_A_MODEL}) for row in _SIMULATION),
-    # It can refute but never find a model, and gives up after a dozen neighbourhoods in vain.
+    # It can refute but never find a model, so it gets little until it finds XORs.
     Row(
         "parities", "parity.engine.Parities", "given", Role.RIVAL,
-        start=Steps(4 * M), share=Share(2 * M, 1 / 4, 40 * M, 1 / 30), turn=1 * M,
+        start=Steps(4 * M), share=Share(10 * M, 1 / 4, 40 * M, 1 / 20),
+        dim_share=Share(300 * K, 1 / 40), turn=500 * K,
     ),
     # It can find a model but never refute, and most formulas make it give up soon.
     Row(

@@ -12,7 +12,7 @@ from preprocess._mangling.departures import REFUTED
 from preprocess._mangling.fates import FATES
 from preprocess._mangling.trace.breaks import BREAKS
 
-METHODS = ("heule", "barbet", "complete")
+METHODS = ("heule", "barbet", "restore", "complete")
 
 
 def as_data(analysis: Analysis) -> dict[str, Any]:
@@ -45,6 +45,7 @@ def _stage_data(stage: Stage, xors: Rows) -> dict[str, Any]:
         "fates": dict(zip(FATES, counts, strict=True)),
         "absorbed_by": _absorbed_by(stage, xors),
         "recovered": dict(stage.verdict.recovered),
+        "restored": stage.verdict.restored,
         "rank": dict(stage.rank),
         "basis_is_complete": stage.basis_is_complete,
         "is_unsatisfiable": stage.is_unsatisfiable,

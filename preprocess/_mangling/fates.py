@@ -17,6 +17,7 @@ from preprocess._mangling.departures import REFUTED, REMOVED, Departures
 from preprocess._mangling.followed import Followed
 from preprocess._mangling.implication import FAILS, HOLDS, implications
 from preprocess._mangling.recovery import Finds, Recovery
+from preprocess._mangling.restored import restored_xors
 
 FATES = {
     "intact": "all its clauses are there",
@@ -34,6 +35,7 @@ _CODES = {name: code for code, name in enumerate(FATES)}
 class Verdict(NamedTuple):
     fates: NDArray[np.int8]  # as indices of `FATES`
     recovered: dict[str, int]  # how many of the XORs each method gets back
+    restored: int  # how many of those that elimination absorbed `restore` gets back
 
 
 def judge(
@@ -71,12 +73,19 @@ def judge(
     answers = implications(rows.at(left), formula, recovery, steps)
     fates[left[answers == HOLDS]], fates[left[answers == FAILS]] = _CODES["implied"], _CODES["lost"]
     by_barbet = is_found if recovery.barbet is recovery.longer else found_by(recovery.barbet)
+    new = recovery.over_new_variables
+    by_restore = is_found | found_by(recovery.restore)
+    by_restore |= restored_xors(
+        followed, rows, is_cut & ~is_intact, departures, new, formula.num_vars
+    )
     recovered = {
         "heule": found_by(recovery.heule).sum(),
         "barbet": by_barbet.sum(),
+        "restore": by_restore.sum(),
         "complete": (is_intact | is_found).sum() + (answers == HOLDS).sum(),
     }
-    return Verdict(fates, {method: int(count) for method, count in recovered.items()})
+    restored = int((by_restore & is_cut & (fates == _CODES["absorbed"])).sum())
+    return Verdict(fates, {method: int(count) for method, count in recovered.items()}, restored)
 
 
 def _intact(followed: Followed, formula: Formula, has_clause: Mask, recovery: Recovery) -> Mask:

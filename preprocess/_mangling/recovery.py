@@ -7,6 +7,7 @@ from barbet._complete.xor_span import XorSpan
 from barbet._covered_xors import covered_xors
 from cnftools._formula.formula import Formula, with_xors
 from cnftools._formula.rows import Rows
+from preprocess._passes.restore import with_fused_gates
 
 
 class Finds:
@@ -31,6 +32,10 @@ class Recovery:
         self.longer = self.barbet
         if max_size:
             self.longer = Finds(self.barbet.xors + finds(None).xors, units, size)
+        restored = with_fused_gates(formula)
+        is_new = restored.xors.with_literals(np.abs(restored.xors.literals) > size).lengths() > 0
+        self.over_new_variables = restored.xors.where(is_new)
+        self.restore = Finds(self.longer.xors + restored.xors.where(~is_new), units, size)
         proved, self.is_complete = implied_xors(with_xors(formula, self.longer.xors), steps)
         self.complete = Finds(self.longer.xors + proved, units, size)
         self.is_unsatisfiable = bool(self.complete.span.contains(Rows.of([[]]))[0])

@@ -15,16 +15,16 @@ from cnftools._formula.formula import (
 )
 from cnftools._formula.journal import noting_definitions
 from cnftools._formula.roles import with_roles
-from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
+from cnftools._formula.rows import NO_ROWS, Mask, RowBuffer, Rows, Variables
 from cnftools._formula.standing import formula_pass
 from cnftools._formula.variables import with_fresh_variables
 from preprocess._passes.subsume import propagated
 from preprocess._restoring.fitting import LONGEST_BASE, SHORTEST_BASE, Fitted, fitted
 
 _STEPS, _STEPS_A_LITERAL = 5_000_000, 200
-_BRIEF_STEPS, _BRIEF_STEPS_A_LITERAL = 200_000, 2
-_NEIGHBOURHOOD_STEPS = 60_000_000
-_LEAST_SAVING = 0.35  # of the literals
+_BRIEF_STEPS_A_LITERAL, _MOST_BRIEF_STEPS = 60, 1_500_000
+_BRIEF_EFFORT = 0.1
+_LEAST_SAVING = 0.3  # of the literals
 
 
 @formula_pass
@@ -47,8 +47,18 @@ def with_fused_gates(formula: Formula, effort: float = 1.0) -> Formula:
 def with_hidden_sums(formula: Formula, effort: float = 1.0) -> Formula:
     from preprocess._restoring.neighbourhoods import neighbourhood_xors
 
-    found = neighbourhood_xors(formula, scaled(_NEIGHBOURHOOD_STEPS, effort))
+    found = Rows.joined([NO_ROWS, *neighbourhood_xors(formula, effort)])
     return with_xors(formula, formula.xors + found) if len(found) else formula
+
+
+def with_refuting_sums(formula: Formula, effort: float = _BRIEF_EFFORT) -> Formula:
+    """Hidden sums only slow a solver, unless they contradict each other."""
+    from preprocess._restoring.neighbourhoods import neighbourhood_xors
+
+    found = Rows.joined([NO_ROWS, *neighbourhood_xors(formula, effort)])
+    if found.lengths().all():
+        return formula
+    return with_xors(formula, formula.xors + found.where(found.lengths() > 0))
 
 
 def restored_if_fused(formula: Formula) -> Formula:
@@ -62,11 +72,10 @@ def restored_if_fused(formula: Formula) -> Formula:
     if has_empty_clause(given) or not _may_be_fused(given):
         return formula
     size, given = literal_count(given), changed(given, projection=counted_variables(given))
-    found = fitted(given, _BRIEF_STEPS + _BRIEF_STEPS_A_LITERAL * size)
-    if given.clauses.lengths()[found.is_implied].sum() < _LEAST_SAVING * size:
+    found = fitted(given, min(_BRIEF_STEPS_A_LITERAL * size, _MOST_BRIEF_STEPS + 2 * size))
+    if found.saving < _LEAST_SAVING * size:
         return formula
-    result = _rewritten(given, found) if found.is_whole else with_fused_gates(given)
-    return result if literal_count(result) < (1 - _LEAST_SAVING) * size else formula
+    return _rewritten(given, found) if found.is_whole else with_fused_gates(given)
 
 
 def _may_be_fused(formula: Formula) -> bool:

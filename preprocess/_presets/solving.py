@@ -18,6 +18,7 @@ from cnftools._formula.standing import respelt, standing_for, standing_of
 from cnftools._formula.variables import used_mask
 from cnftools._structures.graphs import peeled
 from preprocess._linearise import linearised_facts
+from preprocess._passes.restore import restored_if_fused, with_refuting_sums
 from preprocess._passes.substitute import substitute
 from preprocess._stages import Stages
 
@@ -30,6 +31,8 @@ def for_solver(stages: Stages) -> None:
     """No pass here changes what a variable means, so a model extends with next to no search."""
     given = stages.formula = projected_on_kept(stages.formula)
     stages.run(with_encoded_xors, name="recover")
+    stages.run(restored_if_fused, name="restore")
+    stages.run(with_refuting_sums, name="parities")
     xors, clauses = stages.formula.xors, stages.formula.clauses
     if len(xors.literals) <= _LEAST_XOR_SHARE * len(clauses.literals) or not _gains(stages):
         stages.go_back_to(given)

@@ -27,7 +27,7 @@ _MOST_INPUTS, _MOST_ADDED = LONGEST_BASE - 1, 3
 _LEAST_LONG_CLAUSES = 4  # of over two literals, of which a lone AND gate has one
 _MOST_OCCURRENCES, _MOST_MONOMIALS, _MOST_TERMS = 2000, 256, 64
 _CONFLICTS_A_HOLE = 10
-_STEPS_A_SAVED_LITERAL = 150
+_STEPS_A_SAVED_LITERAL = 100
 _TRUE, _FALSE = 1, 2
 
 
@@ -39,6 +39,7 @@ class Fitted(NamedTuple):
     sums: Rows  # XORs, each of which defines its last variable
     operands: Variables  # by node: two literals if it is their product, and else zeros
     roles: Roles
+    saving: int  # in literals
     is_whole: bool  # the steps lasted
 
 
@@ -60,6 +61,7 @@ class _Fitter(State):
     matrix: Echelon
     gates: Gates
     polynomials: RowBuffer
+    saving: int
     solver: Solver
     budget: Budget
 
@@ -89,6 +91,7 @@ def fitted(formula: Formula, steps: int) -> Fitted:
         sums=fitter.gates.sums.take(),
         operands=fitter.gates.operands.take().reshape(-1, 2),
         roles=fitter.gates.roles.take(),
+        saving=fitter.saving,
         is_whole=not solver.budget.is_spent(),
     )
 
@@ -250,8 +253,8 @@ def _replace(f: _Fitter, base: int) -> bool:
     for index in f.inside:
         saved += len(row_at(f.clauses, index)) * (not f.is_implied[index] and _follows(f, index))
     _factor(f, True)
-    is_shorter = f.gates.cost + len(f.gates.terms[0]) + 1 < saved
-    if not (is_shorter and _follows(f, base) and _holds_in_holes(f)):
+    saved -= f.gates.cost + len(f.gates.terms[0]) + 1
+    if not (saved > 0 and _follows(f, base) and _holds_in_holes(f)):
         return False
     constant = _factor(f, False)
     f.polynomials.literals.append(f.output)
@@ -260,6 +263,7 @@ def _replace(f: _Fitter, base: int) -> bool:
     end_xor(f.polynomials, constant)
     for index in f.inside:
         f.is_implied[index] |= _follows(f, index)
+    f.saving += saved
     f.budget.limit += _STEPS_A_SAVED_LITERAL * saved * (f.budget.limit > 0)
     return True
 

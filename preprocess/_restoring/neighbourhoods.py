@@ -5,21 +5,25 @@ takes in one constraint's helpers before it strays. Complete recovery then works
 it can even if the whole formula has no model. Each size is tried for as long as it finds anything.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from barbet._complete.implied_xors import implied_xors
 from barbet._complete.xor_span import XorSpan
-from cnftools._budget import Budget
+from cnftools._budget import Budget, scaled
 from cnftools._formula.formula import Formula, assemble, changed
-from cnftools._formula.rows import NO_ROWS, RowBuffer, Rows, row_at, row_count
+from cnftools._formula.rows import RowBuffer, Rows, row_at, row_count
 from cnftools._formula.xor_clauses import xors_as_clauses
 from cnftools._kernels import Int8s, Int32s, Lists, State, entry, kernel
 
 _SIZES = (14, 50, 250)  # variables
+_STEPS = 200_000_000
 _PATIENCE = 4  # neighbourhoods in vain, and as many more as were not
-_STEPS_A_VARIABLE, _STEPS_IN_PYTHON = 10_000, 60_000
+_STEPS_A_VARIABLE, _STEPS_IN_PYTHON = 10_000, 200_000
 _MOST_OCCURRENCES = 5000
 _FOR_COMPLETING = 8  # a clause counts so much more than one that lacks two variables
+_FALSE = Rows.of([[]])
 
 
 class _Grower(State):
@@ -34,13 +38,14 @@ class _Grower(State):
     budget: Budget
 
 
-def neighbourhood_xors(formula: Formula, steps: int) -> Rows:
-    """Independent of each other and of the given ones. A row may be unsorted, a unit or empty."""
+def neighbourhood_xors(formula: Formula, effort: float = 1.0) -> Iterator[Rows]:
+    """Each neighbourhood's new ones. A row may be unsorted, a unit, or at last empty."""
+    steps = scaled(_STEPS, effort)
     pairs = formula.xors.where(formula.xors.lengths() == 2)
     clauses = xors_as_clauses(changed(formula, xors=pairs)).clauses
     grower = _Grower(clauses=RowBuffer.reading(clauses), budget=(budget := Budget(steps)))
     _index(grower, formula.num_vars)
-    span, found = XorSpan(formula.num_vars, Budget(steps)), [NO_ROWS]
+    span = XorSpan(formula.num_vars, Budget(steps))
     span.extend(Rows.of_table(clauses.table(1)) + formula.xors)
     lengths = clauses.lengths()
     shuffled = np.random.default_rng(0).permutation(len(clauses))
@@ -53,11 +58,12 @@ def neighbourhood_xors(formula: Formula, steps: int) -> Rows:
             _grow(grower, int(seed), size)
             is_seen[inside := grower.inside.take()] = True
             xors = _implied_by(clauses.at(inside), budget)
-            found.append(xors := xors.where(span.extend(xors)))
-            if not xors.lengths().all():
-                return Rows.of([[]])
+            xors = xors.where(span.extend(xors))
+            if span.contains(_FALSE)[0]:
+                yield xors + _FALSE
+                return
+            yield xors
             patience += 1 if len(xors) else -1
-    return Rows.joined(found)
 
 
 def _implied_by(clauses: Rows, budget: Budget) -> Rows:

@@ -4,28 +4,27 @@ That no odd set has a perfect matching is one. Resolution needs exponential time
 Gauss-Jordan elimination next to none, once each "exactly k" has given its XOR.
 """
 
-from barbet._complete.xor_span import XorSpan
 from cnftools._formula.formula import Formula
-from cnftools._formula.rows import Rows
 from counters._engines.engine import StraightEngine
 from counters._options import Request
 from counters._result import Verdict
-from preprocess._passes.restore import with_hidden_sums
+from preprocess._restoring.neighbourhoods import neighbourhood_xors
+
+_SHORTEST_SUM = 4  # shorter ones come from any circuit
 
 
 class Parities(StraightEngine[Verdict]):
     def __init__(self, formula: Formula, request: Request) -> None:
         super().__init__()
-        self._formula, self._found = formula, 0
+        self._formula, self._sums, self.is_promising = formula, 0, False
 
     def work(self) -> Verdict | None:
-        summed = with_hidden_sums(self._formula)
-        self._found = len(summed.xors) - len(self._formula.xors)
-        if summed is self._formula:
-            return None
-        span, clauses = XorSpan(summed.num_vars), summed.clauses
-        span.extend(clauses.where(clauses.lengths() < 2) + summed.xors)
-        return Verdict(self._formula, None) if span.contains(Rows.of([[]]))[0] else None
+        for tried, xors in enumerate(neighbourhood_xors(self._formula), 1):
+            if not xors.lengths().all():
+                return Verdict(self._formula, None)
+            self._sums += int((xors.lengths() >= _SHORTEST_SUM).sum())
+            self.is_promising = 2 * self._sums >= tried
+        return None
 
     def findings(self) -> str:
-        return f"{self._found:,} more XORs"
+        return f"{self._sums:,} hidden XORs"

@@ -1,0 +1,56 @@
+"""Which XORs with an eliminated variable `restore` gets back.
+
+An eliminated input or output of a gate comes back as a new variable. So those are left out on the
+one side, and the new ones on the other. If a few of the XORs then add up to one that `restore`
+wrote, what was left out has the same value on both sides, and that XOR says what they said.
+"""
+
+import numpy as np
+
+from cnftools._formula.journal import ELIMINATED
+from cnftools._formula.rows import Mask, Rows
+from cnftools._formula.variables import mask_of
+from preprocess._mangling.departures import Departures
+from preprocess._mangling.followed import Followed
+
+_MOST_SUMMED = 8  # a longer sum may be chance
+_LONGEST_ROW = 64
+
+Sum = tuple[frozenset[int], frozenset[int]]  # variables, and the XORs that it adds up
+
+
+def restored_xors(
+    followed: Followed, rows: Rows, is_cut: Mask, departures: Departures, found: Rows, old: int
+) -> Mask:
+    """`rows` are the followed XORs as rewritten. In `found`, variables above `old` are new."""
+    start = followed.start.clauses
+    others = start.where((start.lengths() > 1) & (start.indices_in(followed.clauses) < 0))
+    is_in_gate = mask_of(len(departures.kinds) - 1, departures.stand_ins()[np.abs(others.literals)])
+    is_left_out = is_in_gate & (departures.kinds == ELIMINATED)
+    cut = rows.where(is_cut)
+    cut = cut.with_literals(~is_left_out[np.abs(cut.literals)])
+    is_old = np.abs(found.literals) <= old
+    has_new = found.with_literals(~is_old).lengths() > 0
+    found = found.with_literals(is_old).where(has_new)
+    basis: dict[int, Sum] = {}
+    twins: dict[frozenset[int], list[int]] = {}
+    for index, row in zip(np.flatnonzero(is_cut).tolist(), cut, strict=True):
+        twins.setdefault(variables := frozenset(map(abs, row)), []).append(index)
+        if (rest := _reduced(basis, (variables, frozenset([index]))))[0]:
+            basis.setdefault(max(rest[0]), rest)
+    is_back = np.zeros(len(rows), np.bool_)
+    for variables in filter(None, (frozenset(map(abs, row)) for row in found)):
+        if twins.get(variables):
+            is_back[twins[variables].pop()] = True
+            continue
+        rest, summed = _reduced(basis, (variables, frozenset()))
+        if not rest and len(summed) <= _MOST_SUMMED:
+            is_back[list(summed)] = True
+    return is_back
+
+
+def _reduced(basis: dict[int, Sum], row: Sum) -> Sum:
+    variables, summed = row
+    while variables and len(summed) < _LONGEST_ROW and (other := basis.get(max(variables))):
+        variables, summed = variables ^ other[0], summed ^ other[1]
+    return variables, summed
