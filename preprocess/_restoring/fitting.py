@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cnftools._budget import Budget, exhausted
+from cnftools._budget import Budget, exhausted, poll_signals
 from cnftools._formula.formula import Formula
 from cnftools._formula.literals import encode
 from cnftools._formula.roles import Roles, roles_of
@@ -48,6 +48,8 @@ class _Fitter(State):
     occurrences: Lists  # by variable
     is_implied: Int8s
     tried: Int32s  # by clause: a bit for each of its literals
+    most_added: int
+    fills_holes: bool
     output: int
     places: Int32s  # by variable: one more than its place among the inputs
     inside: Int32s  # the output's clauses that have no other variable than the inputs
@@ -83,8 +85,17 @@ def fitted(formula: Formula, steps: int) -> Fitted:
         solver=solver,
         budget=solver.budget,
     )
-    bases = np.flatnonzero((lengths >= SHORTEST_BASE) & (lengths <= LONGEST_BASE))
-    _fit_all(fitter, bases[np.argsort(-lengths[bases], kind="stable")].astype(np.int32))
+    _list_occurrences(fitter)
+    # The sure and cheap cases come first, lest a guess take half of one, or use up the steps.
+    paired, others = _bases(formula.clauses)
+    for bases, most_added, fills_holes in (
+        (paired, 0, False),
+        (paired, _MOST_ADDED, False),
+        (paired, _MOST_ADDED, True),
+        (others, _MOST_ADDED, True),
+    ):
+        fitter.most_added, fitter.fills_holes = most_added, fills_holes
+        _fit_all(fitter, bases)
     return Fitted(
         is_implied=fitter.is_implied.take() != 0,
         polynomials=fitter.polynomials.take(),
@@ -94,6 +105,18 @@ def fitted(formula: Formula, steps: int) -> Fitted:
         saving=fitter.saving,
         is_whole=not solver.budget.is_spent(),
     )
+
+
+def _bases(clauses: Rows) -> tuple[Variables, Variables]:
+    """The longest first. Those with another over the same variables, as in an XOR, and the rest."""
+    lengths = clauses.lengths()
+    bases = np.flatnonzero((lengths >= SHORTEST_BASE) & (lengths <= LONGEST_BASE)).astype(np.int32)
+    bases = bases[np.argsort(-lengths[bases], kind="stable")]
+    chosen = clauses.at(bases)
+    unsigned = Rows(np.abs(chosen.literals), chosen.offsets)
+    firsts = unsigned.indices_in(unsigned)
+    has_twin = np.bincount(firsts)[firsts] > 1
+    return bases[has_twin], bases[~has_twin]
 
 
 @kernel
@@ -278,14 +301,14 @@ def _mark_tried(f: _Fitter, size: int) -> None:
 
 
 @kernel
-def _fit(f: _Fitter, base: int, output: int, most_added: int) -> None:
+def _fit(f: _Fitter, base: int, output: int) -> None:
     inputs, clause, f.output = f.gates.inputs, row_at(f.clauses, base), output
     for literal in clause:
         if abs(literal) != output:
             _add_input(f, abs(literal))
-    most, holes = min(len(inputs) + most_added, _MOST_INPUTS), _tabulate(f)
+    most, holes = min(len(inputs) + f.most_added, _MOST_INPUTS), _tabulate(f)
     _mark_tried(f, len(clause))
-    while not (4 * holes <= len(f.forced) and _replace(f, base)):
+    while not (4 * holes <= len(f.forced) * f.fills_holes and _replace(f, base)):
         if len(inputs) == most or not _grow(f, holes):
             break
         holes = _tabulate(f)
@@ -294,22 +317,25 @@ def _fit(f: _Fitter, base: int, output: int, most_added: int) -> None:
 
 
 @entry
-def _fit_all(f: _Fitter, bases: Int32s) -> None:
-    """Gates that one clause spans come first, lest a wider guess take half of one."""
+def _list_occurrences(f: _Fitter) -> None:
     f.occurrences.grow(len(f.places), 0)
     f.gates.polynomials.grow(_MOST_INPUTS + 2, 0)
     f.gates.terms.grow(_MOST_INPUTS + 2, 0)
     for index in range(row_count(f.clauses)):
+        poll_signals(index)
         for literal in row_at(f.clauses, index):
             f.occurrences[abs(literal)].append(index)
-    for most_added in (0, _MOST_ADDED):
-        for base in bases:
-            f.tried[base] = 0
-        for base in bases:
-            clause = row_at(f.clauses, base)
-            for at in range(len(clause)):
-                is_open = not f.is_implied[base] and not f.tried[base] >> at & 1
-                if is_open and len(f.occurrences[abs(clause[at])]) <= _MOST_OCCURRENCES:
-                    if exhausted(f.budget):
-                        return
-                    _fit(f, base, abs(clause[at]), most_added)
+
+
+@entry
+def _fit_all(f: _Fitter, bases: Int32s) -> None:
+    for base in bases:
+        f.tried[base] = 0
+    for base in bases:
+        clause = row_at(f.clauses, base)
+        for at in range(len(clause)):
+            is_open = not f.is_implied[base] and not f.tried[base] >> at & 1
+            if is_open and len(f.occurrences[abs(clause[at])]) <= _MOST_OCCURRENCES:
+                if exhausted(f.budget):
+                    return
+                _fit(f, base, abs(clause[at]))
