@@ -1,4 +1,4 @@
-"""Follows XORs along a DRAT proof."""
+"""Follows XORs along a DRAT or FRAT proof."""
 
 import contextlib
 import os
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnftools._budget import scaled
-from cnftools._dimacs.drat import Proof
+from cnftools._dimacs.drat import DELETION, Proof
 from cnftools._errors import BarbetError, DimacsWarning
 from cnftools._formula.formula import Formula, assemble, with_rows
 from cnftools._formula.journal import FIXED
@@ -92,8 +92,8 @@ def _watched(clauses: Rows, watched: Rows, proof: Proof, relaxed: bool) -> Watch
     watch, deletions = Watch(), 0
     load(watch, RowBuffer.reading(clauses), RowBuffer.reading(watched))
     for steps in proof:
-        watch_steps(watch, RowBuffer.reading(steps.clauses), steps.is_deletion.view(np.int8))
-        deletions += int(steps.is_deletion.sum())
+        watch_steps(watch, RowBuffer.reading(steps.rows), steps.kinds)
+        deletions += int(np.count_nonzero(steps.kinds & DELETION))
     if proof.is_cut_off:
         _warn(f"the trace ends within step {proof.steps + 1}, which is left out")
     elif not proof.steps:
@@ -112,15 +112,15 @@ def _formulas_at(stops: list[int], start: Rows, proof: Proof) -> Iterator[tuple[
     live, stops, done = Live(), stops[::-1], 0
     replay(live, RowBuffer.reading(start), np.zeros(len(start), np.int8), 0, len(start))
     live.is_loaded = True
-    for clauses, is_deletion in proof:
-        steps, at = (RowBuffer.reading(clauses), is_deletion.view(np.int8)), 0
-        while stops and stops[-1] <= done + len(clauses):
+    for rows, kinds in proof:
+        steps, at = (RowBuffer.reading(rows), kinds), 0
+        while stops and stops[-1] <= done + len(rows):
             replay(live, *steps, at, at := stops[-1] - done)
-            export(live, rows := RowBuffer())
+            export(live, clauses := RowBuffer(), xors := RowBuffer())
             bare = assemble(num_vars=max(len(live.marks) // 2 - 1, 0))
-            yield stops.pop(), with_rows(bare, rows, RowBuffer())
-        replay(live, *steps, at, len(clauses))
-        done += len(clauses)
+            yield stops.pop(), with_rows(bare, clauses, xors)
+        replay(live, *steps, at, len(rows))
+        done += len(rows)
 
 
 def _record_at(step: int, variables: NDArray[Any]) -> tuple[Departures, Mask]:

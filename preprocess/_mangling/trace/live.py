@@ -6,17 +6,21 @@ a clause is compared with the marks that `take_up` has set.
 To justify a clause C, a solver may first add two helpers: C with a variable, and C with its
 negation. CaDiCaL never deletes some of those, and their variables would seem never to leave. So
 helpers are kept only to match a deletion, and are not live.
+
+An XOR is kept like a clause: its variables, and a literal of variable 0 that gives its parity.
 """
 
 from cnftools._budget import poll_signals
+from cnftools._dimacs.drat import DELETION, XOR
 from cnftools._formula.literals import encode
-from cnftools._formula.rows import RowBuffer, append_coded_row, row_at
+from cnftools._formula.rows import RowBuffer, append_coded_row, end_xor, is_odd, row_at
 from cnftools._kernels import Int8s, Int32s, Span, State, entry, kernel
 from cnftools._structures.random import mix
 
 # `NOTE` is the caller's, and 0 at first.
 _NEXT, _DIGEST, _COPIES, _HELPERS, NOTE, _SIZE, _HEADER = range(7)
 STRAY = -1
+_EVEN, _ODD = 0, 1
 _DIGEST_MASK, _FEWEST_BUCKETS = (1 << 31) - 1, 1 << 10
 
 
@@ -40,22 +44,55 @@ def share_of(literal: int) -> int:
 
 
 @kernel
-def take_up(live: Live, literals: Span) -> bool:
-    """False for a tautology, which is never kept."""
+def _put_down(live: Live) -> None:
     for literal in live.clause:
         live.marks[literal] = 0
     live.clause.clear()
-    live.digest, is_tautology = 0, False
+    live.digest = 0
+
+
+@kernel
+def _make_room(live: Live, literal: int) -> None:
+    if literal >= len(live.marks):
+        live.marks.grow((literal | 1) + 1, 0)
+
+
+@kernel
+def _take(live: Live, literal: int) -> None:
+    live.marks[literal] = 1
+    live.clause.append(literal)
+    live.digest += share_of(literal)
+
+
+@kernel
+def take_up(live: Live, literals: Span) -> bool:
+    """False for a tautology, which is never kept."""
+    _put_down(live)
+    is_tautology = False
     for signed in literals:
         literal = encode(signed)
-        if literal >= len(live.marks):
-            live.marks.grow((literal | 1) + 1, 0)
+        _make_room(live, literal)
         if not live.marks[literal]:
-            live.marks[literal] = 1
-            live.clause.append(literal)
-            live.digest += share_of(literal)
+            _take(live, literal)
             is_tautology |= live.marks[literal ^ 1] != 0
     return not is_tautology
+
+
+@kernel
+def take_up_xor(live: Live, literals: Span) -> bool:
+    """False if no variable is left. A contradiction comes as the empty clause too."""
+    _put_down(live)
+    for signed in literals:
+        _make_room(live, 2 * abs(signed))
+        live.marks[2 * abs(signed) + 1] ^= 1  # so that pairs cancel
+    for signed in literals:
+        if live.marks[2 * abs(signed) + 1]:
+            live.marks[2 * abs(signed) + 1] = 0
+            _take(live, 2 * abs(signed))
+    if not len(live.clause):
+        return False
+    _take(live, _ODD if is_odd(literals) else _EVEN)
+    return True
 
 
 @kernel
@@ -181,13 +218,13 @@ def _store(live: Live) -> int:
 
 
 @kernel
-def add(live: Live) -> bool:
-    """Return whether the clause was not live before."""
+def add(live: Live, is_of_xor: bool) -> bool:
+    """Return whether the clause was not live before. An XOR has no helpers, and is none."""
     place = _place_of(live, live.digest, len(live.clause)) or _store(live)
     live.arena[place + _COPIES] += 1
     is_new = live.arena[place + _COPIES] == 1
     live.dropped.clear()
-    if live.is_loaded:
+    if live.is_loaded and not is_of_xor:
         _drop_helpers(live, place)
     return is_new
 
@@ -210,20 +247,27 @@ def delete(live: Live) -> int:
 
 
 @entry
-def replay(live: Live, steps: RowBuffer, is_deletion: Int8s, start: int, stop: int) -> None:
+def replay(live: Live, steps: RowBuffer, kinds: Int8s, start: int, stop: int) -> None:
     for index in range(start, stop):
         poll_signals(index)
-        if take_up(live, row_at(steps, index)):
-            if is_deletion[index]:
+        row, is_xor = row_at(steps, index), kinds[index] & XOR != 0
+        if take_up_xor(live, row) if is_xor else take_up(live, row):
+            if kinds[index] & DELETION:
                 delete(live)
             else:
-                add(live)
+                add(live, is_xor)
 
 
 @entry
-def export(live: Live, clauses: RowBuffer) -> None:
+def export(live: Live, clauses: RowBuffer, xors: RowBuffer) -> None:
     place = 1
     while place < len(live.arena):
         if live.arena[place + _COPIES]:
-            append_coded_row(clauses, literals_at(live, place))
+            literals = literals_at(live, place)
+            if len(literals) and literals[len(literals) - 1] <= _ODD:
+                for at in range(len(literals) - 1):
+                    xors.literals.append(literals[at] >> 1)
+                end_xor(xors, literals[len(literals) - 1] == _ODD)
+            else:
+                append_coded_row(clauses, literals)
         place += _HEADER + live.arena[place + _SIZE]

@@ -3,9 +3,13 @@
 A unit clause fixes a variable. Two binary clauses that are live together make two literals equal.
 A variable whose last clause goes was substituted if an equal one stays, and else eliminated, unless
 it only dropped out with clauses that were true anyway.
+
+A short XOR counts as a copy of each of its clauses. So nothing breaks when a solver trades those
+for the XOR, and what it later does to the XOR is seen as it would be in the clauses.
 """
 
 from cnftools._budget import poll_signals
+from cnftools._dimacs.drat import DELETION, XOR
 from cnftools._formula.journal import ELIMINATED, FIXED, SUBSTITUTED
 from cnftools._formula.literals import decode
 from cnftools._formula.rows import RowBuffer, row_at, row_count
@@ -22,11 +26,13 @@ from preprocess._mangling.trace.live import (
     literals_at,
     share_of,
     take_up,
+    take_up_xor,
 )
 
 # What a deletion looks like at the time. `breaks` knows more, once the proof has ended.
 UNEXPLAINED, HAS_FIXED, REWRITTEN, STRENGTHENED, SUBSUMED = range(5)
 _MOST_TWINS = 1000  # to look for
+_LONGEST_SPELLED = 12  # of the XORs that count as their clauses
 _LONGEST_SEARCHED = 12  # for any subset; a longer clause, for one with a literal less
 
 
@@ -54,6 +60,8 @@ class Watch(State):
     last: Int32s  # the clause that the step before added, if it did
     scratch: Int32s
     twins_left: int
+    longest_watched: int
+    spelled: Int32s  # an XOR's clause
     is_root: Int8s  # by literal; zero between uses
     # For each watched clause, by its number in a `NOTE`:
     deleted_at: Int64s
@@ -87,8 +95,8 @@ def _note_if_equal(w: Watch, left: int, right: int) -> None:
 
 
 @kernel
-def _add(w: Watch) -> None:
-    clause, is_new = w.live.clause, add(w.live)
+def _add(w: Watch, is_of_xor: bool) -> None:
+    clause, is_new = w.live.clause, add(w.live, is_of_xor)
     w.additions += 1
     w.last.clear()
     for literal in clause:
@@ -254,24 +262,46 @@ def load(w: Watch, clauses: RowBuffer, watched: RowBuffer) -> None:
         poll_signals(index)
         take_up(w.live, row_at(clauses, index))
         _declare(w)
-        _add(w)
+        _add(w, False)
     for index in range(row_count(watched)):
         take_up(w.live, row_at(watched, index))
         w.live.arena[find(w.live) + NOTE] = index + 1
+        w.longest_watched = max(w.longest_watched, len(w.live.clause))
     w.live.is_loaded = True
     w.deleted_at.grow(row_count(watched), 0)
     w.additions_before.grow(row_count(watched), 0)
     w.looks.grow(row_count(watched), 0)
 
 
+@kernel
+def _apply(w: Watch, kind: int) -> None:
+    _declare(w)
+    if kind & DELETION:
+        _delete(w)
+    else:
+        _add(w, kind & XOR != 0)
+
+
+@kernel
+def _apply_to_clauses(w: Watch, xor: Span, kind: int) -> None:
+    """The XOR's clauses are its literals with an even number of them negated."""
+    for negated in range(1 << len(xor)):
+        if popcount(negated) % 2 == 0:
+            w.spelled.clear()
+            for position in range(len(xor)):
+                w.spelled.append(-xor[position] if negated >> position & 1 else xor[position])
+            if take_up(w.live, w.spelled.whole()):
+                _apply(w, kind)
+
+
 @entry
-def watch_steps(w: Watch, steps: RowBuffer, is_deletion: Int8s) -> None:
+def watch_steps(w: Watch, steps: RowBuffer, kinds: Int8s) -> None:
+    longest = min(max(w.longest_watched, 2), _LONGEST_SPELLED)
     for index in range(row_count(steps)):
         poll_signals(index)
         w.step += 1
-        if take_up(w.live, row_at(steps, index)):
-            _declare(w)
-            if not is_deletion[index]:
-                _add(w)
-            else:
-                _delete(w)
+        row, kind = row_at(steps, index), kinds[index]
+        if kind & XOR and 0 < len(row) <= longest:
+            _apply_to_clauses(w, row, kind)
+        elif take_up_xor(w.live, row) if kind & XOR else take_up(w.live, row):
+            _apply(w, kind)

@@ -8,10 +8,11 @@ import pytest
 import barbet
 import cnftools
 from cnftools import BarbetError, DimacsWarning, Formula
+from cnftools._dimacs.drat import DELETION, XOR
 from preprocess import mangle
 from preprocess._mangling.trace.follow import follow_trace
 from tests import brute
-from tests.cnftools._dimacs.test_drat import as_binary, as_text
+from tests.cnftools._dimacs.test_drat import as_binary, as_frat, as_text
 
 A, B = [1, 2, 3], [3, 4, 5]
 
@@ -133,6 +134,46 @@ def test_each_kind_of_step(case, models):
         assert fates[:step] == ["intact"] * (step or len(fates))
         assert "intact" not in fates[step or len(fates) :]
         assert not {"lost", "removed", "undecided"} & set(fates)
+    assert {kind: n for kind, n in data["stages"][-1]["variables"].items() if n} == left
+
+
+TRADED = [(XOR, A), (XOR, [-4, -3, 5]), *deleted(A_AND_B)]
+DROPPED = XOR | DELETION
+LONG = [-1, 2, 4, 5]
+
+
+@pytest.mark.parametrize(
+    ("steps", "expected", "left"),
+    [
+        ([(0, A), (DELETION, A)], [(None, "intact")] * 2, {}),
+        ([*added(brute.xor_clauses(A)), (DROPPED, A)], [(None, "intact")] * 2, {}),
+        ([(XOR, []), (XOR, [1, 1]), (XOR, [1, 2, 3, 6, 6])], [(None, "intact")] * 2, {}),
+        (
+            [(XOR, [1]), (XOR, [-2, 3]), (DROPPED, [3, 2, 1])],
+            [("fixed", "mangled"), (None, "intact")],
+            {"fixed": 1},
+        ),
+        (
+            [(XOR, [-1, 6]), (XOR, [6, 2, 3]), (DROPPED, A), (DROPPED, [1, -6])],
+            [("substituted", "mangled"), (None, "intact")],
+            {"substituted": 1},
+        ),
+        (
+            [(XOR, LONG), (DROPPED, A), (DROPPED, B)],
+            [("eliminated", "merged")] * 2,
+            {"eliminated": 1},
+        ),
+        (
+            [(XOR, LONG), (DROPPED, A), (DROPPED, B), (DROPPED, [5, 4, -2, 1])],
+            [("eliminated", "absorbed")] * 2,
+            {"eliminated": 5},
+        ),
+    ],
+)
+def test_xors_that_the_solver_holds_in_place_of_their_clauses(steps, expected, left):
+    data = mangle(Formula(A_AND_B), trace=io.BytesIO(as_frat(TRADED + steps)), points=99)
+    assert [(x["break"] and x["break"]["kind"], x["fates"][-1]) for x in data["xors"]] == expected
+    assert {fate for xor in data["xors"] for fate in xor["fates"][: len(TRADED) + 1]} == {"intact"}
     assert {kind: n for kind, n in data["stages"][-1]["variables"].items() if n} == left
 
 
