@@ -1,11 +1,12 @@
 import shlex
-from pathlib import Path
 from typing import Any
 
 import click
 
 from barbet_cli._batch.plan import run_batch
 from barbet_cli._batch.results import parse_rows, without_superseded
+from barbet_cli._images import plot_option, write_plot
+from barbet_cli._mangle.runs import check_labels
 from barbet_cli._options import (
     PATH,
     POSITIVE,
@@ -18,10 +19,8 @@ from barbet_cli._options import (
     show_option,
     write_text,
 )
-from cnftools._dimacs.atomic_output import _STREAMS, atomic_output
+from cnftools._dimacs.atomic_output import _STREAMS
 from counters._options import available_cores
-
-_IMAGE_FORMATS = ("png", "svg", "pdf")
 
 
 @click.group(
@@ -106,16 +105,22 @@ def preprocess(**options: Any) -> None:
     metavar="'PROGRAM {} {trace}'",
     help="Follow this solver on each file, in place of our passes. May be repeated.",
 )
-def mangle(methods: list[str], commands: list[str], **options: Any) -> None:
+@click.option(
+    "--label", "labels", multiple=True, metavar="NAME", help="Names each --with-command, in order."
+)
+def mangle(methods: list[str], commands: list[str], labels: list[str], **options: Any) -> None:
     """Follow each file's XORs. Running it again does only what is new or changed."""
     solvers = [f"--with-command {shlex.quote(command)}" for command in commands] or [""]
+    check_labels(labels, len(solvers))
+    for index, label in enumerate(labels):
+        solvers[index] = f"--label {shlex.quote(label)} {solvers[index]}".strip()
     chosen = [f"{method} {solver}".strip() for method in methods for solver in solvers]
     _run("mangle", methods=chosen, **options)
 
 
 @batch.command(epilog="\b\nExample:\n  barbet batch report results.jsonl --plot cactus.png")
 @click.argument("results", type=PATH, default="-")
-@click.option("--plot", type=PATH, metavar="FILE", help="Draw a plot: .png, .svg or .pdf.")
+@plot_option
 @click.option("--csv", is_flag=True, help="Write the rows as CSV; for mangle, one for each stage.")
 @output_option
 def report(results: str, plot: str | None, csv: bool, output: str) -> None:
@@ -124,13 +129,8 @@ def report(results: str, plot: str | None, csv: bool, output: str) -> None:
     from barbet_cli._batch import report as reports
     from barbet_cli._batch.spreadsheet import as_csv
 
-    image_format = Path(plot or "x.png").suffix[1:].lower()
-    if image_format not in _IMAGE_FORMATS:
-        raise click.BadParameter("the name must end in .png, .svg or .pdf.", param_hint="--plot")
     with click.open_file(results, "rb") as file:
         rows = without_superseded(parse_rows(file.read(), results)[0])
     if plot:
-        image = reports.plot(rows, image_format)
-        with atomic_output(plot) as target:
-            target.write(image)
+        write_plot(lambda figure: reports.draw(figure, rows), plot)
     write_text(as_csv(rows) if csv else reports.as_text(rows), output)

@@ -75,6 +75,8 @@ def _mangle_arguments(words: list[str], method: str) -> list[str]:
     context = mangle.make_context("mangle", [*words])
     if _names_file(context) or context.params["explain"]:
         raise click.BadParameter(f"{method!r} names a file or an XOR.", param_hint="--method")
+    if len(context.params["with_command"]) > 1:
+        raise click.BadParameter(f"{method!r} runs several solvers.", param_hint="--method")
     given_options(context)
     return ["--json", *words]
 

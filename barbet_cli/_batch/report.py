@@ -1,7 +1,6 @@
 """Compares the methods in a results file."""
 
 import decimal
-import io
 import itertools
 import shlex
 from collections import Counter
@@ -12,7 +11,6 @@ from barbet_cli._batch import mangling
 from barbet_cli._batch.results import STATUSES, Row
 from barbet_cli._tables import printable, table
 from cnftools._complex import parse_complex
-from cnftools._extras import optional_module
 from cnftools._number_text import parse_number
 
 _WEIGHTED_TOLERANCE = Decimal("1e-9")
@@ -108,18 +106,15 @@ def _messages(rows: list[Row]) -> str:
     return text
 
 
-def plot(rows: list[Row], image_format: str) -> bytes:
-    figure = optional_module("matplotlib.figure", "plot").Figure(figsize=(7, 4.5), layout="tight")
-    if methods := mangling.by_method(rows):
-        mangling.draw(figure, methods)
+def draw(figure: Any, rows: list[Row]) -> None:
+    if runs := mangling.runs_of(rows):
+        mangling.draw(figure, runs)
     else:
         _draw_cactus(figure, summaries(rows))
-    image = io.BytesIO()
-    figure.savefig(image, format=image_format, dpi=110)
-    return image.getvalue()
 
 
 def _draw_cactus(figure: Any, methods: dict[str, Summary]) -> None:
+    figure.set_size_inches(7, 4.5)
     axes = figure.subplots()
     lines = [
         axes.plot(range(1, len(s.times) + 1), s.times, marker=".")[0] for s in methods.values()

@@ -12,7 +12,7 @@ from barbet_cli._tables import as_cell
 _FIRST = ("file", "command", "method", "status", "seconds")
 _PREFIXES = {"fates": "", "rank": ""}  # of a stage's columns; others get their field's name
 _LEFT_OUT = ("format", "stages", "xor_lengths")
-_USERS_TEXT = ("method", "error", "warnings")
+_USERS_TEXT = ("method", "label", "error", "warnings")
 
 
 def as_csv(rows: list[Row]) -> str:

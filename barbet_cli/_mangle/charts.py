@@ -23,8 +23,9 @@ def _svg(title: str, height: float, parts: Iterable[str]) -> str:
     return f"<svg {frame}>{''.join(parts)}</svg>"
 
 
-def stacked(title: str, bars: Bars) -> str:
-    longest = max((sum(values.values()) for _, values in bars), default=0)
+def stacked(title: str, bars: Bars, room: int = 0) -> str:
+    """Charts with the same `room`, which no bar passes, have the same scale."""
+    longest = max([room, *(sum(values.values()) for _, values in bars)])
     scale, thickness, parts = (_WIDTH - _LABEL - _TOTAL) / max(longest, 1), 18, []
     for row, (label, values) in enumerate(bars):
         x, y = float(_LABEL), row * (thickness + _GAP)
@@ -39,8 +40,7 @@ def stacked(title: str, bars: Bars) -> str:
     return _svg(title, max(len(bars), 1) * (thickness + _GAP), parts)
 
 
-def grouped(title: str, bars: Bars) -> str:
-    longest = max(value for _, values in bars for value in values.values())
+def grouped(title: str, bars: Bars, longest: int) -> str:
     scale, thickness, y, parts = (_WIDTH - _LABEL - _TOTAL) / max(longest, 1), 9, 0.0, []
     for label, values in bars:
         parts.append(_text(_LABEL - 6, y + thickness * len(values) / 2, label, "label"))
@@ -72,12 +72,14 @@ class Timeline:
             below = above
         return self._framed(title, parts, top)
 
-    def lines(self, title: str) -> str:
-        """The first series is drawn last and thinnest, so that equal ones all show."""
-        top, parts = max(max(values.values()) for values in self._values), []
+    def lines(self, title: str, top: int) -> str:
+        """Equal ones all show, since each is thinner and more dashed than those under it."""
+        parts = []
         for index, series in enumerate(self._values[0]):
             points = " ".join(self._points([values[series] for values in self._values], top))
-            style = f'class="{escape(series)}" stroke-width="{1.2 + 1.8 * index:.1f}"'
+            dashes = "none" if index == len(self._values[0]) - 1 else f"{3 + 7 * index} {2 + index}"
+            style = f'class="{escape(series)}" stroke-width="{1.8 + 1.5 * index:.1f}"'
+            style += f' stroke-dasharray="{dashes}"'
             parts.append(f'<polyline points="{points}" {style}/>')
         return self._framed(title, parts[::-1], top)
 

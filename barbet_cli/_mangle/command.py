@@ -7,9 +7,12 @@ import click
 
 from barbet_cli._files import INPUT
 from barbet_cli._formulas import effort_option
+from barbet_cli._images import plot_option, write_plot
 from barbet_cli._mangle.page import as_page
+from barbet_cli._mangle.plot import draw_runs
+from barbet_cli._mangle.runs import Run, check_labels, program_of, told_apart
 from barbet_cli._mangle.solver import outputs_from, outputs_of
-from barbet_cli._mangle.text import as_explanation, as_table
+from barbet_cli._mangle.text import as_explanation, as_report, titled
 from barbet_cli._options import (
     PATH,
     check_output,
@@ -26,7 +29,8 @@ from barbet_cli._options import (
 from barbet_cli._passes import pass_names
 from barbet_cli._progress import activity, show_step
 from barbet_cli._xor_passes import cut_option, max_size_option
-from cnftools._formula.formula import with_written_rows
+from cnftools._extras import optional_module
+from cnftools._formula.formula import Formula, with_written_rows
 from cnftools._formula.xor_clauses import xors_as_clauses
 from preprocess._mangling.analysis import Analysis
 from preprocess._mangling.data import as_data
@@ -99,7 +103,7 @@ class _Mangle(click.Command):
     metavar="FILE",
     help="What cadical -e wrote beside the --after before it.",
 )
-@click.option("--trace", type=INPUT, metavar="PROOF", help="Follow a solver's DRAT proof.")
+@click.option("--trace", type=INPUT, metavar="PROOF", help="Follow a DRAT or FRAT proof.")
 @click.option(
     "--points",
     type=click.IntRange(*RANGES["points"]),
@@ -109,9 +113,12 @@ class _Mangle(click.Command):
 )
 @click.option(
     "--with-command",
+    multiple=True,
     metavar="'PROGRAM {} {trace}'",
-    help="Run this solver, and follow its {trace}, or its {after} and {extension}.",
+    help="Run this solver, and follow its {trace}, or its {after} and {extension}. "
+    "Repeat it to compare solvers.",
 )
+@click.option("--label", multiple=True, metavar="NAME", help="Names each --with-command, in order.")
 @click.option("--explain", type=click.IntRange(1), metavar="K", help="Show XOR number K in detail.")
 @click.option(
     "--html",
@@ -120,30 +127,50 @@ class _Mangle(click.Command):
     metavar="FILE",
     help="Also write a self-contained page.",
 )
+@plot_option
 @effort_option
 @json_option
 def mangle(
     file: str, output: str, explain: int | None, html: str | None, as_json: bool, **options: Any
 ) -> None:
-    """Show what our passes or a solver do to a formula's XORs, and what can still be recovered."""
+    """Show what our passes or solvers do to a formula's XORs, and what can still be recovered."""
     given = given_options(click.get_current_context())
+    if options["plot"]:
+        optional_module("matplotlib", "plot")  # rather than miss it after the solvers have run
     formula = read_formula(file, options["show"])
-    with activity("mangle"), contextlib.ExitStack() as stack:
-        if command := options["with_command"]:
-            blasted = xors_as_clauses(with_written_rows(formula), options["cut"])
-            given |= {"cut": options["cut"], **stack.enter_context(outputs_from(command, blasted))}
-        relaxed = reading_choices().get("relaxed", False)
-        analysis = analyse(
-            formula, given, options["max_size"], options["effort"], show_step, relaxed
-        )
-    data = as_data(analysis)
+    commands = options["with_command"] or [""]
+    labels = options["label"] or told_apart([each and program_of(each) for each in commands])
+    analyses = [_analysis(formula, command, given, options) for command in commands]
+    runs = [
+        Run(*each) for each in zip(labels, commands, ([as_data(a)] for a in analyses), strict=True)
+    ]
+    name = "standard input" if file == "-" else os.path.basename(file)
     if html:
-        name = "standard input" if file == "-" else os.path.basename(file)
-        write_text(as_page(analysis, data, name, formula.names), html)
-    if explain:
-        write_text(_explained(analysis, data, explain, as_json), output)
+        write_text(as_page(runs, analyses, name, formula.names), html)
+    if options["plot"]:
+        write_plot(lambda figure: draw_runs(figure, runs, f"XORs of {name}"), options["plot"])
+    if explain and explain > (count := runs[0].xor_count()):
+        raise click.BadParameter(f"there are {count} XORs.", param_hint="--explain")
+    pairs = zip(runs, analyses, strict=True)
+    if as_json:
+        each = [_as_json(*pair, explain) for pair in pairs]
+        write_text(json.dumps({"runs": each} if len(each) > 1 else each[0]) + "\n", output)
+    elif explain:
+        write_text("\n".join(_explained(*pair, explain) for pair in pairs), output)
     else:
-        write_text(json.dumps(data) + "\n" if as_json else as_table(data), output)
+        write_text(as_report(runs), output)
+
+
+def _analysis(
+    formula: Formula, command: str, given: dict[str, Any], options: dict[str, Any]
+) -> Analysis:
+    with activity("mangle"), contextlib.ExitStack() as stack:
+        if command:
+            blasted = xors_as_clauses(with_written_rows(formula), options["cut"])
+            outputs = stack.enter_context(outputs_from(command, blasted))
+            given = {**given, "cut": options["cut"], **outputs}
+        relaxed = reading_choices().get("relaxed", False)
+        return analyse(formula, given, options["max_size"], options["effort"], show_step, relaxed)
 
 
 def given_options(context: click.Context) -> dict[str, Any]:
@@ -155,11 +182,12 @@ def given_options(context: click.Context) -> dict[str, Any]:
         for name in names
         if context.get_parameter_source(name) != click.core.ParameterSource.DEFAULT
     }
-    supplied = [] if options["with_command"] is None else outputs_of(options["with_command"])
-    if twice := [name for name in ("trace", "after", *_BESIDE_AFTER) if supplied and name in given]:
-        raise click.UsageError(f"--{twice[0]} does not go with --with-command.")
-    if cause := misfit({**given, **dict.fromkeys(supplied)}, "--"):
-        raise click.UsageError(f"{cause}.")
+    check_labels(options["label"], len(options["with_command"]) or 1)
+    for supplied in [*map(outputs_of, options["with_command"])] or [[]]:
+        if twice := [n for n in ("trace", "after", *_BESIDE_AFTER) if supplied and n in given]:
+            raise click.UsageError(f"--{twice[0]} does not go with --with-command.")
+        if cause := misfit({**given, **dict.fromkeys(supplied)}, "--"):
+            raise click.UsageError(f"{cause}.")
     if [options["file"], options["trace"], *options["after"]].count("-") > 1:
         raise click.UsageError("Only one file can come from standard input.")
     for path in filter(None, [options["trace"], *options["after"]]):
@@ -167,12 +195,16 @@ def given_options(context: click.Context) -> dict[str, Any]:
     return given
 
 
-def _explained(analysis: Analysis, data: dict[str, Any], number: int, as_json: bool) -> str:
-    if number > len(data["xors"]):
-        raise click.BadParameter(f"there are {len(data['xors'])} XORs.", param_hint="--explain")
-    explanation = Explainer(analysis).explain(number - 1)
-    if not as_json:
-        return as_explanation(analysis, data["xors"][number - 1], explanation)
-    combinations = [combination._asdict() for combination in explanation.combinations]
-    detail = {"number": number, "combinations": combinations, "clauses_after": explanation[1]}
-    return json.dumps({**data, "explanation": detail}) + "\n"
+def _explained(run: Run, analysis: Analysis, number: int) -> str:
+    xor, explanation = run.files[0]["xors"][number - 1], Explainer(analysis).explain(number - 1)
+    return titled(run, as_explanation(analysis, xor, explanation))
+
+
+def _as_json(run: Run, analysis: Analysis, explained: int | None) -> dict[str, Any]:
+    names = {"label": run.label, "command": run.command}
+    data = {key: text for key, text in names.items() if text} | run.files[0]
+    if explained:
+        combinations, after = Explainer(analysis).explain(explained - 1)
+        rows = [combination._asdict() for combination in combinations]
+        data["explanation"] = {"number": explained, "combinations": rows, "clauses_after": after}
+    return data

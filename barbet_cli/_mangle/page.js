@@ -2,8 +2,10 @@
 const PAGE = 100, LITERALS_IN_A_ROW = 12;
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
-const FATES = Object.keys(data.stages[0].fates);
+const runs = data.runs, isComparison = runs.length > 1;
+const FATES = Object.keys(runs[0].stages[0].fates);
 const fateAt = (xor, stage) => FATES[xor.fates[stage]];
+const chosenRun = () => runs[byId("run").selectedIndex];
 let matching = [], drawn = 0;
 
 // Strings become text nodes, so nothing from the file is ever read as markup.
@@ -22,15 +24,15 @@ function named(literal) {
   return name === undefined ? `${literal}` : `${literal} (${name})`;
 }
 
-function clauseTable(xor) {
-  const rows = data.clauses[xor.number];
+function clauseTable(run, xor) {
+  const rows = run.clauses[xor.number];
   if (!rows) return element("p", "", `Run with --explain ${xor.number} to see its clauses.`);
   const head = element("tr", "", ...cells("th", ["clause before", "changed by", "now covered by"]));
   return element("table", "", head, ...rows.map((row) => element("tr", "", ...cells("td", row))));
 }
 
-function ribbon(xor) {
-  return element("div", "ribbon", ...data.stages.map((stage, index) =>
+function ribbon(run, xor) {
+  return element("div", "ribbon", ...run.stages.map((stage, index) =>
     Object.assign(element("span", fateAt(xor, index)), { title: `${stage.name}: ${fateAt(xor, index)}` })));
 }
 
@@ -39,15 +41,27 @@ function firstBreak({ break: first }) {
   return [element("p", "", `First broken when step ${first.step} deleted ${first.clause.join(" ")}: ${first.kind}.`)];
 }
 
-function detail(xor) {
-  const history = data.stages.flatMap((stage, index) =>
+function story(run, number) {
+  const xor = run.xors[number - 1];
+  const history = run.stages.flatMap((stage, index) =>
     xor.fates[index] === xor.fates[index - 1] ? [] : [fateLabel(fateAt(xor, index), `${stage.name}: `)]);
   const causes = Object.entries(xor.causes).map(([cause, variables]) =>
     element("p", "", `${cause}: ${variables.map(named).join(", ")}`));
+  return [...(isComparison ? [element("h3", "", run.label)] : []), ribbon(run, xor),
+    element("p", "history", ...history), ...firstBreak(xor), ...causes, clauseTable(run, xor)];
+}
+
+function detail(xor) {
   const cell = element("td", "", element("p", "literals", `x ${xor.literals.map(named).join(" ")}`),
-    ribbon(xor), element("p", "history", ...history), ...firstBreak(xor), ...causes, clauseTable(xor));
-  cell.colSpan = 4;
+    ...runs.flatMap((run) => story(run, xor.number)));
+  cell.colSpan = 3 + runs.length;
   return element("tr", "detail", cell);
+}
+
+function outcome(run, number) {
+  const xor = run.xors[number - 1];
+  const first = xor.break ? `first broken as ${xor.break.kind}` : "";
+  return element("td", "", fateLabel(fateAt(xor, run.shown)), element("small", "", first));
 }
 
 function toggle(row, xor) {
@@ -60,8 +74,8 @@ function toggle(row, xor) {
 function xorRow(xor) {
   const rest = xor.literals.length > LITERALS_IN_A_ROW ? ` … (${xor.literals.length})` : "";
   const literals = xor.literals.slice(0, LITERALS_IN_A_ROW).join(" ") + rest;
-  const fate = fateLabel(fateAt(xor, byId("stage").selectedIndex));
-  const row = element("tr", "xor", ...cells("td", [xor.number, literals, xor.source, fate]));
+  const row = element("tr", "xor", ...cells("td", [xor.number, literals, xor.source]),
+    ...runs.map((run) => outcome(run, xor.number)));
   row.tabIndex = 0;
   row.setAttribute("aria-expanded", false);
   row.onclick = () => toggle(row, xor);
@@ -72,7 +86,7 @@ function xorRow(xor) {
 function drawMore() {
   byId("rows").append(...matching.slice(drawn, drawn + PAGE).map(xorRow));
   drawn = Math.min(drawn + PAGE, matching.length);
-  byId("shown").textContent = `${matching.length} of ${data.xors.length} match`;
+  byId("shown").textContent = `${matching.length} of ${chosenRun().xors.length} match`;
   byId("more").hidden = drawn === matching.length;
 }
 
@@ -83,29 +97,44 @@ function mentions(xor, text) {
 }
 
 function eachStrip(visit) {
-  document.querySelectorAll("svg").forEach((chart) => chart.querySelectorAll(".strip").forEach(visit));
+  document.querySelectorAll("figure").forEach((figure) => figure.querySelectorAll(".strip")
+    .forEach((strip, stage) => visit(strip, Number(figure.dataset.run), stage)));
 }
 
 function filter() {
-  const stage = byId("stage").selectedIndex, fate = byId("fate").value;
+  const run = chosenRun(), fate = byId("fate").value, kind = run.breaks && byId("break").value;
   const text = byId("search").value.trim().toLowerCase();
-  const kind = byId("break").value;
-  matching = data.xors.filter((xor) =>
-    (!fate || fateAt(xor, stage) === fate) && (!kind || xor.break?.kind === kind) && mentions(xor, text));
-  eachStrip((strip, index) => strip.classList.toggle("chosen", index === stage));
+  run.shown = byId("stage").selectedIndex;
+  matching = run.xors.filter((xor) =>
+    (!fate || fateAt(xor, run.shown) === fate) && (!kind || xor.break?.kind === kind) && mentions(xor, text));
+  eachStrip((strip, owner, stage) => strip.classList.toggle("chosen", stage === runs[owner].shown));
+  byId("heads").replaceChildren(...cells("th", ["No.", "Literals", "Source"]), ...runs.map((each) =>
+    element("th", "", isComparison ? each.label : "Fate", element("small", "", each.stages[each.shown].name))));
   drawn = 0;
   byId("rows").replaceChildren();
   drawMore();
 }
 
-data.stages.forEach((stage, index) => byId("stage").add(new Option(`${index + 1}. ${stage.name}`)));
-byId("stage").selectedIndex = data.stages.length - 1;
+// The filters are about one run. Each run keeps the stage that was last chosen for it.
+function chooseRun() {
+  const run = chosenRun();
+  byId("stage").replaceChildren(...run.stages.map((stage, index) => new Option(`${index + 1}. ${stage.name}`)));
+  byId("stage").selectedIndex = run.shown;
+  byId("breaks").hidden = !run.breaks;
+  filter();
+}
+
+runs.forEach((run) => {
+  run.shown = run.stages.length - 1;
+  byId("run").add(new Option(run.label));
+});
+byId("runs").hidden = !isComparison;
 FATES.forEach((fate) => byId("fate").add(new Option(fate)));
-Object.keys(data.breaks ?? {}).forEach((kind) => byId("break").add(new Option(kind)));
-byId("breaks").hidden = !data.breaks;
-eachStrip((strip, index) => {
-  strip.onclick = () => { byId("stage").selectedIndex = index; filter(); };
+Object.keys(runs.find((run) => run.breaks)?.breaks ?? {}).forEach((kind) => byId("break").add(new Option(kind)));
+eachStrip((strip, owner, stage) => {
+  strip.onclick = () => { byId("run").selectedIndex = owner; runs[owner].shown = stage; chooseRun(); };
 });
 ["stage", "fate", "break", "search"].forEach((id) => byId(id).addEventListener("input", filter));
+byId("run").addEventListener("input", chooseRun);
 byId("more").onclick = drawMore;
-filter();
+chooseRun();

@@ -1,17 +1,19 @@
-"""The analysis as one HTML page that needs nothing else."""
+"""The runs on a file as one HTML page that needs nothing else."""
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 from importlib.resources import files
 from string import Template
 from typing import Any
 
 from barbet_cli._mangle.charts import Bars, Timeline, grouped, stacked
+from barbet_cli._mangle.comparison import comparison_rows
+from barbet_cli._mangle.legend import COLOURS, METHOD_NAMES
+from barbet_cli._mangle.runs import Run, keys_of
 from barbet_cli._mangle.text import combination_row
 from preprocess._mangling.analysis import Analysis
-from preprocess._mangling.data import METHODS
 from preprocess._mangling.explanation import Explainer
 from preprocess._mangling.fates import FATES
 from preprocess._mangling.trace.breaks import BREAKS
@@ -20,45 +22,88 @@ _MOST_EXPLAINED_CLAUSES = 30_000  # keeps the page to a few megabytes
 _LENGTH_BINS = (2, 3, 4, 5, 6, 8, 12, 25, 50, 100)
 
 
-def as_page(analysis: Analysis, data: dict[str, Any], name: str, names: Mapping[int, str]) -> str:
+def as_page(
+    runs: Sequence[Run], analyses: Sequence[Analysis], name: str, names: Mapping[int, str]
+) -> str:
     def asset(file: str) -> str:
         return (files("barbet_cli._mangle") / file).read_text(encoding="utf-8")
 
-    codes = {fate: str(code) for code, fate in enumerate(FATES)}
-    xors = [{**xor, "fates": "".join(map(codes.__getitem__, xor["fates"]))} for xor in data["xors"]]
-    embedded = {**data, "xors": xors, "names": dict(names), "clauses": _explanations(analysis)}
+    room = _MOST_EXPLAINED_CLAUSES // len(runs)
+    each = [_embedded(*pair, room) for pair in zip(runs, analyses, strict=True)]
+    embedded = json.dumps({"runs": each, "names": dict(names)}, separators=(",", ":"))
+    colours = "".join(f".{series} {{ --colour: {code}; }}\n" for series, code in COLOURS.items())
     return Template(asset("page.html")).substitute(
         name=escape(name),
-        count=f"{len(xors):,}",
-        charts="\n".join(_charts(data)),
-        # With no "<" in it, the data cannot end its element.
-        data=json.dumps(embedded, separators=(",", ":")).replace("<", "\\u003c"),
-        style=asset("page.css"),
+        count=f"{runs[0].xor_count():,}",
+        commands="".join(
+            f"<dt>{escape(run.label)}</dt><dd>{escape(run.command)}</dd>"
+            for run in runs
+            if run.label
+        ),
+        layout="charts" if len(runs) == 1 else "compared",
+        charts="\n".join(_charts(runs)),
+        data=embedded.replace("<", "\\u003c"),  # with no "<" in it, it cannot end its element
+        style=asset("page.css") + colours,
         script=asset("page.js"),
     )
 
 
-def _charts(data: dict[str, Any]) -> Iterator[str]:
-    stages, methods = data["stages"], {method: method for method in METHODS}
-    is_run = "breaks" in data and len(stages) > 1
-    for key, title, legend, note in (
-        ("fates", "Fates", _defined(FATES), ""),
-        ("rank", "Recovered rank, units included", methods, _partial_note(stages)),
-        ("recovered", "XORs that each method gets back", methods, ""),
+def _embedded(run: Run, analysis: Analysis, room: int) -> dict[str, Any]:
+    data, codes = run.files[0], {fate: str(code) for code, fate in enumerate(FATES)}
+    xors = [{**xor, "fates": "".join(map(codes.__getitem__, xor["fates"]))} for xor in data["xors"]]
+    return {**data, "label": run.label, "xors": xors, "clauses": _explanations(analysis, room)}
+
+
+def _charts(runs: Sequence[Run]) -> Iterator[str]:
+    xors = runs[0].files[0]["xors"]
+    if len(runs) > 1:
+        yield _comparison(runs)
+    for key, title in (
+        ("fates", "Fates"),
+        ("recovered", "XORs that each method gets back"),
+        ("rank", "Recovered rank, units included"),
     ):
-        if is_run:
-            timeline = Timeline([s["step"] for s in stages], [s[key] for s in stages])
-            chart = timeline.areas(title) if key == "fates" else timeline.lines(title)
-        else:
-            bars = [(stage["name"], stage[key]) for stage in stages]
-            chart = (stacked if key == "fates" else grouped)(title, bars)
-        yield _section(title, chart, legend, note)
-    if is_run:
-        title = "What first broke each XOR"
-        chart = stacked(title, [(kind, {"XORs": count}) for kind, count in data["breaks"].items()])
-        yield _section(title, chart, {}, *_defined(BREAKS).values())
-    sources = {xor["source"]: xor["source"] for xor in data["xors"]}
-    yield _section("XOR lengths", stacked("XOR lengths", _lengths(data["xors"])), sources)
+        values = [stage[key] for run in runs for stage in run.files[0]["stages"]]
+        top = max(max(each.values()) for each in values)
+        charts = "".join(
+            _figure(runs, index, _by_stage(run, key, title, top)) for index, run in enumerate(runs)
+        )
+        legend = _defined(FATES) if key == "fates" else METHOD_NAMES
+        notes = [_partial_note(run) for run in runs if key == "rank"]
+        yield _section(title, charts, {name: legend[name] for name in keys_of(values)}, *notes)
+    if any(run.is_trace for run in runs):
+        title, legend = "What first broke each XOR", _defined(BREAKS)
+        charts = "".join(
+            _figure(runs, index, stacked(title, [(k, {k: n}) for k, n in kinds.items()], len(xors)))
+            for index, kinds in enumerate(map(Run.first_breaks, runs))
+            if kinds
+        )
+        yield _section(title, charts, legend)
+    sources = {xor["source"]: xor["source"] for xor in xors}
+    yield _section("XOR lengths", stacked("XOR lengths", _lengths(xors)), sources)
+
+
+def _comparison(runs: Sequence[Run]) -> str:
+    def line(tag: str, cells: Sequence[object]) -> str:
+        return f"<tr>{''.join(f'<{tag}>{escape(str(cell))}</{tag}>' for cell in cells)}</tr>"
+
+    head = line("th", ["", *(run.label for run in runs)])
+    body = "".join(line("td", row) for row in comparison_rows(runs))
+    return f'<div class="wide"><table id="comparison">{head}{body}</table></div>'
+
+
+def _by_stage(run: Run, key: str, title: str, top: int) -> str:
+    stages = run.files[0]["stages"]
+    if run.is_trace and len(stages) > 1:
+        timeline = Timeline([s["step"] for s in stages], [s[key] for s in stages])
+        return timeline.areas(title) if key == "fates" else timeline.lines(title, top)
+    bars = [(stage["name"], stage[key]) for stage in stages]
+    return stacked(title, bars) if key == "fates" else grouped(title, bars, top)
+
+
+def _figure(runs: Sequence[Run], index: int, chart: str) -> str:
+    caption = f"<figcaption>{escape(runs[index].label)}</figcaption>" if len(runs) > 1 else ""
+    return f'<figure data-run="{index}">{caption}{chart}</figure>'
 
 
 def _defined(meanings: dict[str, str]) -> dict[str, str]:
@@ -68,13 +113,15 @@ def _defined(meanings: dict[str, str]) -> dict[str, str]:
 def _section(title: str, chart: str, legend: dict[str, str], *notes: str) -> str:
     items = [f'<li><i class="{key}"></i>{escape(text)}</li>' for key, text in legend.items()]
     items += [f"<li>{escape(note)}</li>" for note in notes if note]
-    return f'<section><h2>{title}</h2>{chart}<ul class="legend">{"".join(items)}</ul></section>'
+    body = f'<div class="panels">{chart}</div><ul class="legend">{"".join(items)}</ul>'
+    return f"<section><h2>{title}</h2>{body}</section>"
 
 
-def _partial_note(stages: list[dict[str, Any]]) -> str:
+def _partial_note(run: Run) -> str:
+    stages, owner = run.files[0]["stages"], run.label and f" of {run.label}"
     partial = [stage["name"] for stage in stages if not stage["basis_is_complete"]]
     where = ", ".join(partial) if len(partial) < 6 else f"{len(partial)} of {len(stages)} stages"
-    return f"Complete recovery ran out of budget at {where}." if partial else ""
+    return f"Complete recovery ran out of budget at {where}{owner}." if partial else ""
 
 
 def _lengths(xors: list[dict[str, Any]]) -> Bars:
@@ -92,9 +139,9 @@ def _lengths(xors: list[dict[str, Any]]) -> Bars:
     return [(label(index), counts) for index, counts in sorted(bins.items())]
 
 
-def _explanations(analysis: Analysis) -> dict[int, list[list[str]]]:
+def _explanations(analysis: Analysis, room: int) -> dict[int, list[list[str]]]:
     """By XOR number, as many as fit; those that are no longer intact come first."""
-    explainer, room, rows = Explainer(analysis), _MOST_EXPLAINED_CLAUSES, {}
+    explainer, rows = Explainer(analysis), {}
     fates = analysis.stages[-1].fate_names()
     for index in sorted(range(len(fates)), key=lambda index: fates[index] == "intact"):
         if room > 0 and explainer.clause_count(index) <= room:

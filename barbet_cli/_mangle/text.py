@@ -4,23 +4,39 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from barbet_cli._tables import table
+from barbet_cli._mangle.comparison import commands_as_text, comparison_as_text
+from barbet_cli._mangle.runs import Run
+from barbet_cli._tables import printable, table
 from cnftools._formula.rows import Rows
 from preprocess._mangling.analysis import Analysis
-from preprocess._mangling.data import METHODS
 from preprocess._mangling.explanation import Combination, Explanation
 from preprocess._mangling.fates import FATES
 
 
-def as_table(data: dict[str, Any]) -> str:
+def as_report(runs: Sequence[Run]) -> str:
+    """Each run is of the same one file."""
+    if len(runs) == 1:
+        return titled(runs[0], _as_table(runs[0].files[0]))
+    return "\n".join(
+        [*(titled(run, _as_table(run.files[0])) for run in runs), comparison_as_text(runs)]
+    )
+
+
+def titled(run: Run, text: str) -> str:
+    title = commands_as_text([run]) or (run.label and f"{printable(run.label)}\n")
+    return f"{title}\n{text}" if title else text
+
+
+def _as_table(data: dict[str, Any]) -> str:
     rows = [
         [
             stage["name"],
             stage["clauses"],
             *stage["fates"].values(),
-            stage["rank"]["heule"],
-            stage["rank"]["barbet"],
-            f"{'' if stage['basis_is_complete'] else '>='}{stage['rank']['complete']}",
+            *(
+                f">={rank}" if method == "complete" and not stage["basis_is_complete"] else rank
+                for method, rank in stage["rank"].items()
+            ),
         ]
         for stage in data["stages"]
     ]
@@ -28,6 +44,7 @@ def as_table(data: dict[str, Any]) -> str:
     notes = {
         "Variables in the end": _counted(last["variables"]),
         "Absorbed in the end": _counted(last["absorbed_by"]),
+        "Lost to elimination, and got back by restore": str(last.get("restored") or ""),
         "First broken as": _counted(data.get("breaks", {})),
         "XORs that each method gets back in the end": ", ".join(
             f"{method} {count}" for method, count in last["recovered"].items() if data["xors"]
@@ -35,8 +52,8 @@ def as_table(data: dict[str, Any]) -> str:
     }
     return (
         f"{len(data['xors'])} XORs: {sources or 'none given or recovered; try --plant'}\n\n"
-        + table(["stage", "clauses", *FATES, *METHODS], rows)
-        + "\nThe last three columns are the rank that each method recovers, units included.\n"
+        + table(["stage", "clauses", *FATES, *last["rank"]], rows)
+        + "\nThe columns after the fates are the rank that each method recovers, units included.\n"
         + "".join(f"{title}: {text}.\n" for title, text in notes.items() if text)
         + "The last stage has no model, so it implies every XOR.\n" * bool(last["is_unsatisfiable"])
     )

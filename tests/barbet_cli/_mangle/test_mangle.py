@@ -57,9 +57,10 @@ def test_a_trace_from_a_pipe_a_solver_or_the_library(shell, tmp_path):
     (tmp_path / "proof").write_text(TRACE)
     expected = preprocess.mangle(cnftools.loads(FORMULA), trace=tmp_path / "proof", points=2)
     assert [xor["break"]["kind"] for xor in expected["xors"]] == ["strengthened", "fixed"]
-    for source in "--trace -", "--with-command 'cp proof {trace}'":
+    named = {"label": "cp", "command": "cp proof {trace}"}
+    for source, more in ("--trace -", {}), ("--with-command 'cp proof {trace}'", named):
         done = shell(f"gzip < proof | barbet mangle f.cnf {source} --points 2 --json")
-        assert json.loads(done.stdout) == expected
+        assert json.loads(done.stdout) == expected | more
     assert "1 strengthened, 1 fixed" in shell("barbet mangle f.cnf --trace proof").stdout
     explained = shell("barbet mangle f.cnf --trace proof --explain 1").stdout
     assert "step 2 deleted -1 2 3: strengthened" in explained
@@ -118,9 +119,11 @@ def page(request):
 
 def test_the_page_shows_a_run_over_time(shell, tmp_path, page):
     (tmp_path / "proof").write_text(TRACE)
-    assert shell("barbet mangle --trace proof --html page.html", FORMULA).returncode == 0
+    done = shell("barbet mangle --trace proof --html page.html --json", FORMULA)
+    last = json.loads(done.stdout)["stages"][-1]
     page.goto((tmp_path / "page.html").as_uri())
-    assert (page.locator("polygon").count(), page.locator("polyline").count()) == (8, 6)
+    assert page.locator("polygon").count() == len(last["fates"])
+    assert page.locator("polyline").count() == len(last["rank"]) + len(last["recovered"])
     page.select_option("#break", "strengthened")
     assert "mangled" in page.locator(".xor").inner_text()
     page.locator(".strip").nth(1).click()
