@@ -1,6 +1,5 @@
 """The rows of `batch mangle` as runs to compare, and each run's totals by technique and stage."""
 
-import itertools
 import shlex
 from typing import Any
 
@@ -12,23 +11,29 @@ from barbet_cli._tables import printable, table
 
 
 def runs_of(rows: list[Row]) -> list[Run]:
-    """One for each method, with the files that it finished."""
+    """One for each method, with the files that it finished. Rows come in any order, so by label."""
     methods: dict[str, list[Row]] = {}
     for row in rows:
         if (row["command"], row["status"]) == ("mangle", "ok"):
             methods.setdefault(row["method"], []).append(row)
     runs = [_run_of(method, own) for method, own in methods.items()]
+    runs.sort(key=lambda run: (run.label.lower(), run.command))
     labels = told_apart([run.label for run in runs])
     return [run._replace(label=label) for run, label in zip(runs, labels, strict=True)]
 
 
 def _run_of(method: str, rows: list[Row]) -> Run:
-    words = shlex.split(method)
-    options = dict(itertools.pairwise(words))
-    solver = options.get("--with-command")
-    label = rows[0].get("label") or (program_of(solver) if solver else "passes")
-    is_all = solver and len(words) == 2 + 2 * ("--label" in options)
-    return Run(label, solver if solver and is_all else f"mangle {method}".strip(), rows)
+    others, named, words = [], {"--label": "", "--with-command": ""}, iter(shlex.split(method))
+    for word in words:
+        option, is_joined, value = word.partition("=")
+        if option in named:
+            named[option] = value if is_joined else next(words, "")
+        else:
+            others.append(word)
+    label, solver = named.values()
+    options = f"(mangle {shlex.join(others)})" if others else ""
+    label = label or (program_of(solver) if solver else "passes")
+    return Run(label, f"{solver} {options}".strip(), rows)
 
 
 def _on_common_files(runs: list[Run]) -> tuple[list[Run], str]:
