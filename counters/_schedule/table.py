@@ -224,7 +224,7 @@ SOLVE = Lineup((
     Row(
         "parities", "parity.engine.Parities", "given", Role.RIVAL,
         start=Steps(4 * M), share=Share(10 * M, 1 / 4, 40 * M, 1 / 20),
-        dim_share=Share(300 * K, 1 / 40), turn=500 * K,
+        dim_share=Share(300 * K, 1 / 60), turn=500 * K,
     ),
     # It can find a model but never refute, and most formulas make it give up soon.
     Row(
