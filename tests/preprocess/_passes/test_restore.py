@@ -14,8 +14,9 @@ from cnftools._budget import Budget
 from cnftools._circuits.orientation import oriented
 from cnftools._formula.formula import has_empty_clause
 from cnftools._formula.rows import Rows
-from preprocess import extend, preprocess, restore
+from preprocess import extend, mangle, preprocess, restore
 from preprocess._passes.restore import restored_if_fused
+from preprocess._passes.subsume import propagated
 from tests import brute, proofs
 
 
@@ -166,20 +167,15 @@ def test_a_formula_with_no_such_structure_stays_as_it_is():
     assert restored_if_fused(formula) is formula
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_its_steps_are_derived(seed):
-    fused, rng = fused_circuit(seed, 7, 20), random.Random(seed)
-    formula = Formula(
-        [
-            *fused.clauses,
-            *(
-                [rng.choice((v, -v)), rng.choice((w, -w))]
-                for v in range(8, 28)
-                for w in (v - 1, v - 5)
-            ),
-        ]
+    """The circuit's outputs are fixed to values that no input gives."""
+    fused, names = fused_circuit(seed, 7, 24), []
+    outputs, rng = range(20, 32), random.Random(seed)
+    tries = (brute.given(fused, proofs.signed(rng, outputs)) for _ in range(200))
+    formula = next(
+        f for f in tries if not proofs.has_model(f) and not has_empty_clause(propagated(f))
     )
-    names = []
     result = preprocess(
         formula,
         purpose="solve",
@@ -187,12 +183,19 @@ def test_its_steps_are_derived(seed):
         proof=(proof := io.StringIO()),
         observer=lambda name, *_: names.append(name),
     )
-    assert names == ["restore"]
-    rest = io.StringIO()
-    if counters.solve(result, proof=rest) is None:
-        assert proofs.refutes(formula, proof.getvalue() + rest.getvalue())
-    else:
-        assert counters.solve(formula)
+    assert names == ["restore"] and result.num_vars > formula.num_vars
+    assert counters.solve(result, proof=(rest := io.StringIO())) is None
+    assert proofs.refutes(formula, proof.getvalue() + rest.getvalue())
+
+
+def test_mangle_counts_what_it_gets_back():
+    gate, xor = and_gate(6, 1, 2), brute.xor_clauses([6, 3, 4, 5])
+    trace = [f"{' '.join(map(str, clause))} 0" for clause in resolved(gate + xor, 6)]
+    trace += [f"d {' '.join(map(str, clause))} 0" for clause in gate + xor]
+    given, proof = Formula(gate + xor), io.BytesIO("\n".join([*trace, ""]).encode())
+    last = mangle(given, trace=proof, points=1)["stages"][-1]
+    assert last["recovered"] == {"heule": 0, "barbet": 0, "restore": 1, "complete": 0}
+    assert last["restored"] == last["absorbed_by"]["eliminated"] == 1
 
 
 @pytest.mark.parametrize("at_most", [pairwise, sequential])
