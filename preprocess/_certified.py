@@ -52,6 +52,8 @@ class _Chain(Stages):
         before, name = self.formula, name or function.__name__
         if name not in self._aside:
             super().run(function, *arguments, name=name, **options)
+            if _has_definitions(before, self.formula):  # the journal names variables by origin
+                self.formula = changed(self.formula, origins=None)
             self.links.append((name, before, self.formula))
 
     def go_back_to(self, earlier: Formula) -> None:
@@ -155,12 +157,16 @@ def _steps_for(formula: Formula) -> int:
     return _STEPS + _STEPS_A_LITERAL * literal_count(formula)
 
 
+def _has_definitions(before: Formula, after: Formula) -> bool:
+    """Whether the pass made variables, and says how. Such a one leaves the others' numbers."""
+    return any(entry[0] == MADE for entry in journal_of(after)[len(journal_of(before)) :])
+
+
 def _follows(prover: Prover, before: Formula, after: Formula) -> bool:
     """An XOR need only be a sum of known ones; its clauses can wait until something needs them."""
-    steps, entries = _steps_for(before), journal_of(after)[len(journal_of(before)) :]
-    made = after.num_vars - before.num_vars if any(entry[0] == MADE for entry in entries) else 0
-    if not np.array_equal(np.pad(before.origins, (0, made)), after.origins):
+    if not (_has_definitions(before, after) or np.array_equal(before.origins, after.origins)):
         return prover.has_refuted
+    steps, entries = _steps_for(before), journal_of(after)[len(journal_of(before)) :]
     if not all(_derive_entry(prover, entry, steps) for entry in entries):
         return False
     if not prover.derive(after.clauses, steps):

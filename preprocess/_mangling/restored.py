@@ -1,8 +1,8 @@
 """Which XORs with an eliminated variable `restore` gets back.
 
 An eliminated input or output of a gate comes back as a new variable. So those are left out on the
-one side, and the new ones on the other. If a few of the XORs then add up to one that `restore`
-wrote, what was left out has the same value on both sides, and that XOR says what they said.
+one side, and the new ones on the other. If a short chain of the XORs then adds up to one that
+`restore` wrote, what was left out has the same value on both sides, and that XOR is their sum.
 """
 
 import numpy as np
@@ -44,9 +44,19 @@ def restored_xors(
             is_back[twins[variables].pop()] = True
             continue
         rest, summed = _reduced(basis, (variables, frozenset()))
-        if not rest and len(summed) <= _MOST_SUMMED:
+        if not rest and len(summed) <= _MOST_SUMMED and _are_chained(rows, summed, departures):
             is_back[list(summed)] = True
     return is_back
+
+
+def _are_chained(rows: Rows, summed: frozenset[int], departures: Departures) -> bool:
+    """By eliminated variables, or else elimination cannot have fused them."""
+    kinds = departures.kinds
+    reached, *others = ({abs(x) for x in rows[at] if kinds[abs(x)] == ELIMINATED} for at in summed)
+    while linked := [each for each in others if each & reached]:
+        reached = reached.union(*linked)
+        others = [each for each in others if each not in linked]
+    return not others
 
 
 def _reduced(basis: dict[int, Sum], row: Sum) -> Sum:

@@ -188,6 +188,25 @@ def test_its_steps_are_derived(seed):
     assert proofs.refutes(formula, proof.getvalue() + rest.getvalue())
 
 
+def test_so_is_what_later_passes_do_to_its_variables():
+    """Two products equal one sum, and so each other."""
+    clauses = resolved(and_gate(8, 1, 2) + brute.xor_clauses([8, 3, 4, 5]), 8)
+    clauses += resolved(and_gate(8, 6, 7) + brute.xor_clauses([8, 3, 4, 5]), 8)
+    formula = Formula([*clauses, [1, 6], [1, -6], [2, 6], [2, -6], [-6, -7]])
+    for given in Formula(clauses), formula:
+        passes, proof = ["restore", "linear", "substitute"], io.StringIO()
+        result = preprocess(given, purpose="solve", passes=passes, proof=proof)
+        assert bool(counters.solve(result, proof=(rest := io.StringIO()))) == (given is not formula)
+    assert proofs.refutes(formula, proof.getvalue() + rest.getvalue())
+
+
+def test_mangle_credits_no_xor_for_a_gate_that_only_has_its_variables():
+    clauses = brute.xor_clauses([9, 1, 2]) + brute.xor_clauses([10, 3, 4]) + [[9, 7], [10, 8]]
+    clauses += resolved(and_gate(11, 5, 6) + brute.xor_clauses([11, 1, 2, 3, 4]), 11)
+    last = mangle(Formula(clauses, projection=range(1, 9)), passes=["eliminate"])["stages"][-1]
+    assert (last["absorbed_by"]["eliminated"], last["restored"]) == (2, 0)
+
+
 def test_mangle_counts_what_it_gets_back():
     gate, xor = and_gate(6, 1, 2), brute.xor_clauses([6, 3, 4, 5])
     trace = [f"{' '.join(map(str, clause))} 0" for clause in resolved(gate + xor, 6)]
