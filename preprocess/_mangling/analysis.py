@@ -66,17 +66,19 @@ class Analysis:
         *,
         step: int | None = None,
         is_leaving: Mask = _NOBODY,
+        restoring: float = 1,
     ) -> None:
         """The formula and the record are in the start's numbers.
 
         A variable that `is_leaving` counts as gone once it is in no XOR that Barbet finds.
+        `restoring` is the effort for `restore`.
         """
         size = max(given.num_vars, self.formula.num_vars, len(record.kinds) - 1)
         formula = assemble(num_vars=size, clauses=given.clauses, xors=given.xors)
         if self.stages and record is self.departures and formula == self.formula:
             self.stages.append(replace(self.stages[-1], name=name, step=step))
             return
-        recovery = Recovery(formula, self._max_size, int(self._share * self._steps))
+        recovery = Recovery(formula, self._max_size, int(self._share * self._steps), restoring)
         is_in_vain = not recovery.is_complete and recovery.complete.rank == recovery.longer.rank
         self._share = max(self._share / 2, _LEAST_SHARE) if is_in_vain else 1
         is_in_xor = mask_of(size, recovery.longer.xors.literals)[: len(is_leaving)]

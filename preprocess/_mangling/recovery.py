@@ -1,4 +1,4 @@
-"""All that each method recovers from one stage's formula. Only `complete` depends on the effort."""
+"""All that each method recovers from one stage's formula. Only `complete` depends on `--effort`."""
 
 import numpy as np
 
@@ -20,7 +20,9 @@ class Finds:
 
 
 class Recovery:
-    def __init__(self, formula: Formula, max_size: int | None, steps: int) -> None:
+    def __init__(
+        self, formula: Formula, max_size: int | None, steps: int, restoring: float
+    ) -> None:
         clauses, size = formula.clauses.distinct(), formula.num_vars
         units = Rows.of_table(clauses.table(1))
 
@@ -32,7 +34,7 @@ class Recovery:
         self.longer = self.barbet
         if max_size:
             self.longer = Finds(self.barbet.xors + finds(None).xors, units, size)
-        restored = with_fused_gates(formula)
+        restored = with_fused_gates(formula, restoring)
         is_new = restored.xors.with_literals(np.abs(restored.xors.literals) > size).lengths() > 0
         self.over_new_variables = restored.xors.where(is_new)
         self.restore = Finds(self.longer.xors + restored.xors.where(~is_new), units, size)

@@ -28,6 +28,7 @@ from preprocess._mangling.trace.live import Live, export, replay
 from preprocess._mangling.trace.watch import Watch, load, watch_steps
 
 DEFAULT_POINTS = 20
+_POINTS_RESTORED_IN_FULL = 4  # more share as many steps, but for the last
 _SHARE_OF_STEPS = 1 / 20  # for each point, since they are many
 _TOO_MANY_STRAYS = 0.05  # of the deletions
 
@@ -59,7 +60,10 @@ def follow_trace(
         for step, stage in _formulas_at(stops, followed.start.clauses, proof()):
             on_stage(name := f"step {step}")
             record, is_leaving = _record_at(step, variables)
-            analysis.add_stage(name, stage, record, step=step, is_leaving=is_leaving)
+            share = 1 if step == total else min(_POINTS_RESTORED_IN_FULL / points, 1)
+            analysis.add_stage(
+                name, stage, record, step=step, is_leaving=is_leaving, restoring=share
+            )
     return analysis
 
 
