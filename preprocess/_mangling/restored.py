@@ -36,8 +36,9 @@ def restored_xors(
     twins: dict[frozenset[int], list[int]] = {}
     for index, row in zip(np.flatnonzero(is_cut).tolist(), cut, strict=True):
         twins.setdefault(variables := frozenset(map(abs, row)), []).append(index)
-        if (rest := _reduced(basis, (variables, frozenset([index]))))[0]:
-            basis.setdefault(max(rest[0]), rest)
+        rest, summed = _reduced(basis, (variables, frozenset([index])))
+        if rest:
+            basis.setdefault(max(rest), (rest, summed))
     is_back = np.zeros(len(rows), np.bool_)
     for variables in filter(None, (frozenset(map(abs, row)) for row in found)):
         if twins.get(variables):
