@@ -4,7 +4,7 @@ PRODUCT := .venv/product
 READY := .venv/ready
 PYTEST := $(BIN)/pytest -q -n 2 --dist worksteal
 # Besides the long tests: the kernels that meet raw input, and those that no long test reaches.
-ALSO_CHECKED := _dimacs or _formats or _encoding or _sat or test_refute or test_certified or _decomposition or _mangling or test_xors or test_passes
+ALSO_CHECKED := _io or _encoding or _sat or test_refute or test_certified or _decomposition or _mangling or test_xors or test_passes
 LIST_OPTIONAL := import tomllib; \
 	extras = tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]; \
 	print(*(package for name in extras if name not in ("test", "dev") for package in extras[name]))
@@ -20,11 +20,12 @@ test: $(READY)
 # The long tests' other cases, on kernels that are compiled into the cache with bounds checks.
 test-checked: $(READY)
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m cnftools._kernels.build
-	NUMBA_BOUNDSCHECK=1 $(PYTEST) --long rest -k "long or $(ALSO_CHECKED)" --ignore tests/barbet_cli
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) --long rest -k "long or $(ALSO_CHECKED)" --ignore tests/barbet
 
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
 setup: $(READY)

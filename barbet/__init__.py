@@ -1,11 +1,27 @@
-"""Passes about XORs. Only the names in `__all__` are public.
+"""Preprocess Boolean formulas and count their models. Every public name is here.
 
-Start at `_recover`. Each pass has a module of its name, and `_bird` runs them between searches.
+    >>> import barbet
+    >>> barbet.count(barbet.Formula([[1, 2], [-2, 3]])).value
+    4
+
+Start at `Formula`, `preprocess` and `count`. A name's code is loaded when it is first used.
 """
 
-from barbet._blast import blast
-from barbet._linear import linear
-from barbet._reconstruct import reconstruct
-from barbet._recover import recover
+import cnftools as _cnftools
+import counters as _counters
+import preprocess as _preprocess
 
-__all__ = ["blast", "linear", "reconstruct", "recover"]
+__version__ = "0.1.0"
+
+_HOMES = {name: home for home in (_cnftools, _preprocess, _counters) for name in home.__all__}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'barbet' has no attribute {name!r}")
+    return getattr(_HOMES[name], name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -13,7 +13,7 @@ import warnings
 from collections.abc import Callable
 
 import cnftools
-from cnftools._dimacs import decoding as _decoding
+from cnftools._io.text import decoding as _decoding
 
 _SEEDS = [
     b"p cnf 5 3\nc ind 1 2 0\n1 -2 0\n2 3 -4 0\nx1 -4 5 0\n%\n0\n",

@@ -13,12 +13,12 @@ from collections import Counter
 from pathlib import Path
 
 import cnftools
-from barbet._covered_xors import covered_xors
-from barbet_cli._batch.plan import formula_files
+from barbet._cli.batch.plan import formula_files
 from cnftools import Formula
 from preprocess._mangling.analysis import Stage
 from preprocess._mangling.own_passes import DEFAULT_PASSES, follow_passes
 from preprocess._mangling.snapshots.follow import Snapshot, follow_snapshots
+from preprocess._xors.covered_xors import covered_xors
 
 _CUTS, _PLANTED = (3, 4, 5, 6), 3
 

@@ -6,7 +6,7 @@ from contextvars import ContextVar
 from typing import NamedTuple
 
 from cnftools._formula.formula import Formula
-from preprocess._stages import Observer
+from preprocess._presets.stages import Observer
 
 
 class Standing(NamedTuple):

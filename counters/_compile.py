@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from cnftools._budget import time_limit as limited_to
 from cnftools._formula.assumptions import assuming
 from cnftools._formula.formula import Formula
 from cnftools._formula.questions import as_asked, countable
+from cnftools._runtime.budget import time_limit as limited_to
 from counters._compiled.circuit import Circuit
 from counters._compiled.scope import Scope, checked_formula, defined_features
 from counters._options import DEFAULT_MEMORY, ExactOptions, Request

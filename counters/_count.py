@@ -8,7 +8,6 @@ from fractions import Fraction
 from typing import Any
 
 from cnftools._arguments import choice
-from cnftools._budget import time_limit as limited_to
 from cnftools._complex import Complex, are_chances, has_complex
 from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import assuming
@@ -17,6 +16,7 @@ from cnftools._formula.formula import NO_VARIABLES, Formula, changed, is_rationa
 from cnftools._formula.outputs import check_outputs_are_settled
 from cnftools._formula.questions import countable, unweighted
 from cnftools._formula.standing import untracked
+from cnftools._runtime.budget import time_limit as limited_to
 from counters._methods.names import METHODS, counter_for
 from counters._numbers.weights import rounded
 from counters._options import ExactOptions, External, HashingOptions, Request

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from barbet._blast import check_cut
 from cnftools._arguments import real, whole
 from cnftools._errors import BarbetError
 from cnftools._formula.xor_clauses import DEFAULT_CUT
-from cnftools._machine import available_cores as available_cores
-from cnftools._machine import container_megabytes
+from cnftools._runtime.machine import available_cores as available_cores
+from cnftools._runtime.machine import container_megabytes
+from preprocess._xors.blast import check_cut
 
 ORACLES = ("bird", "cms")
 PACKAGED_COUNTERS = ("ganak", "approxmc", "tididi", "d4")

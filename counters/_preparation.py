@@ -2,16 +2,16 @@
 
 from collections.abc import Collection
 
-from cnftools._budget import seconds_left, time_limit
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, defined_variables
+from cnftools._runtime.budget import seconds_left, time_limit
 from counters._account import tell_pass
 from counters._options import Request
 from preprocess._passes.support import with_support
 from preprocess._pipeline import after_preset, is_preprocessed
 from preprocess._presets.circuit import reduce_circuit, tidy_circuit
+from preprocess._presets.stages import Stages
 from preprocess._presets.table import Preset
-from preprocess._stages import Stages
 
 
 def cheap_stages(formula: Formula, *, reduces: bool = True) -> tuple[Formula, Formula]:

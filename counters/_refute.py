@@ -5,22 +5,22 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from barbet._linear import with_encoded_xors
-from cnftools._budget import time_limit as limited_to
 from cnftools._formula.assumptions import literals_named
 from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, changed
 from cnftools._formula.outputs import without_defaults_against
 from cnftools._formula.rows import Mask, Rows
 from cnftools._formula.standing import untracked
 from cnftools._formula.xor_clauses import DEFAULT_CUT, clause_counts, xors_as_clauses
-from cnftools._proofs.files import Write, refuse_zero_factor
-from cnftools._proofs.prover import Prover
+from cnftools._runtime.budget import time_limit as limited_to
+from cnftools._sat.proofs.files import Write, refuse_zero_factor
+from cnftools._sat.proofs.prover import Prover
 from counters._account import tell_pass
 from preprocess._certified import certified, know_spelt_xors
-from preprocess._inprocess import inprocess
 from preprocess._passes.restore import restored_if_fused, with_refuting_sums
 from preprocess._passes.substitute import substitute
-from preprocess._stages import Stages
+from preprocess._presets.inprocess import inprocess
+from preprocess._presets.stages import Stages
+from preprocess._xors.linear import with_encoded_xors
 
 _FIRST_STEPS = 6_000_000
 _KEPT_GLUE = 2

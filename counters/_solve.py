@@ -5,24 +5,23 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from barbet._linear import with_encoded_xors
-from cnftools._budget import check_time
-from cnftools._budget import time_limit as limited_to
 from cnftools._formula.assumptions import literals_named, with_true
 from cnftools._formula.formula import Formula, assemble, changed
 from cnftools._formula.outputs import check_outputs_are_settled, without_defaults_against
 from cnftools._formula.rows import Variables
 from cnftools._formula.standing import untracked
+from cnftools._runtime.budget import check_time, strict_time
+from cnftools._runtime.budget import time_limit as limited_to
 from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.oracles.oracle import checked_model
-from cnftools._strict_time import strict_time
 from counters._options import Request, check_oracle
 from counters._result import Verdict
 from counters._schedule.race import Race
 from counters._schedule.table import BRIEF_SOLVE, SOLVE
+from preprocess._xors.linear import with_encoded_xors
 
 if TYPE_CHECKING:
-    from cnftools._proofs.files import Target
+    from cnftools._sat.proofs.files import Target
 
 
 def solve(
@@ -67,7 +66,7 @@ def _model_or_proof(
     formula: Formula, assumed: Formula, oracle: str, request: Request, proof: "Target"
 ) -> Variables | None:
     """A model needs no proof, so every engine may look for one first."""
-    from cnftools._proofs.files import as_checked, proof_output
+    from cnftools._sat.proofs.files import as_checked, proof_output
 
     with proof_output(proof) as write:
         if (model := _model(assumed, oracle, request)) is None:

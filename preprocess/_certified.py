@@ -10,11 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from barbet._covered_xors import covered_xors
-from barbet._linear import with_encoded_xors
-from cnftools._budget import check_time, seconds_left, time_limit
-from cnftools._dimacs.dialects import blasted_along_tree
-from cnftools._dimacs.for_counters import with_nothing_empty
 from cnftools._formula.formula import (
     Formula,
     JournalEntry,
@@ -27,12 +22,16 @@ from cnftools._formula.journal import FIXED, MADE, SUBSTITUTED, journal_of, with
 from cnftools._formula.roles import unsatisfiable
 from cnftools._formula.rows import Rows
 from cnftools._formula.variables import with_fresh_variables
-from cnftools._proofs.files import Target, Write, as_checked, held_back, proof_output
-from cnftools._proofs.prover import Prover
-from cnftools._strict_time import strict_time
+from cnftools._io.dimacs.dialects import blasted_along_tree
+from cnftools._io.dimacs.for_counters import with_nothing_empty
+from cnftools._runtime.budget import check_time, seconds_left, strict_time, time_limit
+from cnftools._sat.proofs.files import Target, Write, as_checked, held_back, proof_output
+from cnftools._sat.proofs.prover import Prover
 from preprocess._presets.solving import projected_on_kept
+from preprocess._presets.stages import Observer, Stages
 from preprocess._presets.table import Preset
-from preprocess._stages import Observer, Stages
+from preprocess._xors.covered_xors import covered_xors
+from preprocess._xors.linear import with_encoded_xors
 
 _WIDEST_SPELT = 8  # an XOR's clauses are derived one by one up to here
 _STEPS, _STEPS_A_LITERAL = 60_000_000, 300

@@ -4,7 +4,6 @@ Clauses hold sorted literal codes. Deleting or shortening one leaves its list en
 `occurrences` drops them on the next visit, so that no edit costs the length of a list.
 """
 
-from cnftools._budget import Budget, poll_signals
 from cnftools._formula.formula import Formula, changed
 from cnftools._formula.literals import decode, encode
 from cnftools._formula.roles import roles_of, unsatisfiable, with_roles
@@ -19,6 +18,7 @@ from cnftools._formula.rows import (
 )
 from cnftools._formula.variables import kept_mask
 from cnftools._kernels import Int8s, Int32s, Lists, Span, State, entry, kernel
+from cnftools._runtime.budget import Budget, poll_signals
 
 _SIZE, _FLAGS, _SIGNATURE, _FALSIFIED, _HEADER = range(5)
 DELETED, QUEUED, IN_GATE, _SHORTENED = 1, 2, 4, 8

@@ -10,9 +10,7 @@ from typing import Any, overload
 
 import numpy as np
 
-from barbet._linear import with_encoded_xors
 from cnftools._arguments import each, whole
-from cnftools._dimacs.dialects import in_dialect
 from cnftools._errors import BarbetError
 from cnftools._formula.factors import factor_mask, made_mask
 from cnftools._formula.formula import NO_VARIABLES, Formula, changed
@@ -22,10 +20,12 @@ from cnftools._formula.roles import COUNTED, roles_of
 from cnftools._formula.rows import Mask, Rows, Variables
 from cnftools._formula.standing import standing_of, stands_for
 from cnftools._formula.variables import mask_of, used_mask
+from cnftools._io.dimacs.dialects import in_dialect
 from cnftools._limits import MAX_VARIABLES
 from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.oracles.oracle import checked_model, is_model
 from preprocess._passes.subsume import propagated
+from preprocess._xors.linear import with_encoded_xors
 
 _CONFLICTS_WITH_ALL_VALUES = 10_000
 _CONFLICTS_AMONG_MANY = 1000  # on the one solver that they share

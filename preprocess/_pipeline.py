@@ -2,13 +2,11 @@
 
 import functools
 import importlib
+import pkgutil
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING
 
-import barbet
 from cnftools._arguments import choice, members, real
-from cnftools._budget import seconds_left
-from cnftools._budget import time_limit as limited_to
 from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import variables_named
 from cnftools._formula.formula import Formula, kept_variables, passes_of
@@ -17,12 +15,15 @@ from cnftools._formula.provenance import SATISFIABILITY
 from cnftools._formula.questions import countable
 from cnftools._formula.standing import noting, respelt, settled, spelling_of, tracked
 from cnftools._formula.variables import keeping, keeping_in_place
+from cnftools._runtime.budget import seconds_left
+from cnftools._runtime.budget import time_limit as limited_to
+from preprocess import _passes
 from preprocess._plain import plain
+from preprocess._presets.stages import Observer, Stages
 from preprocess._presets.table import PURPOSES, Preset
-from preprocess._stages import Observer, Stages
 
 if TYPE_CHECKING:
-    from cnftools._proofs.files import Target
+    from cnftools._sat.proofs.files import Target
 
 Pass = Callable[[Formula], Formula]
 
@@ -96,16 +97,16 @@ def _noting_preset(result: Formula, given: Formula) -> Formula:
     return noting(result, given, name)
 
 
-def clause_passes() -> dict[str, Pass]:
-    """What the package exports from its `_passes` folder."""
-    package = importlib.import_module("preprocess")
-    exported = {name: getattr(package, name) for name in package.__all__}
-    return {name: f for name, f in exported.items() if f.__module__.endswith(f"._passes.{name}")}
-
-
 @functools.cache
 def all_passes() -> dict[str, Pass]:
-    return {name: getattr(barbet, name) for name in barbet.__all__} | clause_passes()
+    """Each is named like its module."""
+    modules = [f"_xors.{name}" for name in ("blast", "linear", "reconstruct", "recover")]
+    modules += [f"_passes.{each.name}" for each in pkgutil.iter_modules(_passes.__path__)]
+    return {
+        name: getattr(importlib.import_module(f"preprocess.{module}"), name)
+        for module in modules
+        if not (name := module.partition(".")[2]).startswith("_")
+    }
 
 
 def pass_named(name: str) -> Pass:

@@ -5,11 +5,11 @@ they are cliques of it too. They also fit if all their missing edges meet in one
 then takes the eliminated variable's place in each bag, and no bag grows.
 """
 
-from cnftools._budget import Budget
 from cnftools._decomposition.edges import Edges, add_edge, add_vertices, is_edge, remove_vertex
 from cnftools._decomposition.tree import Tree
 from cnftools._formula.rows import RowBuffer, row_at, row_count
 from cnftools._kernels import entry, kernel
+from cnftools._runtime.budget import Budget
 
 _NO_EDGE_MISSING = -1
 

@@ -17,7 +17,7 @@ settings.load_profile("seeded")
 def barbet_on_path(tmp_path_factory):
     """Make `barbet` mean this checkout, installed or not."""
     folder = tmp_path_factory.mktemp("bin")
-    (folder / "barbet").write_text(f'#!/bin/sh\nexec "{sys.executable}" -m barbet_cli "$@"\n')
+    (folder / "barbet").write_text(f'#!/bin/sh\nexec "{sys.executable}" -m barbet "$@"\n')
     (folder / "barbet").chmod(0o755)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PATH", str(folder), prepend=os.pathsep)

@@ -1,68 +1,34 @@
+"""The rules of layout that import-linter, in `make lint`, does not hold."""
+
 import ast
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
-from preprocess._pipeline import clause_passes
+import barbet
+import cnftools
+import counters
+import preprocess
+from preprocess._pipeline import all_passes
 
 ROOT = Path(__file__).parent.parent
-LAYERS = ["corpora", "barbet_cli", "counters", "preprocess", "barbet", "cnftools"]
+LAYERS = ["corpora", "barbet", "counters", "preprocess", "cnftools"]
 
 
-def imported_packages(path):
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.Import):
-            yield from (alias.name.split(".")[0] for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            assert node.level == 0, f"{path}: the kernel cache follows absolute imports only"
-            yield node.module.split(".")[0]
+@pytest.mark.parametrize("package", [cnftools, preprocess, counters])
+def test_barbet_gives_every_public_name(package):
+    for name in package.__all__:
+        assert name in barbet.__all__
+        assert getattr(barbet, name) is getattr(package, name)
 
 
-@pytest.mark.parametrize("package", LAYERS)
-def test_imports_point_down(package):
-    above = set(LAYERS[: LAYERS.index(package)])
-    paths = list((ROOT / package).rglob("*.py"))
-    assert paths
-    assert [path for path in paths if above & set(imported_packages(path))] == []
-
-
-COUNTERS = [  # a part imports only from later lines, and from earlier in its own
-    ["__init__"],
-    ["_compile", "_sampling"],
-    ["_refute", "_solve", "_methods", "_count", "_report"],
-    ["_schedule"],
-    ["_engines"],
-    ["_compiled"],
-    ["_external"],
-    ["_preparation"],
-    ["_numbers", "_processes"],
-    ["_options", "_result", "_account"],
-]
-
-
-def imports_within_counters():
-    """Pairs of the importing module and the imported, split at the dots. Late ones count too."""
-    for path in (ROOT / "counters").rglob("*.py"):
-        own = path.relative_to(ROOT / "counters").with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom | ast.Import):
-                stem = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-                names = [(stem + alias.name).split(".") for alias in node.names]
-                yield from ((own, name[1:]) for name in names if name[0] == "counters")
-
-
-def test_imports_point_down_inside_counters():
-    order = [part for line in COUNTERS for part in reversed(line)]
-    pairs = {(own[0], other[0]) for own, other in imports_within_counters()}
-    assert {own for own, _ in pairs} >= {"_schedule", "_engines"}
-    assert {(own, other) for own, other in pairs if order.index(own) > order.index(other)} == set()
-
-
-def test_no_engine_imports_another():
-    pairs = {(a[1], b[1]) for a, b in imports_within_counters() if a[0] == b[0] == "_engines"}
-    assert ("search", "engine") in pairs
-    assert {(own, other) for own, other in pairs if other not in (own, "engine")} == set()
+def test_importing_barbet_loads_no_more_than_its_names():
+    script = "import sys, barbet; print(barbet.__version__, 'numpy' in sys.modules)"
+    said = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert said.split() == [barbet.__version__, "False"]
 
 
 def folders():
@@ -74,9 +40,8 @@ def test_a_folder_says_where_to_start(folder):
     assert "Start at" in ast.get_docstring(ast.parse((folder / "__init__.py").read_text()))
 
 
-def test_every_module_of_the_passes_folder_is_a_pass():
-    modules = {path.stem for path in (ROOT / "preprocess" / "_passes").glob("[!_]*.py")}
-    assert modules == set(clause_passes())
+def test_every_pass_is_public():
+    assert {name: getattr(preprocess, name) for name in all_passes()} == all_passes()
 
 
 def test_only_cnftools_reaches_into_a_formula():

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 import counters
-from barbet_cli._solutions import solution_writer
+from barbet._cli.solutions import solution_writer
 from cnftools import BarbetError, dumps, loads, project, values_by_name
 from cnftools._formula.questions import listable
 from preprocess import extend

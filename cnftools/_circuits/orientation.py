@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import Budget, exhausted
 from cnftools._circuits.pivoting import Pivoting, make_known, next_solved, start_pivoting, write_row
 from cnftools._formula.formula import Formula
 from cnftools._formula.roles import COUNTED, DEFINED, roles_of
@@ -25,9 +24,10 @@ from cnftools._formula.rows import (
     row_count,
 )
 from cnftools._formula.variables import mask_of, used_mask
+from cnftools._gf2.bases import Echelon
 from cnftools._kernels import Int8s, Int32s, Lists, Span, State, entry, kernel
-from cnftools._structures.gf2 import Echelon
-from cnftools._structures.refutation import Refuter, refute
+from cnftools._runtime.budget import Budget, exhausted
+from cnftools._sat.refutation import Refuter, refute
 
 COUNTED_INPUT, HIDDEN_INPUT, GATE, SUM = range(4)
 

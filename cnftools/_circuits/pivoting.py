@@ -1,9 +1,9 @@
 """A system of XORs kept solved for its unknown variables, while more and more become known."""
 
-from cnftools._budget import exhausted
 from cnftools._formula.rows import RowBuffer, end_xor, is_odd, row_at, row_count
+from cnftools._gf2.bases import CONTRADICTORY, Echelon, insert_row, next_column, reset_echelon
 from cnftools._kernels import Int32s, Int64s, State, kernel, popcount, trailing_zeros
-from cnftools._structures.gf2 import CONTRADICTORY, Echelon, insert_row, next_column, reset_echelon
+from cnftools._runtime.budget import exhausted
 
 
 class Pivoting(State):

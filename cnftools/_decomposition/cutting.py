@@ -7,7 +7,6 @@ share it.
 
 import numpy as np
 
-from cnftools._budget import poll_signals
 from cnftools._decomposition.decompose import decompose
 from cnftools._decomposition.graph import graph_of
 from cnftools._decomposition.min_fill import HOPELESS_WIDTH
@@ -16,6 +15,7 @@ from cnftools._formula.rows import RowBuffer, append_row, end_xor, is_odd, row_a
 from cnftools._formula.variables import with_fresh_variables
 from cnftools._formula.xor_clauses import DEFAULT_CUT
 from cnftools._kernels import Int32s, Int64s, Lists, State, entry, kernel
+from cnftools._runtime.budget import poll_signals
 from cnftools._structures.sorting import item_of, keyed, sort_keys, sort_span
 
 _RETRY_STEPS = 500_000

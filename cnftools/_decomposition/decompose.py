@@ -8,13 +8,13 @@ import math
 
 import numpy as np
 
-from cnftools._budget import Budget
 from cnftools._decomposition.graph import Graph
 from cnftools._decomposition.min_fill import HOPELESS_WIDTH, LARGEST_MATRIX, min_fill_bags
 from cnftools._decomposition.reduction import reduced
 from cnftools._decomposition.tree import Tree, cost_of
 from cnftools._formula.rows import NO_ROWS, Mask, Rows, Variables
 from cnftools._formula.variables import mask_of
+from cnftools._runtime.budget import Budget
 from cnftools._structures.random import Random
 
 _FIRST_STEPS, _STEPS_A_LITERAL = 2_000_000, 30

@@ -5,10 +5,10 @@ leave nearly all of a component after each decision, which is quadratic. So a pa
 its width is halved again at its own centre.
 """
 
-from cnftools._budget import poll_signals
 from cnftools._decomposition.tree import Tree
 from cnftools._formula.rows import RowBuffer, Variables, row_at
 from cnftools._kernels import Int8s, Int32s, Lists, State, entry, kernel
+from cnftools._runtime.budget import poll_signals
 
 _TALL = 16  # times 4^width, since a part between two centres is met under the values of both
 

@@ -7,7 +7,6 @@ import math
 
 import numpy as np
 
-from cnftools._budget import Budget, exhausted
 from cnftools._formula.rows import (
     RowBuffer,
     Rows,
@@ -17,6 +16,7 @@ from cnftools._formula.rows import (
     row_count,
 )
 from cnftools._kernels import Int32s, Int64s, State, entry, kernel, trailing_zeros
+from cnftools._runtime.budget import Budget, exhausted
 from cnftools._structures.random import Random, random_below
 from cnftools._structures.sorting import item_of, keyed
 

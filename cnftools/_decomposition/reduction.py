@@ -7,7 +7,6 @@ vertices of lowest degree too.
 
 import numpy as np
 
-from cnftools._budget import Budget, exhausted
 from cnftools._decomposition.edges import (
     Edges,
     add_clique,
@@ -19,6 +18,7 @@ from cnftools._decomposition.edges import (
 from cnftools._decomposition.graph import Graph
 from cnftools._formula.rows import RowBuffer, Rows, Variables, append_row, row_at, row_count
 from cnftools._kernels import Int8s, Int32s, State, entry, kernel
+from cnftools._runtime.budget import Budget, exhausted
 
 _HIGHEST_DEGREE = 40
 _HIGHEST_TESTED = 16

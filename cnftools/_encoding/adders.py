@@ -5,11 +5,11 @@ instead, and the literals that share a digit are counted once for all its bits, 
 bucket method: a million weights of 30 bits then take three million adders, and not fifteen.
 """
 
-from cnftools._budget import poll_signals
 from cnftools._encoding.network import FALSE, TRUE, Network, both, either, majority, parity
 from cnftools._encoding.terms import Terms
 from cnftools._formula.rows import RowBuffer, clear_rows, end_row, row_at, row_count
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel
+from cnftools._runtime.budget import poll_signals
 from cnftools._structures.sorting import item_of, keyed, sort_keys
 
 _LEAST_FOR_DIGITS = 128  # terms; in a shorter sum too few would share a digit

@@ -10,7 +10,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from cnftools import _limits
-from cnftools._budget import poll_signals
 from cnftools._encoding.adders import (
     Adders,
     add_columns,
@@ -26,6 +25,7 @@ from cnftools._encoding.totalizer import at_least, unary_count
 from cnftools._errors import BarbetError
 from cnftools._formula.rows import RowBuffer, Rows, end_row, row_at, row_count
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel
+from cnftools._runtime.budget import poll_signals
 
 AT_LEAST, AT_MOST, EQUAL = range(3)
 HUGE = 1 << 59  # from here on, a sum of weights is left to Python's integers

@@ -13,9 +13,9 @@ import numpy as np
 from cnftools import _limits
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Aliases, Formula, assemble, with_rows
+from cnftools._formula.row_table import RowTable, intern_row
 from cnftools._formula.rows import RowBuffer, Rows, Variables, end_row, end_xor, row_count
 from cnftools._kernels import Int32s, Span, State, kernel
-from cnftools._structures.row_table import RowTable, intern_row
 from cnftools._structures.sorting import sort_span
 
 TRUE = (1 << 31) - 1

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import poll_signals
 from cnftools._encoding.network import FALSE, Network, add_unit, and_of, define_xor, fresh_variable
 from cnftools._formula.rows import RowBuffer, Rows, row_at
 from cnftools._kernels import Int32s, Int64s, entry
+from cnftools._runtime.budget import poll_signals
 
 PLACEHOLDER = 1 << 30  # literals from here on stand for gates, until the variables are counted
 

@@ -4,10 +4,10 @@ A node in layer i says that the terms from i on sum to at least its threshold. U
 the nodes finds every literal that the bound forces.
 """
 
-from cnftools._budget import poll_signals
 from cnftools._encoding.network import FALSE, TRUE, Network, rising_choice
 from cnftools._encoding.terms import Terms
 from cnftools._kernels import Int32s, Int64s, State, kernel
+from cnftools._runtime.budget import poll_signals
 
 
 class Layers(State):

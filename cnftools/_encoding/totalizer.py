@@ -1,9 +1,9 @@
 """Counts true literals in unary, up a balanced tree, as Bailleux and Boufkhad do."""
 
-from cnftools._budget import poll_signals
 from cnftools._encoding.network import FALSE, TRUE, Network, add_short_clause, fresh_variable
 from cnftools._formula.rows import RowBuffer, clear_rows, end_row, row_at, row_count
 from cnftools._kernels import Span, kernel
+from cnftools._runtime.budget import poll_signals
 
 
 @kernel

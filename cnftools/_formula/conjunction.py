@@ -20,6 +20,7 @@ from cnftools._formula.variables import kept_mask, mask_of, variables_in
 from cnftools._limits import MAX_VARIABLES
 
 
+@Formula.__and__.register(Formula)
 def conjunction(first: Formula, second: Formula) -> Formula:
     left, right = Side(first), Side(second)
     if right.is_reduced:

@@ -1,5 +1,6 @@
 """The value that every pass takes and returns."""
 
+import functools
 import operator
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
@@ -128,13 +129,10 @@ class Formula:
     def __hash__(self) -> int:
         return hash((self.num_vars, self.clauses.literals.tobytes(), self.xors.literals.tobytes()))
 
+    @functools.singledispatchmethod
     def __and__(self, other: "Formula") -> "Formula":
         """Both formulas at once. Variables match by name, or by number where one has no name."""
-        if not isinstance(other, Formula):
-            return NotImplemented
-        from cnftools._formula.conjunction import conjunction
-
-        return conjunction(self, other)
+        return NotImplemented  # `conjunction` registers itself for a formula
 
     def __repr__(self) -> str:
         sizes = f"{self.num_vars} variables, {len(self.clauses)} clauses, {len(self.xors)} XORs"

@@ -7,9 +7,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import poll_signals
 from cnftools._formula.literals import decode, encode
 from cnftools._kernels import Int8s, Int32s, Int64s, Span, State, entry, kernel
+from cnftools._runtime.budget import poll_signals
 from cnftools._structures.random import mix
 from cnftools._structures.sorting import sort_span
 

@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import poll_signals
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, changed
 from cnftools._formula.rows import NO_ROWS, RowBuffer, Rows, end_row, is_odd, row_at, row_count
 from cnftools._formula.variables import with_fresh_variables
 from cnftools._kernels import Int32s, State, entry, kernel, popcount
 from cnftools._limits import MAX_CONSTRAINTS, MAX_LITERALS
+from cnftools._runtime.budget import poll_signals
 
 DEFAULT_CUT = 4
 

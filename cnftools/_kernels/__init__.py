@@ -1,7 +1,7 @@
 """The gateway to compiled kernels; docs/development.md describes the small language they use.
 
-Start at `gateway` and `state`. `loader` finds machine code in the `store`, or has `build` run the
-`toolchain`.
+Start at `gateway` and `state`. `loader` finds machine code in the `store` by its `keys`, or has
+`build` run the `toolchain`.
 """
 
 from cnftools._kernels.gateway import entry, kernel, wide_entry
@@ -26,6 +26,7 @@ from cnftools._kernels.intrinsics import (
     wrapping_add,
     wrapping_multiply,
 )
+from cnftools._kernels.lists import Lists
 from cnftools._kernels.state import (
     Block,
     Blocks,
@@ -33,7 +34,6 @@ from cnftools._kernels.state import (
     Int8s,
     Int32s,
     Int64s,
-    Lists,
     Records,
     Span,
     State,

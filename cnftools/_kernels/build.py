@@ -9,6 +9,7 @@ import importlib.metadata
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -17,16 +18,16 @@ from pathlib import Path
 
 from cnftools._kernels import store
 from cnftools._kernels.instruction_sets import builds_of
-from cnftools._kernels.toolchain import QUEUE_ITEM_BYTES
+from cnftools._kernels.keys import CHECK_BOUNDS
 
-_MOST_COMPILERS = 4
+_PACKAGES = "cnftools", "preprocess", "counters"
 _EXCEPTION_LINE = re.compile(r"^[\w.]*(?:Error|Exception)\b.*", re.MULTILINE)
 
 
 def kernel_modules() -> list[str]:
     """The modules that have an entry, and so a library; those with a wide one have several."""
     root, modules = Path(store.ROOT), []
-    for path in sorted(p for package in store.PACKAGES for p in (root / package).rglob("*.py")):
+    for path in sorted(p for package in _PACKAGES for p in (root / package).rglob("*.py")):
         module, source = ".".join(path.relative_to(root).with_suffix("").parts), path.read_bytes()
         modules += [module] * (b"\n@entry\n" in source)
         modules += builds_of(module) * (b"\n@wide_entry\n" in source)
@@ -35,7 +36,7 @@ def kernel_modules() -> list[str]:
 
 def compile_modules(modules: list[str], folder: str, link: bool = True) -> list[str]:
     """Return the files made. A failure's message is one line, and its note the whole log."""
-    names, log = _run_compilers(modules, folder, link)
+    names, log = _run_compiler(modules, folder, link) if modules else ([], "")
     paths = []
     # Exit statuses are lost where SIGCHLD is ignored, so the files alone show success.
     for module in modules:
@@ -51,8 +52,8 @@ def compile_modules(modules: list[str], folder: str, link: bool = True) -> list[
     return paths
 
 
-def _run_compilers(modules: list[str], folder: str, link: bool) -> tuple[list[str], str]:
-    """Return the names of the files written, and the compilers' complaints."""
+def _run_compiler(modules: list[str], folder: str, link: bool) -> tuple[list[str], str]:
+    """Return the names of the files written, and the compiler's complaints."""
     environment = {
         **os.environ,
         "PYTHONPATH": os.pathsep.join([store.ROOT, *filter(None, sys.path)]),
@@ -60,36 +61,25 @@ def _run_compilers(modules: list[str], folder: str, link: bool) -> tuple[list[st
         "NUMBA_OPT": "0",
         "NUMBA_CPU_NAME": "generic",
         "NUMBA_DISABLE_JIT": "0",
-        "NUMBA_BOUNDSCHECK": str(int(store.CHECK_BOUNDS)),
+        "NUMBA_BOUNDSCHECK": str(int(CHECK_BOUNDS)),
+        **({} if link else {"CC": "false"}),
     }
-    if not link:
-        environment["CC"] = "false"
-    jobs = min(len(modules), os.cpu_count() or 1, _MOST_COMPILERS)
-    command = [sys.executable, "-P", "-m", "cnftools._kernels.toolchain.compiler", folder]
-    with contextlib.ExitStack() as stack:
-        queue, names, log = (stack.enter_context(tempfile.TemporaryFile("a+b")) for _ in range(3))
-        # The compilers share one position in the queue, so whichever is free takes the next.
-        queue.writelines(module.encode().ljust(QUEUE_ITEM_BYTES) for module in modules)
-        queue.seek(0)
-        children = []
-        for _ in range(jobs):
-            child = subprocess.Popen(
-                command,
-                env=environment,
-                stdin=queue,
-                stdout=names,
-                stderr=log,
-                process_group=0,  # Ctrl-C is ours to handle
-            )
-            stack.callback(child.wait)
-            stack.callback(child.kill)
-            children.append(child)
-        for child in children:
-            if (status := child.wait()) < 0:
-                log.write(f"the compiler was killed by signal {-status}\n".encode())
-        names.seek(0)
-        log.seek(0)
-        return os.fsdecode(names.read()).split(), log.read().decode(errors="replace")
+    command = [sys.executable, "-P", "-m", "cnftools._kernels.toolchain.compiler", folder, *modules]
+    with subprocess.Popen(
+        command,
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        errors="replace",
+        process_group=0,  # Ctrl-C is ours to handle
+    ) as child:
+        try:
+            names, log = child.communicate()
+        except BaseException:
+            os.killpg(child.pid, signal.SIGKILL)
+            raise
+    return names.split(), log
 
 
 def _version(package: str) -> str:

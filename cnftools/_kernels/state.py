@@ -169,19 +169,6 @@ class Blocks(Vector[Block]):
         return aligned.reshape(size, width)
 
 
-class Lists(Vector[Int32s]):
-    """A vector of `Int32s`. It only grows, and growing moves the lists' headers."""
-
-    dtype = np.dtype((np.void, 8 * VECTOR_WORDS))
-
-    def release(self) -> None:
-        if len(self):
-            from cnftools._kernels.memory import free_lists
-
-            free_lists(self)
-        super().release()
-
-
 class _Field:
     def __init__(self, name: str, kind: Any, word: int) -> None:
         self.name, self.kind, self.word = name, kind, word

@@ -1,61 +1,22 @@
 """Names and finds the files that hold a module's machine code, and says which to trust.
 
-A file's name holds a hash of its module's source and of every kernel source that the module
-imports, so stale code is never loaded. It ends with a checksum of the file itself.
+A file's name holds its module's key, so stale code is never loaded. It ends with a checksum of the
+file itself.
 """
 
-import functools
 import hashlib
 import os
-import re
 import stat
-import sys
+
+from cnftools._kernels.keys import key_of
 
 # Paths are strings here, since pathlib would add to every command's start-up.
 BUILT = os.path.join(os.path.dirname(os.path.abspath(__file__)), "built")
 ROOT = os.path.normpath(os.path.join(BUILT, "..", "..", ".."))
-PACKAGES = ("cnftools", "barbet", "preprocess", "counters")
-CHECK_BOUNDS = os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
-
-_GATEWAY = b"\nfrom cnftools._kernels import"
-_IMPORT = re.compile(rf"\nfrom ((?:{'|'.join(PACKAGES)})\.[\w.]+) import".encode())
-_TOOLCHAIN = (
-    "state",
-    "gateway",
-    "instruction_sets",
-    "toolchain.lowering",
-    "toolchain.operations",
-    "toolchain.runtime",
-    "toolchain.compiler",
-)
-
-
-def _source(module: str) -> bytes:
-    try:
-        with open(os.path.join(ROOT, *module.split(".")) + ".py", "rb", buffering=0) as file:
-            return file.read()
-    except FileNotFoundError:
-        return b""
-
-
-@functools.cache
-def _toolchain_digest() -> bytes:
-    sources = b"".join(_source(f"{__package__}.{name}") for name in _TOOLCHAIN)
-    target = f"{sys.platform} {os.uname().machine} {CHECK_BOUNDS}"
-    return hashlib.sha1(sources + target.encode(), usedforsecurity=False).digest()
-
-
-@functools.cache
-def _digest(module: str) -> bytes:
-    source = _source(module)
-    if _GATEWAY not in source:
-        return b""
-    imported = b"".join(_digest(name.decode()) for name in _IMPORT.findall(source))
-    return hashlib.sha1(_toolchain_digest() + imported + source, usedforsecurity=False).digest()
 
 
 def file_stem(module: str) -> str:
-    return f"{module.replace('.', '-')}-{_digest(module.partition('@')[0]).hex()[:20]}"
+    return f"{module.replace('.', '-')}-{key_of(module.partition('@')[0])}"
 
 
 def file_name(stem: str, code: bytes, suffix: str) -> str:

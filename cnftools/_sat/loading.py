@@ -1,11 +1,11 @@
 """Puts a formula into a solver."""
 
-from cnftools._budget import UNLIMITED, Budget, poll_signals
 from cnftools._formula.formula import Formula, changed
 from cnftools._formula.literals import encode
 from cnftools._formula.rows import RowBuffer, append_row, row_at, row_count
 from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
 from cnftools._kernels import Int32s, entry
+from cnftools._runtime.budget import UNLIMITED, Budget, poll_signals
 from cnftools._sat.clauses import add_clause
 from cnftools._sat.order import prefer
 from cnftools._sat.state import Solver, grow_solver

@@ -1,11 +1,11 @@
 """Builds the solver's matrices from its XORs, in reduced row echelon form."""
 
-from cnftools._budget import poll_signals
 from cnftools._formula.rows import is_odd, row_at, row_count
+from cnftools._gf2.bases import CONTRADICTORY, insert_row, reset_echelon
 from cnftools._kernels import Int64s, Span, kernel
+from cnftools._runtime.budget import poll_signals
 from cnftools._sat.gauss import open_column, watch_column
 from cnftools._sat.state import NONE, Matrices, Solver, assign, backtrack, make_decidable
-from cnftools._structures.gf2 import CONTRADICTORY, insert_row, reset_echelon
 from cnftools._structures.sorting import item_of, keyed, sort_keys
 from cnftools._structures.union_find import reset_sets, root_of, unite
 

@@ -5,9 +5,9 @@ a stable one (scores, rare restarts, the phases of the longest trail). The exact
 same loop on one component, above a floor of its own decisions.
 """
 
-from cnftools._budget import UNLIMITED, exhausted
 from cnftools._kernels import entry, kernel
-from cnftools._kernels.store import CHECK_BOUNDS
+from cnftools._kernels.keys import CHECK_BOUNDS
+from cnftools._runtime.budget import UNLIMITED, exhausted
 from cnftools._sat.analyze import analyze
 from cnftools._sat.clauses import reduce_if_due, store_learnt
 from cnftools._sat.deferred import assert_deferred, defer_learnt, learn_in_place

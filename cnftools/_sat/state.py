@@ -1,10 +1,10 @@
 """The solver's state, and the trail of assignments. Literals are codes."""
 
-from cnftools._budget import Budget
 from cnftools._formula.rows import RowBuffer
+from cnftools._gf2.bases import Echelon
 from cnftools._kernels import Int8s, Int32s, Int64s, Lists, Span, State, kernel
+from cnftools._runtime.budget import Budget
 from cnftools._sat.order import Order, grow_order, is_decidable, prefer, release
-from cnftools._structures.gf2 import Echelon
 from cnftools._structures.random import Random
 
 UNKNOWN, SATISFIABLE, UNSATISFIABLE = 0, 10, 20

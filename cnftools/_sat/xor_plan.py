@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cnftools._formula.formula import Formula
+from cnftools._formula.graphs import row_components
 from cnftools._formula.rows import Mask, Rows, Variables
 from cnftools._formula.variables import mask_of, used_mask, variables_in
 from cnftools._formula.xor_clauses import DEFAULT_CUT
 from cnftools._sat.gauss import WIDE_ROW
-from cnftools._structures.graphs import row_components
 
 MOST_BLASTED = 100_000  # literals of long XORs
 _LARGEST_MATRIX, _LARGEST_OF_ANY = 1 << 24, 1 << 30  # rows times columns

@@ -1,4 +1,4 @@
-"""Data structures for kernels: GF(2) matrices, graphs, decision diagrams, sorting, random numbers.
+"""Small algorithms that any kernel may need: sorting, random numbers and disjoint sets.
 
-Each module stands alone. Start at `gf2`, which all that is done with XORs builds on.
+Start at any module, since each stands alone.
 """

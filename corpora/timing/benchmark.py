@@ -11,9 +11,9 @@ from decimal import Decimal
 
 import click
 
-from barbet_cli._batch.plan import formula_files, run_batch
-from barbet_cli._batch.report import disagreements, summaries
-from barbet_cli._batch.results import Row
+from barbet._cli.batch.plan import formula_files, run_batch
+from barbet._cli.batch.report import disagreements, summaries
+from barbet._cli.batch.results import Row
 
 _RAW = "--no-preprocess"  # count the files as they come, as the papers do
 _SWITCHES = (

@@ -21,7 +21,7 @@ from typing import NamedTuple
 import click
 
 import cnftools
-from barbet_cli._batch.plan import formula_files
+from barbet._cli.batch.plan import formula_files
 
 _ANSWERED = (0, 10, 20)  # exit statuses
 _SLACK = 1e-5  # in a count's logarithm, since other counters round

@@ -75,7 +75,7 @@ def _write(kind: Kind, size: int, path: Path) -> None:
 def _measure(command: str, path: Path) -> tuple[float, float]:
     """Seconds, and peak megabytes."""
     start = time.perf_counter()
-    arguments = [sys.executable, "-m", "barbet_cli", command, str(path)]
+    arguments = [sys.executable, "-m", "barbet", command, str(path)]
     with subprocess.Popen(arguments, stdout=subprocess.DEVNULL) as child:
         _, status, usage = os.wait4(child.pid, 0)
     if os.waitstatus_to_exitcode(status) not in (0, _SATISFIABLE):

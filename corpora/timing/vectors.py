@@ -8,13 +8,13 @@ import time
 
 import numpy as np
 
-from barbet._reduced_xors import NEEDED_COUNTED, reduced_xors
 from cnftools import Formula
-from cnftools._budget import UNLIMITED, Budget
 from cnftools._formula.roles import roles_of
 from cnftools._kernels.instruction_sets import usable_sets
+from cnftools._runtime.budget import UNLIMITED, Budget
 from corpora import xor_families
 from counters._engines.simulation.simulation import Simulation
+from preprocess._xors.reduced_xors import NEEDED_COUNTED, reduced_xors
 
 _LANES, _REPEATS = 512, 3
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from cnftools._arguments import whole
-from cnftools._budget import seconds_left, time_limit
 from cnftools._complex import are_chances
 from cnftools._errors import BarbetError
 from cnftools._formula.rows import Mask, Variables
+from cnftools._runtime.budget import seconds_left, time_limit
 
 
 class Assignments:

@@ -8,9 +8,9 @@ relative error, and is never 0. A caller who finds the bound too wide asks again
 import math
 from typing import NamedTuple
 
-from cnftools._budget import Budget, exhausted
 from cnftools._complex import Complex
 from cnftools._kernels import Int64s, State, kernel
+from cnftools._runtime.budget import Budget, exhausted
 from counters._numbers.complexes import Integer
 from counters._numbers.numbers import COMPLEX, REAL, Arithmetic
 from counters._numbers.numbers import add as add_plainly

@@ -10,7 +10,6 @@ from typing import IO, Any
 import numpy as np
 
 from cnftools._arguments import pairs
-from cnftools._dimacs.writer import write_chunks
 from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import literals_named, variables_by_name
 from cnftools._formula.formula import Formula, assemble
@@ -18,6 +17,7 @@ from cnftools._formula.outputs import without_defaults_against
 from cnftools._formula.questions import check_listing, countable, reweighed, unweighted, with_shares
 from cnftools._formula.rows import RowBuffer, Rows, Variables
 from cnftools._formula.variables import variables_in
+from cnftools._io.output import write_chunks
 from counters._compiled.answers import Marginals, Samples, natural, no_models, only_of, refuse_signs
 from counters._compiled.calculator import EXACT, Number
 from counters._compiled.draws import drawn_tables

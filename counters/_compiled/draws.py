@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cnftools._budget import Budget, check_time, exhausted
 from cnftools._formula.rows import Mask, row_at
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel, popcount
+from cnftools._runtime.budget import Budget, check_time, exhausted
 from cnftools._structures.random import Random, random_word, seeded
 from counters._compiled.values import ONE, TWO, Evaluation, Values
 from counters._numbers.nodes import DECISION, LINEAR

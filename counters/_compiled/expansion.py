@@ -8,9 +8,9 @@ the size is known beforehand.
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import check_time
 from cnftools._errors import BarbetError
 from cnftools._formula.rows import RowBuffer, Rows, Variables
+from cnftools._runtime.budget import check_time
 from counters._numbers.nodes import DECISION, LINEAR, PRODUCT, Nodes, children_of
 
 MOST_STATES = 5_000_000

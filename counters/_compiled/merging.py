@@ -6,9 +6,9 @@ failed, or that a restart dropped, go.
 
 import numpy as np
 
-from cnftools._budget import poll_signals
 from cnftools._formula.rows import RowBuffer, Rows, append_row, row_at, slot_for
 from cnftools._kernels import Int8s, Int32s, Span, State, entry, kernel
+from cnftools._runtime.budget import poll_signals
 from cnftools._structures.sorting import sort_span
 from counters._numbers.nodes import BUNDLE, LINEAR, PRODUCT, Nodes
 

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._dimacs.row_lines import row_lines
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula
 from cnftools._formula.rows import RowBuffer, Rows, Variables, end_row, row_at
 from cnftools._formula.variables import mask_of
+from cnftools._io.text.row_lines import row_lines
 from cnftools._kernels import Int8s, Int32s, State, entry, kernel
 from counters._numbers.nodes import DECISION, Nodes
 from counters._numbers.numbers import BOTH_WEIGHTS, TRUE_WEIGHT

@@ -4,9 +4,9 @@ import threading
 
 import numpy as np
 
-from cnftools._budget import Budget
 from cnftools._formula.rows import RowBuffer, Rows, Variables, row_at
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel
+from cnftools._runtime.budget import Budget
 from counters._compiled.calculator import Calculator, Number, add, double, multiply, number_of
 from counters._compiled.values import ONE, Evaluation, Given, Values, count_solutions, take_as_given
 from counters._numbers.nodes import DECISION, LINEAR, children_of

@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from barbet._linear import with_encoded_xors
-from cnftools._budget import seconds_left, time_limit
 from cnftools._complex import Weight
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import (
@@ -22,10 +20,12 @@ from cnftools._formula.roles import COUNTED, roles_of
 from cnftools._formula.rows import Variables
 from cnftools._formula.standing import untracked
 from cnftools._formula.variables import keeping, named_mask
+from cnftools._runtime.budget import seconds_left, time_limit
 from counters._account import tell_pass
 from preprocess._passes.support import with_support
 from preprocess._presets.circuit import reduce_circuit, tidy_circuit
-from preprocess._stages import Stages
+from preprocess._presets.stages import Stages
+from preprocess._xors.linear import with_encoded_xors
 
 Weights = Mapping[int, Weight]
 _EFFORT = 3

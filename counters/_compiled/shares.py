@@ -8,10 +8,10 @@ root's children starts with a context of 1.
 import itertools
 from typing import Any
 
-from cnftools._budget import check_time
 from cnftools._formula.rows import row_at
+from cnftools._gf2.bases import Echelon, next_column
 from cnftools._kernels import Int32s, Int64s, Lists, Span, State, entry, kernel
-from cnftools._structures.gf2 import Echelon, next_column
+from cnftools._runtime.budget import check_time
 from counters._compiled.answers import Marginals, no_models
 from counters._compiled.calculator import (
     EXACT,

@@ -5,14 +5,14 @@ import numpy as np
 from cnftools._complex import are_chances
 from cnftools._formula.formula import NO_VARIABLES, Formula
 from cnftools._formula.rows import Variables, row_at
-from cnftools._kernels import Int8s, Int32s, Int64s, Span, State, entry, kernel
-from cnftools._structures.gf2 import (
+from cnftools._gf2.bases import (
     CONTRADICTORY,
     Echelon,
     insert_row,
     pack_echelon,
     unpack_echelon,
 )
+from cnftools._kernels import Int8s, Int32s, Int64s, Span, State, entry, kernel
 from counters._compiled.calculator import (
     ROUGH,
     Calculator,

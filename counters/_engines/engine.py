@@ -3,8 +3,8 @@
 import abc
 from typing import Generic, TypeVar
 
-from cnftools._budget import UNLIMITED
-from counters._processes.routine import Routine
+from cnftools._runtime.budget import UNLIMITED
+from cnftools._runtime.routine import Routine
 
 Answer = TypeVar("Answer")
 

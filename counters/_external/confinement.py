@@ -7,7 +7,7 @@ import signal
 import sys
 import warnings
 
-from cnftools._child import Child
+from cnftools._runtime.child import Child
 
 _SET_PARENT_DEATH_SIGNAL = 1
 

@@ -9,8 +9,8 @@ import tempfile
 from fractions import Fraction
 from typing import Any
 
-from cnftools._dimacs.writer import write
 from cnftools._formula.formula import Formula, assemble, real_weights
+from cnftools._io.writing import write
 from counters._options import Request
 
 _CACHE_PAGE_BYTES = 1 << 26  # d4's first is 4 GB, which few memory limits would allow

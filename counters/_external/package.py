@@ -11,10 +11,10 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from cnftools._child import Child, ChildDiedError
 from cnftools._errors import BarbetError
-from cnftools._extras import optional_module
 from cnftools._formula.formula import Formula, counted_variables, real_weights
+from cnftools._runtime.child import Child, ChildDiedError
+from cnftools._runtime.extras import optional_module
 from counters._external.confinement import confine
 from counters._external.d4 import count_with_d4
 from counters._numbers.weights import divided

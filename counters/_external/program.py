@@ -6,10 +6,10 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from cnftools._child import Child
-from cnftools._dimacs.writer import write
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula
+from cnftools._io.writing import write
+from cnftools._runtime.child import Child
 from counters._external.answers import leaves_type_open, read_answer, way_out
 from counters._external.confinement import confine
 from counters._external.trial import is_right_on_trial, trial_formula

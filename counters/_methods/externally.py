@@ -4,12 +4,12 @@ import dataclasses
 from decimal import Decimal
 
 from cnftools._complex import has_complex
-from cnftools._dimacs.dialects import in_dialect
-from cnftools._dimacs.for_counters import of_expected_kind
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, changed, counted_variables
 from cnftools._formula.standing import shown_spelling
 from cnftools._formula.variables import mask_of, restricted_to, used_mask
+from cnftools._io.dimacs.dialects import in_dialect
+from cnftools._io.dimacs.for_counters import of_expected_kind
 from counters._engines.search.counter import ExactCounter
 from counters._external.confinement import warn_if_unenforced
 from counters._external.package import count_with_package

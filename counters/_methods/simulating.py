@@ -1,9 +1,9 @@
 """Simulation as a method of its own."""
 
-from cnftools._budget import check_time
 from cnftools._complex import has_complex
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula
+from cnftools._runtime.budget import check_time
 from counters._options import Request
 from counters._preparation import cheap_stages
 from counters._result import Count

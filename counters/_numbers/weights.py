@@ -11,7 +11,6 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import check_time
 from cnftools._complex import (
     Complex,
     Weight,
@@ -22,6 +21,7 @@ from cnftools._complex import (
 )
 from cnftools._formula.formula import Formula, counted_variables, is_rational
 from cnftools._formula.variables import used_mask
+from cnftools._runtime.budget import check_time
 from counters._numbers.complexes import Integer, to_words
 from counters._numbers.numbers import COMPLEX, REAL, Arithmetic
 from counters._numbers.reals import Reals

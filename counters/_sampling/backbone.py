@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from cnftools._budget import Budget, check_time, exhausted
 from cnftools._formula.formula import changed
 from cnftools._formula.literals import encode
 from cnftools._formula.rows import Mask, Rows, Variables
 from cnftools._kernels import Int8s, Int32s, entry
+from cnftools._runtime.budget import Budget, check_time, exhausted
 from cnftools._sat.loading import new_solver
 from cnftools._sat.search import assume, retract, solve
 from cnftools._sat.state import SATISFIABLE, UNKNOWN, Solver

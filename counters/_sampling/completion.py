@@ -6,11 +6,11 @@ equivalences. Only a sample that it leaves open goes to the solver.
 
 import numpy as np
 
-from cnftools._budget import Budget, check_time, exhausted
 from cnftools._formula.formula import Formula
 from cnftools._formula.literals import encode
 from cnftools._formula.rows import Mask, RowBuffer, Variables, row_at, row_count
 from cnftools._kernels import Int8s, Int32s, Int64s, Lists, Span, State, entry, kernel
+from cnftools._runtime.budget import Budget, check_time, exhausted
 from cnftools._sat.loading import new_solver
 from cnftools._sat.search import assume, retract, solve
 from cnftools._sat.state import SATISFIABLE, Solver

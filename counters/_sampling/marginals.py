@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnftools._arguments import choice
-from cnftools._budget import time_limit as limited_to
 from cnftools._complex import are_chances
 from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import assuming
 from cnftools._formula.formula import Formula
 from cnftools._formula.questions import as_asked, with_shares
+from cnftools._runtime.budget import time_limit as limited_to
 from counters._compile import compiled
 from counters._compiled.answers import Marginals, natural
 from counters._compiled.scope import Scope, checked_formula

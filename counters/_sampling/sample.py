@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from cnftools._arguments import choice
-from cnftools._budget import time_limit as limited_to
 from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import assuming
 from cnftools._formula.formula import Formula, changed, counted_variables
 from cnftools._formula.questions import listable
 from cnftools._formula.rows import Mask
+from cnftools._runtime.budget import time_limit as limited_to
 from counters._compiled.answers import Samples, natural, no_models, refuse_signs
 from counters._compiled.draws import drawn_tables
 from counters._compiled.record import Record

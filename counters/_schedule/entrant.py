@@ -4,8 +4,8 @@ import importlib
 from collections.abc import Mapping
 from typing import Any
 
-from cnftools._budget import UNLIMITED
 from cnftools._formula.formula import Formula
+from cnftools._runtime.budget import UNLIMITED
 from counters._account import Standing
 from counters._engines.engine import Engine
 from counters._options import Request

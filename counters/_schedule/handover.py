@@ -4,7 +4,7 @@ Between the search's slices those are priced, from the deepest that has taken lo
 cost about its price already is simulated, so a wrong guess loses a bounded share.
 """
 
-from cnftools._budget import UNLIMITED, Budget
+from cnftools._runtime.budget import UNLIMITED, Budget
 from counters._engines.search.component_formula import component_formula, open_components
 from counters._engines.search.counter import ExactCounter
 from counters._engines.simulation.simulation import Simulation

@@ -10,12 +10,12 @@ import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from cnftools._budget import UNLIMITED, check_time
 from cnftools._formula.formula import Formula
 from cnftools._kernels.polling import Stopped, hooked
+from cnftools._runtime.budget import UNLIMITED, check_time
+from cnftools._runtime.routine import NoThreadError
 from counters._account import tell_turn
 from counters._options import Request
-from counters._processes.routine import NoThreadError
 from counters._result import Count, Interrupted, WorkerError
 from counters._schedule.entrant import Entrant
 from counters._schedule.rows import Lineup, Role
@@ -81,7 +81,7 @@ class Race:
         return self._answer or next(filter(None, (e.so_far for e in self._entrants)), None)
 
     def _take_turns_on_all_cores(self) -> None:
-        from counters._processes.workers import Workers  # which most formulas never need
+        from cnftools._runtime.workers import Workers  # which most formulas never need
 
         def help_out() -> Iterator[None]:
             try:

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextvars import ContextVar
 from typing import Any, NamedTuple, Self
 
-from cnftools._budget import UNLIMITED
 from cnftools._formula.formula import Formula, literal_count
+from cnftools._runtime.budget import UNLIMITED
 from counters._options import Request
 
 

@@ -9,12 +9,12 @@ The formulas are named by how far they are preprocessed:
     hashable   after the preset for hashing
 """
 
-from barbet._covered_xors import NARROW
-from cnftools._budget import STEPS_A_SECOND, UNLIMITED, seconds_left
 from cnftools._formula.formula import Formula, defined_variables, literal_count
 from cnftools._formula.variables import mask_of, used_mask
+from cnftools._runtime.budget import STEPS_A_SECOND, UNLIMITED, seconds_left
 from counters._options import Request
 from counters._schedule.rows import Lineup, Role, Row, Share, Steps
+from preprocess._xors.covered_xors import NARROW
 
 K, M = 1000, 1_000_000
 _PASSES, _SEARCH, _HASHING = "passes.Passes", "search.engine.Search", "hashing.engine.Hashing"

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from barbet._blast import GREATEST_CUT
 from cnftools._formula.formula import assemble
 from cnftools._formula.journal import FIXED
 from cnftools._formula.rows import Rows
 from cnftools._formula.variables import mask_of
 from cnftools._formula.xor_clauses import xors_as_clauses
 from preprocess._mangling.analysis import Analysis
+from preprocess._xors.blast import GREATEST_CUT
 
 
 class Combination(NamedTuple):

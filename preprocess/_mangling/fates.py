@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from barbet._complete.xor_span import XorSpan
 from cnftools._formula.formula import Formula, has_empty_clause
 from cnftools._formula.journal import ELIMINATED, SUBSTITUTED
 from cnftools._formula.rows import Mask, Rows
@@ -18,6 +17,7 @@ from preprocess._mangling.followed import Followed
 from preprocess._mangling.implication import FAILS, HOLDS, implications
 from preprocess._mangling.recovery import Finds, Recovery
 from preprocess._mangling.restored import restored_xors
+from preprocess._xors.complete.xor_span import XorSpan
 
 FATES = {
     "intact": "all its clauses are there",

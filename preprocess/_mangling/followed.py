@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from barbet import recover
-from cnftools._budget import poll_signals
 from cnftools._formula.formula import Formula, assemble, changed
 from cnftools._formula.rows import NO_ROWS, RowBuffer, Rows, Variables, is_odd, row_at, row_count
 from cnftools._formula.xor_clauses import clause_counts, xors_as_clauses
 from cnftools._kernels import Int8s, Int32s, Int64s, Span, State, entry, kernel
+from cnftools._runtime.budget import poll_signals
+from preprocess._xors.recover import recover
 
 
 class Followed(NamedTuple):

@@ -3,15 +3,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from barbet._complete.prover import Prover
-from cnftools._budget import exhausted
 from cnftools._formula.formula import NO_VARIABLES, Formula, with_xors
 from cnftools._formula.rows import RowBuffer, Rows, is_odd, row_at, row_count
 from cnftools._kernels import Int8s, Span, entry, kernel, popcount
+from cnftools._runtime.budget import exhausted
 from cnftools._sat.loading import new_solver
 from cnftools._sat.search import assume, retract, solve
 from cnftools._sat.state import SATISFIABLE, UNSATISFIABLE, Solver
 from preprocess._mangling.recovery import Recovery
+from preprocess._xors.complete.prover import Prover
 
 OPEN, HOLDS, FAILS = range(3)
 _LONGEST_BY_CASES, _CONFLICTS = 8, 20

@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from cnftools._budget import UNLIMITED, scaled
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, changed, counted_variables, with_rows
 from cnftools._formula.journal import MADE, journal_of, with_new_journal
 from cnftools._formula.rows import NO_ROWS, RowBuffer, Rows
 from cnftools._formula.variables import used_mask
 from cnftools._formula.xor_clauses import DEFAULT_CUT
+from cnftools._runtime.budget import UNLIMITED, scaled
 from cnftools._sat.enumeration import export_learnts
 from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.search import randomise_phases

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from barbet._complete.implied_xors import implied_xors
-from barbet._complete.xor_span import XorSpan
-from barbet._covered_xors import covered_xors
 from cnftools._formula.formula import Formula, with_xors
 from cnftools._formula.rows import Rows
 from preprocess._passes.restore import with_fused_gates
+from preprocess._xors.complete.implied_xors import implied_xors
+from preprocess._xors.complete.xor_span import XorSpan
+from preprocess._xors.covered_xors import covered_xors
 
 
 class Finds:

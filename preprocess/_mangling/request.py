@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import cnftools
-from barbet._blast import check_cut
 from cnftools._arguments import members, whole
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, with_written_rows
@@ -13,6 +12,7 @@ from preprocess._mangling.analysis import Analysis
 from preprocess._mangling.own_passes import follow_passes
 from preprocess._mangling.snapshots.follow import Snapshot, follow_snapshots
 from preprocess._mangling.trace.follow import follow_trace
+from preprocess._xors.blast import check_cut
 
 # What goes with each way to follow. Our own passes are followed unless another way is given.
 WAYS = {

@@ -6,7 +6,6 @@ gate, resolvents between the gate's clauses and the others are enough.
 """
 
 from cnftools._arguments import real
-from cnftools._budget import exhausted
 from cnftools._decomposition.edges import Edges
 from cnftools._decomposition.tree import Tree
 from cnftools._errors import BarbetError
@@ -16,8 +15,8 @@ from cnftools._formula.roles import COUNTED, HIDDEN
 from cnftools._formula.rows import RowBuffer, clear_rows, end_row, row_at, row_count
 from cnftools._formula.standing import formula_pass
 from cnftools._kernels import Int32s, Int64s, Span, State, entry, kernel
+from cnftools._runtime.budget import exhausted
 from cnftools._structures.sorting import item_of, keyed, sort_keys
-from preprocess._circuit import Gate, find_gate
 from preprocess._database import (
     IN_GATE,
     Database,
@@ -34,6 +33,7 @@ from preprocess._database import (
     set_flag,
     unload,
 )
+from preprocess._gates.finding import Gate, find_gate
 from preprocess._passes.subsume import subsume_queued
 from preprocess._room import chordal_graph, make_room
 

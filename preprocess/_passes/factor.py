@@ -7,7 +7,6 @@ such as "at most one" by pairs, fall apart into such grids.
 
 import numpy as np
 
-from cnftools._budget import Budget, exhausted
 from cnftools._formula.formula import Formula, with_rows
 from cnftools._formula.literals import decode, encode
 from cnftools._formula.roles import DEFINED, HIDDEN, roles_of, with_roles
@@ -15,6 +14,7 @@ from cnftools._formula.rows import RowBuffer, append_coded_row, end_row, row_at,
 from cnftools._formula.standing import formula_pass
 from cnftools._formula.variables import with_fresh_variables
 from cnftools._kernels import Int8s, Int32s, Lists, State, entry, kernel
+from cnftools._runtime.budget import Budget, exhausted
 
 _LEAST_SAVING = 6  # clauses: a new variable costs a counter about that much
 _STEPS, _STEPS_A_CLAUSE = 5_000_000, 200

@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import Budget
 from cnftools._complex import Weight, bit_size
 from cnftools._decomposition.decompose import decompose
 from cnftools._decomposition.graph import primal_graph
@@ -34,6 +33,7 @@ from cnftools._formula.rows import Mask, Rows
 from cnftools._formula.standing import formula_pass, spelling_of, with_parts_folded
 from cnftools._formula.variables import kept_mask, used_mask
 from cnftools._number_text import is_decimal, odd_part
+from cnftools._runtime.budget import Budget
 
 _LARGEST_BAG, _WIDEST_BORDER = 9, 2
 _STEPS, _STEPS_A_TABLE = 5_000_000, 300

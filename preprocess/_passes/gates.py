@@ -4,15 +4,15 @@ Outputs that are merged make further gates equal, so the gates are read through 
 literals. Circuits are mostly numbered from their inputs, and one reading then finds nearly all.
 """
 
-from cnftools._budget import poll_signals
 from cnftools._formula.formula import Formula
 from cnftools._formula.rows import RowBuffer, append_row, clear_rows, row_at, row_count, slot_for
 from cnftools._formula.standing import formula_pass
 from cnftools._kernels import Int32s, Span, State, entry, kernel
+from cnftools._runtime.budget import poll_signals
 from cnftools._structures.sorting import sort_span
 from cnftools._structures.union_find import reset_sets, root_of, unite
-from preprocess._circuit import AND, IF_THEN_ELSE, Circuit, circuit_of
-from preprocess._facts import append_equivalence, with_facts
+from preprocess._gates.finding import AND, IF_THEN_ELSE, Circuit, circuit_of
+from preprocess._passes._facts import append_equivalence, with_facts
 
 _MOST_READINGS = 20
 

@@ -4,11 +4,11 @@ A conflict gives a unit. So does a literal that both values of a variable imply,
 follows the variable is equivalent to it.
 """
 
-from cnftools._budget import exhausted, scaled
 from cnftools._formula.formula import Formula, literal_count
 from cnftools._formula.rows import RowBuffer
 from cnftools._formula.standing import formula_pass
 from cnftools._kernels import Int32s, State, entry, kernel
+from cnftools._runtime.budget import exhausted, scaled
 from cnftools._sat.analyze import analyze
 from cnftools._sat.clauses import add_short_clause
 from cnftools._sat.loading import new_solver
@@ -16,7 +16,7 @@ from cnftools._sat.order import is_decidable
 from cnftools._sat.propagate import propagate
 from cnftools._sat.search import settle
 from cnftools._sat.state import NONE, Solver, backtrack, decide
-from preprocess._facts import append_equivalence, with_facts
+from preprocess._passes._facts import append_equivalence, with_facts
 
 
 class _Prober(State):

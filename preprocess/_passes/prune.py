@@ -5,12 +5,12 @@ literal repairs any model that the removal lets in, so the count stays if it is 
 A variable known to be defined loses all its clauses or none, since exact counters branch on it.
 """
 
-from cnftools._budget import exhausted
 from cnftools._formula.formula import Formula, literal_count
 from cnftools._formula.journal import noting_all_gone
 from cnftools._formula.roles import DEFINED, HIDDEN
 from cnftools._formula.standing import formula_pass
 from cnftools._kernels import entry, kernel
+from cnftools._runtime.budget import exhausted
 from preprocess._database import (
     Database,
     delete_clause,

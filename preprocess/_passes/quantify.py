@@ -12,15 +12,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import Budget, scaled
 from cnftools._formula.formula import Formula, has_empty_clause, with_rows
+from cnftools._formula.graphs import row_components
 from cnftools._formula.journal import noting_all_gone
 from cnftools._formula.roles import DEFINED, HIDDEN, roles_of, with_roles
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
 from cnftools._formula.standing import formula_pass
 from cnftools._formula.variables import kept_mask, with_fresh_variables
 from cnftools._limits import MAX_VARIABLES
-from cnftools._structures.graphs import row_components
+from cnftools._runtime.budget import Budget, scaled
 
 _STEPS, _STEPS_A_ROW, _MOST_STEPS = 1_000_000, 6000, 20_000_000
 _STEPS_A_LAYER, _MEMORY = 1000, 1 << 27

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from barbet._linear import with_encoded_xors
-from cnftools._budget import scaled
 from cnftools._formula.formula import (
     Formula,
     changed,
@@ -18,8 +16,10 @@ from cnftools._formula.roles import with_roles
 from cnftools._formula.rows import NO_ROWS, Mask, RowBuffer, Rows, Variables
 from cnftools._formula.standing import formula_pass
 from cnftools._formula.variables import with_fresh_variables
+from cnftools._runtime.budget import scaled
 from preprocess._passes.subsume import propagated
 from preprocess._restoring.fitting import LONGEST_BASE, SHORTEST_BASE, Fitted, fitted
+from preprocess._xors.linear import with_encoded_xors
 
 _STEPS, _STEPS_A_LITERAL = 5_000_000, 200
 _BRIEF_STEPS_A_LITERAL, _MOST_BRIEF_STEPS = 60, 1_500_000

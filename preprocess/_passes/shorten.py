@@ -6,17 +6,17 @@ literals cost no call.
 
 import numpy as np
 
-from cnftools._budget import exhausted, reward, scaled
 from cnftools._formula.formula import Formula, changed
 from cnftools._formula.literals import encode
 from cnftools._formula.rows import RowBuffer, row_at, row_count
 from cnftools._formula.standing import formula_pass
 from cnftools._kernels import Int8s, Int32s, State, entry, kernel
+from cnftools._runtime.budget import exhausted, reward, scaled
 from cnftools._sat.clauses import add_clause
 from cnftools._sat.loading import new_solver
 from cnftools._sat.search import assume, randomise_phases, retract, solve
 from cnftools._sat.state import SATISFIABLE, UNKNOWN, UNSATISFIABLE, Solver
-from preprocess._facts import with_facts
+from preprocess._passes._facts import with_facts
 
 _STEPS, _REWARD = 3_000_000, 10_000
 _CONFLICTS = 200

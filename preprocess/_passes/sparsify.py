@@ -7,13 +7,13 @@ model for a neighbour (model rotation, from the extraction of unsatisfiable core
 
 import numpy as np
 
-from cnftools._budget import exhausted, reward, scaled
 from cnftools._formula.formula import Formula, changed
 from cnftools._formula.literals import encode
 from cnftools._formula.rows import RowBuffer, Rows, row_at, row_count
 from cnftools._formula.standing import formula_pass
 from cnftools._formula.variables import mask_of
 from cnftools._kernels import Int8s, Int32s, Lists, State, entry, kernel
+from cnftools._runtime.budget import exhausted, reward, scaled
 from cnftools._sat.clauses import add_short_clause
 from cnftools._sat.loading import new_solver
 from cnftools._sat.search import assume, retract, solve

@@ -7,7 +7,6 @@ stays, tied to that member by two clauses.
 
 import numpy as np
 
-from cnftools._budget import poll_signals, seconds_left
 from cnftools._complex import Weight
 from cnftools._formula.formula import Formula, changed, kept_variables, paired_weights, with_rows
 from cnftools._formula.journal import noting_substituted
@@ -17,6 +16,7 @@ from cnftools._formula.rows import RowBuffer, Rows, Variables
 from cnftools._formula.standing import formula_pass
 from cnftools._formula.variables import kept_mask
 from cnftools._kernels import Int32s, State, entry, kernel
+from cnftools._runtime.budget import poll_signals, seconds_left
 from preprocess._passes.subsume import propagated
 
 _MOST_ROUNDS = 30

@@ -5,10 +5,10 @@ so a variable in very many clauses is never the one searched. Only new and short
 have to look again, which suits elimination.
 """
 
-from cnftools._budget import exhausted
 from cnftools._formula.formula import Formula, literal_count
 from cnftools._formula.standing import formula_pass
 from cnftools._kernels import Span, entry, kernel
+from cnftools._runtime.budget import exhausted
 from preprocess._database import (
     DELETED,
     QUEUED,

@@ -6,16 +6,16 @@ A variable leaves the projection only on a proof, so the result is sound wheneve
 import numpy as np
 
 from cnftools._arguments import real
-from cnftools._budget import Budget, scaled
 from cnftools._formula.formula import Formula, has_empty_clause, literal_count
 from cnftools._formula.roles import COUNTED, DEFINED, HIDDEN, WEIGHTED, Roles, roles_of, with_roles
 from cnftools._formula.rows import Rows, Variables
 from cnftools._formula.standing import formula_pass
 from cnftools._formula.variables import mask_of, used_mask, variables_in
+from cnftools._runtime.budget import Budget, scaled
 from cnftools._sat.loading import new_solver
 from cnftools._sat.oracles.cryptominisat import CryptoMiniSat
-from preprocess._definitions import define_by_gates, gate_rules
-from preprocess._padoa import Padoa, drop_defined, find_defined, share, two_copies
+from preprocess._gates.definitions import define_by_gates, gate_rules
+from preprocess._gates.padoa import Padoa, drop_defined, find_defined, share, two_copies
 from preprocess._passes.subsume import propagated
 
 _STEPS = 10_000_000

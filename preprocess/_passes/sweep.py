@@ -7,18 +7,18 @@ the two equal, which helps later proofs, or splits many classes at once.
 
 import numpy as np
 
-from cnftools._budget import exhausted, reward, scaled
 from cnftools._formula.formula import Formula
 from cnftools._formula.roles import COUNTED, roles_of
 from cnftools._formula.rows import RowBuffer
 from cnftools._formula.standing import formula_pass
 from cnftools._formula.variables import used_mask, variables_in
 from cnftools._kernels import Int8s, Int32s, State, entry, kernel
+from cnftools._runtime.budget import exhausted, reward, scaled
 from cnftools._sat.clauses import add_short_clause
 from cnftools._sat.loading import new_solver, prefer_variables
 from cnftools._sat.search import assume, randomise_phases, retract, solve
 from cnftools._sat.state import SATISFIABLE, UNKNOWN, UNSATISFIABLE, Solver, is_fixed
-from preprocess._facts import append_equivalence, with_facts
+from preprocess._passes._facts import append_equivalence, with_facts
 
 _STEPS, _REWARD = 10_000_000, 50_000
 _CONFLICTS, _FIRST_CONFLICTS = 1000, 100_000

@@ -7,12 +7,12 @@ a learnt clause could stand in for the one it came from.
 
 import numpy as np
 
-from cnftools._budget import exhausted, scaled
 from cnftools._formula.formula import Formula, changed, literal_count, with_rows
 from cnftools._formula.literals import encode
 from cnftools._formula.rows import NO_ROWS, RowBuffer, append_coded_row, row_at, row_count
 from cnftools._formula.standing import formula_pass
 from cnftools._kernels import Int32s, Int64s, State, entry, kernel
+from cnftools._runtime.budget import exhausted, scaled
 from cnftools._sat.analyze import find_decisions_behind
 from cnftools._sat.clauses import add_clause, unwatch_clause, watch_clause
 from cnftools._sat.loading import new_solver
@@ -20,7 +20,7 @@ from cnftools._sat.propagate import literals_behind, propagate
 from cnftools._sat.search import settle
 from cnftools._sat.state import NONE, Solver, backtrack, clause_at, decide, is_fixed
 from cnftools._structures.sorting import item_of, keyed, sort_keys
-from preprocess._facts import with_facts
+from preprocess._passes._facts import with_facts
 
 
 class _Vivifier(State):

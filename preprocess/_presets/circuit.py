@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from barbet import linear
-from barbet._linear import with_encoded_xors, with_gate_xors_as_clauses
 from cnftools._complex import are_chances, quarter_turns
 from cnftools._formula.formula import Formula
 from cnftools._formula.variables import mask_of
@@ -16,7 +14,8 @@ from preprocess._passes.restore import restored_if_fused
 from preprocess._passes.substitute import substitute
 from preprocess._passes.subsume import subsume
 from preprocess._passes.support import with_support
-from preprocess._stages import Stages
+from preprocess._presets.stages import Stages
+from preprocess._xors.linear import linear, with_encoded_xors, with_gate_xors_as_clauses
 
 _FEWEST_PHASES, _MOSTLY = 20, 0.8
 

@@ -8,13 +8,13 @@ from collections.abc import Callable
 
 from cnftools._formula.formula import Formula
 from cnftools._formula.variables import used_mask
-from preprocess._cost import Estimate, estimate
 from preprocess._passes.eliminate import eliminate, eliminated
 from preprocess._passes.factor import factor
 from preprocess._passes.fold import fold
 from preprocess._passes.prune import prune
 from preprocess._passes.renumber import renumber
 from preprocess._presets.circuit import finish, keep_phase_gates, reduce_circuit, tidy_circuit
+from preprocess._presets.cost import Estimate, estimate
 from preprocess._presets.searching import (
     clean_up,
     find_defined,
@@ -25,7 +25,7 @@ from preprocess._presets.searching import (
     swept_deeply,
     with_hidden_xors,
 )
-from preprocess._stages import Stages
+from preprocess._presets.stages import Stages
 
 _GROWTHS = (0, 4, 16)  # elimination's bound, raised each time the passes stall
 _DEAR, _DEEP_EFFORT = 26, 5  # an estimate of about a second; the effort that such a count repays

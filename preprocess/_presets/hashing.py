@@ -12,7 +12,7 @@ from preprocess._presets.searching import (
     search_in_parts,
     with_hidden_xors,
 )
-from preprocess._stages import Stages, support_size
+from preprocess._presets.stages import Stages, support_size
 
 _GROWTHS = (0, 4)  # elimination's bound, raised each time the passes stall
 

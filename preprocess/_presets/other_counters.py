@@ -4,22 +4,22 @@ They have no Gauss-Jordan elimination and read no `optshow`, and one hidden vari
 their slower, projected mode.
 """
 
-from barbet._sparse_basis import with_sparse_basis
 from cnftools._decomposition.decompose import decompose
 from cnftools._decomposition.graph import primal_graph
 from cnftools._formula.formula import Formula
 from cnftools._formula.roles import COUNTED, DEFINED, HIDDEN, roles_of, with_roles
 from cnftools._formula.variables import used_mask, without_full_projection
-from preprocess._cost import estimate
 from preprocess._passes.eliminate import eliminated
 from preprocess._passes.quantify import quantified
 from preprocess._passes.renumber import renumber
 from preprocess._passes.substitute import substitute
 from preprocess._passes.subsume import subsume
 from preprocess._passes.vivify import vivify
+from preprocess._presets.cost import estimate
 from preprocess._presets.exact import factored, for_own_search
 from preprocess._presets.searching import is_too_large
-from preprocess._stages import Stages
+from preprocess._presets.stages import Stages
+from preprocess._xors.sparse_basis import with_sparse_basis
 
 _LAST_GROWTHS, _MOST_RESOLVED = (64, 256, 1024), 20  # the second counts hidden variables
 _PRICE_OF_PROJECTION = 4  # added to an estimate

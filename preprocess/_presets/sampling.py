@@ -15,7 +15,7 @@ from cnftools._formula.roles import COUNTED, DEFINED, roles_of, with_roles
 from cnftools._formula.standing import standing_for, stands_for
 from cnftools._formula.variables import kept_mask, mask_of, variables_in
 from preprocess._presets.hashing import for_hashed_samples
-from preprocess._stages import Stages
+from preprocess._presets.stages import Stages
 
 
 def for_samples(stages: Stages) -> None:

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from barbet import linear
-from barbet._linear import with_encoded_xors
 from cnftools._formula.formula import (
     NO_VARIABLES,
     Formula,
@@ -28,7 +26,8 @@ from preprocess._passes.support import with_support
 from preprocess._passes.sweep import sweep, swept
 from preprocess._passes.vivify import vivify
 from preprocess._presets.circuit import linear_then_loosened
-from preprocess._stages import Stages, size_of
+from preprocess._presets.stages import Stages, size_of
+from preprocess._xors.linear import linear, with_encoded_xors
 
 _LARGEST_TO_SEARCH, _PART = 2_000_000, 100_000  # literals
 _MOST_ROUNDS, _LEAST_GAIN, _LEAST_GAIN_IN_A_PART = 12, 0.03, 0.01
@@ -93,7 +92,7 @@ def with_hidden_xors(formula: Formula) -> Formula:
     """Complete recovery pays if the XORs it finds can stand in for more than their own size."""
     if used_mask(formula).sum() > _LARGEST_HULL:
         return formula
-    from barbet._complete.implied_xors import implied_xors
+    from preprocess._xors.complete.implied_xors import implied_xors
 
     known = with_encoded_xors(formula)
     basis, _ = implied_xors(known, _HULL_STEPS)

@@ -2,9 +2,6 @@
 
 import numpy as np
 
-from barbet import linear
-from barbet._linear import with_encoded_xors
-from barbet._sparse_basis import with_sparse_basis
 from cnftools._formula.formula import (
     NO_VARIABLES,
     Formula,
@@ -13,14 +10,16 @@ from cnftools._formula.formula import (
     kept_variables,
     with_xors,
 )
+from cnftools._formula.graphs import peeled
 from cnftools._formula.provenance import SATISFIABILITY
 from cnftools._formula.standing import respelt, standing_for, standing_of
 from cnftools._formula.variables import used_mask
-from cnftools._structures.graphs import peeled
-from preprocess._linearise import linearised_facts
+from preprocess._gates.linearise import linearised_facts
 from preprocess._passes.restore import restored_if_fused, with_refuting_sums
 from preprocess._passes.substitute import substitute
-from preprocess._stages import Stages
+from preprocess._presets.stages import Stages
+from preprocess._xors.linear import linear, with_encoded_xors
+from preprocess._xors.sparse_basis import with_sparse_basis
 
 _LEAST_XOR_SHARE = 0.05  # of the literals
 _LEAST_GAIN, _LEAST_GAIN_A_ROUND = 0.02, 0.002  # of the variables

@@ -8,7 +8,7 @@ from preprocess._presets.hashing import for_hashing
 from preprocess._presets.other_counters import for_bottom_up, for_top_down
 from preprocess._presets.sampling import for_samples
 from preprocess._presets.solving import for_solver
-from preprocess._stages import Stages
+from preprocess._presets.stages import Stages
 
 Preset = Callable[[Stages], None]
 

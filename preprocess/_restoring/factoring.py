@@ -6,9 +6,9 @@ their sums and products, whatever the signs of the factors.
 """
 
 from cnftools._formula.roles import DEFINED, HIDDEN
+from cnftools._formula.row_table import RowTable, intern_row
 from cnftools._formula.rows import RowBuffer, end_xor, row_count
 from cnftools._kernels import Int8s, Int32s, Lists, State, kernel, popcount
-from cnftools._structures.row_table import RowTable, intern_row
 from cnftools._structures.sorting import sort_span
 
 _LITERALS_A_PRODUCT = 7

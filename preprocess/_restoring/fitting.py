@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cnftools._budget import Budget, exhausted, poll_signals
 from cnftools._formula.formula import Formula
 from cnftools._formula.literals import encode
 from cnftools._formula.roles import Roles, roles_of
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables, end_xor, row_at, row_count
+from cnftools._gf2.bases import CONTRADICTORY, Echelon, insert_row, reset_echelon
 from cnftools._kernels import Int8s, Int32s, Lists, Span, State, entry, kernel
+from cnftools._runtime.budget import Budget, exhausted, poll_signals
 from cnftools._sat.loading import new_solver
 from cnftools._sat.search import assume, retract, solve
 from cnftools._sat.state import UNSATISFIABLE, Solver
-from cnftools._structures.gf2 import CONTRADICTORY, Echelon, insert_row, reset_echelon
 from preprocess._restoring.factoring import Gates, factor_polynomial
 
 SHORTEST_BASE, LONGEST_BASE = 4, 12  # literals; no shorter clause is left of two gates and an XOR

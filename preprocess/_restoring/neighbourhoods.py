@@ -9,13 +9,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from barbet._complete.implied_xors import implied_xors
-from barbet._complete.xor_span import XorSpan
-from cnftools._budget import Budget, scaled
 from cnftools._formula.formula import Formula, assemble, changed
 from cnftools._formula.rows import RowBuffer, Rows, row_at, row_count
 from cnftools._formula.xor_clauses import xors_as_clauses
 from cnftools._kernels import Int8s, Int32s, Lists, State, entry, kernel
+from cnftools._runtime.budget import Budget, scaled
+from preprocess._xors.complete.implied_xors import implied_xors
+from preprocess._xors.complete.xor_span import XorSpan
 
 _SIZES = (14, 50, 250)  # variables
 _STEPS = 200_000_000

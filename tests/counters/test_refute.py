@@ -7,8 +7,8 @@ import pytest
 import barbet
 import counters
 from cnftools import BarbetError, Formula, dumps, loads
-from cnftools._proofs import prover
-from cnftools._proofs.files import as_checked
+from cnftools._sat.proofs import prover
+from cnftools._sat.proofs.files import as_checked
 from counters import _refute
 from tests import proofs
 

@@ -7,8 +7,9 @@ import pytest
 
 import counters
 import preprocess
-from cnftools import BarbetError, Formula, _budget, dumps, loads, project
-from cnftools._proofs.files import as_checked
+from cnftools import BarbetError, Formula, dumps, loads, project
+from cnftools._runtime import budget as _budget
+from cnftools._sat.proofs.files import as_checked
 from preprocess._pipeline import all_passes
 from tests import brute, proofs
 

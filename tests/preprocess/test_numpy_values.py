@@ -25,8 +25,7 @@ SAMPLE = Formula([[1, 2, 3], [-1, 4], [1, -4], [2, -5, 6]], xors=[range(2, 9)], 
 OPTIONS = {"cut": 4, "max_size": 12, "growth": 127, "effort": 100, "time_limit": 100}
 WITH_OPTIONS = [
     (function, option)
-    for package in (barbet, preprocess)
-    for function in (getattr(package, name) for name in package.__all__)
+    for function in (getattr(preprocess, name) for name in preprocess.__all__)
     for option in inspect.signature(function).parameters
     if option in OPTIONS
 ]

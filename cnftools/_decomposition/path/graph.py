@@ -6,9 +6,9 @@ a place is their number.
 
 import math
 
-from cnftools._budget import Budget
 from cnftools._formula.rows import RowBuffer, row_at, row_count
 from cnftools._kernels import Int32s, Lists, State, entry, kernel
+from cnftools._runtime.budget import Budget
 from cnftools._structures.random import Random
 
 HOPELESS_WIDTH = 160

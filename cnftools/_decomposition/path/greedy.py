@@ -1,9 +1,9 @@
 """Builds orders by always placing a variable that adds little width, with random preferences."""
 
-from cnftools._budget import exhausted
 from cnftools._decomposition.path.graph import HOPELESS_WIDTH, Graph, cost_of
 from cnftools._formula.rows import row_at, row_count
 from cnftools._kernels import Int8s, Int32s, State, entry, kernel
+from cnftools._runtime.budget import exhausted
 from cnftools._structures.random import random_below
 
 _WAITING, _CROSSING, _PLACED = range(3)

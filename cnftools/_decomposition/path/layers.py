@@ -7,10 +7,7 @@ variable splits a state in two, and any other is quantified where it stands, in 
 
 import numpy as np
 
-from cnftools._budget import exhausted
-from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables, row_at
-from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel
-from cnftools._structures.diagrams import (
+from cnftools._decomposition.path.diagrams import (
     AND,
     FALSE,
     OR,
@@ -25,6 +22,9 @@ from cnftools._structures.diagrams import (
     of_clause,
     of_xor,
 )
+from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables, row_at
+from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel
+from cnftools._runtime.budget import exhausted
 
 NOWHERE = -1
 NODE_BYTES = 48  # with its shares of the other vectors

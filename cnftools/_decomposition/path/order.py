@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cnftools._budget import Budget
 from cnftools._decomposition.path.graph import Graph, link
 from cnftools._decomposition.path.greedy import Greedy, try_orders
 from cnftools._decomposition.path.sifting import Sifting, sift
 from cnftools._decomposition.path.spectral import spectral_layout
 from cnftools._formula.rows import RowBuffer, Rows, Variables
+from cnftools._runtime.budget import Budget
 from cnftools._structures.random import Random
 
 _LONG_ROWS = (4, 7, 16)

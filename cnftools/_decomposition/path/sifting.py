@@ -2,10 +2,10 @@
 
 import math
 
-from cnftools._budget import exhausted
 from cnftools._decomposition.path.graph import Graph, cost_of
 from cnftools._formula.rows import row_at
 from cnftools._kernels import Floats, Int32s, State, entry, kernel
+from cnftools._runtime.budget import exhausted
 from cnftools._structures.random import random_below
 
 _NOWHERE, _WIDEST = 1 << 30, 1000

@@ -5,8 +5,8 @@ import hashlib
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import Budget
 from cnftools._formula.rows import Rows
+from cnftools._runtime.budget import Budget
 
 _SHARPNESS = 6  # the smoothest mode outgrows the rough ones by about e^(2 * this)
 

@@ -2,5 +2,3 @@
 
 Start at `compiler`. `lowering` defines the kernel language, and `runtime` what it calls.
 """
-
-QUEUE_ITEM_BYTES = 256  # a module's name, padded so that one read takes exactly one

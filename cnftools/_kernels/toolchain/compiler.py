@@ -1,4 +1,4 @@
-"""Turns a module's kernels into one library: `python -m ...compiler FOLDER < QUEUE`.
+"""Turns a module's kernels into one library: `python -m ...compiler FOLDER MODULE...`.
 
 numba translates each kernel once, with calls to other kernels left as declarations. LLVM then
 links and optimises them together, for any CPU of this architecture unless the module's name has
@@ -7,6 +7,7 @@ an instruction set after it.
 
 import functools
 import importlib
+import multiprocessing
 import os
 import platform
 import re
@@ -16,6 +17,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -27,10 +29,12 @@ from numba.core import cgutils
 from cnftools._kernels import store
 from cnftools._kernels.gateway import Entry, symbol_of
 from cnftools._kernels.instruction_sets import llvm_features
-from cnftools._kernels.toolchain import QUEUE_ITEM_BYTES, lowering, operations, runtime
+from cnftools._kernels.keys import CHECK_BOUNDS
+from cnftools._kernels.toolchain import lowering, operations, runtime
 
 # numpy's own baseline, which has a population count instruction.
 _CPU = "x86-64-v2" if platform.machine() == "x86_64" else "generic"
+_MOST_PROCESSES = 4
 _NEVER_CALLED = 1  # numba's JIT wants an address for each symbol, but runs nothing here
 
 
@@ -98,7 +102,7 @@ def _object_code(build: str) -> bytes:
     entries = [member for member in members if isinstance(member, Entry)]
     sources: list[Any] = [each.kernel_source for each in entries if each.is_wide == ("@" in build)]
     linked = _link([source for source in sources if source.__module__ == module_name])
-    level = 1 if store.CHECK_BOUNDS else 3  # level 3 costs the tests more than it saves them
+    level = 1 if CHECK_BOUNDS else 3  # level 3 costs the tests more than it saves them
     target = llvm.Target.from_default_triple()
     machine = target.create_target_machine(
         cpu=_CPU, features=llvm_features(build), opt=level, reloc="pic", codemodel="small"
@@ -123,7 +127,7 @@ def _shared_library(object_code: bytes) -> bytes | None:
             return None
 
 
-def compile_module(module_name: str, folder: Path) -> str:
+def compile_module(folder: Path, module_name: str) -> str:
     """Return the name of the file written."""
     stem = store.file_stem(module_name)
     object_code = _object_code(module_name)
@@ -140,11 +144,18 @@ def compile_module(module_name: str, folder: Path) -> str:
     return name
 
 
-if __name__ == "__main__":
+def main(folder: str, *modules: str) -> None:
     os.umask(0o022)  # a file that others can write is never loaded from the cache
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # if ignored, a failed link looks like success
     operations.define_operations()
-    for _symbol in runtime.SYMBOLS:
-        llvm.add_symbol(_symbol, _NEVER_CALLED)
-    while _name := os.read(0, QUEUE_ITEM_BYTES).decode().strip():
-        print(compile_module(_name, Path(sys.argv[1])), flush=True)
+    lowering.follow_lines()
+    for symbol in runtime.SYMBOLS:
+        llvm.add_symbol(symbol, _NEVER_CALLED)
+    jobs = min(len(modules), os.cpu_count() or 1, _MOST_PROCESSES)
+    with ProcessPoolExecutor(jobs, multiprocessing.get_context("fork")) as pool:
+        for name in pool.map(functools.partial(compile_module, Path(folder)), modules):
+            print(name, flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -13,6 +13,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.imputils import RefType, iternext_impl
+from numba.core.lowering import Lower
 from numba.core.typing import templates
 from numba.extending import (
     lower_builtin,
@@ -22,6 +23,8 @@ from numba.extending import (
     register_model,
 )
 
+from cnftools._kernels.keys import CHECK_BOUNDS
+from cnftools._kernels.lists import Lists
 from cnftools._kernels.state import (
     BLOCK_WORDS,
     CAPACITY,
@@ -32,13 +35,11 @@ from cnftools._kernels.state import (
     Floats,
     Int32s,
     Int64s,
-    Lists,
     Records,
     Span,
     State,
     Vector,
 )
-from cnftools._kernels.store import CHECK_BOUNDS
 
 WORD, STATUS, POINTER = ir.IntType(64), ir.IntType(32), cgutils.voidptr_t
 BLOCK = ir.VectorType(WORD, BLOCK_WORDS)
@@ -154,7 +155,7 @@ class _Items:
     def _check(self, comparison: str, index: Value, bound: Value) -> None:
         if CHECK_BOUNDS:
             inside = self.builder.icmp_unsigned(comparison, index, bound)
-            self._raise_unless(inside, IndexError, f"out of bounds in {self.builder.function.name}")
+            self._raise_unless(inside, IndexError, f"out of bounds at {self.context.line}")
 
     def _slot(self, index: Value) -> _Slot:
         builder, vector = self.builder, self.kind.vector
@@ -356,6 +357,17 @@ def _set_field(context: Any, builder: Any, signature: Any, arguments: Any, name:
         raise TypeError(f"a kernel cannot replace the field {name}")
     value = context.cast(builder, arguments[1], signature.args[1], numba_type(field))
     slot.store(builder.zext(value, WORD) if field is bool else value)
+
+
+def follow_lines() -> None:
+    """Have the context know which file and line numba is translating."""
+    lower_inst = Lower.lower_inst
+
+    def noting_line(self: Any, instruction: Any) -> None:
+        self.context.line = f"{self.fndesc.modname.replace('.', '/')}.py:{instruction.loc.line}"
+        lower_inst(self, instruction)
+
+    Lower.lower_inst = noting_line
 
 
 def declared_signature(function: Callable[..., Any]) -> Any:

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cnftools._budget import UNLIMITED
 from cnftools._formula.formula import Formula
 from cnftools._formula.literals import encode
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
 from cnftools._kernels import Int8s, Int32s, entry
+from cnftools._runtime.budget import UNLIMITED
 from cnftools._sat.loading import add_clauses, add_xors, declare, new_solver
 from cnftools._sat.search import assume, retract, solve
 from cnftools._sat.state import SATISFIABLE, UNKNOWN, Solver

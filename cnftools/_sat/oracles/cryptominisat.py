@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from cnftools._budget import UNLIMITED, seconds_left
 from cnftools._formula.formula import Formula
 from cnftools._formula.rows import Mask, Rows, Variables, is_odd
+from cnftools._runtime.budget import UNLIMITED, seconds_left
 
 _CONFLICTS_A_SLICE = 2000
 
@@ -18,7 +18,7 @@ class CryptoMiniSat:
     """In a child process, since pycryptosat takes over SIGINT, and writes to standard output."""
 
     def __init__(self, formula: Formula, **options: str) -> None:
-        from cnftools._child import Child
+        from cnftools._runtime.child import Child
 
         self._solver, self._options = Child("pycryptosat"), options
         self.start_over(formula)

@@ -6,9 +6,9 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import UNLIMITED
 from cnftools._formula.formula import Formula
 from cnftools._formula.rows import Mask, Rows, Variables
+from cnftools._runtime.budget import UNLIMITED
 
 
 class Oracle(Protocol):

@@ -5,11 +5,11 @@ import numpy as np
 from cnftools._formula.formula import Formula, changed
 from cnftools._formula.rows import NO_ROWS, Rows, Variables
 from cnftools._formula.variables import mask_of
+from cnftools._runtime.budget import strict_time
 from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.oracles.oracle import checked_model
 from cnftools._sat.search import settle
 from cnftools._sat.xor_plan import MOST_BLASTED, long_xor_literals
-from cnftools._strict_time import strict_time
 from counters._engines.engine import Engine
 from counters._options import Request
 from counters._result import Verdict

@@ -4,18 +4,18 @@ import functools
 
 import numpy as np
 
-from barbet._bird import Bird, Inprocessing
 from cnftools._formula.formula import NO_VARIABLES, Formula
 from cnftools._formula.variables import used_mask, variables_in
+from cnftools._runtime.routine import Routine
 from cnftools._sat.loading import prefer_variables
 from cnftools._sat.oracles.cdcl import values_of
 from cnftools._sat.search import randomise_phases
 from cnftools._sat.state import Solver
 from counters._engines.engine import Engine
 from counters._options import Request
-from counters._processes.routine import Routine
 from counters._result import Verdict
-from preprocess._inprocess import inprocess
+from preprocess._presets.inprocess import inprocess
+from preprocess._xors.bird import Bird, Inprocessing
 
 
 class _SeededBird(Bird):

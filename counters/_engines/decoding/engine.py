@@ -6,15 +6,15 @@ those may differ at once. No encoding of the bound has to be recognised.
 
 import numpy as np
 
-from cnftools._budget import Budget
 from cnftools._formula.formula import Formula, changed
 from cnftools._formula.rows import NO_ROWS, Mask, RowBuffer, Variables
 from cnftools._formula.variables import mask_of, variables_in
+from cnftools._gf2.bases import Echelon
+from cnftools._runtime.budget import Budget
 from cnftools._sat.loading import prefer_variables
 from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.oracles.oracle import checked_model
 from cnftools._sat.search import randomise_phases
-from cnftools._structures.gf2 import Echelon
 from cnftools._structures.random import seeded
 from counters._engines.decoding.nearby import Walk, find_nearby, load_system
 from counters._engines.engine import StraightEngine

@@ -4,10 +4,10 @@ With the system solved for some basic columns, it tries every two of the others.
 pivots change the basis, as in Canteaut and Chabaud's walk.
 """
 
-from cnftools._budget import Budget, exhausted
 from cnftools._formula.rows import RowBuffer, is_odd, row_at, row_count
+from cnftools._gf2.bases import CONTRADICTORY, Echelon, insert_row, reset_echelon
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel, popcount
-from cnftools._structures.gf2 import CONTRADICTORY, Echelon, insert_row, reset_echelon
+from cnftools._runtime.budget import Budget, exhausted
 from cnftools._structures.random import Random, random_below
 
 _ROWS_A_PIVOT = 6  # for each new basis

@@ -10,9 +10,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from cnftools._budget import Budget, check_time, exhausted
 from cnftools._formula.rows import RowBuffer, Rows, row_at
 from cnftools._kernels import Floats, Int32s, Int64s, State, entry, kernel, shift_right
+from cnftools._runtime.budget import Budget, check_time, exhausted
 from cnftools._structures.random import Random, random_word, seeded, word_at
 
 _UNIT, _CERTAIN = 2.0**-53, 1 << 62

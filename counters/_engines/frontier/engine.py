@@ -6,9 +6,9 @@ one whose end seems nearest is kept.
 
 import math
 
-from cnftools._budget import UNLIMITED, Budget
 from cnftools._decomposition.path.order import narrow_order
 from cnftools._formula.formula import Formula, has_empty_clause, literal_count
+from cnftools._runtime.budget import UNLIMITED, Budget
 from counters._engines.engine import Engine
 from counters._engines.frontier.frontier import Frontier
 from counters._options import Request

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from cnftools._budget import UNLIMITED, Budget, check_time
+from cnftools._decomposition.path.diagrams import node_count
 from cnftools._decomposition.path.layers import NODE_BYTES, NOWHERE, Layers, new_layers, next_layer
 from cnftools._formula.formula import Formula
 from cnftools._formula.roles import HIDDEN, roles_of
 from cnftools._formula.rows import Variables
 from cnftools._formula.variables import mask_of
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel
-from cnftools._structures.diagrams import node_count
+from cnftools._runtime.budget import UNLIMITED, Budget, check_time
 from counters._numbers.numbers import Arithmetic, add, multiply
 from counters._numbers.reals import copy_words, set_small
 from counters._numbers.tally import tally_of

@@ -4,15 +4,15 @@ from typing import Protocol
 
 import numpy as np
 
-from barbet._bird import Bird, Inprocessing
-from cnftools._budget import Budget, check_time
 from cnftools._formula.formula import Formula, counted_variables, with_xors
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
+from cnftools._runtime.budget import Budget, check_time
 from cnftools._sat.clauses import close_scope, open_scope
 from cnftools._sat.enumeration import append_hash
 from cnftools._sat.loading import add_xors
 from cnftools._sat.oracles.cryptominisat import CryptoMiniSat
 from cnftools._sat.search import settle
+from preprocess._xors.bird import Bird, Inprocessing
 
 
 class Cells(Protocol):

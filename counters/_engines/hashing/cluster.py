@@ -3,10 +3,10 @@
 import pickle
 from collections.abc import Generator
 
-from cnftools._budget import check_time, seconds_left, time_limit
+from cnftools._runtime.budget import check_time, seconds_left, time_limit
+from counters._cluster.client import connected, failure_of, finished
+from counters._cluster.release import on_same_release
 from counters._engines.hashing.rounds import Round, Rounds
-from counters._processes.cluster import connected, failure_of, finished
-from counters._processes.release import on_same_release
 from counters._result import WorkerError
 
 

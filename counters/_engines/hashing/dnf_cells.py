@@ -6,7 +6,6 @@ cube is then a small linear system in those columns, whose solutions are listed 
 
 import numpy as np
 
-from cnftools._budget import Budget, check_time, exhausted
 from cnftools._formula.formula import Formula
 from cnftools._formula.rows import (
     Mask,
@@ -17,8 +16,9 @@ from cnftools._formula.rows import (
     row_count,
     slot_for,
 )
+from cnftools._gf2.bases import CONTRADICTORY, Echelon, insert_row, next_column, reset_echelon
 from cnftools._kernels import Int8s, Int32s, State, entry, kernel
-from cnftools._structures.gf2 import CONTRADICTORY, Echelon, insert_row, next_column, reset_echelon
+from cnftools._runtime.budget import Budget, check_time, exhausted
 
 
 class _Cell(State):

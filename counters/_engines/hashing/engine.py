@@ -11,15 +11,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from cnftools._budget import UNLIMITED
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula
+from cnftools._runtime.budget import UNLIMITED
+from cnftools._runtime.routine import Routine
 from counters._engines.engine import Engine
 from counters._engines.hashing.parts import without_free_variables
 from counters._engines.hashing.rounds import Round, Rounds
 from counters._engines.hashing.scale import Scale
 from counters._options import Request
-from counters._processes.routine import Routine
 from counters._result import Count
 
 _GUESSES_A_ROUND = 3  # a round takes at least so many times the steps of the first guess

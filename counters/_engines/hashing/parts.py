@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from cnftools._formula.formula import Formula, assemble, counted_variables, defined_variables
+from cnftools._formula.graphs import row_components
 from cnftools._formula.rows import Rows
 from cnftools._formula.variables import mask_of, restricted_to, used_mask
-from cnftools._structures.graphs import row_components
 
 
 def without_free_variables(formula: Formula) -> tuple[Formula, int]:

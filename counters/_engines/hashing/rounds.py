@@ -4,7 +4,6 @@ import copy
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from barbet._bird import Inprocessing
 from cnftools._formula.formula import Formula, counted_variables
 from counters._engines.hashing import schemes
 from counters._engines.hashing.cells import BirdCells, Cells, CmsCells
@@ -12,7 +11,8 @@ from counters._engines.hashing.dnf_cells import DnfCells
 from counters._engines.hashing.parts import conjunction
 from counters._engines.hashing.tilted_cells import TiltedCells
 from counters._options import Request
-from preprocess._inprocess import inprocess
+from preprocess._presets.inprocess import inprocess
+from preprocess._xors.bird import Inprocessing
 
 
 class Variant(NamedTuple):

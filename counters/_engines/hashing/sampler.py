@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from barbet._bird import Inprocessing
-from cnftools._budget import UNLIMITED
 from cnftools._formula.formula import Formula, changed, counted_variables
 from cnftools._formula.rows import Mask
 from cnftools._formula.variables import used_mask
+from cnftools._runtime.budget import UNLIMITED
+from cnftools._runtime.workers import Workers
 from counters._compiled.answers import no_models
 from counters._engines.engine import StraightEngine
 from counters._engines.hashing.cells import BirdCells
@@ -21,8 +21,8 @@ from counters._engines.hashing.hash import Hash
 from counters._engines.hashing.levels import first_small_level
 from counters._engines.hashing.rounds import VARIANTS
 from counters._options import Request
-from counters._processes.workers import Workers
-from preprocess._inprocess import inprocess
+from preprocess._presets.inprocess import inprocess
+from preprocess._xors.bird import Inprocessing
 
 _FEW, _MOST_LISTED, _LISTED_A_SAMPLE = 256, 30_000, 3  # models
 _SMALL_CELL, _LEAST_MEAN, _PILOTS, _RISK = 128, 32, 4, 0.05

@@ -11,7 +11,7 @@ from counters._engines.hashing.gadgets import Reduction, with_gadgets
 from counters._engines.hashing.scale import Scale
 from counters._options import LEAST_EPSILON, Request
 from preprocess._passes.renumber import renumber
-from preprocess._stages import support_size
+from preprocess._presets.stages import support_size
 
 MOST_TILT = 16
 _GADGETS_SHARE = 0.1  # of log(1 + ε)

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from cnftools._budget import UNLIMITED, Budget
 from cnftools._formula.formula import Formula, counted_variables
 from cnftools._formula.variables import used_mask
+from cnftools._runtime.budget import UNLIMITED, Budget
 from cnftools._sat.enumeration import Enumeration, enumerate_models
 from cnftools._sat.loading import new_solver, prefer_variables
 from cnftools._sat.state import UNSATISFIABLE

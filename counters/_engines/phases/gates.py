@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import check_time
 from cnftools._formula.rows import Mask, Rows
+from cnftools._runtime.budget import check_time
 
 _MOST_INPUTS, _MOST_CLAUSES = 8, 300
 

@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from barbet._linear import with_encoded_xors
-from cnftools._budget import check_time
 from cnftools._complex import POWERS_OF_I, Complex, quarter_turns
 from cnftools._formula.factors import times_weights
 from cnftools._formula.formula import Formula, changed, has_empty_clause, paired_weights, with_rows
+from cnftools._formula.graphs import row_components
 from cnftools._formula.roles import COUNTED, DEFINED, HIDDEN, roles_of, unsatisfiable, with_roles
 from cnftools._formula.rows import (
     Mask,
@@ -28,9 +27,7 @@ from cnftools._formula.rows import (
     row_count,
 )
 from cnftools._formula.variables import mask_of, used_mask, variables_in, with_fresh_variables
-from cnftools._kernels import Int32s, entry
-from cnftools._structures.graphs import row_components
-from cnftools._structures.quadratic_form import (
+from cnftools._gf2.quadratic_form import (
     CONSTRAINS,
     STAYS,
     TO_SUM,
@@ -41,9 +38,12 @@ from cnftools._structures.quadratic_form import (
     sum_out,
     toggle_edge,
 )
+from cnftools._kernels import Int32s, entry
+from cnftools._runtime.budget import check_time
 from counters._engines.phases.gates import Gate, phase_gates
 from preprocess._passes.renumber import renumber
 from preprocess._passes.substitute import substitute
+from preprocess._xors.linear import with_encoded_xors
 
 MOST_VERTICES = 50_000  # whose edges take 300 MB
 _BETWEEN_CHECKS = 16  # vertices

@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import UNLIMITED, Budget, check_time
 from cnftools._decomposition.decompose import decompose
 from cnftools._decomposition.depths import depths_in
 from cnftools._decomposition.graph import primal_graph
@@ -18,17 +17,18 @@ from cnftools._formula.formula import Formula
 from cnftools._formula.roles import COUNTED, DEFINED, roles_of
 from cnftools._formula.rows import Rows, Variables
 from cnftools._formula.variables import mask_of
+from cnftools._gf2.bases import Echelon
 from cnftools._kernels import Int8s, entry
+from cnftools._runtime.budget import UNLIMITED, Budget, check_time
 from cnftools._sat.deferred import allow_deferring
 from cnftools._sat.loading import new_solver
 from cnftools._sat.order import activities, adopt_activities, decide_only_on_request
 from cnftools._sat.search import settle
-from cnftools._structures.gf2 import Echelon
 from counters._engines.search import search as outcomes
+from counters._engines.search.bits.table import SLOT_BYTES, Table, share
 from counters._engines.search.cache import Cache, Shards, new_shards
 from counters._engines.search.leaves.dense_component import new_dense
 from counters._engines.search.leaves.small_component import new_masks
-from counters._engines.search.leaves.table import SLOT_BYTES, Table, share
 from counters._engines.search.parts.blocking import list_partners
 from counters._engines.search.search import close_frame, search, start_over, take_up
 from counters._engines.search.state import Counter, Heuristics

@@ -9,7 +9,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from cnftools._budget import UNLIMITED
 from cnftools._complex import Weight
 from cnftools._formula.formula import (
     NO_VARIABLES,
@@ -20,6 +19,7 @@ from cnftools._formula.formula import (
 from cnftools._formula.variables import mask_of
 from cnftools._formula.xor_clauses import xors_as_clauses
 from cnftools._kernels import entry
+from cnftools._runtime.budget import UNLIMITED
 from counters._compiled.merging import merged
 from counters._compiled.record import Record, check_size
 from counters._engines.engine import Engine

@@ -6,8 +6,8 @@ to have a model, and every count that it caches holds anywhere. Failing is track
 count, which weights can make 0.
 """
 
-from cnftools._budget import exhausted
 from cnftools._kernels import Int64s, entry, kernel
+from cnftools._runtime.budget import exhausted
 from cnftools._sat.deferred import assert_deferred, learn_in_place
 from cnftools._sat.propagate import propagate
 from cnftools._sat.state import NONE, SATISFIABLE, UNKNOWN, assign, backtrack, decide, level_of

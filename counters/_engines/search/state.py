@@ -1,12 +1,12 @@
 """The exact counter's state: the formula as it is split, and the stacks of the search."""
 
+from cnftools._gf2.bases import Echelon
+from cnftools._gf2.quadratic_form import Form
 from cnftools._kernels import Floats, Int8s, Int32s, Int64s, Lists, Records, Span, State, kernel
 from cnftools._sat.state import Solver
-from cnftools._structures.gf2 import Echelon
-from cnftools._structures.quadratic_form import Form
+from counters._engines.search.bits.dense_order import Dense
+from counters._engines.search.bits.masks import Masks
 from counters._engines.search.cache import Cache
-from counters._engines.search.leaves.dense_order import Dense
-from counters._engines.search.leaves.masks import Masks
 from counters._numbers.numbers import Arithmetic, multiply
 
 DONE = -1  # in place of a choice: the component's count is already in the product

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cnftools._budget import UNLIMITED, Budget
 from cnftools._formula.formula import Formula
+from cnftools._runtime.budget import UNLIMITED, Budget
 from counters._engines.engine import Engine
 from counters._engines.simulation.simulation import Simulation
 from counters._options import Request

@@ -8,11 +8,11 @@ import itertools
 
 import numpy as np
 
-from cnftools._budget import Budget
 from cnftools._circuits.orientation import Circuit, oriented
 from cnftools._formula.formula import Formula
 from cnftools._formula.rows import Variables
 from cnftools._formula.variables import used_mask, variables_in
+from cnftools._runtime.budget import Budget
 
 _STARTS, _STEPS_A_TRY = 16, 20_000  # the second is for Python's part
 _MOST_TO_SWAP = 60  # inputs: swaps gain too little on more

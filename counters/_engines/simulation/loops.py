@@ -6,11 +6,11 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import Budget
 from cnftools._circuits.graph import FALSE, TRUE, Graph
 from cnftools._circuits.orientation import HIDDEN_INPUT, Circuit
 from cnftools._circuits.program import compiled, new_machine
 from cnftools._circuits.wiring import CONSTANT, Wiring
+from cnftools._runtime.budget import Budget
 from cnftools._structures.random import Random
 from counters._engines.simulation.linearise import eliminated
 from counters._engines.simulation.walk import FOUND, LANE_INPUTS, Walk, estimate_steps

@@ -5,16 +5,16 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from barbet._covered_xors import NARROW
-from cnftools._budget import Budget
 from cnftools._circuits.orientation import COUNTED_INPUT, Circuit, oriented
 from cnftools._formula.formula import Formula
 from cnftools._formula.rows import Variables
 from cnftools._formula.variables import mask_of, used_mask, variables_in
+from cnftools._runtime.budget import Budget
 from counters._engines.simulation.guessing import with_fewer_inputs
 from counters._engines.simulation.linearise import linear_inputs
 from counters._engines.simulation.loops import STEPS_A_NODE, Loops
 from counters._engines.simulation.walk import LANE_INPUTS
+from preprocess._xors.covered_xors import NARROW
 
 MOST_INPUTS, _MOST_WITH_XORS = 48, 160  # elimination may take over the others
 _FEW_INPUTS = 20  # trying them all is quicker than looking for fewer

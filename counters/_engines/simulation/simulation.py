@@ -4,15 +4,15 @@ import math
 import threading
 from typing import Self
 
-from barbet._linear import with_encoded_xors
-from cnftools._budget import UNLIMITED, Budget
 from cnftools._formula.formula import Formula
+from cnftools._runtime.budget import UNLIMITED, Budget
 from counters._engines.simulation.loops import Loops
 from counters._engines.simulation.plans import best_loops
 from counters._engines.simulation.walk import enter_cube, walk_cube
 from counters._numbers.reals import from_limbs
 from counters._numbers.weights import IntegerWeights
 from counters._result import Count
+from preprocess._xors.linear import with_encoded_xors
 
 _STEPS_A_CUBE, _MOST_CUBE_LEVELS = 200_000, 16
 

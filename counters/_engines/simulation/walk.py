@@ -5,7 +5,6 @@ more. Below the counted levels the walk only asks whether a lane has a model, so
 found takes no further part until a counted input changes.
 """
 
-from cnftools._budget import Budget, exhausted
 from cnftools._circuits.program import OPERATIONS_A_STEP, Machine, note_change, run_stage, value_of
 from cnftools._kernels import (
     Block,
@@ -19,6 +18,7 @@ from cnftools._kernels import (
     spread,
     wide_entry,
 )
+from cnftools._runtime.budget import Budget, exhausted
 from cnftools._structures.random import Random, random_word
 from counters._numbers.reals import Reals, add_reals, copy_words, multiply_reals, set_small
 

@@ -5,9 +5,9 @@ import math
 import threading
 from typing import Any, TypeVar
 
-from cnftools._budget import UNLIMITED, Budget, check_time
 from cnftools._formula.formula import Formula, has_empty_clause, literal_count
 from cnftools._formula.rows import Mask
+from cnftools._runtime.budget import UNLIMITED, Budget, check_time
 from counters._engines.engine import Engine
 from counters._engines.tree.plans.planner import Planner, Proposal
 from counters._engines.tree.runs.attempt import Attempt

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from cnftools._budget import poll_signals
 from cnftools._complex import Weight
 from cnftools._formula.formula import Formula, changed, counted_variables
 from cnftools._formula.variables import mask_of, used_mask
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel
+from cnftools._runtime.budget import poll_signals
 from counters._compiled.merging import merged
 from counters._compiled.record import Record, check_size
 from counters._engines.tree.attempts import Attempts

@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from cnftools._budget import scaled
 from cnftools._formula.formula import Formula
+from cnftools._runtime.budget import scaled
 from preprocess._mangling.analysis import STEPS_A_STAGE, Analysis
 from preprocess._mangling.followed import as_written, with_lines_blasted
 from preprocess._mangling.renumbering import renumbered, with_fresh_numbers

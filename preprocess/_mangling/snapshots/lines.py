@@ -3,9 +3,9 @@
 import os
 from collections.abc import Iterator
 
-from cnftools._dimacs.decoding import UnreadableError, line_chunks
-from cnftools._dimacs.words import quoted
 from cnftools._errors import DimacsError
+from cnftools._io.text.decoding import UnreadableError, line_chunks
+from cnftools._io.text.words import quoted
 from cnftools._limits import MAX_VARIABLES
 
 

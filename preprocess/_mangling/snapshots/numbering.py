@@ -5,7 +5,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from barbet._covered_xors import covered_xors
 from cnftools._arguments import pairs, whole
 from cnftools._errors import BarbetError, DimacsError
 from cnftools._formula.formula import Formula, has_origins
@@ -15,6 +14,7 @@ from preprocess._mangling.doubts import refuse_unless_relaxed
 from preprocess._mangling.followed import Followed
 from preprocess._mangling.recovery import Finds
 from preprocess._mangling.snapshots.lines import number_lines
+from preprocess._xors.covered_xors import covered_xors
 
 _FEWEST_TO_TELL, _HARDLY_ANY = 16, 0.02  # clauses; a share of them
 

@@ -12,13 +12,13 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import scaled
-from cnftools._dimacs.drat import DELETION, Proof
 from cnftools._errors import BarbetError, DimacsWarning
 from cnftools._formula.formula import Formula, assemble, with_rows
 from cnftools._formula.journal import FIXED
 from cnftools._formula.rows import Mask, RowBuffer, Rows
 from cnftools._formula.xor_clauses import DEFAULT_CUT
+from cnftools._io.solvers.drat import DELETION, Proof
+from cnftools._runtime.budget import scaled
 from preprocess._mangling.analysis import STEPS_A_STAGE, Analysis
 from preprocess._mangling.departures import Departures
 from preprocess._mangling.doubts import refuse_unless_relaxed

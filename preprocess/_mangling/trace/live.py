@@ -10,11 +10,11 @@ helpers are kept only to match a deletion, and are not live.
 An XOR is kept like a clause: its variables, and a literal of variable 0 that gives its parity.
 """
 
-from cnftools._budget import poll_signals
-from cnftools._dimacs.drat import DELETION, XOR
 from cnftools._formula.literals import encode
 from cnftools._formula.rows import RowBuffer, append_coded_row, end_xor, is_odd, row_at
+from cnftools._io.solvers.drat import DELETION, XOR
 from cnftools._kernels import Int8s, Int32s, Span, State, entry, kernel
+from cnftools._runtime.budget import poll_signals
 from cnftools._structures.random import mix
 
 # `NOTE` is the caller's, and 0 at first.

@@ -8,12 +8,12 @@ A short XOR counts as a copy of each of its clauses. So nothing breaks when a so
 for the XOR, and what it later does to the XOR is seen as it would be in the clauses.
 """
 
-from cnftools._budget import poll_signals
-from cnftools._dimacs.drat import DELETION, XOR
 from cnftools._formula.journal import ELIMINATED, FIXED, SUBSTITUTED
 from cnftools._formula.literals import decode
 from cnftools._formula.rows import RowBuffer, row_at, row_count
+from cnftools._io.solvers.drat import DELETION, XOR
 from cnftools._kernels import Int8s, Int32s, Int64s, Records, Span, State, entry, kernel, popcount
+from cnftools._runtime.budget import poll_signals
 from cnftools._structures.union_find import root_of, unite
 from preprocess._mangling.trace.live import (
     NOTE,

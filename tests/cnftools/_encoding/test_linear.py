@@ -8,8 +8,8 @@ import pytest
 
 import counters
 from cnftools import Builder, DimacsError, DimacsWarning, _limits, from_pysat, loads
-from cnftools._dimacs.linear_lines import LinearLines, read_linear_lines
 from cnftools._encoding import linear
+from cnftools._io.dimacs.linear_lines import LinearLines, read_linear_lines
 from tests import brute
 
 RELATIONS = {"<=": operator.le, ">=": operator.ge, "=": operator.eq}

@@ -41,7 +41,10 @@ import numpy as np
 from cnftools._formula.rows import RowBuffer, Rows, _mark_repeats
 _mark_repeats(RowBuffer.reading(Rows.of([[1], [1]])), np.zeros(4, "i4"), np.zeros(1, "i1"))
 """
-    assert "IndexError" in start(script, tmp_path, NUMBA_BOUNDSCHECK="1").communicate()[0]
+    lines = Path(store.ROOT, "cnftools/_formula/rows.py").read_text().splitlines()
+    line = [each.strip() for each in lines].index("repeated[index] = 1") + 1
+    said = output(script, tmp_path, NUMBA_BOUNDSCHECK="1")
+    assert said.endswith(f"IndexError: out of bounds at cnftools/_formula/rows.py:{line}\n")
 
 
 @pytest.mark.installs
@@ -61,19 +64,6 @@ def test_two_first_runs_at_once_fill_the_cache(tmp_path, compiler, suffix):
 def test_runs_with_no_writable_cache(tmp_path):
     (tmp_path / "cache").write_text("a file in the way")
     assert start(PROBE, tmp_path).communicate()[0] == ANSWER
-
-
-def test_a_change_to_a_callee_changes_the_key(tmp_path):
-    shutil.copytree(
-        f"{store.ROOT}/cnftools", tmp_path / "cnftools", ignore=shutil.ignore_patterns("built")
-    )
-    script = "from cnftools._kernels import store; print(store.file_stem('cnftools._formula.rows'))"
-    before = start(script, tmp_path).communicate()[0]
-    with (tmp_path / "cnftools" / "_structures" / "sorting.py").open("a") as callee:
-        callee.write("# changed\n")
-    after = start(script, tmp_path).communicate()[0]
-    assert before != after
-    assert after.startswith("cnftools-_formula-rows-")
 
 
 @pytest.fixture(scope="module")
@@ -193,7 +183,7 @@ def test_an_exposed_cache_is_not_filled(tmp_path):
 def test_a_failed_compile_is_one_line_with_its_cause(tmp_path, on_child):
     script = f"""
 import signal, sys
-from barbet_cli.__main__ import main
+from barbet._cli.main import main
 signal.signal(signal.SIGCHLD, signal.{on_child})
 sys.argv[1:] = ["solve", {str(Path(store.ROOT, "corpora/samples/circuit.cnf"))!r}]
 main()

@@ -5,9 +5,10 @@ import itertools
 import numpy as np
 import pytest
 
-from cnftools import Formula, _budget
-from cnftools._budget import time_limit
+from cnftools import Formula
 from cnftools._kernels import polling
+from cnftools._runtime import budget as _budget
+from cnftools._runtime.budget import time_limit
 from cnftools._sat import xor_plan
 from cnftools._sat.gauss import WIDE_ROW
 from cnftools._sat.oracles.cdcl import Cdcl
@@ -74,7 +75,7 @@ def test_clauses_on_every_variable_of_dense_xors_need_no_long_search():
 def test_every_matrix_taken_for_huge_against_brute_force(monkeypatch):
     monkeypatch.setattr(xor_plan, "_LARGEST_MATRIX", 0)
     monkeypatch.setattr("counters._engines.cdcl.brief.MOST_BLASTED", 0)
-    monkeypatch.setattr("barbet._bird.MOST_BLASTED", 0)
+    monkeypatch.setattr("preprocess._xors.bird.MOST_BLASTED", 0)
     for rows, clauses in itertools.product(range(1, 12), range(0, 30, 3)):
         formula = system(rows, 10, 6, clauses)
         assert (solve(formula) is not None) == (brute.count(formula) > 0)

@@ -7,9 +7,9 @@ from fractions import Fraction
 import pytest
 
 import counters
-from barbet_cli._queries.text import marginals_json, marginals_text
+from barbet._cli.queries.text import marginals_json, marginals_text
 from cnftools import BarbetError, Complex, Formula, loads
-from cnftools._budget import time_limit
+from cnftools._runtime.budget import time_limit
 from counters._compiled import shares, values
 from counters._compiled.calculator import EXACT, FINE, ROUGH
 from counters._sampling import backbone

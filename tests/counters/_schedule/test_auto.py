@@ -6,8 +6,8 @@ import time
 import pytest
 
 from cnftools import Formula
-from cnftools._budget import check_time
-from cnftools._child import Child
+from cnftools._runtime.budget import check_time
+from cnftools._runtime.child import Child
 from corpora.forcing import AT_ONCE, EXACT_RIVALS
 from counters import Interrupted, count
 from counters._engines.hashing.rounds import Rounds

@@ -9,7 +9,7 @@ import types
 import pytest
 
 from cnftools import Formula
-from cnftools._budget import UNLIMITED, check_time, time_limit
+from cnftools._runtime.budget import UNLIMITED, check_time, time_limit
 from counters import Count, Interrupted
 from counters._engines.engine import Engine
 from counters._options import Request

@@ -50,7 +50,12 @@ def test_the_papers_example_comes_from_subsumption():
     analysis = follow_passes(Formula([[1, 2]], xors=[XOR]), ["subsume"])
     assert [stage.fate_names() for stage in analysis.stages] == [["intact"], ["mangled"]]
     assert analysis.stages[-1].rank == {"heule": 0, "barbet": 1, "complete": 1}
-    assert analysis.stages[-1].verdict.recovered == {"heule": 0, "barbet": 1, "complete": 1}
+    assert analysis.stages[-1].verdict.recovered == {
+        "heule": 0,
+        "barbet": 1,
+        "restore": 1,
+        "complete": 1,
+    }
     rows = {tuple(row.clause): row[1:3] for row in Explainer(analysis).explain(0).combinations}
     assert rows[1, 2, -3] == ("subsume", [1, 2])
     assert rows[1, -2, 3] == ("subsume", [1, 3])
@@ -70,14 +75,14 @@ def test_longer_than_the_greatest_size():
     formula = Formula([[1, 2]], xors=[range(1, 10)])
     data = mangle(formula, passes=["subsume"], cut=6, max_size=5)
     assert data["xors"][0]["fates"] == ["intact", "merged"]
-    assert data["stages"][0]["recovered"] == {"heule": 0, "barbet": 0, "complete": 1}
+    assert data["stages"][0]["recovered"] == {"heule": 0, "barbet": 0, "restore": 1, "complete": 1}
     assert fates(mangle(formula, passes=["subsume"], cut=6)) == ["mangled"]
 
 
 def test_an_xor_that_came_mangled_is_intact_until_the_tool_changes_it():
     data = mangle(Formula(G), after=[Formula(G), Formula([[1, 2], [1, 3], [-1], [2], [3]])])
     assert data["xors"][0]["fates"] == ["intact", "intact", "absorbed"]
-    assert data["stages"][1]["recovered"] == {"heule": 0, "barbet": 1, "complete": 1}
+    assert data["stages"][1]["recovered"] == {"heule": 0, "barbet": 1, "restore": 1, "complete": 1}
 
 
 @pytest.mark.parametrize(

@@ -8,11 +8,11 @@ import pytest
 import barbet
 import cnftools
 from cnftools import BarbetError, DimacsWarning, Formula
-from cnftools._dimacs.drat import DELETION, XOR
+from cnftools._io.solvers.drat import DELETION, XOR
 from preprocess import mangle
 from preprocess._mangling.trace.follow import follow_trace
 from tests import brute
-from tests.cnftools._dimacs.test_drat import as_binary, as_frat, as_text
+from tests.cnftools._io.dimacs.test_drat import as_binary, as_frat, as_text
 
 A, B = [1, 2, 3], [3, 4, 5]
 

@@ -11,8 +11,8 @@ from cnftools._decomposition.decompose import decompose
 from cnftools._decomposition.graph import primal_graph
 from cnftools._formula.variables import keeping, used_mask
 from preprocess import factor, fold, renumber
-from preprocess._cost import estimate
 from preprocess._passes.eliminate import eliminated
+from preprocess._presets.cost import estimate
 from tests import brute
 
 CORE = list(itertools.combinations(range(1, 11), 3))  # too wide to fold

@@ -9,9 +9,9 @@ import preprocess
 from cnftools import dumps, loads
 from cnftools._decomposition.cutting import cut_along_tree
 from cnftools._formula.formula import passes_of
-from preprocess._cost import estimate
 from preprocess._passes.eliminate import eliminated
 from preprocess._pipeline import all_passes
+from preprocess._presets.cost import estimate
 from preprocess._presets.searching import swept_deeply
 from tests import brute
 

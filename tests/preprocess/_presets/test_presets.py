@@ -6,17 +6,17 @@ import pytest
 import counters
 import preprocess
 from barbet import blast, linear
-from barbet._sparse_basis import with_sparse_basis
 from cnftools import Formula, dumps, loads
-from cnftools._budget import metered
 from cnftools._decomposition.decompose import decompose
 from cnftools._decomposition.graph import primal_graph
 from cnftools._formula.formula import defined_variables
+from cnftools._runtime.budget import metered
 from corpora.simon import simon
-from preprocess._cost import estimate
-from preprocess._linearise import linearised_facts
+from preprocess._gates.linearise import linearised_facts
 from preprocess._presets import searching
-from preprocess._stages import Stages
+from preprocess._presets.cost import estimate
+from preprocess._presets.stages import Stages
+from preprocess._xors.sparse_basis import with_sparse_basis
 from tests import brute
 from tests.preprocess._passes.test_narrowing import ladder
 

@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 
 from cnftools._complex import complex_or_real
-from cnftools._dimacs.atomic_output import atomic_output
-from cnftools._dimacs.writer import dumps
 from cnftools._errors import BarbetError
-from cnftools._formats.reading import loads
 from cnftools._formula.formula import Formula, changed, is_rational
 from cnftools._formula.rows import Variables
+from cnftools._io.output import atomic_output
+from cnftools._io.reading import loads
+from cnftools._io.writing import dumps
 from counters._engines.search.counter import row_names
 from counters._engines.search.cubes.fingerprint import (
     difference,

@@ -12,20 +12,20 @@ from typing import Any, NamedTuple
 
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula
-from cnftools._machine import container_megabytes
-from counters._engines.search.counter import ExactCounter
-from counters._engines.search.cubes.ledger import Ledger, Task
-from counters._engines.search.cubes.peeling import Cube, Peel, peel
-from counters._numbers.tally import Tally
-from counters._options import ExactOptions, Request
-from counters._processes.cluster import (
+from cnftools._runtime.machine import container_megabytes
+from counters._cluster.client import (
     connected,
     failure_of,
     finished,
     killed_its_workers,
     worker_megabytes,
 )
-from counters._processes.release import on_same_release
+from counters._cluster.release import on_same_release
+from counters._engines.search.counter import ExactCounter
+from counters._engines.search.cubes.ledger import Ledger, Task
+from counters._engines.search.cubes.peeling import Cube, Peel, peel
+from counters._numbers.tally import Tally
+from counters._options import ExactOptions, Request
 
 _MOST_PEELS, _LEAST_SHARE = 32, 1 / 32  # of the stint, in a component that is peeled
 _RECOUNT_SECONDS = 2.0

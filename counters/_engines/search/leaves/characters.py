@@ -1,8 +1,8 @@
 """Counts a linear component whose weights differ by powers of i, as a character sum."""
 
+from cnftools._gf2.bases import next_column
+from cnftools._gf2.quadratic_form import make_xor, reset_form, sum_out, toggle_edge
 from cnftools._kernels import Span, clock, kernel
-from cnftools._structures.gf2 import next_column
-from cnftools._structures.quadratic_form import make_xor, reset_form, sum_out, toggle_edge
 from counters._engines.search.state import Counter
 from counters._numbers.complexes import set_small_complex
 from counters._numbers.numbers import double, multiply

@@ -3,8 +3,8 @@
 import numpy as np
 
 from cnftools._kernels import Blocks, kernel, popcount
-from counters._engines.search.leaves.bit_search import GAVE_UP, WEIGHT_DOUBLES
-from counters._engines.search.leaves.dense_order import (
+from counters._engines.search.bits.bit_search import GAVE_UP, WEIGHT_DOUBLES
+from counters._engines.search.bits.dense_order import (
     LANE_BITS,
     Dense,
     add_factor,
@@ -12,7 +12,7 @@ from counters._engines.search.leaves.dense_order import (
     make_clique,
     start_component,
 )
-from counters._engines.search.leaves.dense_tables import LARGEST_EXACT, entry_at, sum_out
+from counters._engines.search.bits.dense_tables import LARGEST_EXACT, entry_at, sum_out
 from counters._engines.search.state import Component, Counter, clauses_of, variables_of
 from counters._numbers.doubles import plus, times
 

@@ -6,10 +6,10 @@ With the columns outside the projection first, each row whose pivot is projected
 projected variables alone. Their number is rank A less the rank of A's other columns.
 """
 
-from cnftools._budget import exhausted
 from cnftools._formula.roles import COUNTED, WEIGHTED
+from cnftools._gf2.bases import CONTRADICTORY, insert_row, reset_echelon
 from cnftools._kernels import Span, clock, kernel
-from cnftools._structures.gf2 import CONTRADICTORY, insert_row, reset_echelon
+from cnftools._runtime.budget import exhausted
 from cnftools._structures.sorting import sort_keys
 from counters._engines.search.leaves.characters import sum_characters
 from counters._engines.search.parts.splitting import xor_start

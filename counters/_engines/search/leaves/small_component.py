@@ -12,21 +12,21 @@ import numpy as np
 
 from cnftools._formula.variables import mask_of
 from cnftools._kernels import kernel
-from counters._engines.search.cache import hash_key
-from counters._engines.search.leaves.bit_search import (
+from counters._engines.search.bits.bit_search import (
     GAVE_UP,
     WEIGHT_DOUBLES,
     count_part,
     push_part,
 )
+from counters._engines.search.bits.masks import MOST_CLAUSES, MOST_VARIABLES, Masks
+from counters._engines.search.bits.table import Table, grow_if_due, recall, remember
+from counters._engines.search.cache import hash_key
 from counters._engines.search.leaves.dense_component import (
     PLANNED,
     TOO_WIDE,
     count_dense,
     plan_dense,
 )
-from counters._engines.search.leaves.masks import MOST_CLAUSES, MOST_VARIABLES, Masks
-from counters._engines.search.leaves.table import Table, grow_if_due, recall, remember
 from counters._engines.search.state import Component, Counter, clauses_of, key_of, variables_of
 from counters._numbers.doubles import to_number
 from counters._numbers.numbers import multiply

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import Budget, exhausted
 from cnftools._kernels import Int32s, Int64s, Lists, State, entry, kernel
+from cnftools._runtime.budget import Budget, exhausted
 from cnftools._structures.sorting import item_of, keyed, sort_keys
 from counters._engines.tree.plans.join_tree import (
     NO_NODE,

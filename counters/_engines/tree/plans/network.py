@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import poll_signals
 from cnftools._formula.formula import Formula, changed
 from cnftools._formula.roles import HIDDEN, roles_of
 from cnftools._formula.rows import Mask, RowBuffer, Rows, row_at, row_count
 from cnftools._formula.variables import variables_in
 from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
 from cnftools._kernels import Int8s, Int32s, State, entry, kernel
+from cnftools._runtime.budget import poll_signals
 
 VARIABLE, CLAUSE, PARITY = range(3)
 _LONGEST_FILTER = 24  # no key is likely to have all variables of a longer clause

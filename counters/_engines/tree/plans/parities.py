@@ -7,10 +7,10 @@ many as the rank of that cut, and every sum that lies within a stretch is made o
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import Budget, check_time
 from cnftools._formula.formula import Formula, changed
 from cnftools._formula.rows import Rows
 from cnftools._formula.xor_clauses import DEFAULT_CUT
+from cnftools._runtime.budget import Budget, check_time
 
 _MOST_XORS, _STEPS_A_SUM, _BITS_A_STEP = 2000, 5, 2000
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._budget import UNLIMITED, Budget
 from cnftools._decomposition.decompose import decompose
 from cnftools._decomposition.graph import Graph
 from cnftools._decomposition.path.order import narrow_order
 from cnftools._formula.formula import Formula, changed, literal_count
 from cnftools._formula.rows import Mask
 from cnftools._formula.xor_clauses import DEFAULT_CUT
+from cnftools._runtime.budget import UNLIMITED, Budget
 from counters._engines.tree.plans.buckets import tree_along
 from counters._engines.tree.plans.join_tree import JoinTree
 from counters._engines.tree.plans.network import Network, network_of

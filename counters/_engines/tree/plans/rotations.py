@@ -7,8 +7,8 @@ themselves, but a wide cut can only shift once the leaves beside it have regroup
 
 import numpy as np
 
-from cnftools._budget import Budget, exhausted
 from cnftools._kernels import Floats, Int32s, State, entry, kernel
+from cnftools._runtime.budget import Budget, exhausted
 from cnftools._structures.random import Random, random_word
 from counters._engines.tree.plans.join_tree import (
     NO_NODE,

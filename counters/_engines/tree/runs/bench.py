@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from cnftools._budget import Budget
+from cnftools._runtime.budget import Budget
 from counters._engines.tree.plans.plan import Plan
 from counters._engines.tree.tables.join import PAUSED, TOO_LARGE, Joiner, join
 from counters._engines.tree.tables.step import Step, index_rows, prepare_keys

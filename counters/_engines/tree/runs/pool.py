@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from cnftools._budget import check_time
+from cnftools._runtime.budget import check_time
 
 # A task yields the steps that it has spent, or tasks that must end before it goes on.
 Task: TypeAlias = Iterator["int | list[Task]"]

@@ -4,8 +4,8 @@ The pairs go in batches, each through a few short loops: list them, find their r
 values. So the processor can fetch many rows at once, and has few branches to guess.
 """
 
-from cnftools._budget import Budget, exhausted
 from cnftools._kernels import Int32s, Records, State, entry, kernel, leading_zeros, popcount
+from cnftools._runtime.budget import Budget, exhausted
 from counters._engines.tree.tables.sets import EMPTY, Sets, product_of, start_sets
 from counters._engines.tree.tables.step import Step, combined, passes_filters
 from counters._engines.tree.tables.table import Table, clear_table, row_count_of, slot_of

@@ -1,7 +1,7 @@
 """The sets of a table that is being made. Equal sets get one number, so their rows merge."""
 
-from cnftools._budget import Budget
 from cnftools._kernels import Int32s, Int64s, State, kernel
+from cnftools._runtime.budget import Budget
 from cnftools._structures.random import mix
 from cnftools._structures.sorting import sort_keys
 from counters._engines.tree.tables.step import Step, combined

@@ -6,8 +6,8 @@ the roots, and the children of joins that may be large.
 
 from collections.abc import Iterator
 
-from cnftools._budget import exhausted
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel
+from cnftools._runtime.budget import exhausted
 from counters._engines.tree.plans.join_tree import NO_NODE
 from counters._engines.tree.plans.plan import Plan
 from counters._engines.tree.tables.join import JOINED, PAUSED, TOO_LARGE, Joiner, join

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from cnftools import Formula
-from cnftools._budget import Budget
 from cnftools._decomposition.path.order import narrow_order
 from cnftools._formula.formula import has_empty_clause
+from cnftools._runtime.budget import Budget
 from corpora.forcing import eager_frontier
 from counters import ExactOptions, count
 from counters._engines.frontier.frontier import Frontier

@@ -3,14 +3,14 @@ import random
 import numpy as np
 import pytest
 
-from barbet._bird import Inprocessing
 from cnftools import Formula
 from counters import solve
 from counters._engines.hashing.cells import BirdCells, CmsCells
 from counters._engines.hashing.dnf_cells import DnfCells
 from counters._engines.hashing.hash import Hash
 from counters._schedule.rows import amended
-from preprocess._inprocess import inprocess
+from preprocess._presets.inprocess import inprocess
+from preprocess._xors.bird import Inprocessing
 from tests import brute
 
 

@@ -1,8 +1,8 @@
 import numpy as np
 
 from cnftools import Formula
-from cnftools._budget import Budget
 from cnftools._circuits.orientation import oriented
+from cnftools._runtime.budget import Budget
 from counters._engines.simulation.guessing import with_fewer_inputs
 from counters._engines.simulation.simulation import Simulation
 from tests import brute

@@ -7,10 +7,10 @@ import pytest
 
 import cnftools
 from cnftools import BarbetError, Formula
-from cnftools._budget import Budget
 from cnftools._circuits.orientation import COUNTED_INPUT, HIDDEN_INPUT, oriented
 from cnftools._formula.variables import used_mask, variables_in
 from cnftools._kernels.instruction_sets import usable_sets
+from cnftools._runtime.budget import Budget
 from corpora import xor_families
 from counters import ExactOptions, count
 from counters._engines.search.component_formula import component_formula

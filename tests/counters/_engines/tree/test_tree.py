@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from cnftools import Formula
-from cnftools._budget import Budget
 from cnftools._formula.formula import changed, has_empty_clause, literal_count
+from cnftools._runtime.budget import Budget
 from corpora.forcing import eager_tree
 from counters import ExactOptions, count
 from counters._engines.tree.engine import Counting

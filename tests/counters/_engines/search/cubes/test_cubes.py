@@ -18,8 +18,8 @@ from tests.counters._engines.search.test_exact import (
     clustered_formula,
     random_options,
 )
+from tests.stored import FORMATS
 
-SAMPLES = Path(__file__).parents[4] / "formats"
 SEARCH_ALONE = {"method": "exact", "preprocess": False}
 NO_SHORTCUTS = ExactOptions(bit_search=False, restart_after=0)
 
@@ -121,7 +121,7 @@ def test_another_optshow_is_another_formula():
 
 
 def test_a_released_checkpoint_resumes(peels, tmp_path):
-    path = shutil.copy(SAMPLES / "checkpoint-1.txt", tmp_path)
+    path = shutil.copy(FORMATS / "checkpoint-1.txt", tmp_path)
     saved = json.loads(Path(path).read_text().splitlines()[1])
     formula = loads(checkpoint._unpacked(saved["formula"]))
     assert len(saved["cubes"]) > 2
@@ -140,7 +140,7 @@ def test_a_released_checkpoint_resumes(peels, tmp_path):
     ],
 )
 def test_a_wrong_file_is_refused_and_kept(spoil, message, tmp_path):
-    path, text = tmp_path / "saved", spoil((SAMPLES / "checkpoint-1.txt").read_text())
+    path, text = tmp_path / "saved", spoil((FORMATS / "checkpoint-1.txt").read_text())
     path.write_text(text)
     with pytest.raises(BarbetError, match=message):
         count(Formula([[1, 2]]), checkpoint=path)

@@ -11,7 +11,8 @@ from cnftools import BarbetError, Formula
 from corpora.forcing import count_until, tiny_cubes
 from counters import ExactOptions, count
 from tests import brute
-from tests.counters._engines.search.cubes.test_cubes import SAMPLES, band
+from tests.counters._engines.search.cubes.test_cubes import band
+from tests.stored import FORMATS
 
 SEARCH = ExactOptions(bit_search=False, restart_after=0, frontier=False)
 
@@ -48,7 +49,7 @@ def test_preprocessing_may_change_between_runs(first, tmp_path):
 
 @pytest.mark.parametrize("preprocess", [False, True])
 def test_a_released_checkpoint_of_summed_phases_resumes(preprocess, tmp_path):
-    path = shutil.copy(SAMPLES / "checkpoint-1-phases.txt", tmp_path)
+    path = shutil.copy(FORMATS / "checkpoint-1-phases.txt", tmp_path)
     result = count(phased(), checkpoint=path, exact=SEARCH, preprocess=preprocess)
     assert str(result.value) == "1.260135323235936E+19"
 

@@ -1,0 +1,5 @@
+from cnftools import *  # noqa: F403
+from counters import *  # noqa: F403
+from preprocess import *  # noqa: F403
+
+__version__: str

@@ -1,0 +1,5 @@
+"""`python -m barbet`."""
+
+from barbet._cli.main import main
+
+main()

@@ -1,0 +1,4 @@
+"""The `barbet` command.
+
+Start at `group`, which finds the module of each subcommand.
+"""

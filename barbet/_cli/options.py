@@ -1,0 +1,148 @@
+"""Arguments and options that several commands share."""
+
+import errno
+import functools
+import math
+import os
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import click
+
+import cnftools
+from cnftools import BarbetError
+from cnftools._io.output import atomic_output
+from cnftools._io.text.choices import MUX_ORDERS, OUTPUTS, Keywords
+
+Decorator = Callable[[Any], Any]
+_CHOICES = "barbet.reading"
+
+
+class Number(click.FloatRange):
+    """A float that is finite too, which a range alone does not ensure."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = super().convert(value, param, ctx)
+        return number if math.isfinite(number) else self.fail(f"{value} is not finite.", param, ctx)
+
+
+POSITIVE = Number(0, min_open=True)
+PROBABILITY = Number(0, 1, min_open=True, max_open=True)
+PATH = click.Path(readable=False)  # a file that cannot be read is bad input, not bad usage
+
+
+def check_output(context: click.Context, option: click.Parameter, path: str | None) -> str | None:
+    """A path that cannot be written should stop a long run before it starts."""
+    if path == "":
+        raise click.BadParameter("the name is empty.")
+    if path == "-" and sys.stdout is None:
+        raise BarbetError("standard output is closed")
+    if path and path != "-" and not context.resilient_parsing:
+        if os.path.isdir(path):
+            raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), path)
+        if not os.path.isdir(os.path.dirname(path) or "."):
+            raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), path)
+    return path
+
+
+file_argument = click.argument("file", default="-", type=PATH)
+output_option = click.option(
+    "-o",
+    "--output",
+    default="-",
+    type=PATH,
+    metavar="OUT",
+    show_default=False,
+    callback=check_output,
+    help="Write here, packed by the suffix (.gz, .bz2, .xz), not to standard output.",
+)
+proof_option = click.option(
+    "--proof",
+    type=PATH,
+    metavar="FILE",
+    callback=check_output,
+    help="Write a DRAT proof here, packed by the suffix.",
+)
+memory_limit_option = click.option(
+    "--memory-limit", type=Number(1, 1e9), metavar="MB", help="Address space for each process."
+)
+scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+assume_option = click.option(
+    "--assume",
+    multiple=True,
+    metavar="'1 -5 NAME'",
+    help="Take these literals as true, by number or name.",
+)
+show_option = click.option(
+    "--show",
+    multiple=True,
+    metavar="'a 5-9 key*'",
+    help="Replace the projection: by number, range, name or pattern.",
+)
+written_option = click.option(
+    "--show",
+    multiple=True,
+    metavar="'a 5-9 key*'",
+    help="Write only these variables: by number, range, name or pattern.",
+)
+names_option = click.option(
+    "--names", is_flag=True, help="Write names for numbers, and vectors of bits as words."
+)
+csv_option = click.option(
+    "--csv", is_flag=True, help="Write a header of names, and rows of 0 and 1."
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Write JSON.")
+
+
+def _remember(context: click.Context, option: click.Parameter, value: Any) -> None:
+    context.meta.setdefault(_CHOICES, {})[option.name] = value
+
+
+def reading_options(function: Any) -> Any:
+    """They hold for every file that the command reads, so `reading_choices` has them."""
+    option = functools.partial(click.option, expose_value=False, callback=_remember)
+    relaxed = option(
+        "--relaxed", is_flag=True, help="Take a file that may be cut off, or is doubtful, as it is."
+    )
+    outputs = option(
+        "--outputs", type=click.Choice(OUTPUTS), help="Which of a circuit's outputs must be true."
+    )
+    mux = option(
+        "--mux", type=click.Choice(MUX_ORDERS), help="The order of a MUX's last two operands."
+    )
+    return relaxed(outputs(mux(function)))
+
+
+def reading_choices() -> Keywords:
+    choices: Keywords = click.get_current_context().meta[_CHOICES]
+    return choices
+
+
+def command(example: str, show: Decorator = show_option) -> Decorator:
+    """A command that takes FILE, -o and --show, and whose help ends with an example."""
+
+    def decorate(function: Any) -> click.Command:
+        with_files = file_argument(output_option(show(reading_options(function))))
+        return click.command(function.__name__, epilog=f"\b\nExample:\n  {example}")(with_files)
+
+    return decorate
+
+
+def require_input(file: str) -> str:
+    if file == "-" and (sys.stdin is None or sys.stdin.isatty()):
+        raise click.UsageError("Name a file, or pipe one to standard input.")
+    return file
+
+
+def read_formula(file: str, show: Sequence[str] = ()) -> cnftools.Formula:
+    formula = cnftools.read(require_input(file), **reading_choices())
+    return cnftools.project(formula, show) if show else formula
+
+
+def write_text(text: str, output: str) -> None:
+    if output == "-":
+        sys.stdout.write(text)
+    else:
+        with atomic_output(output) as file:
+            file.write(text.encode(errors="backslashreplace"))

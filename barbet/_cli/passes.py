@@ -1,0 +1,113 @@
+"""The preprocessor's commands."""
+
+import inspect
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import click
+
+import preprocess as library
+from barbet._cli.formulas import SEARCH_OPTIONS, formula_command
+from barbet._cli.options import (
+    Decorator,
+    proof_option,
+)
+from barbet._cli.progress import show_step
+from cnftools import Formula
+from cnftools._formula.provenance import SATISFIABILITY
+from cnftools._formula.variables import used_mask
+from preprocess._pipeline import all_passes
+from preprocess._presets.cost import estimate
+from preprocess._presets.stages import support_size
+from preprocess._presets.table import PURPOSES
+
+_TABLE_ROW = "{:<12} {:>10} {:>10} {:>8} {:>9} {:>8} {:>8}"
+
+
+def pass_names(also: Sequence[str] = ()) -> Callable[[click.Context, click.Parameter, Any], Any]:
+    def split(context: click.Context, option: click.Parameter, text: str | None) -> Any:
+        names = None if text is None else [name.strip() for name in text.split(",") if name.strip()]
+        for name in names or ():
+            if name not in [*all_passes(), *also]:
+                raise click.BadParameter(
+                    f"{name!r} is not one of {', '.join([*all_passes(), *also])}."
+                )
+        return names
+
+    return split
+
+
+def _print_row(name: str, formula: Formula, seconds: float) -> None:
+    sizes = int(used_mask(formula).sum()), len(formula.clauses), len(formula.xors)
+    measures = support_size(formula), f"{seconds:.3f}", estimate(formula).tree.width
+    print(_TABLE_ROW.format(name, *sizes, *measures), file=sys.stderr)
+
+
+def _show_progress(name: str, formula: Formula, seconds: float) -> None:
+    show_step(f"{len(formula.clauses):,} clauses and {len(formula.xors):,} XORs after {name}")
+
+
+def _preprocess(formula: Formula, verbose: bool, **options: Any) -> Formula:
+    """Simplify a formula for the program that will read it next."""
+    if options["proof"] and PURPOSES[options["purpose"]].stands_for != SATISFIABILITY:
+        raise click.UsageError("--proof needs --for solve, or a solver's name.")
+    if verbose:
+        headings = "pass", "variables", "clauses", "xors", "support", "seconds", "width"
+        print(_TABLE_ROW.format(*headings), file=sys.stderr)
+        _print_row("input", formula, 0)
+    return library.preprocess(
+        formula, observer=_print_row if verbose else _show_progress, **options
+    )
+
+
+preprocess = formula_command(
+    _preprocess,
+    "--for approxmc formula.cnf.gz -o smaller.cnf",
+    click.option(
+        "--for",
+        "purpose",
+        type=click.Choice(list(PURPOSES), case_sensitive=False),
+        default="exact",
+        help="What will read the result: a kind of program, or a program, which gets its dialect.",
+    ),
+    click.option(
+        "--passes",
+        metavar="A,B,C",
+        callback=pass_names(),
+        help="Run just these passes, once each, in this order.",
+    ),
+    click.option(
+        "--keep",
+        multiple=True,
+        metavar="1,2,NAME",
+        help="These variables come first, and each assignment to them keeps its count.",
+    ),
+    proof_option,
+    click.option("-v", "--verbose", is_flag=True, help="Describe each stage on standard error."),
+    *SEARCH_OPTIONS,
+    name="preprocess",
+)
+
+_KEYWORD_OPTIONS: dict[str, tuple[str, Sequence[Decorator]]] = {
+    "effort": ("--effort 10 ", SEARCH_OPTIONS),
+    "growth": (
+        "--growth 4 ",
+        [
+            click.option(
+                "--growth", type=click.IntRange(0), default=0, help="Clauses a step may add."
+            )
+        ],
+    ),
+}
+
+
+def pass_command(name: str) -> Any:
+    """The pass's keywords choose its options and its example. None if there is no such pass."""
+    if not (function := all_passes().get(name)):
+        return None
+    chosen = [
+        _KEYWORD_OPTIONS[keyword] for keyword in [*inspect.signature(function).parameters][1:]
+    ]
+    example = "".join(flag for flag, _ in chosen) + "formula.cnf"
+    return formula_command(function, example, *(o for _, options in chosen for o in options))

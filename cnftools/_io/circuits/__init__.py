@@ -1,0 +1,4 @@
+"""Readers of circuits.
+
+Start at `aiger` or `bench`.
+"""

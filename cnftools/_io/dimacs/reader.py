@@ -1,0 +1,236 @@
+"""Reads DIMACS: hands each line to the scanner or the directives, and assembles the formula."""
+
+import functools
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from cnftools import _limits
+from cnftools._errors import DimacsError
+from cnftools._formula.factors import times
+from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, changed, with_rows
+from cnftools._formula.rows import Variables
+from cnftools._formula.standing import respelt
+from cnftools._formula.variables import mask_of, variables_in, with_fresh_variables
+from cnftools._io.dimacs import scanner as _scanner
+from cnftools._io.dimacs.core_notes import noted_core
+from cnftools._io.dimacs.file_weights import Weights, file_weights
+from cnftools._io.dimacs.findings import Findings
+from cnftools._io.dimacs.scanner import scan
+from cnftools._io.dimacs.standing_notes import with_noted_standing
+from cnftools._io.dimacs.sums import with_clauses_of_sums
+from cnftools._io.text.decoding import UnreadableError
+from cnftools._io.text.other_formats import FORMATS_READ, HEAD_BYTES, INCREMENTAL, other_format
+from cnftools._io.text.words import BadLineError, quoted
+from cnftools._number_text import is_number
+
+
+class ProductsError(DimacsError):
+    """An `x` line is in WDSat's notation, which has a reader of its own."""
+
+
+def read_dimacs(
+    name: str,
+    chunks: Iterator[bytes],
+    doubts: list[str],
+    allow_dnf: bool = False,
+    relaxed: bool = False,
+) -> tuple[Formula, bool]:
+    """The formula, and whether its rows are the cubes of a DNF. Warnings go to `doubts`."""
+    reader = _Reader(name, allow_dnf, relaxed)
+    result = reader.read(chunks)
+    doubts += [*reader.said.ignored.values(), *reader.doubts]
+    return result
+
+
+class _Reader(Findings):
+    def __init__(self, name: str, allow_dnf: bool, relaxed: bool) -> None:
+        super().__init__(name, relaxed)
+        self.allow_dnf, self.head = allow_dnf, b""
+
+    def read(self, chunks: Iterator[bytes]) -> tuple[Formula, bool]:
+        chunk = b""
+        try:
+            for chunk in chunks:
+                self.head += chunk[: HEAD_BYTES - len(self.head)]
+                self._scan(chunk)
+        except UnreadableError as error:
+            self._fail(self.scanner.line, str(error))
+        self._check_last_line(chunk)
+        self._check_kind()
+        for cause, line in self.said.suspected.items():
+            self._suspect(line, cause)
+        is_dnf = self.said.header_kind == "dnf"
+        if is_dnf:
+            self._check_dnf()
+        return self._assemble(), is_dnf
+
+    def _check_kind(self) -> None:
+        if self.said.may_be_maxsat():
+            self._fail(self.said.header_line, self._maxsat())
+        if self.scanner.first_sum_line and self.said.header_kind not in ("xnf", None):
+            self._fail(self.scanner.first_sum_line, "a sum such as 1+2 needs a `p xnf` header")
+
+    def _maxsat(self) -> str:
+        return f"`p {self.said.header_kind}` with no `w` lines means MaxSAT, which is not counting"
+
+    def _check_dnf(self) -> None:
+        line = self.said.header_line
+        if not self.allow_dnf:
+            self._fail(line, "this is a DNF file (`p dnf`): it can be counted, but this needs CNF")
+        has_factor = self.said.multiplier != 1 or self.said.shift
+        if len(self.scanner.xors.offsets) > 1 or self.scanner.in_xor or has_factor:
+            self._fail(line, "a DNF file cannot have XORs or a multiplier (`c MUST`)")
+        if self.linear:
+            self._fail(line, "a DNF file cannot have linear constraints")
+
+    def _scan(self, chunk: bytes) -> None:
+        stopped = scan(self.scanner, np.frombuffer(chunk, np.int8))
+        for start, stop, line in self.scanner.directives.take().reshape(-1, 3).tolist():
+            try:
+                self.said.read(chunk[start:stop], line)
+            except BadLineError as error:
+                self._fail(line, self._other_format() or self._unknown(str(error)))
+        if len(self.scanner.linear_lines):
+            self._read_linear(chunk)
+        if self.scanner.fault:
+            token = (chunk[stopped : stopped + 40].split() or [b""])[0].decode(errors="replace")
+            if self.scanner.in_xor and re.fullmatch(r"[tT]|\.\d+", token):
+                cause = f"{quoted(token)} is WDSat's notation, which must start in the first 4 MB"
+                raise ProductsError(self.name, self.scanner.line, cause)
+            self._fail(self.scanner.line, self._other_format() or self._unknown(self._fault(token)))
+
+    def _read_linear(self, chunk: bytes) -> None:
+        from cnftools._io.dimacs.linear_lines import (
+            BadConstraintError,
+            LinearLines,
+            read_linear_lines,
+        )
+
+        scanner, self.linear = self.scanner, self.linear or LinearLines()
+        try:
+            read_linear_lines(self.linear, chunk, scanner.linear_lines.take())
+        except BadConstraintError as error:
+            self._fail(error.args[0], self._other_format() or self._unknown(error.args[1]))
+        if self.linear.highest > scanner.highest:
+            scanner.highest, scanner.highest_line = self.linear.highest, self.linear.highest_line
+
+    def _unknown(self, cause: str) -> str:
+        """With nothing understood so far, the file may be in any format."""
+        is_dimacs = self.said.header or self._row_counts()[1]
+        return cause if is_dimacs else f"{cause}; {FORMATS_READ}"
+
+    def _other_format(self) -> str | None:
+        return None if self.said.header else other_format(self.head)
+
+    def _fault(self, token: str) -> str:
+        if token.lower() == "h":
+            return "`h` marks a hard clause of MaxSAT (wcnf), which is not counting"
+        if self.said.may_be_maxsat() and is_number(token):  # a clause's weight
+            return self._maxsat()
+        match self.scanner.fault:
+            case _scanner.BIG_VARIABLE:
+                return f"{quoted(token)} is past the limit of {_limits.MAX_VARIABLES:,} variables"
+            case _scanner.TOO_MANY:
+                return (
+                    f"the file passes the limit of {_limits.MAX_CONSTRAINTS:,} clauses "
+                    f"or {_limits.MAX_LITERALS:,} literals"
+                )
+            case _scanner.UNFINISHED:
+                return f"the clause from line {self.scanner.open_line} has not ended with 0"
+            case _scanner.AFTER_END:
+                return "a clause follows the % that ends the formula"
+        if token == "a" and (self._row_counts()[0] or not self.said.header):
+            return f"this is {INCREMENTAL}: delete them, and give one's literals to --assume"
+        if token == "g" and self.said.header_kind == "knf":
+            return "KNF's guarded constraints (`g` lines) are not read"
+        if token in ("a", "e"):
+            return "quantifiers (QDIMACS) are not supported; `c p show` gives a projection"
+        if "+" in token and self.said.header_kind == "xnf":
+            return f"{quoted(token)} is not a sum of literals, such as -1+2+3"
+        return f"{quoted(token)} is not a literal"
+
+    def _assemble(self) -> Formula:
+        said, num_vars = self.said, self._check_header()
+        if said.highest > num_vars:
+            cause = f"variable {said.highest} is not declared: there are only {num_vars}"
+            self._fail(said.highest_line, cause)
+        self._check_annotations()
+        projection, defined, weights = self._what_counts(num_vars)
+        names = said.names.within(num_vars)
+        formula = assemble(
+            num_vars=num_vars,
+            projection=projection,
+            weights=weights,
+            names=names.by_variable,
+            aliases=names.aliases,
+            vectors=names.vectors,
+            xors_complete=said.xors_complete,
+            defined=defined,
+            origins=self._origins(num_vars),
+            passes=tuple(said.passes),
+            untouched=np.array([*dict.fromkeys(said.kept)], np.int32),
+        )
+        clauses, xors, sums = self.scanner.clauses, self.scanner.xors, self.scanner.sums.take()
+        has_x_lines = len(xors.offsets) > 1 or said.header_kind == "xnf"
+        if len(sums):
+            formula = with_clauses_of_sums(formula, clauses.take(), xors.take(), sums)
+        else:
+            formula = with_rows(formula, clauses, xors)
+        if self.linear:
+            from cnftools._encoding.constraints import with_inequalities
+
+            formula = with_inequalities(formula, self.linear.inequalities)
+        formula = changed(times(formula, said.multiplier), says_complex=said.says_complex)
+        formula = changed(formula, has_zero_factor=said.multiplier == 0)
+        if formula.num_vars + said.shift > _limits.MAX_VARIABLES:
+            cause = f"`c MUST SHIFT BY` passes the limit of {_limits.MAX_VARIABLES:,} variables"
+            self._fail(said.header_line or 1, cause)
+        formula = with_fresh_variables(formula, said.shift, counted=True)
+        formula = respelt(formula, x_lines=has_x_lines, keyword=said.keyword)
+        try:
+            formula = with_noted_standing(formula, said.notes)
+        except BadLineError as error:
+            self._fail(said.header_line or 1, str(error))
+        if formula.num_vars > num_vars:
+            return changed(formula, declared=num_vars)
+        return noted_core(formula, said.notes)
+
+    def _origins(self, num_vars: int) -> Variables | None:
+        if (runs := self.said.notes.runs.get("origins")) is None:
+            return None
+        if runs.size != num_vars:
+            self._mismatch(self.said.header_line, "the origins do not match the variables")
+        return np.pad(runs.numbers()[:num_vars], (0, max(num_vars - runs.size, 0)))
+
+    def _what_counts(self, num_vars: int) -> tuple[Variables | None, Variables, Weights]:
+        """The projection, the variables known to be defined by it, and the weights."""
+        said = self.said
+        if not said.projections:
+            return None, NO_VARIABLES, self._weights(num_vars, None)
+        masks = [mask_of(num_vars, np.array(x, np.int32)) for x in said.projections.values()]
+        if not all(np.array_equal(mask, masks[0]) for mask in masks):
+            keywords = " and ".join(f"`{keyword}`" for keyword in said.projections)
+            self._suspect(said.header_line, f"the {keywords} lines give different projections")
+        shown = np.any(masks, axis=0)
+        listed = np.append(np.array(said.optionally_shown, np.int32), said.notes.numbers("defined"))
+        optional = mask_of(num_vars, listed[listed <= num_vars])
+        weights = self._weights(num_vars, variables_in(shown))
+        weighted = mask_of(num_vars, np.fromiter(weights, np.int32, len(weights)))
+        # Arjun's weights on these count. If they are defined, projecting on them adds no model.
+        shown |= optional & weighted
+        if hidden := (weighted & ~shown).sum():
+            self.doubts.append(f"ignoring the weights of {hidden} variables not projected")
+            weights = {literal: w for literal, w in weights.items() if shown[abs(literal)]}
+        # A stranger's claim that they are defined is not checked, so it is not believed.
+        defined = variables_in(optional & ~shown) if said.is_ours else NO_VARIABLES
+        return variables_in(shown), defined, weights
+
+    def _weights(self, num_vars: int, projection: Variables | None) -> Weights:
+        line = self.said.header_line or 1
+        suspect = functools.partial(self._suspect, line)
+        try:
+            return file_weights(self.said, num_vars, projection, self.doubts.append, suspect)
+        except BadLineError as error:
+            self._fail(line, str(error))

@@ -1,0 +1,75 @@
+"""Writes annotated DIMACS; docs/format.md is the specification."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from cnftools._complex import COMPLEX_KIND, format_complex, has_complex
+from cnftools._formula.formula import Formula, changed
+from cnftools._formula.rows import Rows, Variables
+from cnftools._formula.standing import spelling_of
+from cnftools._io.dimacs.core_notes import core_notes
+from cnftools._io.dimacs.dialects import in_dialect, projection_keyword
+from cnftools._io.dimacs.directives import COMPLEX_FORMAT, REAL_FORMAT
+from cnftools._io.dimacs.name_lines import name_lines
+from cnftools._io.dimacs.notes import runs_note
+from cnftools._io.dimacs.standing_notes import standing_notes
+from cnftools._io.text.row_lines import row_lines
+from cnftools._number_text import format_number
+
+
+def dimacs_chunks(formula: Formula, to: str | None) -> Iterator[bytes]:
+    written = in_dialect(formula, to)
+    # Only rounding changes the count, so after that even a dialect by name needs its core.
+    has_core = written is not formula and (to is None or spelling_of(formula).rounds)
+    if has_core and to is None:
+        written = changed(written, standing=formula._standing, xors_complete=formula.xors_complete)
+    return _chunks(written, to, formula if has_core else None)
+
+
+def _chunks(formula: Formula, dialect: str | None, core: Formula | None) -> Iterator[bytes]:
+    """The notes precede the header, so that a file cut off among them has none."""
+    keyword = projection_keyword(formula, dialect)
+    yield "".join(f"{line}\n" for line in _notes(formula, dialect, keyword)).encode()
+    if core:
+        yield from core_notes(core, formula)
+    rows = len(formula.clauses) + len(formula.xors)
+    yield f"p {'xnf' if dialect == 'xnf' else 'cnf'} {formula.num_vars} {rows}\n".encode()
+    if (shown := formula.projection) is not None:
+        yield from _listing(b"c ind " if keyword == "ind" else b"c p show ", shown)
+        if keyword == "cr":
+            yield from _listing(b"cr ", shown)
+        if keyword != "ind" and len(formula._defined):
+            yield from _listing(b"c p optshow ", np.sort(np.append(shown, formula._defined)))
+    weights = sorted(formula.weights.items(), key=lambda item: (abs(item[0]), item[0] < 0))
+    as_text: Any = format_complex if has_complex(formula.weights.values()) else format_number
+    yield "".join(f"c p weight {key} {as_text(w)} 0\n" for key, w in weights).encode()
+    yield from row_lines(formula.clauses, b"")
+    yield from row_lines(formula.xors, b"x ")
+
+
+def _listing(start: bytes, variables: Variables) -> Iterator[bytes]:
+    return row_lines(Rows.of_table(variables[None]), start)
+
+
+def _notes(formula: Formula, dialect: str | None, keyword: str) -> Iterator[str]:
+    is_complex = has_complex(formula.weights.values())
+    yield f"c barbet {COMPLEX_FORMAT if is_complex else REAL_FORMAT}"
+    if keyword != "ind" or formula.projection is None:  # Ganak wants `c p show` after `c t pmc`
+        says_complex = dialect == "mcc" or (dialect is None and formula._says_complex)
+        yield f"c t {COMPLEX_KIND if is_complex and says_complex else formula.kind}"
+    if formula._passes:
+        yield f"c barbet passes {' '.join(formula._passes)}"
+    yield from standing_notes(formula)
+    if formula.xors_complete is not None:
+        yield f"c barbet basis {'complete' if formula.xors_complete else 'partial'}"
+    if formula.weights:
+        yield f"c barbet weights {len(formula.weights)}"
+    if len(formula._untouched):
+        yield f"c barbet keep {' '.join(map(str, formula._untouched.tolist()))}"
+    if formula._origins is not None and formula.num_vars:
+        yield runs_note("origins", formula._origins)
+    if keyword == "ind" and len(formula._defined):
+        yield runs_note("defined", formula._defined)
+    yield from name_lines(formula)

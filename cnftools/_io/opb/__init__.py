@@ -1,0 +1,4 @@
+"""Linear constraints on bits, in the OPB format.
+
+Start at `reader`.
+"""

@@ -1,0 +1,103 @@
+"""Output files that appear whole or not at all."""
+
+import contextlib
+import errno
+import os
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from typing import IO, Any
+
+_STREAMS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
+_CANNOT_SYNC = errno.EINVAL, errno.ENOTSUP, errno.ENOSYS, errno.EBADF, errno.EROFS
+
+
+def _sync(descriptor: int) -> None:
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in _CANNOT_SYNC:  # as a pipe and some file systems cannot
+            raise
+
+
+def sync_file(file: IO[bytes]) -> None:
+    """Wait until what was written would survive a power cut."""
+    file.flush()
+    _sync(file.fileno())
+
+
+def sync_name(path: str) -> None:
+    """Likewise for the entry in its folder, unless that may be written but not read."""
+    with contextlib.suppress(PermissionError):
+        folder = os.open(os.path.dirname(os.path.realpath(path)), os.O_RDONLY)
+        try:
+            _sync(folder)
+        finally:
+            os.close(folder)
+
+
+def _packing(file: IO[bytes], path: str) -> Any:
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix == ".gz":
+        import gzip
+
+        return gzip.GzipFile("", "wb", compresslevel=6, fileobj=file, mtime=0)
+    if suffix == ".bz2":
+        import bz2
+
+        return bz2.BZ2File(file, "wb")
+    if suffix == ".xz":
+        import lzma
+
+        return lzma.LZMAFile(file, "wb", preset=3)
+    return contextlib.nullcontext(file)
+
+
+@contextlib.contextmanager
+def _naming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno is None:  # such as the time limit's, which is no fault of the file
+            raise
+        raise OSError(error.errno, error.strerror, name) from None
+
+
+@contextlib.contextmanager
+def atomic_output(path: str | os.PathLike[str], *, packs: bool = True) -> Iterator[IO[bytes]]:
+    """Write beside the target, packed as its suffix says, and rename once it is on the disk."""
+    name = os.fspath(path)
+    old = os.stat(name) if os.path.exists(name) else None
+    # A device, a pipe or a descriptor that the shell opened cannot be replaced.
+    if (old and not stat.S_ISREG(old.st_mode)) or name.startswith(_STREAMS) or name.endswith("/"):
+        with _naming(name), open(name, "ab") as file, _packing(file, name) as packed:
+            yield packed
+        return
+    target = os.path.realpath(name)
+    unfinished = os.path.join(os.path.dirname(target), f".barbet-{os.urandom(6).hex()}.tmp")
+    try:
+        with _naming(name):
+            with open(unfinished, "xb") as file:
+                if old:
+                    os.chmod(unfinished, stat.S_IMODE(old.st_mode))
+                with _packing(file, name if packs else "") as packed:
+                    yield packed
+                sync_file(file)
+            os.replace(unfinished, target)
+            sync_name(target)
+    finally:
+        with contextlib.suppress(OSError):
+            os.unlink(unfinished)
+
+
+def write_chunks(chunks: Iterable[bytes], target: str | os.PathLike[str] | IO[Any]) -> None:
+    if isinstance(target, str | os.PathLike) and target != "-":
+        with atomic_output(target) as packed:
+            packed.writelines(chunks)
+        return
+    file: Any = target
+    if target == "-":
+        sys.stdout.flush()
+        file = getattr(sys.stdout, "buffer", sys.stdout)
+    file.writelines(map(bytes.decode, chunks) if hasattr(file, "encoding") else chunks)
+    file.flush()

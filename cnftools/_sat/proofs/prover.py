@@ -1,0 +1,236 @@
+"""Derives clauses from those that a checker holds, and streams the proof."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cnftools._formula.formula import assemble
+from cnftools._formula.graphs import row_components
+from cnftools._formula.rows import NO_ROWS, Mask, RowBuffer, Rows, tidy
+from cnftools._formula.variables import mask_of, variables_in
+from cnftools._formula.xor_clauses import xors_as_clauses
+from cnftools._runtime.budget import UNLIMITED, Budget, check_time
+from cnftools._sat.enumeration import export_learnts
+from cnftools._sat.loading import declare, prefer_variables
+from cnftools._sat.proofs import logbook, search
+from cnftools._sat.proofs.lines import ADDED, DELETED, Lines, write_rows
+from cnftools._sat.proofs.logbook import Logbook
+from cnftools._sat.proofs.sums import Sums, go_on_summing
+from cnftools._sat.proofs.trees import Trees
+from cnftools._sat.proofs.uses import Uses, mark_used
+from cnftools._sat.state import SATISFIABLE, UNKNOWN, Solver
+
+_LARGEST_MATRIX = 1 << 24  # rows times columns
+_SPAN_STEPS = 300_000_000
+_FIRST_CONFLICTS = 300
+_TURN = 3_000_000
+_ROWS_A_WRITE, _BYTES_A_WRITE = 100_000, 1 << 19
+
+
+class Prover:
+    """With no `write`, it makes no text, and instead finds which clauses a refutation uses."""
+
+    def __init__(self, clauses: Rows, num_vars: int, write: Callable[[bytes], object] | None):
+        """Fresh variables come after `num_vars`."""
+        self._write, self._lines = write, Lines(is_silent=write is None)
+        trees = Trees(lines=self._lines, last_variable=num_vars, may_reuse=True)
+        self._sums = Sums(trees=trees)
+        self._knows_all_units = True
+        self._owed_steps = _TURN  # to search without matrices
+        self._start(clauses)
+
+    @property
+    def last_variable(self) -> int:
+        return self._sums.trees.last_variable
+
+    @property
+    def has_refuted(self) -> bool:
+        return self._lines.is_finished
+
+    def know(self, xors: Rows) -> None:
+        """Take short XORs that the clauses, or shorter ones, already spell out."""
+        xors = xors.where(xors.indices_in(self.xors) < 0).distinct()
+        if self.has_refuted or not len(xors):
+            return
+        is_missing = self.clauses_of(xors).indices_in(self.clauses) < 0
+        owners = np.repeat(np.arange(len(xors)), 1 << (xors.lengths() - 1))
+        are_spelt = (np.bincount(owners[is_missing], minlength=len(xors)) == 0).astype(np.int8)
+        first, rows = len(self.clauses) + len(self.xors), RowBuffer.reading(xors)
+        taken = logbook.insert_xors(self._book, rows, are_spelt, first, Budget(_SPAN_STEPS))
+        self.xors += xors.where(np.arange(len(xors)) < taken)
+        self._settle()
+
+    def reserve(self, num_vars: int) -> None:
+        """Its own fresh variables will come after these."""
+        self._sums.trees.last_variable = max(num_vars, self.last_variable)
+        self._store(NO_ROWS)
+
+    def define(self, xors: Rows) -> None:
+        """The last variable of each XOR is fresh, and above those of the earlier ones."""
+        self.reserve(int(np.abs(xors.literals).max(initial=0)))
+        self.define_by(self.clauses_of(xors))
+        self.know(xors)
+
+    def define_by(self, clauses: Rows) -> None:
+        """Each ends with the reserved variable that it helps to define, and those are in order."""
+        # A definition's variable must be the first of each clause.
+        backwards = Rows.of_lengths(clauses.literals[::-1], clauses.lengths()[::-1])
+        self._write_rows(backwards.at(np.arange(len(clauses))[::-1]), ADDED)
+        self._store(clauses)
+        self.clauses += clauses
+
+    def derive(self, clauses: Rows, steps: int) -> bool:
+        """Return whether all are in the proof now. Elimination joins in only if search fails."""
+        clauses = clauses.where(clauses.indices_in(self.clauses) < 0).distinct()
+        clauses = clauses.at(np.argsort(clauses.lengths(), kind="stable"))
+        outcomes = np.full(len(clauses), search.OPEN, np.int8)
+        for has_matrices, conflicts in (False, _FIRST_CONFLICTS), (True, UNLIMITED >> 1):
+            if (outcomes == search.OPEN).any() and search.FALSE not in outcomes:
+                self._use_matrices(has_matrices)
+                self._derive_open(clauses, outcomes, steps // 2, conflicts)
+        self._use_matrices(False)
+        self.clauses += clauses.where(outcomes == search.DERIVED)
+        return self.has_refuted or bool((outcomes == search.DERIVED).all())
+
+    def implies(self, xors: Rows) -> Mask:
+        """Which of them are sums of known XORs and units."""
+        are_implied = np.ones(len(xors), np.int8)
+        if not self.has_refuted:
+            logbook.find_implied(self._book, RowBuffer.reading(xors), are_implied)
+        return are_implied > 0
+
+    def derive_xors(self, xors: Rows, steps: int) -> bool:
+        """Each must be short, since its clauses are written."""
+        if is_derived := self.derive(self.clauses_of(xors), steps):
+            self.know(xors)
+        return is_derived
+
+    def keep_only(self, clauses: Rows) -> None:
+        """Delete all but these, which must be in the proof. It then knows no XOR."""
+        if self.has_refuted:
+            return
+        self._find_hidden_units()
+        self._knows_all_units = self._sums.trees.may_reuse
+        search.delete_lemmas(self._book)
+        is_kept = self.clauses.indices_in(clauses) >= 0
+        self._write_rows(self.clauses.where(~is_kept), DELETED)
+        self._start(self.clauses.where(is_kept))
+
+    def refute(self, steps: int = UNLIMITED) -> bool | None:
+        """False if there is a model, and None once the steps are spent.
+
+        A matrix's reasons are dear to prove and seldom needed, so matrices get half of the steps.
+        """
+        turn = UNLIMITED >> 1 if self._lines.is_silent else _TURN
+        while not self.has_refuted and steps > 0:
+            check_time()
+            has_matrices = self._lines.is_silent or (self._owed_steps <= 0 < len(self.xors))
+            budget = self._book.solver.budget = Budget()
+            self._use_matrices(has_matrices)
+            budget.limit, conflicts = budget.spent + turn, self._book.solver.schedule.conflicts
+            while (outcome := search.refute(self._book)) == UNKNOWN and not budget.is_spent():
+                self._flush()
+            if outcome == SATISFIABLE:
+                return False
+            self._settle()
+            if self._book.solver.schedule.conflicts == conflicts:
+                turn = min(2 * turn, UNLIMITED >> 1)  # or the next would repeat this one's descent
+            else:
+                steps -= min(budget.spent, turn)
+            owed = budget.spent if has_matrices else -budget.spent
+            self._owed_steps = max(self._owed_steps + owed, 0)
+        return self.has_refuted or None
+
+    def short_lemmas(self, highest_glue: int) -> Rows:
+        """The units and the best clauses that search has learnt."""
+        lemmas = RowBuffer()
+        export_learnts(self._book.solver, self.last_variable, highest_glue, lemmas)
+        return tidy(lemmas, RowBuffer())[0]
+
+    def used(self) -> tuple[Mask, Mask]:
+        """After a refutation with no text: which of `clauses` and of `xors` it needs."""
+        uses = self._book.uses
+        is_used = np.zeros(len(self.clauses) + len(self.xors), np.int8)
+        mark_used(uses, is_used, np.zeros(len(uses.steps.offsets) - 1, np.int8))
+        return is_used[: len(self.clauses)] > 0, is_used[len(self.clauses) :] > 0
+
+    def _start(self, clauses: Rows) -> None:
+        self.clauses, self.xors, self._in_matrices = clauses, NO_ROWS, NO_ROWS
+        solver = Solver(budget=Budget())
+        self._book = Logbook(
+            solver=solver, lines=self._lines, sums=self._sums, uses=Uses(is_on=self._write is None)
+        )
+        fixed = self._sums.fixed.array().astype(np.int32)
+        units = (np.arange(len(fixed)) * fixed)[fixed != 0]
+        declare(solver, self.last_variable)
+        prefer_variables(solver, variables_in(mask_of(self.last_variable, clauses.literals)))
+        self._store(clauses + Rows.of_table(units[:, None]))
+
+    def _store(self, clauses: Rows) -> None:
+        size = self.last_variable + 1
+        declare(self._book.solver, self.last_variable)
+        for flags in self._sums.fixed, self._book.marks:
+            flags.assign(np.pad(flags.array(), (0, size - len(flags))))
+        logbook.store_given(self._book, RowBuffer.reading(clauses))
+        self._settle()
+
+    def clauses_of(self, xors: Rows) -> Rows:
+        formula = assemble(num_vars=self.last_variable, xors=xors)
+        return xors_as_clauses(formula, max(3, xors.lengths().max(initial=0))).clauses
+
+    def _derive_open(
+        self, clauses: Rows, outcomes: NDArray[np.int8], steps: int, conflicts: int
+    ) -> None:
+        budget = self._book.solver.budget = Budget(steps)
+        rows, start = RowBuffer.reading(clauses), 0
+        while start < len(clauses) and not (budget.is_spent() or self.has_refuted):
+            if not len(self._in_matrices):
+                self._find_hidden_units()
+            start = search.derive(self._book, rows, outcomes, start, conflicts)
+            self._settle()
+
+    def _find_hidden_units(self) -> None:
+        """Once all that the checker may have fixed is known, fresh variables can be used again."""
+        if not self._sums.trees.may_reuse and self._knows_all_units and self._fit_matrices().all():
+            self._use_matrices(True)
+            self._use_matrices(False)
+
+    def _use_matrices(self, is_wanted: bool) -> None:
+        fits = self._fit_matrices() if is_wanted else np.zeros(len(self.xors), np.bool_)
+        if (xors := self.xors.where(fits)) != self._in_matrices:
+            matrices = self._book.solver.matrices
+            matrices.xors, matrices.is_stale = RowBuffer.reading(xors), True
+            self._in_matrices = xors
+        self._book.has_all_matrices = is_wanted and bool(fits.all()) and self._knows_all_units
+        self._settle()
+
+    def _fit_matrices(self) -> Mask:
+        """By XOR. Fixed variables connect nothing."""
+        rows = self.xors.with_literals(self._sums.fixed.array()[np.abs(self.xors.literals)] == 0)
+        fits: Mask = rows.lengths() == 0
+        if not fits.all():
+            of_rows, of_variables = row_components(rows.where(~fits), self.last_variable)
+            bits = np.bincount(of_rows)[of_rows] * np.bincount(of_variables)[of_rows]
+            fits[~fits] = bits <= _LARGEST_MATRIX
+        return fits
+
+    def _settle(self) -> None:
+        if not self.has_refuted and not logbook.settle(self._book):
+            while go_on_summing(self._sums):
+                self._flush()
+                check_time()
+            self._write_rows(Rows.of([[]]), ADDED)
+        self._flush()
+
+    def _write_rows(self, rows: Rows, is_deleted: bool) -> None:
+        for start in range(0, len(rows), _ROWS_A_WRITE):
+            part = rows.at(np.arange(start, min(start + _ROWS_A_WRITE, len(rows))))
+            write_rows(self._lines, RowBuffer.reading(part), is_deleted)
+            self._flush()
+
+    def _flush(self) -> None:
+        if self._write and len(self._lines.text):
+            text = self._lines.text.take()
+            for start in range(0, len(text), _BYTES_A_WRITE):  # packing does not let Ctrl-C in
+                self._write(text[start : start + _BYTES_A_WRITE].tobytes())

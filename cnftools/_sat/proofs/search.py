@@ -1,0 +1,190 @@
+"""The SAT solver's loop with each lemma logged, and the derivation of clauses by it."""
+
+from cnftools._formula.rows import RowBuffer, row_at, row_count
+from cnftools._kernels import Int8s, Span, entry, kernel
+from cnftools._runtime.budget import exhausted
+from cnftools._sat.analyze import analyze
+from cnftools._sat.clauses import (
+    collect_garbage,
+    is_collected,
+    mark_useless_learnts,
+    takes_reduction,
+)
+from cnftools._sat.order import next_variable
+from cnftools._sat.proofs.lines import ADDED, DELETED, write_codes
+from cnftools._sat.proofs.logbook import (
+    Logbook,
+    forget_if_many,
+    forget_proved,
+    justify,
+    load_codes,
+    mark,
+    parity_of,
+    prove_parity,
+    settle,
+    store,
+)
+from cnftools._sat.proofs.uses import end_step, record
+from cnftools._sat.propagate import propagate
+from cnftools._sat.search import keep_learnt, note_conflict, phase_of, restart, wants_restart
+from cnftools._sat.state import (
+    FLAGS,
+    HEADER,
+    LEARNT,
+    NONE,
+    SATISFIABLE,
+    SIZE,
+    UNKNOWN,
+    UNSATISFIABLE,
+    backtrack,
+    clause_at,
+    decide,
+    is_fixed,
+    level_of,
+)
+
+OPEN, DERIVED, FALSE = range(3)
+_FULL_TEXT = 1 << 22
+
+
+@kernel
+def _learn(book: Logbook, conflict: int) -> None:
+    s, uses = book.solver, book.uses
+    note_conflict(s)
+    level, learnt = analyze(s, conflict), s.analysis.learnt
+    for literal in learnt:
+        mark(book, literal >> 1)
+    justify(book, conflict)
+    write_codes(book.lines, learnt.whole(), ADDED)
+    keep_learnt(s, level)
+    if len(learnt) > 1:
+        record(uses, uses.of_clause, s.reasons[learnt[0] >> 1], end_step(uses))
+    else:
+        record(uses, uses.of_unit, learnt[0] >> 1, end_step(uses))
+    forget_if_many(book)
+
+
+@kernel
+def _reduce(book: Logbook) -> None:
+    s, uses, clause, kept = book.solver, book.uses, 0, 0
+    mark_useless_learnts(s)
+    while clause < len(s.arena):
+        if not is_collected(s, clause):
+            record(uses, uses.of_clause, kept, uses.of_clause[clause] if uses.is_on else 0)
+            kept += HEADER + s.arena[clause + SIZE]
+        elif s.arena[clause + FLAGS] & LEARNT:
+            write_codes(book.lines, clause_at(s, clause), DELETED)
+        clause += HEADER + s.arena[clause + SIZE]
+    collect_garbage(s)
+
+
+@kernel
+def _open_literal(book: Logbook, clause: Span) -> int:
+    """The first literal that is not false, or 0."""
+    for literal in clause:
+        if book.solver.values[literal] >= 0:
+            return literal
+    return 0
+
+
+@kernel
+def _search(book: Logbook, clause: Span, last_conflict: int, may_pause: bool) -> int:
+    """Search with the clause false. UNSATISFIABLE: propagation now implies it, or refutes all."""
+    s = book.solver
+    while level_of(s) or settle(book):
+        conflict = propagate(s)
+        literal = _open_literal(book, clause)
+        if conflict != NONE:
+            _learn(book, conflict)
+        elif literal and s.values[literal]:
+            if s.levels[literal >> 1]:
+                justify(book, s.reasons[literal >> 1])
+            return UNSATISFIABLE
+        elif literal:
+            decide(s, literal ^ 1)
+        elif wants_restart(s):
+            restart(s)
+        else:
+            if takes_reduction(s):
+                _reduce(book)
+            variable = next_variable(s.order, s.values)
+            if not variable:
+                return SATISFIABLE
+            is_full = may_pause and len(book.lines.text) > _FULL_TEXT
+            if s.schedule.conflicts >= last_conflict or is_full or exhausted(s.budget):
+                return UNKNOWN
+            decide(s, 2 * variable + phase_of(s, variable))
+    return UNSATISFIABLE
+
+
+@entry
+def refute(book: Logbook) -> int:
+    """UNKNOWN once the budget is spent, or for the text to be taken."""
+    book.codes.clear()
+    return _search(book, book.codes.whole(), 1 << 62, True)
+
+
+@kernel
+def _propagation_implies(book: Logbook, clause: Span) -> bool:
+    s, reason = book.solver, NONE
+    for literal in clause:
+        if reason == NONE and s.values[literal] > 0:
+            reason = s.reasons[literal >> 1]
+        elif reason == NONE and not s.values[literal]:
+            decide(s, literal ^ 1)
+            reason = propagate(s)
+    if reason != NONE:
+        justify(book, reason)
+    backtrack(s, 0)
+    return reason != NONE
+
+
+@kernel
+def _sum_implies(book: Logbook, clause: Span) -> bool:
+    """Whether it is one of the clauses of an XOR in the span."""
+    negated = 0
+    for literal in clause:
+        negated ^= literal & 1
+    if not len(clause) or parity_of(book, clause) != 1 - negated:
+        return False
+    prove_parity(book, clause)
+    return True
+
+
+@kernel
+def _derive(book: Logbook, clause: Span, conflicts: int) -> int:
+    s, is_implied = book.solver, False
+    for literal in clause:
+        is_implied |= is_fixed(s, literal)
+    if not (is_implied or _propagation_implies(book, clause) or _sum_implies(book, clause)):
+        outcome = _search(book, clause, s.schedule.conflicts + conflicts, False)
+        if outcome != UNSATISFIABLE:
+            return FALSE if outcome == SATISFIABLE else OPEN
+    if not s.is_unsatisfiable:
+        write_codes(book.lines, clause, ADDED)
+        backtrack(s, 0)
+        store(book, clause)
+    return DERIVED
+
+
+@entry
+def derive(book: Logbook, clauses: RowBuffer, outcomes: Int8s, start: int, conflicts: int) -> int:
+    """Try the open clauses from `start`, each for so many conflicts. Return where that stopped."""
+    for row in range(start, row_count(clauses)):
+        if not settle(book) or exhausted(book.solver.budget) or len(book.lines.text) > _FULL_TEXT:
+            return row
+        forget_if_many(book)
+        if outcomes[row] == OPEN:
+            book.solver.budget.spent += 1
+            outcomes[row] = _derive(book, load_codes(book, row_at(clauses, row)), conflicts)
+        if outcomes[row] == FALSE:
+            break
+    return row_count(clauses)
+
+
+@entry
+def delete_lemmas(book: Logbook) -> None:
+    """Before the solver is put aside."""
+    forget_proved(book)
+    for clause in book.solver.learnts:
+        write_codes(book.lines, clause_at(book.solver, clause), DELETED)

@@ -1,0 +1,4 @@
+"""Work on a Dask cluster.
+
+Start at `client`.
+"""

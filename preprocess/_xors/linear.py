@@ -1,0 +1,88 @@
+"""Linear elimination: what Gauss-Jordan finds in a formula's XORs, and what it can take out."""
+
+import numpy as np
+
+from cnftools._formula.formula import Formula, changed, with_xors
+from cnftools._formula.graphs import peeled
+from cnftools._formula.journal import noting_all_gone
+from cnftools._formula.roles import COUNTED, HIDDEN, Roles, roles_of, with_roles
+from cnftools._formula.standing import formula_pass
+from cnftools._formula.variables import kept_mask, mask_of
+from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
+from cnftools._runtime.budget import Budget
+from preprocess._xors.covered_xors import covered_xors
+from preprocess._xors.reconstruct import reconstruct
+from preprocess._xors.reduced_xors import (
+    NEEDED_COUNTED,
+    NEEDED_HIDDEN,
+    SPARE_COUNTED,
+    SPARE_HIDDEN,
+    reduced_xors,
+)
+
+_STEPS = 300_000_000
+
+
+@formula_pass
+def linear(formula: Formula) -> Formula:
+    """Run Gauss-Jordan elimination on the given and the recovered XORs.
+
+    Adds the units and equivalences that they imply, drops dependent XORs, and eliminates
+    variables that are in no clause where that leaves the XORs no longer in total.
+    """
+    budget = Budget(_STEPS)
+    formula = without_spare_variables(with_encoded_xors(formula), budget)
+    mangled, _ = covered_xors(formula.clauses, formula.num_vars)
+    ranks = np.full(formula.num_vars + 1, NEEDED_COUNTED, np.int8)
+    facts, _ = reduced_xors(formula.xors + mangled, ranks, roles_of(formula), budget)
+    return with_xors(formula, formula.xors + facts)
+
+
+def with_encoded_xors(formula: Formula) -> Formula:
+    """Trade each full set of an XOR's clauses for the XOR."""
+    clauses = formula.clauses.distinct()
+    found, replaced = covered_xors(clauses, formula.num_vars, intact_only=True)
+    return changed(
+        formula, clauses=clauses.where(~replaced), xors=(formula.xors + found).distinct()
+    )
+
+
+def with_gate_xors_as_clauses(formula: Formula) -> Formula:
+    """Those are the short XORs that have a variable of their own, as a gate does.
+
+    The others can cancel in Gauss-Jordan elimination, so they stay whole.
+    """
+    xors = formula.xors
+    is_gate = (xors.lengths() <= DEFAULT_CUT) & (peeled(xors, formula.num_vars) > 0)
+    blasted = xors_as_clauses(changed(formula, xors=xors.where(is_gate)))
+    return changed(blasted, xors=xors.where(~is_gate))
+
+
+def without_spare_variables(formula: Formula, budget: Budget) -> Formula:
+    """The steps with no fill-in come first, and often leave little for a dense matrix."""
+    formula = _without_private_variables(reconstruct(_without_private_variables(formula)))
+    roles = roles_of(formula)
+    _, kept = reduced_xors(formula.xors, _ranks(formula, roles), roles, budget)
+    return noting_all_gone(with_roles(with_xors(formula, kept), roles), formula)
+
+
+def _ranks(formula: Formula, roles: Roles) -> Roles:
+    is_needed = mask_of(formula.num_vars, formula.clauses.literals) | (roles > COUNTED)
+    is_needed |= kept_mask(formula)
+    hidden = np.where(is_needed, NEEDED_HIDDEN, SPARE_HIDDEN)
+    counted = np.where(is_needed, NEEDED_COUNTED, SPARE_COUNTED)
+    return np.where(roles >= COUNTED, counted, hidden).astype(np.int8)
+
+
+def _without_private_variables(formula: Formula) -> Formula:
+    """An XOR says nothing more than the value of a variable that is nowhere else."""
+    xors, roles = formula.xors, roles_of(formula)
+    ranks, owners = _ranks(formula, roles)[np.abs(xors.literals)], xors.owners()
+    has_hidden = np.zeros(len(xors), np.bool_)
+    has_hidden[owners[ranks <= NEEDED_HIDDEN]] = True
+    is_defined = (ranks == SPARE_COUNTED) & ~has_hidden[owners]
+    pivots = peeled(xors, formula.num_vars, is_defined | (ranks == SPARE_HIDDEN))
+    roles[pivots] = HIDDEN
+    return noting_all_gone(
+        with_roles(changed(formula, xors=xors.where(pivots == 0)), roles), formula
+    )

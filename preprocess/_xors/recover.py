@@ -1,0 +1,53 @@
+import numpy as np
+
+from cnftools._arguments import choice, whole
+from cnftools._errors import BarbetError
+from cnftools._formula.formula import Formula, changed, with_xors
+from cnftools._formula.rows import NO_ROWS, Rows
+from cnftools._formula.standing import noting, respelt
+from cnftools._runtime.budget import scaled, untimed
+from preprocess._xors.covered_xors import covered_xors
+from preprocess._xors.matched_xors import matched_xors
+
+METHODS = ("barbet", "heule", "complete")
+LEAST_SIZE = 2
+
+_STEPS = 500_000_000
+
+
+def recover(
+    formula: Formula, *, method: str = "barbet", max_size: int | None = None, effort: float = 1.0
+) -> Formula:
+    """Write out the XORs that the clauses encode. The variables and the models stay the same.
+
+    They may have any width, unless `max_size` limits it. Each of heule, barbet and complete writes
+    all that the one before it does. The complete method adds XORs until they span all that the
+    formula implies, as far as `effort` allows, and notes whether it finished.
+    """
+    method = choice(method, "method", METHODS)
+    if max_size is not None and (max_size := whole(max_size, "max_size")) < LEAST_SIZE:
+        raise BarbetError(f"max_size is {max_size}, and an XOR has at least {LEAST_SIZE} variables")
+    clauses = formula.clauses.distinct()
+    if method == "heule":
+        found, replaced = matched_xors(clauses, max_size)
+    else:
+        with untimed():  # the input bounds it, and no clock may leave complete behind barbet
+            found, replaced = covered_xors(clauses, formula.num_vars, max_size)
+    xors = (formula.xors + _in_fixed_order(found)).distinct()
+    result, is_complete = changed(formula, clauses=clauses.where(~replaced), xors=xors), None
+    if method == "complete":
+        from preprocess._xors.complete.implied_xors import implied_xors
+
+        basis, is_complete = implied_xors(result, scaled(_STEPS, effort))
+        # The basis alone would lose each XOR that is a sum of others.
+        result = with_xors(result, xors + basis)
+    result = respelt(noting(result, formula, "recover"), x_lines=True)
+    return changed(result, xors_complete=is_complete)
+
+
+def _in_fixed_order(xors: Rows) -> Rows:
+    """By length, then by variables: the order of the clauses leaves no trace."""
+    ordered = NO_ROWS
+    for table in map(xors.table, sorted(set(xors.lengths().tolist()))):
+        ordered += Rows.of_table(table[np.lexsort([table[:, 0], *np.abs(table).T[::-1]])])
+    return ordered
