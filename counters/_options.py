@@ -30,6 +30,10 @@ DEFAULT_MEMORY = default_memory()
 def check_oracle(oracle: str) -> None:
     if oracle not in ORACLES:
         raise BarbetError(f"unknown oracle {oracle!r}: choose from {', '.join(ORACLES)}")
+    if oracle == "cms":
+        from cnftools._sat.oracles.cryptominisat import check_installed
+
+        check_installed()
 
 
 def _convert_numbers(options: Any) -> None:

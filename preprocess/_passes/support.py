@@ -13,7 +13,7 @@ from cnftools._formula.standing import formula_pass
 from cnftools._formula.variables import mask_of, used_mask, variables_in
 from cnftools._runtime.budget import Budget, scaled
 from cnftools._sat.loading import new_solver
-from cnftools._sat.oracles.cryptominisat import CryptoMiniSat
+from cnftools._sat.oracles.cryptominisat import oracle_for_hard_calls
 from preprocess._gates.definitions import define_by_gates, gate_rules
 from preprocess._gates.padoa import Padoa, drop_defined, find_defined, share, two_copies
 from preprocess._passes.subsume import propagated
@@ -76,8 +76,7 @@ def _by_worth(formula: Formula, variables: Variables) -> Variables:
 def _define_by_hard_calls(
     doubled: Formula, undecided: Variables, roles: Roles, budget: Budget
 ) -> None:
-    """pycryptosat inprocesses, and so proves some of what our solver gave up on."""
-    oracle, n = CryptoMiniSat(doubled), doubled.num_vars // 3
+    oracle, n = oracle_for_hard_calls(doubled), doubled.num_vars // 3
     for variable in undecided.tolist():
         budget.spent += _HARD_CONFLICTS * 2000 + 10 * literal_count(doubled)
         if budget.is_spent():

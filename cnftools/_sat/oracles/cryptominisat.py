@@ -1,17 +1,32 @@
-"""pycryptosat behind the `Oracle` interface."""
+"""pycryptosat behind the `Oracle` interface. Not every Python has that package."""
 
 import contextlib
 from array import array
 from collections.abc import Iterable, Sequence
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
+from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula
 from cnftools._formula.rows import Mask, Rows, Variables, is_odd
 from cnftools._runtime.budget import UNLIMITED, seconds_left
+from cnftools._sat.oracles.cdcl import Cdcl
+from cnftools._sat.oracles.oracle import Oracle
 
-_CONFLICTS_A_SLICE = 2000
+
+def check_installed() -> None:
+    if not find_spec("pycryptosat"):
+        raise BarbetError(
+            "the oracle cms needs the package pycryptosat: run pip install pycryptosat, "
+            "or use Python 3.13 or earlier if it has no wheel for yours"
+        )
+
+
+def oracle_for_hard_calls(formula: Formula) -> Oracle:
+    """CryptoMiniSat inprocesses, and so proves more than our solver, which stands in for it."""
+    return CryptoMiniSat(formula) if find_spec("pycryptosat") else Cdcl(formula)
 
 
 class CryptoMiniSat:
@@ -57,15 +72,12 @@ class CryptoMiniSat:
         self._tell("add_xor_clause", calls)
 
     def solve(self, assumptions: Sequence[int] = (), conflicts: int = UNLIMITED) -> bool | None:
-        with _until_time_is_up():
-            while conflicts > 0 and seconds_left() > 0:
-                allowed = min(conflicts, _CONFLICTS_A_SLICE)
-                outcome, model = self._solver.call("solve", assumptions, confl_limit=allowed)
-                if outcome is not None:
-                    self._model = model or self._model
-                    return bool(outcome)
-                conflicts -= allowed
-        return None
+        """One call, since each starts its schedule of restarts and inprocessing afresh."""
+        outcome, limit = None, {"confl_limit": conflicts} if conflicts < UNLIMITED else {}
+        if conflicts > 0 and seconds_left() > 0:
+            with _until_time_is_up():
+                outcome, self._model = self._solver.call("solve", assumptions, **limit)
+        return outcome
 
     def values(self, variables: Variables) -> Mask:
         return np.fromiter(map(self._model.__getitem__, variables.tolist()), np.bool_)

@@ -1,7 +1,7 @@
 """Asks whether a formula implies an XOR, of one solver after another until one answers.
 
 The first keeps a matrix only for XORs that can cancel, since a circuit's XOR gates would slow each
-of its many easy calls. The second has them all, and the last is pycryptosat.
+of its many easy calls. The second has them all, and the last is pycryptosat if that is there.
 """
 
 import numpy as np
@@ -18,7 +18,7 @@ from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
 from cnftools._sat.clauses import close_scope, open_scope
 from cnftools._sat.loading import prefer_variables
 from cnftools._sat.oracles.cdcl import Cdcl
-from cnftools._sat.oracles.cryptominisat import CryptoMiniSat
+from cnftools._sat.oracles.cryptominisat import oracle_for_hard_calls
 from cnftools._sat.oracles.oracle import Oracle
 from cnftools._sat.search import randomise_phases, settle
 from preprocess._xors.linear import with_gate_xors_as_clauses
@@ -109,9 +109,8 @@ class Prover:
         if self.budget.spent + cost > self.budget.limit:
             return None
         self.budget.spent += cost
-        oracle = CryptoMiniSat(self._formula)
-        oracle.add_xors(Rows.of([*self._proved, xor]))
-        return self._solve(oracle, [], _HARD_CONFLICTS)
+        formula = with_xors(self._formula, self._formula.xors + Rows.of([*self._proved, xor]))
+        return self._solve(oracle_for_hard_calls(formula), [], _HARD_CONFLICTS)
 
 
 def _add(oracle: Oracle, xor: list[int]) -> None:

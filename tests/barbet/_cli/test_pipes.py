@@ -206,6 +206,8 @@ def test_dnf_is_counted_and_otherwise_refused_by_name(shell):
 
 @pytest.mark.parametrize("command", ["count", "count --method approx --oracle cms", "solve"])
 def test_a_time_limit_with_no_result(shell, command):
+    if "cms" in command:
+        pytest.importorskip("pycryptosat")
     done = shell(f"barbet {command} --time-limit 0.5", HARD)
     assert (done.returncode, done.stdout) == (3, "")
     assert "time limit" in done.stderr

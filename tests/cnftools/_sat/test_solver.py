@@ -19,6 +19,7 @@ def satisfies(true, clauses, xors):
 @pytest.mark.long(only_checked=True)
 @pytest.mark.parametrize(("num_vars", "seeds"), [(8, 300), (30, 150), (90, 30), (170, 6)])
 def test_incremental_calls_agree(num_vars, seeds):
+    pytest.importorskip("pycryptosat")
     variables, outcomes = np.arange(1, num_vars + 1, dtype=np.int32), set()
     theirs = CryptoMiniSat(Formula())
     for seed in range(seeds):
@@ -62,6 +63,8 @@ def pigeonhole(holes):
 
 @pytest.mark.parametrize("oracle", [Cdcl, CryptoMiniSat])
 def test_a_call_out_of_conflicts_can_be_resumed(oracle):
+    if oracle is CryptoMiniSat:
+        pytest.importorskip("pycryptosat")
     solver = oracle(pigeonhole(8))
     assert solver.solve(conflicts=10) is None
     assert solver.solve() is False

@@ -85,6 +85,7 @@ HOSTS = {
 
 @pytest.mark.parametrize("host", HOSTS)
 def test_a_host_program(host):
+    pytest.importorskip("pycryptosat")
     command = [sys.executable, "-W", "error", "-c", PREAMBLE + textwrap.dedent(HOSTS[host])]
     done = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")

@@ -22,6 +22,7 @@ def in_cell(points, variables, rows):
 @pytest.mark.long(only_checked=True)
 @pytest.mark.parametrize("batch", range(4))
 def test_cells_equal_brute_force_and_pycryptosat(batch):
+    pytest.importorskip("pycryptosat")
     theirs = [CmsCells(Formula(), inprocesses=flag) for flag in (False, True)]
     for seed in range(500 * batch, 500 * (batch + 1)):
         rng, formula = random.Random(seed), brute.random_formula(seed, 12, weighted=False)
@@ -42,6 +43,7 @@ def test_cells_equal_brute_force_and_pycryptosat(batch):
 @pytest.mark.long(only_checked=True)
 @pytest.mark.parametrize("cut", [None, 3, 4, 5, 6])
 def test_cells_stay_right_through_many_cycles_of_inprocessing(cut):
+    pytest.importorskip("pycryptosat")
     cycles = 0
     for seed in range(10):
         rng = random.Random(seed)
@@ -70,6 +72,7 @@ def test_dnf_cells_equal_brute_force():
 @pytest.mark.long(only_checked=True)
 @pytest.mark.parametrize("first_conflicts", [1, 5000])
 def test_solve_agrees_with_pycryptosat(first_conflicts):
+    pytest.importorskip("pycryptosat")
     changes = {"brief cdcl": None, "cdcl": {"tuning": {"first_conflicts": 1}}}
     outcomes = set()
     for seed in range(80):

@@ -200,6 +200,7 @@ def test_a_stopped_run_gives_the_estimate_so_far(stop, monkeypatch):
 
 @pytest.mark.parametrize("method", ["approx", "approxmc2", "approxmc3"])
 def test_jobs_and_oracle_change_no_answer(method):
+    pytest.importorskip("pycryptosat")
     formula, _ = chain(30)
     variants = [{"jobs": 1}, {"jobs": 2}, {"jobs": 5}, {"hashing": HashingOptions(oracle="cms")}]
     assert len({count(formula, method=method, preprocess=False, **v).value for v in variants}) == 1
