@@ -4,7 +4,9 @@ import pickle
 import pytest
 
 import counters
-from cnftools import BarbetError, Formula
+import preprocess
+from cnftools import BarbetError, Formula, dumps, loads
+from tests.stored import FORMATS
 
 FORMULA = Formula(
     [[1, -2, -3], [-1, 2], [-1, 3], [2, 7]],
@@ -31,6 +33,38 @@ def test_a_circuit_outlives_its_original(copied):
     del circuit
     assert answers(other) == expected
     assert copied(counters.compile(Formula([[]]))).count().value == 0
+
+
+def stored_circuit(name):
+    return pickle.loads((FORMATS / "circuit-1.pickle").read_bytes())[name]
+
+
+@pytest.mark.parametrize(("name", "weight"), [("real", 0.3), ("complex", 0.5 + 1j)])
+def test_a_stored_circuit_answers_as_a_fresh_one(name, weight):
+    formula = Formula(
+        FORMULA.clauses,
+        xors=FORMULA.xors,
+        projection=FORMULA.projection,
+        weights={2: weight},
+        names={1: "both", 3: "right", -7: "off"},
+    )
+    stored, fresh = stored_circuit(name), counters.compile(formula)
+    assert dumps(stored._scope.given) == dumps(formula)
+    for assume in [], ["right"], ["off", -4]:
+        assert stored.count(assume=assume).value == fresh.count(assume=assume).value
+        assert stored.marginals(assume=assume) == fresh.marginals(assume=assume)
+    # Which sample a seed gives depends on the order of the nodes.
+    samples = [{*map(tuple, each.sample(2000, weights={2: 0.5}))} for each in (stored, fresh)]
+    assert samples[0] == samples[1]
+
+
+def test_a_stored_circuit_knows_what_passes_did_to_its_formula():
+    text = "p cnf 4 3\n1 0\n-1 2 3 0\nx 2 3 4 0\nc MUST MULTIPLY BY 3\n"
+    stored, formula = stored_circuit("processed"), preprocess.renumber(loads(text))
+    given = stored._scope.given
+    assert stored.count().value == 9
+    assert (given, given.stands_for) == (formula, "count")
+    assert (given.origins.tolist(), given.intact.tolist()) == ([2, 3, 4, 0, 0], [1, 2, 3])
 
 
 @pytest.mark.parametrize("copied", COPIERS)
