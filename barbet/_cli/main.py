@@ -5,14 +5,14 @@ import signal
 import sys
 import warnings
 
+from barbet._cli.exits import BAD_INPUT, ERROR, INTERRUPTED, LIMIT_HIT, WARNING
 from barbet._cli.imports import importing
+from barbet._cli.progress import print_line
 from barbet._cli.tables import printable
 
-BAD_INPUT, LIMIT_HIT, INTERRUPTED = 1, 3, 130
 
-
-def _say(kind: str, message: object) -> None:
-    print(f"barbet: {kind}: {printable(message)}", file=sys.stderr)
+def _say(start: str, message: object) -> None:
+    print_line(start + printable(message))
 
 
 def _flush() -> None:
@@ -28,7 +28,7 @@ def _run() -> int:
         from cnftools import BarbetError, DimacsWarning
 
     warnings.simplefilter("always", DimacsWarning)
-    warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+    warnings.showwarning = lambda message, *_, **__: _say(WARNING, message)
     try:
         status = barbet.run(sys.argv[1:])
         _flush()
@@ -37,15 +37,15 @@ def _run() -> int:
         error.show()
         return error.exit_code
     except BarbetError as error:
-        _say("error", error)
+        _say(ERROR, error)
         return BAD_INPUT
     except BrokenPipeError:
         return 0
     except (MemoryError, TimeoutError) as error:
-        _say("error", str(error) or "out of memory")
+        _say(ERROR, str(error) or "out of memory")
         return LIMIT_HIT
     except OSError as error:
-        _say("error", f"{error.filename}: {error.strerror}" if error.filename else error)
+        _say(ERROR, f"{error.filename}: {error.strerror}" if error.filename else error)
         return BAD_INPUT
 
 

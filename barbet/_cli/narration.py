@@ -1,7 +1,6 @@
 """What the passes and engines spend and find, on standard error: as a table, or as a live line."""
 
 import contextlib
-import sys
 import time
 from collections.abc import Iterator
 
@@ -74,7 +73,7 @@ class _Narrator:
         return f"{time.monotonic() - self._start:.2f}"
 
     def _print(self, *cells: str) -> None:
-        if self._is_verbose and sys.stderr:
+        if self._is_verbose:
             print_line(_ROW.format(*cells).rstrip())
 
 

@@ -7,11 +7,12 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
+from typing import Any
 
 _QUIET_SECONDS, _REFRESH_SECONDS = 1.0, 0.25
-_ERASE_LINE = "\r\x1b[K"
 
 _step = ""
+_line: Any = None
 
 
 def show_step(text: str) -> None:
@@ -24,22 +25,29 @@ def is_on_terminal() -> bool:
 
 
 def print_line(text: str) -> None:
-    """On standard error, in place of the live line."""
-    sys.stderr.write(f"{_ERASE_LINE * is_on_terminal()}{text}\n")
+    """On standard error, above the live line if there is one."""
+    if (line := _line) is not None:
+        line.write(text, file=sys.stderr)
+    elif sys.stderr:
+        sys.stderr.write(f"{text}\n")
 
 
 def _draw(name: str, finished: threading.Event) -> None:
+    global _line
     signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])  # Ctrl-C is the main thread's
     start = time.monotonic()
     if finished.wait(_QUIET_SECONDS):
         return
-    while not finished.is_set():
-        line = f"barbet {name}: {time.monotonic() - start:.0f} s  {_step}"
-        width = os.get_terminal_size(2).columns or 80
-        # The cursor goes back, so that another line printed meanwhile replaces this one.
-        os.write(2, f"{_ERASE_LINE}{line[: width - 1]}\r".encode())
-        finished.wait(_REFRESH_SECONDS)
-    os.write(2, _ERASE_LINE.encode())
+    from tqdm import tqdm
+
+    tqdm.set_lock(threading.RLock())  # its own is a semaphore for several processes
+    columns, rows = os.get_terminal_size(2)
+    size = {"ncols": (columns or 80) - 1, "nrows": rows}
+    with tqdm(bar_format="{desc}", leave=False, **size) as _line:
+        while not finished.is_set():
+            _line.set_description_str(f"barbet {name}: {time.monotonic() - start:.0f} s  {_step}")
+            finished.wait(_REFRESH_SECONDS)
+    _line = None
 
 
 @contextlib.contextmanager

@@ -17,11 +17,8 @@ def as_cell(text: str) -> str:
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> str:
     """The first `left` columns are flush left, the others flush right."""
+    from tabulate import tabulate
+
     lines = [[*map(printable, row)] for row in [headings, *rows]]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-
-    def aligned(line: list[str]) -> str:
-        cells = (f"{cell:{'<' if i < left else '>'}{widths[i]}}" for i, cell in enumerate(line))
-        return "  ".join(cells).rstrip() + "\n"
-
-    return "".join(map(aligned, lines))
+    sides = ["left" if column < left else "right" for column in range(len(headings))]
+    return f"{tabulate(lines, tablefmt='plain', colalign=sides, disable_numparse=True)}\n"

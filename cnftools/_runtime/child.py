@@ -14,9 +14,9 @@ import weakref
 from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
-from cnftools._runtime import child_main as _child_main
+from cnftools._runtime import child_main
 from cnftools._runtime.budget import check_time
-from cnftools._runtime.child_main import _LENGTH_BYTES
+from cnftools._runtime.child_main import LENGTH_BYTES
 
 _POLL_SECONDS = 0.01
 
@@ -30,18 +30,19 @@ class ChildDiedError(ChildProcessError):
 class Child:
     """A process with one module imported. It ends with this object, and with the host."""
 
-    def __init__(self, module: str) -> None:
+    def __init__(self, module: str, *, patience: float = 0) -> None:
+        """It has `patience` seconds to end by itself before it is killed."""
         self._module = module
         paths = os.pathsep.join(os.path.abspath(path) for path in sys.path)
         self._process = subprocess.Popen(
-            [sys.executable, "-P", _child_main.__file__, module],
+            [sys.executable, "-P", child_main.__file__, module],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env={**os.environ, "PYTHONPATH": paths},
             process_group=0,  # Ctrl-C is the host's to handle
         )
-        self._end = weakref.finalize(self, _end, self._process, os.getpid())
+        self._end = weakref.finalize(self, _end, self._process, os.getpid(), patience)
 
     def __enter__(self) -> Self:
         return self
@@ -66,7 +67,7 @@ class Child:
             raise ChildDiedError(self._module, self._process.returncode)
         try:
             self._send((name, calls, options, is_held))
-            succeeded, result = pickle.loads(self._read(int.from_bytes(self._read(_LENGTH_BYTES))))
+            succeeded, result = pickle.loads(self._read(int.from_bytes(self._read(LENGTH_BYTES))))
         except (BrokenPipeError, EOFError):
             self._end()
             raise ChildDiedError(self._module, self._process.returncode) from None
@@ -96,8 +97,15 @@ class Child:
         return bytes(data)
 
 
-def _end(process: "subprocess.Popen[bytes]", owner: int) -> None:
-    if os.getpid() == owner:  # and not a fork of the host's
+def _end(process: "subprocess.Popen[bytes]", owner: int, patience: float) -> None:
+    if os.getpid() != owner:  # but a fork of the host's
+        return
+    try:
+        if patience and process.stdin:
+            with contextlib.suppress(BrokenPipeError, subprocess.TimeoutExpired):
+                process.stdin.close()
+                process.wait(patience)
+    finally:
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.killpg(process.pid, signal.SIGKILL)
         with contextlib.suppress(BrokenPipeError), process:

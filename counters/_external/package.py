@@ -14,8 +14,8 @@ from typing import Any
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, counted_variables, real_weights
 from cnftools._runtime.child import Child, ChildDiedError
+from cnftools._runtime.child_main import confine
 from cnftools._runtime.extras import optional_module
-from counters._external.confinement import confine
 from counters._external.d4 import count_with_d4
 from counters._numbers.weights import divided
 from counters._options import External, Request

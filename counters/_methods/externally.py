@@ -1,6 +1,7 @@
 """Hands a formula to another counter, having counted for it what such counters get wrong."""
 
 import dataclasses
+import warnings
 from decimal import Decimal
 
 from cnftools._complex import has_complex
@@ -10,8 +11,8 @@ from cnftools._formula.standing import shown_spelling
 from cnftools._formula.variables import mask_of, restricted_to, used_mask
 from cnftools._io.dimacs.dialects import in_dialect
 from cnftools._io.dimacs.for_counters import of_expected_kind
+from cnftools._runtime.program import UNENFORCED, is_unenforced
 from counters._engines.search.counter import ExactCounter
-from counters._external.confinement import warn_if_unenforced
 from counters._external.package import count_with_package
 from counters._external.program import count_with_program
 from counters._external.scaling import count_in_range, in_decimals
@@ -30,7 +31,8 @@ def count_externally(original: Formula, external: External, request: Request) ->
     """Free and fixed variables stay with us, and so does a formula with nothing to count."""
     if has_complex(original.weights.values()):
         raise BarbetError("external counters get no complex weights: use the exact method")
-    warn_if_unenforced(external.memory_limit)
+    if is_unenforced(external.memory_limit):
+        warnings.warn(UNENFORCED, stacklevel=1)
     original = changed(original, says_complex=False)
     formula = _prepared_for(original, external, request)
     # A command that counts the original may ignore a projection that only our passes made.

@@ -3,25 +3,18 @@
 So a crash costs one row, a limit can always be enforced, and a worker needs no shared files.
 """
 
-import contextlib
 import json
 import os
-import signal
-import subprocess
 import sys
-import tempfile
 import threading
-import time
-from pathlib import Path
 from typing import NamedTuple
 
 from barbet._cli.batch.digests import digest_of
 from barbet._cli.batch.results import Row
-from barbet._cli.main import LIMIT_HIT
+from barbet._cli.exits import ERROR, LIMIT_HIT, WARNING
 from barbet._cli.tables import printable
-
-_POLL_SECONDS, _WIND_UP_SECONDS = 0.1, 0.5
-_WARNING, _ERROR = "barbet: warning: ", "barbet: error: "
+from cnftools._kernels.polling import Stopped, hooked
+from cnftools._runtime.program import UNENFORCED, Ending, is_unenforced, run_program, scratch_folder
 
 
 class Task(NamedTuple):
@@ -55,67 +48,34 @@ class Outcome(NamedTuple):
 
 
 def run_task(task: Task, data: bytes, cancelled: threading.Event | None = None) -> Outcome:
-    with contextlib.ExitStack() as stack:
-        stdout, stderr = (stack.enter_context(tempfile.TemporaryFile()) for _ in range(2))
-        folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="barbet-"))
-        copy = Path(folder, os.path.basename(task.file))  # since a suffix can decide the format
+    def stop_if_cancelled() -> None:
+        if cancelled and cancelled.is_set():
+            raise Stopped
+
+    with scratch_folder() as folder, hooked(stop_if_cancelled):
+        copy = folder / os.path.basename(task.file)  # since a suffix can decide the format
         copy.write_bytes(data)
-        watched, lifeline = os.pipe()
-        stack.callback(os.close, lifeline)
-        stack.callback(os.close, watched)
-        guard = ["-m", "barbet._cli.batch.guard", str(watched), str(task.memory_limit or 0), folder]
-        start = time.perf_counter()
-        child = subprocess.Popen(
-            [sys.executable, "-P", *guard, task.command, copy, *task.arguments],
-            stdin=subprocess.DEVNULL,
-            stdout=stdout,
-            stderr=stderr,
-            pass_fds=[watched],
-            process_group=0,
-        )
-        status, seconds = _wait(child, start, task.time_limit, cancelled)
-        stdout.seek(0)
-        stderr.seek(0)
-        errors = stderr.read().decode(errors="replace").replace(f"{printable(copy)}: ", "")
-        errors = errors.replace(printable(copy), printable(task.file))
-        return _outcome(task, status, seconds, stdout.read(), errors)
+        words = [sys.executable, "-P", "-m", "barbet", task.command, str(copy), *task.arguments]
+        ending = run_program(words, folder, megabytes=task.memory_limit, seconds=task.time_limit)
+    errors = ending.errors.replace(f"{printable(copy)}: ", "")
+    errors = errors.replace(printable(copy), printable(task.file))
+    return _outcome(task, ending._replace(errors=errors))
 
 
-def _wait(
-    child: "subprocess.Popen[bytes]",
-    start: float,
-    limit: float | None,
-    cancelled: threading.Event | None,
-) -> tuple[int | None, float]:
-    """The exit status, None if the child had to be stopped, and its seconds."""
-    waiter = threading.Thread(target=child.wait, daemon=True)  # wakes at once, unlike polling
-    waiter.start()
-    try:
-        while waiter.is_alive() and not (cancelled and cancelled.is_set()):
-            left = start + (limit or float("inf")) - time.perf_counter()
-            if left <= 0:
-                break
-            waiter.join(min(left, _POLL_SECONDS))
-        return child.returncode, time.perf_counter() - start
-    finally:
-        for number in signal.SIGTERM, signal.SIGKILL:  # the first lets it stop an external counter
-            with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(child.pid, number)
-            waiter.join(_WIND_UP_SECONDS)
-
-
-def _outcome(task: Task, status: int | None, seconds: float, output: bytes, errors: str) -> Outcome:
+def _outcome(task: Task, ending: Ending) -> Outcome:
+    status, seconds, output, errors = ending
     lines = errors.splitlines()
-    warnings = [line.removeprefix(_WARNING) for line in lines if line.startswith(_WARNING)]
+    warnings = [UNENFORCED] * is_unenforced(task.memory_limit)
+    warnings += [line.removeprefix(WARNING) for line in lines if line.startswith(WARNING)]
     if status is None:
         return Outcome(task.row("timeout", seconds, warnings=warnings))
     if status:
-        message = "".join(lines[-1:]).removeprefix(_ERROR)
+        message = "".join(lines[-1:]).removeprefix(ERROR)
         kind = "error"
         if status == LIMIT_HIT or (task.memory_limit and _looks_like_memory(errors)):
             kind = "timeout" if "time limit" in message else "memory"
-        ending = f"killed by signal {-status}" if status < 0 else f"exit status {status}"
-        return Outcome(task.row(kind, seconds, error=message or ending, warnings=warnings))
+        cause = f"killed by signal {-status}" if status < 0 else f"exit status {status}"
+        return Outcome(task.row(kind, seconds, error=message or cause, warnings=warnings))
     if task.command == "count":
         answer = json.loads(output)
         answer |= {"counter": answer.pop("method"), "counting_seconds": answer.pop("seconds")}

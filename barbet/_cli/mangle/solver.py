@@ -3,18 +3,15 @@
 import contextlib
 import re
 import shlex
-import subprocess
-import tempfile
 import warnings
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import click
 
 from cnftools import BarbetError, DimacsWarning, Formula, write
 from cnftools._formula.formula import assemble
-from cnftools._runtime.child import Child
+from cnftools._runtime.program import run_program, scratch_folder
 
 _OUTPUTS = ("trace", "after", "extension")
 _PLACE = re.compile(rf"\{{(|{'|'.join(_OUTPUTS)})\}}")
@@ -38,17 +35,13 @@ def outputs_of(command: str) -> list[str]:
 @contextlib.contextmanager
 def outputs_from(command: str, formula: Formula) -> Iterator[dict[str, Any]]:
     """The formula has no `x` line. The files last until the block ends."""
-    with tempfile.TemporaryDirectory(prefix="barbet-") as folder:
-        paths = {name: Path(folder, name) for name in outputs_of(command)}
-        paths[""], errors = Path(folder, "formula.cnf"), Path(folder, "errors")
-        write(assemble(num_vars=formula.num_vars, clauses=formula.clauses), paths[""], to="xor")
+    with scratch_folder() as folder:
+        paths, given = {name: folder / name for name in outputs_of(command)}, folder / "formula.cnf"
+        write(assemble(num_vars=formula.num_vars, clauses=formula.clauses), given, to="xor")
         words = shlex.split(command)
-        arguments = [_PLACE.sub(lambda place: str(paths[place[1]]), word) for word in words]
-        with Child(__name__) as child:
-            status = child.call("in_child", arguments, paths.pop(""), errors)
-        complaint = "".join(errors.read_text(errors="replace").strip().splitlines()[-1:])[:200]
-        ending = f"{words[0]} ended with status {status}: {complaint or 'no message'}"
-        is_normal = status in _NORMAL_STATUSES
+        arguments = [_PLACE.sub(lambda at: str(paths.get(at[1], given)), word) for word in words]
+        run = run_program(arguments, folder, stdin=given)
+        ending, is_normal = run.told(words[0]), run.status in _NORMAL_STATUSES
         for name, path in paths.items():
             if not path.is_file() or not (is_normal or path.stat().st_size):
                 raise BarbetError(f"{ending}; it wrote no {{{name}}}")
@@ -57,8 +50,3 @@ def outputs_from(command: str, formula: Formula) -> Iterator[dict[str, Any]]:
                 raise BarbetError(f"{ending}; what it wrote may be incomplete")
             warnings.warn(ending, DimacsWarning, stacklevel=1)
         yield dict(paths)
-
-
-def in_child(arguments: list[str], formula: Path, errors: Path) -> int:
-    with formula.open("rb") as stdin, errors.open("wb") as stderr:
-        return subprocess.call(arguments, stdin=stdin, stdout=subprocess.DEVNULL, stderr=stderr)

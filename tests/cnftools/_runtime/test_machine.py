@@ -13,9 +13,11 @@ import pytest
 from barbet._cli.batch import runners
 from barbet._cli.batch.plan import run_batch
 from barbet._cli.batch.results import opened
+from cnftools import Formula
 from cnftools._io.output import atomic_output
 from cnftools._runtime import machine as _machine
-from counters._external.confinement import confine, warn_if_unenforced
+from cnftools._runtime.child_main import confine
+from counters import External, count
 from counters._options import available_cores, default_memory
 
 V2 = "30 1 0:1 {root} {top} rw shared:4 - cgroup2 cgroup2 rw\n"
@@ -73,7 +75,7 @@ def test_the_defaults_follow_the_control_groups(container, setting, cores, megab
 def test_the_library_and_the_command_take_that_default(container, tmp_path):
     container("0::/\n", V2, {"memory.max": 1 << 29})
     script = (
-        f"from cnftools import _machine; _machine._PROCESS = {str(tmp_path)!r}\n"
+        f"from cnftools._runtime import machine; machine._PROCESS = {str(tmp_path)!r}\n"
         "import counters; from barbet._cli.count import count\n"
         "print(counters.ExactOptions().memory, count.make_context('c', []).params['memory'])"
     )
@@ -99,7 +101,7 @@ def test_a_memory_limit_that_cannot_be_set_is_a_warning(tmp_path, monkeypatch):
     [row] = run_batch("count", [str(path)], ["auto"], str(tmp_path / "rows"), memory_limit=4000)
     assert (row["count"], row["warnings"]) == ("3", ["this system cannot enforce --memory-limit"])
     with pytest.warns(UserWarning, match="cannot enforce"):
-        warn_if_unenforced(4000)
+        count(Formula([[1]]), external=External(package="ganak", memory_limit=4000))
     monkeypatch.setattr(sys, "platform", "darwin")
     monkeypatch.delattr(resource, "RLIMIT_AS")
     assert not confine(4000)

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from pathlib import Path
 
 import pytest
 
@@ -95,14 +96,14 @@ def test_reading_options_make_another_row(shell, tmp_path, command, name):
 
 def test_a_task_reads_a_copy_with_the_files_name(monkeypatch, tmp_path):
     """Only then does a reader see the suffix, on a worker too."""
-    opened, start = [], tasks.subprocess.Popen
+    opened, start = [], tasks.run_program
 
-    def starting(words, **options):
-        opened.extend(word for word in words if str(word).endswith("/a.b.cnf.gz"))
+    def starting(words, folder, **options):
+        opened.extend(Path(word) for word in words if word.endswith("/a.b.cnf.gz"))
         assert opened[0].read_text() == THREE
-        return start(words, **options)
+        return start(words, folder, **options)
 
-    monkeypatch.setattr(tasks.subprocess, "Popen", starting)
+    monkeypatch.setattr(tasks, "run_program", starting)
     task = tasks.Task("count", "/elsewhere/a.b.cnf.gz", "auto", ["--json"], None, None)
     assert tasks.run_task(task, THREE.encode()).row["count"] == "3"
     assert not opened[0].parent.exists()
