@@ -22,10 +22,16 @@ import pyganak
 
 from cnftools import Formula
 from cnftools._formula.formula import counted_variables
-from corpora.forcing import count_until, eager_frontier, eager_tree, skipped_splits, tiny_cubes
+from corpora.forcing import (
+    amended,
+    count_until,
+    eager_frontier,
+    eager_tree,
+    skipped_splits,
+    tiny_cubes,
+)
 from counters import Count, ExactOptions, count
 from counters._account import Listener, listening
-from counters._schedule.rows import amended
 
 _SWITCHES = """exact_keys csvsads phase_selection support edr tree_decomposition branch_on_defined
 bit_search"""

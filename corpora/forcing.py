@@ -1,14 +1,18 @@
 """Amends the scheduler's table, so that small formulas take the paths of a long count."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
+from unittest import mock
 
 from cnftools import Formula
 from counters import Count, count
 from counters._account import Listener, Standing, listening
-from counters._schedule.rows import Changes, Share, Steps, amended
+from counters._engines.search import counter
+from counters._schedule.race import Race
+from counters._schedule.rows import Lineup, Share, Steps
 
+Changes = Mapping[str, Mapping[str, Any] | None]
 Forcing = contextlib.AbstractContextManager[None]
 
 EXACT_RIVALS = ("listing", "simulation", "frontier", "tree")
@@ -23,6 +27,34 @@ _TINY_CUBES = {
     "worth_saving": 0,
     "stints": (100, 300),
 }
+
+_START_RACE = Race.__init__
+_amendments: list[tuple[Changes, dict[str, Any]]] = []  # the innermost is last, and so wins
+
+
+@contextlib.contextmanager
+def amended(changes: Changes, **fields: Any) -> Iterator[None]:
+    """New fields for the rows of these names, or None to drop them, in every thread's races.
+
+    `fields` are those of every lineup.
+    """
+    _amendments.append((changes, fields))
+    try:
+        with mock.patch.object(Race, "__init__", _start_amended):
+            yield
+    finally:
+        _amendments.pop()
+
+
+def _start_amended(race: Race, lineup: Lineup, *arguments: Any, **keywords: Any) -> None:
+    for changes, fields in _amendments:
+        rows = (
+            row._replace(**{**new, "tuning": {**row.tuning, **new.get("tuning", {})}})
+            for row in lineup.rows
+            if (new := changes.get(row.name, {})) is not None
+        )
+        lineup = lineup._replace(rows=tuple(rows), **fields)
+    _START_RACE(race, lineup, *arguments, **keywords)
 
 
 def without(*names: str) -> Forcing:
@@ -52,9 +84,11 @@ def eager_tree(small_pairs: int = 4, piece_pairs: int = 16, *, recording: bool =
     return eager("tree recording" if recording else "tree", turn=5000, tuning=tiny)
 
 
-def skipped_splits() -> Forcing:
+@contextlib.contextmanager
+def skipped_splits() -> Iterator[None]:
     """A search starts as if splits had long been of no use."""
-    return amended({"brief search": None, "search": {"tuning": {"splitting_credit": -(10**9)}}})
+    with without("brief search"), mock.patch.object(counter, "_FIRST_SPLITTING_CREDIT", -(10**9)):
+        yield
 
 
 @contextlib.contextmanager

@@ -54,6 +54,5 @@ def circuit_of(
 def compiled(scope: Scope, lineup: Lineup, options: ExactOptions) -> Circuit | None:
     request = Request(preprocess=scope.preprocess, exact=options)
     formulas = {"given": scope.formula, "reduced": scope.formula}
-    weights = {row.name: {"weights": scope.weights} for row in lineup.rows if not row.gives}
-    record = Race(lineup, formulas, request, weights).run()
+    record = Race(lineup, formulas, request, weights=scope.weights).run()
     return Circuit(scope, record.nodes, record.delta, record.has_decisions) if record else None

@@ -36,8 +36,9 @@ def count_dnf(cubes: Formula, request: Request) -> Count:
         return _complement(cubes, count_exactly(negation, request))
     if method.startswith("approxmc") or (not cubes.weights and _suits_hashing(cubes, request)):
         refuse_weights(cubes)
-        keywords = {"is_dnf": True, "method": "approx" if method == "weightmc" else method}
-        estimate: Count = Race(HASHING, {"hashable": cubes}, request, {"hashing": keywords}).run()
+        method = "approx" if method == "weightmc" else method
+        race = Race(HASHING, {"hashable": cubes}, request, is_dnf=True, method=method)
+        estimate: Count = race.run()
         return estimate
     if not are_chances(cubes.weights.values()):
         raise BarbetError("the formula has negative or complex weights: use the exact method")

@@ -53,9 +53,7 @@ def _estimate(formula: Formula, request: Request, scale: Scale) -> Count:
         formula, scale = conjunction([Formula(), *hard]), scale.times(known << free)
         if request.hashing.oracle != "cms":  # whose steps are not counted, so turns would vary
             lineup = table.APPROX
-    result: Count = Race(
-        lineup, {"hashable": formula}, request, {"hashing": {"scale": scale}}
-    ).run()
+    result: Count = Race(lineup, {"hashable": formula}, request, scale=scale).run()
     return scale.of(replace(result, method="approx")) if result.method == "exact" else result
 
 

@@ -61,15 +61,13 @@ def _raced(
         formulas = {"circuit": circuit, "reduced": reduced}
     else:
         formulas = {"circuit": formula, "reduced": formula}
-        lineup = lineup._replace(rows=tuple(r for r in lineup.rows if r.name != "brief search"))
     if not request.preprocess:
         if request.exact.support and not is_preprocessed(formula):
             formulas["reduced"] = with_support(formula, 1)
         formulas["narrowed"] = formulas["hashable"] = formulas["reduced"]
     if saved := checkpoint and checkpoint.saved_formula():
         formulas["narrowed"] = saved
-    for_search = {"checkpoint": checkpoint, "helper_of": _handover}
-    race = Race(lineup, formulas | others, request, {"search": for_search})
+    race = Race(lineup, formulas | others, request, checkpoint=checkpoint, helper_of=_handover)
     result: Count = race.run()
     if race.is_long and result.exact and not request.exact.exact_keys:
         # Who wins may depend on the jobs, and the answer must not.

@@ -8,7 +8,7 @@ from counters._options import Request
 from counters._preparation import cheap_stages
 from counters._result import Count
 from counters._schedule.race import Race
-from counters._schedule.table import SIMULATE
+from counters._schedule.table import MOST_SIMULATED_INPUTS, SIMULATE
 
 
 def count_by_simulation(formula: Formula, request: Request) -> Count:
@@ -18,8 +18,6 @@ def count_by_simulation(formula: Formula, request: Request) -> Count:
     result: Count | None = Race(SIMULATE, {"circuit": circuit}, request).run()
     if not result:
         check_time()
-        most = SIMULATE.rows[0].tuning["most_inputs"]
-        raise BarbetError(
-            f"no {most} inputs were found that determine the formula: use another method"
-        )
+        cause = f"no {MOST_SIMULATED_INPUTS} inputs were found that determine the formula"
+        raise BarbetError(f"{cause}: use another method")
     return result

@@ -55,8 +55,7 @@ def sampled(scope: Scope, n: int, seed: int, jobs: int, method: str) -> Samples:
     automatic = table.WEIGHTED_SAMPLE if weights else table.SAMPLE
     lineup = {"auto": automatic, "exact": table.RECORD, "hashing": table.HASHED_SAMPLE}[method]
     request = Request(seed=seed, preprocess=scope.preprocess)
-    keywords = {"sampler": {"samples": n, "jobs": jobs}}
-    source = Race(lineup, {"given": given, "reduced": reduced}, request, keywords).run()
+    source = Race(lineup, {"given": given, "reduced": reduced}, request, samples=n, jobs=jobs).run()
     if not isinstance(source, Record):
         tables = _completed(scope, source.formula, source.tables(n))
         return Samples(scope.shown, tables, source.epsilon, source.plan.delta)

@@ -27,20 +27,16 @@ _EARNED, _IN_SIGHT, _UNEARNED = range(3)  # why an entrant has a turn
 
 class Race:
     def __init__(
-        self,
-        lineup: Lineup,
-        formulas: Mapping[str, Formula],
-        request: Request,
-        keywords: Mapping[str, Mapping[str, Any]] | None = None,
+        self, lineup: Lineup, formulas: Mapping[str, Formula], request: Request, **keywords: Any
     ) -> None:
-        """`keywords` are for the engines, by row. No row runs to give a formula that is given."""
-        self._lineup, self._request = lineup.amended(), request
+        """A row's engine gets the `keywords` that it takes. None runs to give a given formula."""
+        self._lineup, self._request = lineup, request
         first = next(iter(formulas.values()))
-        rows = [row for row in self._lineup.rows if row.when(formulas.get(row.on, first), request)]
+        rows = [row for row in lineup.rows if row.when(formulas.get(row.on, first), request)]
         lent = sum(row.memory or 0 for row in rows if row.role is not Role.LEAD)
         self._entrants = []
         for row in rows:
-            own = dict((keywords or {}).get(row.name, {}))
+            own = {name: keywords[name] for name in row.takes if name in keywords}
             if row.memory is not None:
                 own["memory_share"] = row.memory - lent * (row.role is Role.LEAD)
             self._entrants += [Entrant(row, own)] * (row.gives not in formulas)
@@ -130,22 +126,49 @@ class Race:
         return next((entrant for entrant in running if entrant.row.role is role), None)
 
     def _next(self) -> tuple[Entrant | None, int]:
-        busy = [entrant for entrant in self._entrants if entrant.busy_cores]
-        is_exclusive = self._lineup.is_repeatable and busy
-        free = [e for e in (busy if is_exclusive else self._entrants) if e.has_seat()]
-        lead, heir = self._lead(), self._first(Role.HEIR)
-        if lead in free and lead.row.gives and any(each.row.spares_passes for each in busy):
-            return lead, _EARNED  # passes cannot make up for lost time on more cores
-        if in_sight := next(filter(Entrant.is_in_sight, free), None):
-            return in_sight, _IN_SIGHT
-        if busy and heir in free and heir not in busy:
-            return heir, _UNEARNED
-        if due := next((e for e in free if e.row.role is not Role.LEAD and e.is_due()), None):
-            return due, _EARNED
-        if lead in free:
-            return lead, _EARNED
+        """Who has the next turn on this core, and why."""
+        free = self._with_free_seats()
+        if entrant := self._urgent_passes(free):
+            return entrant, _EARNED
+        if entrant := self._with_end_in_sight(free):
+            return entrant, _IN_SIGHT
+        if entrant := self._heir_without_core(free):
+            return entrant, _UNEARNED
+        if entrant := self._rival_behind_its_share(free):
+            return entrant, _EARNED
+        if entrant := self._free_lead(free):
+            return entrant, _EARNED
+        return self._least_served(free), _UNEARNED
+
+    def _busy(self) -> list[Entrant]:
+        return [entrant for entrant in self._entrants if entrant.busy_cores]
+
+    def _with_free_seats(self) -> list[Entrant]:
+        """In a repeatable race, no other engine may start while one is running."""
+        allowed = (self._lineup.is_repeatable and self._busy()) or self._entrants
+        return [entrant for entrant in allowed if entrant.has_seat()]
+
+    def _urgent_passes(self, free: list[Entrant]) -> Entrant | None:
+        """Passes cannot make up for lost time on more cores."""
+        lead, is_spared = self._free_lead(free), any(e.row.spares_passes for e in self._busy())
+        return lead if lead and lead.row.gives and is_spared else None
+
+    def _with_end_in_sight(self, free: list[Entrant]) -> Entrant | None:
+        return next(filter(Entrant.is_in_sight, free), None)
+
+    def _heir_without_core(self, free: list[Entrant]) -> Entrant | None:
+        heir, busy = self._first(Role.HEIR), self._busy()
+        return heir if busy and heir in free and heir not in busy else None
+
+    def _rival_behind_its_share(self, free: list[Entrant]) -> Entrant | None:
+        return next((e for e in free if e.row.role is not Role.LEAD and e.is_due()), None)
+
+    def _free_lead(self, free: list[Entrant]) -> Entrant | None:
+        return lead if (lead := self._lead()) in free else None
+
+    def _least_served(self, free: list[Entrant]) -> Entrant | None:
         idle = filter(Entrant.may_use_idle_core, free)
-        return min(idle, key=Entrant.weighed_unearned, default=None), _UNEARNED
+        return min(idle, key=Entrant.weighed_unearned, default=None)
 
     def _give_turn(self, entrant: Entrant, reason: int) -> None:
         start, steps, failure = time.perf_counter(), 0, None

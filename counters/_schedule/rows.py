@@ -1,10 +1,8 @@
 """The terms of the table. Every amount is in steps."""
 
-import contextlib
 import enum
-from collections.abc import Callable, Iterator, Mapping
-from contextvars import ContextVar
-from typing import Any, NamedTuple, Self
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 from cnftools._formula.formula import Formula, literal_count
 from cnftools._runtime.budget import UNLIMITED
@@ -61,6 +59,7 @@ class Row(NamedTuple):
     most: Steps = Steps(UNLIMITED)  # it is dropped after so many
     memory: float | None = None  # its part of `--memory`; a lead's part is less the rivals'
     tuning: Mapping[str, Any] = {}  # keywords for the engine
+    takes: tuple[str, ...] = ()  # more keywords, which come from the race's caller if it has them
 
 
 class Lineup(NamedTuple):
@@ -71,35 +70,3 @@ class Lineup(NamedTuple):
     is_repeatable: bool = False  # one engine runs at a time, so the jobs have no say in who wins
     # Most formulas end within these, before threads would pay, and so in the same way each time.
     one_core_steps: int = 3_000_000
-
-    def amended(self) -> Self:
-        changes, fields = _amendments.get()
-        rows = (_both(row._asdict(), changes.get(row.name, {})) for row in self.rows)
-        return self._replace(rows=tuple(Row(**row) for row in rows if row), **fields)
-
-
-Changes = Mapping[str, Mapping[str, Any] | None]
-_amendments: ContextVar[tuple[Changes, Mapping[str, Any]]] = ContextVar("rows", default=({}, {}))
-
-
-def _both(old: Mapping[str, Any] | None, new: Mapping[str, Any] | None) -> dict[str, Any] | None:
-    if old is None or new is None:
-        return None
-    return {**old, **new, "tuning": {**old.get("tuning", {}), **new.get("tuning", {})}}
-
-
-@contextlib.contextmanager
-def amended(changes: Changes, **fields: Any) -> Iterator[None]:
-    """For tests and experiments: new fields for the rows of these names, or None to drop them.
-
-    `fields` are those of every lineup.
-    """
-    outer_changes, outer_fields = _amendments.get()
-    merged = {**outer_changes, **changes}
-    for name in outer_changes.keys() & changes.keys():
-        merged[name] = _both(outer_changes[name], changes[name])
-    token = _amendments.set((merged, {**outer_fields, **fields}))
-    try:
-        yield
-    finally:
-        _amendments.reset(token)

@@ -14,6 +14,7 @@ from cnftools._formula.variables import mask_of, used_mask
 from cnftools._runtime.budget import STEPS_A_SECOND, UNLIMITED, seconds_left
 from counters._options import Request
 from counters._schedule.rows import Lineup, Role, Row, Share, Steps
+from preprocess._pipeline import is_preprocessed
 from preprocess._xors.covered_xors import NARROW
 
 K, M = 1000, 1_000_000
@@ -40,6 +41,10 @@ def _suits_simulation(formula: Formula, request: Request) -> bool:
     return _has_long_xors(formula, request) or _has_few_inputs(formula)
 
 
+def _awaits_costly_passes(formula: Formula, request: Request) -> bool:
+    return request.preprocess and not is_preprocessed(formula)
+
+
 def _wants_frontier(_: Formula, request: Request) -> bool:
     return request.exact.frontier
 
@@ -48,7 +53,7 @@ def _wants_frontier(_: Formula, request: Request) -> bool:
 
 # Many formulas are easy after the cheap passes, and would only wait for the costly ones.
 _BRIEF_SEARCH = Row(
-    "brief search", _SEARCH, "reduced",
+    "brief search", _SEARCH, "reduced", when=_awaits_costly_passes,
     most=Steps(1 * M, 100, 300 * K), turn=UNLIMITED, tuning={"is_brief": True},
 )  # fmt: skip
 # It starts from the circuit, since cheap elimination paid no heed to the width.
@@ -66,7 +71,9 @@ _SHARING = {
     "worth_saving": 10 * M,
     "stints": (5 * M, 100 * M),  # on a cluster: while workers lack cubes, and after
 }
-_LONG_SEARCH = Row("search", _SEARCH, "narrowed", memory=1, tuning=_SHARING)
+_LONG_SEARCH = Row(
+    "search", _SEARCH, "narrowed", memory=1, tuning=_SHARING, takes=("checkpoint", "helper_of")
+)
 
 # Where each model is hard to find, CDCL does better than the search, and ever more so. Once it has
 # found more than a few, there are most likely far too many.
@@ -139,22 +146,23 @@ EXACT_BESIDE_UNSUMMED = Lineup((
     ),
     _LONG_SEARCH._replace(
         name="unsummed search", on="unsummed, narrowed", role=Role.HEIR, share=Share(0, 1.5),
-        memory=0.2,
+        memory=0.2, takes=(),
     ),
     _tree("unsummed, narrowed", 0.08),
     _frontier("unsummed, narrowed"),
 ))  # fmt: skip
 
+MOST_SIMULATED_INPUTS = 100
 SIMULATE = Lineup((
     _EARLY_SIMULATION._replace(
         role=Role.LEAD, when=lambda *_: True, start=Steps(0), sight=_ANY_ESTIMATE,
-        tuning={"planning_steps": 300 * M, "most_inputs": 100},
+        tuning={"planning_steps": 300 * M, "most_inputs": MOST_SIMULATED_INPUTS},
     ),
 ))  # fmt: skip
 
 # Estimates.
 
-HASHING = Lineup((Row("hashing", _HASHING, "hashable"),))
+HASHING = Lineup((Row("hashing", _HASHING, "hashable", takes=("scale", "is_dnf", "method")),))
 
 # Hashing gets about as much as all exact engines, and everything once they have had a fifth of
 # what it needs. Each side has its own preset, since what helps one slows the other.
@@ -196,7 +204,7 @@ APPROX = Lineup(
         _PART._replace(name="whole search"), *_NARROW_PART,
         Row(
             "hashing", _HASHING, "hashable", Role.HEIR,
-            share=Share(15 * M, 1 / 4), sight=_ANY_ESTIMATE, is_needed=True,
+            share=Share(15 * M, 1 / 4), sight=_ANY_ESTIMATE, is_needed=True, takes=("scale",),
         ),
     ),
     is_repeatable=True,
@@ -236,7 +244,7 @@ SOLVE = Lineup((
 
 # Circuits and samples, on one core, so that a seed fixes the samples.
 
-_RECORDING = Row("recording", "search.recorder.Recording", "narrowed", memory=1)
+_RECORDING = Row("recording", "search.recorder.Recording", "narrowed", memory=1, takes=("weights",))
 _COMPILING = (
     _RECORDING._replace(  # this costs less than the searching passes would
         name="brief recording", on="reduced", when=lambda _, request: request.preprocess,
@@ -248,7 +256,7 @@ _COMPILING = (
     ),
 )  # fmt: skip
 _TREE_RECORDING = _tree("narrowed")._replace(
-    name="tree recording", engine="tree.recording.Recording"
+    name="tree recording", engine="tree.recording.Recording", takes=("weights",)
 )
 # It leads if the search runs out of memory. Its clock then stands still, so it cannot start late.
 _TREE_HEIR = _TREE_RECORDING._replace(role=Role.HEIR, start=Steps(0))
@@ -266,7 +274,7 @@ _SAMPLER = (
         "hashing passes", _PASSES, "given", gives="hashable", turn=UNLIMITED,
         tuning={"preset": "hashing.for_hashed_samples"},
     ),
-    Row("sampler", "hashing.sampler.Preparation", "hashable"),
+    Row("sampler", "hashing.sampler.Preparation", "hashable", takes=("samples", "jobs")),
 )  # fmt: skip
 HASHED_SAMPLE = Lineup(_SAMPLER)
 

@@ -23,7 +23,6 @@ class Search(Engine[Count]):
         is_brief: bool = False,
         is_whole: bool = False,
         memory_share: float = 1,
-        splitting_credit: int | None = None,
         checkpoint: "Checkpoint | None" = None,
         helper_of: "HelperOf | None" = None,
         **sharing: Any,
@@ -31,7 +30,7 @@ class Search(Engine[Count]):
         """One that `is_brief` or `is_whole` is never cut into cubes. The table has `sharing`."""
         self._is_whole = is_brief or is_whole
         jobs = 1 if self._is_whole or request.scheduler else request.jobs
-        self._counter = counter = ExactCounter(
+        self._counter = ExactCounter(
             formula,
             request.exact,
             request.seed,
@@ -39,8 +38,6 @@ class Search(Engine[Count]):
             jobs=jobs,
             memory_share=memory_share,
         )
-        if splitting_credit is not None:
-            counter.state.splitting_credit = splitting_credit
         self._request, self._checkpoint, self._helper_of = request, checkpoint, helper_of
         self._sharing = sharing
         self._long: LongSearch | None = None

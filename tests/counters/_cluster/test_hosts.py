@@ -13,11 +13,10 @@ import numpy as np
 import pytest
 
 from cnftools import BarbetError, Formula
-from corpora.forcing import AT_ONCE
+from corpora.forcing import AT_ONCE, amended
 from counters import ExactOptions, External, HashingOptions, count, solve
 from counters._engines.hashing import cluster as _cluster
 from counters._report import as_competition_text
-from counters._schedule.rows import amended
 from tests.counters._engines.hashing.test_guarantees import chain
 
 PREAMBLE = """

@@ -9,11 +9,11 @@ import pytest
 import counters
 from cnftools import BarbetError, Formula, dumps, loads
 from corpora import xor_families
-from corpora.forcing import without
+from corpora.forcing import amended, without
 from counters._engines.hashing import sampler as hashed
 from counters._sampling.completion import Completion
 from counters._sampling.sample import SAMPLERS
-from counters._schedule.rows import Share, amended
+from counters._schedule.rows import Share
 from tests import brute
 from tests.counters._compiled.test_circuit import any_formula
 

@@ -8,12 +8,12 @@ import pytest
 from cnftools import Formula
 from cnftools._runtime.budget import check_time
 from cnftools._runtime.child import Child
-from corpora.forcing import AT_ONCE, EXACT_RIVALS
+from corpora.forcing import AT_ONCE, EXACT_RIVALS, amended
 from counters import Interrupted, count
 from counters._engines.hashing.rounds import Rounds
 from counters._engines.hashing.schemes import Rounding
 from counters._engines.search.counter import ExactCounter
-from counters._schedule.rows import Share, amended
+from counters._schedule.rows import Share
 from tests.counters._engines.hashing.test_guarantees import chain
 
 NO_RIVALS = dict.fromkeys(["brief search", *EXACT_RIVALS])

@@ -55,12 +55,12 @@ def log(monkeypatch):
 
 def row(name, role=Role.LEAD, on="given", **given):
     fields = {key: given.pop(key) for key in [*given] if key in Row._fields}
-    return Row(name, "dummy.Dummy", on, role, turn=10, tuning={"name": name, **given}, **fields)
+    tuning = {"name": name, **given}
+    return Row(name, "dummy.Dummy", on, role, turn=10, tuning=tuning, takes=("log",), **fields)
 
 
 def run(log, *rows, jobs=1, **fields):
-    lineup, keywords = Lineup(rows, **fields), {each.name: {"log": log} for each in rows}
-    return Race(lineup, {"given": FORMULA}, Request(jobs=jobs), keywords).run()
+    return Race(Lineup(rows, **fields), {"given": FORMULA}, Request(jobs=jobs), log=log).run()
 
 
 def test_rivals_get_their_head_starts_and_shares(log):

@@ -6,13 +6,13 @@ import pytest
 from barbet import blast
 from cnftools import Formula
 from corpora import xor_families
-from corpora.forcing import AT_ONCE, EXACT_RIVALS, eager, without
+from corpora.forcing import AT_ONCE, EXACT_RIVALS, amended, eager, without
 from counters import count, solve
 from counters._account import Listener, listening
 from counters._engines.listing.engine import Listing
 from counters._engines.search.engine import Search
 from counters._options import Request
-from counters._schedule.rows import Share, Steps, amended
+from counters._schedule.rows import Share, Steps
 from preprocess import support
 from tests import brute
 from tests.counters._engines.search.test_exact import assert_counts

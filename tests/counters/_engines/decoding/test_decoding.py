@@ -4,10 +4,10 @@ import pytest
 
 from barbet import blast
 from cnftools import Formula
-from corpora.forcing import AT_ONCE, without
+from corpora.forcing import AT_ONCE, amended, without
 from counters import solve
 from counters._account import Listener, listening
-from counters._schedule.rows import Steps, amended
+from counters._schedule.rows import Steps
 from tests import brute
 from tests.counters._schedule.test_rivals import is_model
 

@@ -3,12 +3,12 @@ import pytest
 
 from cnftools import BarbetError, Formula
 from corpora import make_samples
-from corpora.forcing import without
+from corpora.forcing import amended, without
 from counters import count
 from counters._engines.hashing.hash import Hash
 from counters._engines.hashing.levels import first_small_level
 from counters._engines.hashing.schemes import Rounding
-from counters._schedule.rows import Share, amended
+from counters._schedule.rows import Share
 from preprocess import renumber
 from tests import brute
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from cnftools import Formula
+from corpora.forcing import amended
 from counters import solve
 from counters._engines.hashing.cells import BirdCells, CmsCells
 from counters._engines.hashing.dnf_cells import DnfCells
 from counters._engines.hashing.hash import Hash
-from counters._schedule.rows import amended
 from preprocess._presets.inprocess import inprocess
 from preprocess._xors.bird import Inprocessing
 from tests import brute

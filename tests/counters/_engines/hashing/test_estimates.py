@@ -7,10 +7,11 @@ import pytest
 
 from cnftools import BarbetError, Dnf, Formula, read_cnf_or_dnf
 from corpora import forcing
+from corpora.forcing import amended
 from counters import count
 from counters._engines.hashing import weighted
 from counters._engines.hashing.gadgets import with_gadgets
-from counters._schedule.rows import Steps, amended
+from counters._schedule.rows import Steps
 from tests import brute
 from tests.counters._engines.phases.test_weights import KINDS, reweighed
 from tests.preprocess._passes.test_sequences import VARIANTS

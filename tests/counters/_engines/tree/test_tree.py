@@ -12,7 +12,7 @@ import pytest
 from cnftools import Formula
 from cnftools._formula.formula import changed, has_empty_clause, literal_count
 from cnftools._runtime.budget import Budget
-from corpora.forcing import eager_tree
+from corpora.forcing import amended, eager_tree
 from counters import ExactOptions, count
 from counters._engines.tree.engine import Counting
 from counters._engines.tree.plans.buckets import tree_along
@@ -26,7 +26,6 @@ from counters._engines.tree.runs.attempt import Attempt
 from counters._engines.tree.runs.bench import Sizes
 from counters._engines.tree.runs.contraction import Contraction
 from counters._options import Request
-from counters._schedule.rows import amended
 from preprocess import support
 from tests import brute
 from tests.counters._engines.frontier.test_frontier import MAKERS, path_colourings

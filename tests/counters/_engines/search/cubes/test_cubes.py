@@ -6,11 +6,10 @@ from pathlib import Path
 import pytest
 
 from cnftools import BarbetError, Formula, loads
-from corpora.forcing import count_until, following_cubes, tiny_cubes
+from corpora.forcing import amended, count_until, following_cubes, tiny_cubes
 from counters import ExactOptions, count
 from counters._engines.search.cubes import checkpoint, ledger
 from counters._engines.search.cubes.fingerprint import fingerprint
-from counters._schedule.rows import amended
 from preprocess import support
 from tests import brute
 from tests.counters._engines.search.test_exact import (
