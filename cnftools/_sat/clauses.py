@@ -245,8 +245,7 @@ def takes_reduction(s: Solver) -> bool:
 
 
 @kernel
-def reduce_if_due(s: Solver) -> None:
-    if takes_reduction(s):
-        s.deferred.clear()  # the clauses move
-        mark_useless_learnts(s)
-        collect_garbage(s)
+def reduce_learnts(s: Solver) -> None:
+    s.deferred.clear()  # the clauses move
+    mark_useless_learnts(s)
+    collect_garbage(s)

@@ -2,7 +2,7 @@
 
 from cnftools._kernels import kernel
 from cnftools._sat.analyze import analyze
-from cnftools._sat.clauses import add_short_clause, reduce_if_due, store_learnt
+from cnftools._sat.clauses import add_short_clause, reduce_learnts, store_learnt, takes_reduction
 from cnftools._sat.state import Solver, assign, clause_at, grow_solver, level_of
 
 _MOST_DEFERRED = 64
@@ -59,4 +59,5 @@ def assert_deferred(s: Solver) -> None:
             if _unit_of(s, clause):
                 assign(s, _unit_of(s, clause), clause)
     s.deferred.truncate(kept)
-    reduce_if_due(s)
+    if takes_reduction(s):
+        reduce_learnts(s)

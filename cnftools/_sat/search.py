@@ -2,14 +2,15 @@
 
 As in CaDiCaL, it alternates between a focused mode (the queue, restarts when the glue rises) and
 a stable one (scores, rare restarts, the phases of the longest trail). The exact counter runs the
-same loop on one component, above a floor of its own decisions.
+same loop on one component, above a floor of its own decisions. For a proof, the loop hands back
+to its caller whenever there is something to log.
 """
 
 from cnftools._kernels import entry, kernel
 from cnftools._kernels.keys import CHECK_BOUNDS
 from cnftools._runtime.budget import UNLIMITED, exhausted
 from cnftools._sat.analyze import analyze
-from cnftools._sat.clauses import reduce_if_due, store_learnt
+from cnftools._sat.clauses import reduce_learnts, store_learnt, takes_reduction
 from cnftools._sat.deferred import assert_deferred, defer_learnt, learn_in_place
 from cnftools._sat.invariants import check_invariants
 from cnftools._sat.matrices import build_matrices
@@ -27,6 +28,8 @@ from cnftools._sat.state import (
     level_of,
 )
 from cnftools._structures.random import random_word
+
+CONFLICT, RESTARTED, REDUCTION_DUE = 1, 2, 3  # why a logged search handed back
 
 _FIRST_SWITCH = 2000
 _STABLE_RESTART, _FLOOR_RESTART = 512, 100
@@ -76,17 +79,10 @@ def _luby(index: int) -> int:
 
 @kernel
 def _note_longest_trail(s: Solver) -> None:
-    if s.level_starts.last() > s.schedule.longest_trail:
+    if s.order.uses_scores and not s.floor and s.level_starts.last() > s.schedule.longest_trail:
         s.schedule.longest_trail = s.level_starts.last()
         for index in range(s.level_starts.last()):
             s.targets[s.trail[index] >> 1] = s.trail[index] & 1
-
-
-@kernel
-def note_conflict(s: Solver) -> None:
-    if s.order.uses_scores and not s.floor:
-        _note_longest_trail(s)
-    s.schedule.conflicts += 1
 
 
 @kernel
@@ -104,7 +100,7 @@ def keep_learnt(s: Solver, level: int) -> None:
 
 
 @kernel
-def wants_restart(s: Solver) -> bool:
+def _wants_restart(s: Solver) -> bool:
     schedule = s.schedule
     since = schedule.conflicts - schedule.last_restart
     if s.floor:
@@ -117,7 +113,7 @@ def wants_restart(s: Solver) -> bool:
 
 
 @kernel
-def restart(s: Solver) -> None:
+def _restart(s: Solver) -> None:
     schedule = s.schedule
     backtrack(s, max(s.floor, len(s.assumptions)))
     schedule.last_restart = schedule.conflicts
@@ -134,7 +130,7 @@ def restart(s: Solver) -> None:
 
 
 @kernel
-def phase_of(s: Solver, variable: int) -> int:
+def _phase_of(s: Solver, variable: int) -> int:
     follows_target = s.order.uses_scores and s.targets[variable] >= 0
     return s.targets[variable] if follows_target else s.phases[variable]
 
@@ -155,7 +151,7 @@ def _begin_call(s: Solver) -> None:
 def solve(s: Solver, conflicts: int) -> int:
     """Solve under `assumptions`. If they are to blame, number `level_of(s)` is the false one."""
     _begin_call(s)
-    outcome = _search(s, conflicts)
+    outcome = search(s, s.schedule.conflicts + conflicts, False)
     if CHECK_BOUNDS and not s.is_unsatisfiable:
         check_invariants(s, outcome == SATISFIABLE)
     return outcome
@@ -170,14 +166,14 @@ def solve_offered(s: Solver) -> int:
     s.level_starts.append(len(s.trail))
     s.floor = level_of(s)
     s.schedule.first_conflict = s.schedule.last_restart = s.schedule.conflicts
-    outcome = _search(s, UNLIMITED)
+    outcome = search(s, UNLIMITED, False)
     s.floor = 0
     return outcome
 
 
 @kernel
-def _search(s: Solver, conflicts: int) -> int:
-    last_conflict = s.schedule.conflicts + conflicts
+def search(s: Solver, last_conflict: int, is_logged: bool) -> int:
+    """If it `is_logged`, the caller learns from each conflict, reduces, and calls again."""
     while not s.is_unsatisfiable:
         conflict = propagate(s)
         if conflict != NONE and level_of(s) == 0:
@@ -186,7 +182,11 @@ def _search(s: Solver, conflicts: int) -> int:
             learn_in_place(s, conflict)
             return UNSATISFIABLE
         elif conflict != NONE:
-            note_conflict(s)
+            _note_longest_trail(s)
+            s.schedule.conflicts += 1
+            if is_logged:
+                s.conflict = conflict
+                return CONFLICT
             keep_learnt(s, analyze(s, conflict))
         elif level_of(s) < len(s.assumptions):
             literal = s.assumptions[level_of(s)]
@@ -195,16 +195,21 @@ def _search(s: Solver, conflicts: int) -> int:
             s.level_starts.append(len(s.trail))
             if not s.values[literal]:
                 assign(s, literal, NONE)
-        elif wants_restart(s):
-            restart(s)
+        elif _wants_restart(s):
+            _restart(s)
+            if is_logged:
+                return RESTARTED
         else:
-            if not s.floor:  # there `assert_deferred` does it, at a time when it loses nothing
-                reduce_if_due(s)
+            # Above a floor `assert_deferred` reduces, at a time when that loses nothing.
+            if not s.floor and takes_reduction(s):
+                if is_logged:
+                    return REDUCTION_DUE
+                reduce_learnts(s)
             variable = next_variable(s.order, s.values)
             if not variable:
                 return SATISFIABLE
             if s.schedule.conflicts >= last_conflict or exhausted(s.budget):
                 s.schedule.is_paused = s.schedule.conflicts < last_conflict
                 return UNKNOWN
-            decide(s, 2 * variable + phase_of(s, variable))
+            decide(s, 2 * variable + _phase_of(s, variable))
     return UNSATISFIABLE

@@ -84,6 +84,7 @@ class Solver(State):
     trail: Int32s
     level_starts: Int32s
     propagated: int
+    conflict: int  # the one that a logged search has handed back
     assumptions: Int32s  # the first levels, one each
     floor: int  # the level that a search within a component stays at or above, or else 0
     deferred: Int32s  # pairs of a recent learnt clause and the level at which it is a unit

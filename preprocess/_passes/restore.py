@@ -33,7 +33,7 @@ def restore(formula: Formula, *, effort: float = 1.0) -> Formula:
 
     Also adds the XORs that a few clauses imply together, as those of "exactly one" do.
     """
-    return with_hidden_sums(with_fused_gates(formula, effort), effort)
+    return _with_hidden_sums(with_fused_gates(formula, effort), effort)
 
 
 def with_fused_gates(formula: Formula, effort: float = 1.0) -> Formula:
@@ -44,18 +44,18 @@ def with_fused_gates(formula: Formula, effort: float = 1.0) -> Formula:
     return _rewritten(formula, fitted(formula, steps))
 
 
-def with_hidden_sums(formula: Formula, effort: float = 1.0) -> Formula:
+def _with_hidden_sums(formula: Formula, effort: float) -> Formula:
     from preprocess._restoring.neighbourhoods import neighbourhood_xors
 
     found = Rows.joined([NO_ROWS, *neighbourhood_xors(formula, effort)])
     return with_xors(formula, formula.xors + found) if len(found) else formula
 
 
-def with_refuting_sums(formula: Formula, effort: float = _BRIEF_EFFORT) -> Formula:
+def with_refuting_sums(formula: Formula) -> Formula:
     """Hidden sums only slow a solver, unless they contradict each other."""
     from preprocess._restoring.neighbourhoods import neighbourhood_xors
 
-    found = Rows.joined([NO_ROWS, *neighbourhood_xors(formula, effort)])
+    found = Rows.joined([NO_ROWS, *neighbourhood_xors(formula, _BRIEF_EFFORT)])
     if found.lengths().all():
         return formula
     return with_xors(formula, formula.xors + found.where(found.lengths() > 0))

@@ -1,16 +1,10 @@
-"""The SAT solver's loop with each lemma logged, and the derivation of clauses by it."""
+"""Logs each lemma of the SAT solver's search, and derives given clauses by that search."""
 
 from cnftools._formula.rows import RowBuffer, row_at, row_count
 from cnftools._kernels import Int8s, Span, entry, kernel
-from cnftools._runtime.budget import exhausted
+from cnftools._runtime.budget import UNLIMITED, exhausted
 from cnftools._sat.analyze import analyze
-from cnftools._sat.clauses import (
-    collect_garbage,
-    is_collected,
-    mark_useless_learnts,
-    takes_reduction,
-)
-from cnftools._sat.order import next_variable
+from cnftools._sat.clauses import collect_garbage, is_collected, mark_useless_learnts
 from cnftools._sat.proofs.lines import ADDED, DELETED, write_codes
 from cnftools._sat.proofs.logbook import (
     Logbook,
@@ -26,7 +20,7 @@ from cnftools._sat.proofs.logbook import (
 )
 from cnftools._sat.proofs.uses import end_step, record
 from cnftools._sat.propagate import propagate
-from cnftools._sat.search import keep_learnt, note_conflict, phase_of, restart, wants_restart
+from cnftools._sat.search import CONFLICT, REDUCTION_DUE, RESTARTED, assume, keep_learnt, search
 from cnftools._sat.state import (
     FLAGS,
     HEADER,
@@ -50,7 +44,6 @@ _FULL_TEXT = 1 << 22
 @kernel
 def _learn(book: Logbook, conflict: int) -> None:
     s, uses = book.solver, book.uses
-    note_conflict(s)
     level, learnt = analyze(s, conflict), s.analysis.learnt
     for literal in learnt:
         mark(book, literal >> 1)
@@ -79,49 +72,42 @@ def _reduce(book: Logbook) -> None:
 
 
 @kernel
-def _open_literal(book: Logbook, clause: Span) -> int:
-    """The first literal that is not false, or 0."""
-    for literal in clause:
-        if book.solver.values[literal] >= 0:
-            return literal
-    return 0
-
-
-@kernel
-def _search(book: Logbook, clause: Span, last_conflict: int, may_pause: bool) -> int:
-    """Search with the clause false. UNSATISFIABLE: propagation now implies it, or refutes all."""
+def _logged_search(book: Logbook, last_conflict: int, may_pause: bool) -> int:
     s = book.solver
     while level_of(s) or settle(book):
-        conflict = propagate(s)
-        literal = _open_literal(book, clause)
-        if conflict != NONE:
-            _learn(book, conflict)
-        elif literal and s.values[literal]:
-            if s.levels[literal >> 1]:
-                justify(book, s.reasons[literal >> 1])
-            return UNSATISFIABLE
-        elif literal:
-            decide(s, literal ^ 1)
-        elif wants_restart(s):
-            restart(s)
+        if may_pause and len(book.lines.text) > _FULL_TEXT:
+            return UNKNOWN
+        event = search(s, last_conflict, True)
+        if event == CONFLICT:
+            _learn(book, s.conflict)
+        elif event == REDUCTION_DUE:
+            _reduce(book)
+        elif event == RESTARTED:
+            backtrack(s, 0)  # below any assumptions, to settle the units that sums have proved
         else:
-            if takes_reduction(s):
-                _reduce(book)
-            variable = next_variable(s.order, s.values)
-            if not variable:
-                return SATISFIABLE
-            is_full = may_pause and len(book.lines.text) > _FULL_TEXT
-            if s.schedule.conflicts >= last_conflict or is_full or exhausted(s.budget):
-                return UNKNOWN
-            decide(s, 2 * variable + phase_of(s, variable))
+            return event
     return UNSATISFIABLE
 
 
 @entry
 def refute(book: Logbook) -> int:
     """UNKNOWN once the budget is spent, or for the text to be taken."""
-    book.codes.clear()
-    return _search(book, book.codes.whole(), 1 << 62, True)
+    return _logged_search(book, UNLIMITED, True)
+
+
+@kernel
+def _search_against(book: Logbook, clause: Span, conflicts: int) -> int:
+    """UNSATISFIABLE: propagation now implies the clause, or refutes all."""
+    s = book.solver
+    for literal in clause:
+        assume(s, literal ^ 1)
+    outcome = _logged_search(book, s.schedule.conflicts + conflicts, False)
+    s.assumptions.clear()
+    if outcome == UNSATISFIABLE and not s.is_unsatisfiable:
+        implied = clause[level_of(s)] >> 1
+        if s.levels[implied]:
+            justify(book, s.reasons[implied])
+    return outcome
 
 
 @kernel
@@ -157,7 +143,7 @@ def _derive(book: Logbook, clause: Span, conflicts: int) -> int:
     for literal in clause:
         is_implied |= is_fixed(s, literal)
     if not (is_implied or _propagation_implies(book, clause) or _sum_implies(book, clause)):
-        outcome = _search(book, clause, s.schedule.conflicts + conflicts, False)
+        outcome = _search_against(book, clause, conflicts)
         if outcome != UNSATISFIABLE:
             return FALSE if outcome == SATISFIABLE else OPEN
     if not s.is_unsatisfiable:
