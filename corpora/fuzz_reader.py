@@ -13,7 +13,7 @@ import warnings
 from collections.abc import Callable
 
 import cnftools
-from cnftools._io.text import decoding as _decoding
+from cnftools._io.text import decoding
 
 _SEEDS = [
     b"p cnf 5 3\nc ind 1 2 0\n1 -2 0\n2 3 -4 0\nx1 -4 5 0\n%\n0\n",
@@ -87,7 +87,7 @@ def check_case(seed: int) -> bool:
 def main() -> None:
     deadline, cases, accepted, failures = time.monotonic() + float(sys.argv[1]), 0, 0, 0
     while time.monotonic() < deadline:
-        _decoding._CHUNK_BYTES = (1 << 20, 1 << 20, 13)[cases % 3]
+        decoding._CHUNK_BYTES = (1 << 20, 1 << 20, 13)[cases % 3]
         try:
             accepted += check_case(cases)
         except Exception as error:

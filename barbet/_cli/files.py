@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import click
 
-from cnftools._io.output import _STREAMS
+from cnftools._io.output import STREAMS
 
 INPUT = click.Path(readable=False)
 _STANDARD_INPUT, _STANDARD_OUTPUT = 0, 1
@@ -107,7 +107,7 @@ def _identity(place: str | int) -> object:
 def _replaced_input(uses: list[Use]) -> Use | None:
     """The input, if -o would put a new file in its place. A descriptor is only appended to."""
     path = next((str(use.place) for use in uses if use.label == "-o"), "")
-    if not os.path.isfile(path) or path.startswith(_STREAMS):
+    if not os.path.isfile(path) or path.startswith(STREAMS):
         return None
     inputs = (use for use in uses if not use.is_written)
     return next((use for use in inputs if _identity(use.place) == _identity(path)), None)

@@ -55,7 +55,7 @@ output_option = click.option(
     metavar="OUT",
     show_default=False,
     callback=check_output,
-    help="Write here, packed by the suffix (.gz, .bz2, .xz), not to standard output.",
+    help="Write here, packed by the suffix (.gz, .bz2, .xz, .zst), not to standard output.",
 )
 proof_option = click.option(
     "--proof",

@@ -17,7 +17,6 @@ _SUFFIXES |= {"anf": POLYNOMIALS, "ms": POLYNOMIALS}
 _WORDS = "words"  # a list of variables, if polynomials follow
 _LONGEST_LOOK = 4096
 _LINE = re.compile(rb"[^\r\n]+")
-_ODD_BLANKS = bytes.maketrans(b"\x1a\xa0", b"  ")
 
 # The patterns from here on are compiled only for lines that are no plain comment or header.
 _NAME = rb"[a-z_\x80-\xff][\w.'\x80-\xff]*(?:\[[^\]]*\]|\( *\d+ *\))*"
@@ -52,7 +51,7 @@ _OPB_SIGN = rb"(?i)[<>~@]|\n *\*|(?<![\w.'])(?:\d+ +[a-z_]|[2-9]|1\d)"
 
 
 def suffix_kind(name: str) -> str | None:
-    suffix = re.search(r"\.(\w+)(\.(gz|bz2|xz))*$", name.lower())
+    suffix = re.search(r"\.(\w+)(\.(gz|bz2|xz|zst))*$", name.lower())
     return _SUFFIXES.get(suffix[1]) if suffix else None
 
 
@@ -117,7 +116,7 @@ class Detector:
     def _look_at(self, raw: bytes) -> str | None:
         if raw[:2] == b"c " and raw[2:3].isdigit():  # a name, of which there may be millions
             return None
-        line = b" ".join(raw.lstrip()[:_LONGEST_LOOK].translate(_ODD_BLANKS).lower().split())
+        line = b" ".join(raw.lstrip()[:_LONGEST_LOOK].replace(b"\x1a", b" ").lower().split())
         if line[:1] in b"#":  # or it is empty
             return None
         if line[:1] == b"c":

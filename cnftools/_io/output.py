@@ -8,7 +8,8 @@ import sys
 from collections.abc import Iterable, Iterator
 from typing import IO, Any
 
-_STREAMS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
+STREAMS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
+PACKING_LEVELS = {".gz": 6, ".bz2": 9, ".xz": 3, ".zst": 3}
 _CANNOT_SYNC = errno.EINVAL, errno.ENOTSUP, errno.ENOSYS, errno.EBADF, errno.EROFS
 
 
@@ -36,21 +37,12 @@ def sync_name(path: str) -> None:
             os.close(folder)
 
 
-def _packing(file: IO[bytes], path: str) -> Any:
-    suffix = os.path.splitext(path)[1].lower()
-    if suffix == ".gz":
-        import gzip
+def _packing(file: IO[bytes], path: str) -> contextlib.AbstractContextManager[IO[bytes]]:
+    if (suffix := os.path.splitext(path)[1].lower()) not in PACKING_LEVELS:
+        return contextlib.nullcontext(file)
+    from xopen import xopen
 
-        return gzip.GzipFile("", "wb", compresslevel=6, fileobj=file, mtime=0)
-    if suffix == ".bz2":
-        import bz2
-
-        return bz2.BZ2File(file, "wb")
-    if suffix == ".xz":
-        import lzma
-
-        return lzma.LZMAFile(file, "wb", preset=3)
-    return contextlib.nullcontext(file)
+    return xopen(file, "wb", PACKING_LEVELS[suffix], threads=0, format=suffix[1:])
 
 
 @contextlib.contextmanager
@@ -69,25 +61,23 @@ def atomic_output(path: str | os.PathLike[str], *, packs: bool = True) -> Iterat
     name = os.fspath(path)
     old = os.stat(name) if os.path.exists(name) else None
     # A device, a pipe or a descriptor that the shell opened cannot be replaced.
-    if (old and not stat.S_ISREG(old.st_mode)) or name.startswith(_STREAMS) or name.endswith("/"):
+    if (old and not stat.S_ISREG(old.st_mode)) or name.startswith(STREAMS) or name.endswith("/"):
         with _naming(name), open(name, "ab") as file, _packing(file, name) as packed:
             yield packed
         return
-    target = os.path.realpath(name)
-    unfinished = os.path.join(os.path.dirname(target), f".barbet-{os.urandom(6).hex()}.tmp")
-    try:
-        with _naming(name):
-            with open(unfinished, "xb") as file:
-                if old:
-                    os.chmod(unfinished, stat.S_IMODE(old.st_mode))
-                with _packing(file, name if packs else "") as packed:
-                    yield packed
-                sync_file(file)
-            os.replace(unfinished, target)
-            sync_name(target)
-    finally:
-        with contextlib.suppress(OSError):
-            os.unlink(unfinished)
+    import tempfile
+
+    parent = os.path.dirname(target := os.path.realpath(name))
+    # In a folder of its own the file gets the permissions of any new one, not a temporary one's.
+    with _naming(name), tempfile.TemporaryDirectory(prefix=".barbet-", dir=parent) as folder:
+        with open(os.path.join(folder, "unfinished"), "xb") as file:
+            if old:
+                os.chmod(file.name, stat.S_IMODE(old.st_mode))
+            with _packing(file, name if packs else "") as packed:
+                yield packed
+            sync_file(file)
+        os.replace(file.name, target)
+        sync_name(target)
 
 
 def write_chunks(chunks: Iterable[bytes], target: str | os.PathLike[str] | IO[Any]) -> None:

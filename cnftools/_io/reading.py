@@ -15,7 +15,7 @@ from cnftools._formula.standing import respelt
 from cnftools._io.detection import AIGER, DIMACS, SUMS, Detector, kind_of_sums
 from cnftools._io.dimacs.reader import ProductsError, read_dimacs
 from cnftools._io.text.choices import Choices, Keywords
-from cnftools._io.text.decoding import Read, UnreadableError, lines_of, unpacked, whole_bytes
+from cnftools._io.text.decoding import Read, UnreadableError, byte_chunks, line_chunks, unpacked
 from cnftools._io.text.text import Text
 
 Source = str | os.PathLike[str] | IO[Any]
@@ -89,9 +89,9 @@ def _read_any(
 ) -> tuple[Formula, bool]:
     """`taken` collects the chunks that may be needed again."""
     stream = unpacked(read)
-    if stream.head.lower().split()[:1] == [b"aig"]:
-        return _read_text(AIGER, Text(name, whole_bytes(stream), choices), doubts), False
-    chunks, detector, kind = lines_of(stream), Detector(), None
+    if stream.peek()[:6].lower().split()[:1] == [b"aig"]:
+        return _read_text(AIGER, Text(name, b"".join(byte_chunks(stream)), choices), doubts), False
+    chunks, detector, kind = line_chunks(stream), Detector(), None
     text = Text(name, b"", choices)
     while kind is None:
         taken.append(next(chunks, b""))

@@ -19,7 +19,7 @@ from barbet._cli.options import (
     show_option,
     write_text,
 )
-from cnftools._io.output import _STREAMS
+from cnftools._io.output import PACKING_LEVELS, STREAMS
 from counters._options import available_cores
 
 
@@ -64,7 +64,7 @@ def _run(
     command: str, jobs: int | None, methods: list[str], show: list[str], **options: Any
 ) -> None:
     output = options["output"]
-    if output == "-" or output.startswith(_STREAMS) or output.endswith((".gz", ".bz2", ".xz")):
+    if output == "-" or output.startswith(STREAMS) or output.endswith(tuple(PACKING_LEVELS)):
         raise click.BadParameter(
             "results go to a plain file, so a run can resume.", param_hint="-o"
         )

@@ -24,7 +24,7 @@ from cnftools._io.output import atomic_output, sync_name
 from counters._options import PACKAGED_COUNTERS
 
 _FORMULA_NAME = re.compile(
-    r"\.((w|p|wp|pw)?cnf|cnf[p+]|dimacs|[adkx]nf|ms|opb|a[ai]g|bench)(\.(gz|bz2|xz))?$",
+    r"\.((w|p|wp|pw)?cnf|cnf[p+]|dimacs|[adkx]nf|ms|opb|a[ai]g|bench)(\.(gz|bz2|xz|zst))?$",
     re.IGNORECASE,
 )
 

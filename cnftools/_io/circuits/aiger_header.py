@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from cnftools import _limits
 from cnftools._io.text.text import Text
-from cnftools._io.text.tokens import END, NEWLINE, Cursor, decoded
+from cnftools._io.text.tokens import END, NEWLINE, Cursor
 from cnftools._io.text.words import quoted
 
 _LINE = re.compile(rb"\s*([^\n]*)\n?")
@@ -31,7 +31,7 @@ def read_header(cursor: Cursor, text: Text) -> Header:
     """Leave the cursor on the end of its line."""
     first = _LINE.match(text.content)
     assert first
-    line, written = text.line_at(first.start(1)), decoded(first[1]).strip()
+    line, written = text.line_at(first.start(1)), first[1].decode(errors="replace").strip()
     if not (fields := _HEADER.fullmatch(written)):
         text.fail(
             line,

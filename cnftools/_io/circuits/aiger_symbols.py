@@ -7,8 +7,8 @@ import numpy as np
 
 from cnftools._formula.rows import Variables
 from cnftools._io.circuits.aiger_header import Header
+from cnftools._io.text.decoding import as_utf8
 from cnftools._io.text.text import Text
-from cnftools._io.text.tokens import decoded
 from cnftools._io.text.words import quoted
 
 # `c0 NAME` is a constraint's symbol. ABC puts binary data straight after the comments' `c`.
@@ -65,7 +65,8 @@ def _given_names(text: Text, start: int, kinds: dict[str, range]) -> dict[int, s
     if comments := _COMMENTS.search(table):
         table = table[: comments.start()]
     names: dict[int, str] = {}
-    for index, line in enumerate(decoded(table).split("\n")):
+    lines = b"".join(as_utf8(iter([table]))).decode()  # a binary file comes as it was
+    for index, line in enumerate(lines.split("\n")):
         if not (words := line.split()):
             continue
         if not (symbol := _SYMBOL.fullmatch(words[0])):

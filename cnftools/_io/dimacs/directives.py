@@ -93,11 +93,7 @@ class Directives:
         if self.is_ours and raw.startswith(CORE_XORS):
             self.notes.core_xors.append(raw[len(CORE_XORS) :])
             return
-        raw = raw.replace(b"\x1a", b" ")
-        try:
-            words = raw.decode().split()
-        except UnicodeDecodeError:
-            words = raw.decode("latin-1").split()
+        words = raw.replace(b"\x1a", b" ").decode().split()
         if words[0].lower() in ("cind", "cmust") or (
             words[0].lower() == "cp" and _is_property(words[1:])
         ):

@@ -10,7 +10,6 @@ _LESS, _EQUALS, _MORE = b"<=>"
 _B, _C, _I, _K, _M, _P, _R, _S, _T, _V, _W, _X = b"bcikmprstvwx"
 _LOWER_CASE = 0x20
 _DOS_END_OF_FILE = 0x1A
-_LATIN1_FIXED_SPACE = 0xA0 - 256
 
 
 class Scanner(State):
@@ -39,7 +38,7 @@ class Scanner(State):
 @kernel
 def _is_blank(byte: int) -> bool:
     is_tab_or_feed = 9 <= byte <= 12 and byte != _NEWLINE
-    return byte == _SPACE or is_tab_or_feed or byte in (_DOS_END_OF_FILE, _LATIN1_FIXED_SPACE)
+    return byte in (_SPACE, _DOS_END_OF_FILE) or is_tab_or_feed
 
 
 @kernel

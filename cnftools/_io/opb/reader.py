@@ -19,7 +19,7 @@ from cnftools._io.opb.parser import NAME_CHARACTERS, OpbParser, parse_opb
 from cnftools._io.opb.xors import take_xors
 from cnftools._io.text.declared import check_rows, check_variables
 from cnftools._io.text.text import Text
-from cnftools._io.text.tokens import Cursor, decoded, found, line_with, names_in
+from cnftools._io.text.tokens import Cursor, found, line_with, names_in
 from cnftools._io.text.words import quoted
 
 _MOST_DIGITS = 1000
@@ -82,7 +82,7 @@ def _parsed(text: Text, by_name: bool) -> OpbParser:
 def _frame(parser: OpbParser, xors: int, text: Text) -> Formula:
     """The variables and how they are counted, with no constraint yet."""
     comments = [
-        Comment(decoded(text.content[start:stop]), line, rows, stop == len(text.content))
+        Comment(text.content[start:stop].decode(), line, rows, stop == len(text.content))
         for start, stop, line, rows in parser.comments.take().reshape(-1, 4).tolist()
     ]
     header, rows = header_in(comments, text), len(parser.inequalities.bounds)
@@ -123,7 +123,7 @@ def _own_names(parser: OpbParser, text: Text) -> dict[int, str]:
     """Those that occur, unless one of them may be arithmetic."""
     names = names_in(parser.names, text)
     if stop := parser.doubtful or (parser.is_loose and parser.hyphenated):
-        word = quoted(decoded(text.content[max(stop - 30, 0) : stop].split()[-1]))
+        word = quoted(text.content[max(stop - 30, 0) : stop].split()[-1].decode(errors="replace"))
         cause = f"{word} is taken for one name: put a blank before a `-` that subtracts"
         text.suspect(text.line_at(stop), cause)
     joined = "\n".join(names)

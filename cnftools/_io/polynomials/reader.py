@@ -12,7 +12,7 @@ from cnftools._io.polynomials.scanner import PolynomialScanner, scan_polynomials
 from cnftools._io.polynomials.system import system_formula
 from cnftools._io.polynomials.variables import Ring
 from cnftools._io.text.text import Text
-from cnftools._io.text.tokens import Cursor, decoded, found, names_in
+from cnftools._io.text.tokens import Cursor, found, names_in
 
 _NOTE = re.compile(r"p\s+show\b|barbet\s|unsat\s*:", re.IGNORECASE)
 _OPERATOR = re.compile(r"^(\W|(xn?or|n?and|n?or|plus|minus|times)\b)|[+*=^]", re.IGNORECASE)
@@ -28,7 +28,7 @@ def read_polynomials(text: Text) -> Formula:
         parser = scanner.parser
     notes = PolynomialNotes(text, names_in(parser.ring.names, text), parser.ring.highest)
     lines = [
-        (decoded(text.content[start:stop]).replace("\x1a", " ").split(), line)
+        (text.content[start:stop].decode().replace("\x1a", " ").split(), line)
         for start, stop, line in scanner.notes.take().reshape(-1, 3).tolist()
     ]
     notes.read_header(lines)  # first, since a later version may have another syntax
@@ -74,7 +74,7 @@ def _may_be_cut(content: bytes, notes: PolynomialNotes) -> bool:
         return False
     if len(content) >= _LEAST_BLOCK:
         return True
-    last = re.split(r"[-+*=,\s]", decoded(content))[-1]
+    last = re.split(r"[-+*=,\s]", content.decode())[-1]
     if notes.listed:
         return bool(last) and any(name.startswith(last) and name != last for name in notes.listed)
     index = re.fullmatch(r"[xX]([1-9][0-9]*)", last)
@@ -87,7 +87,7 @@ def _check_comments(scanner: PolynomialScanner, text: Text, listed: list[str]) -
     stems = {word for name in listed for word in _WORD.findall(name)[:1]} if places else set()
     for start, line in places:
         stop = text.content.find(b"\n", start)
-        rest = decoded(text.content[start + 1 : stop if stop >= 0 else None]).strip()
+        rest = text.content[start + 1 : stop if stop >= 0 else None].decode().strip()
         if not _NOTE.match(rest) and (_OPERATOR.search(rest) or stems & {*_WORD.findall(rest)}):
             cause = "this looks like a comment, but `c` is a variable"
             text.suspect(

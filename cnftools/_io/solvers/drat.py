@@ -4,6 +4,7 @@ FRAT is DRAT with clause numbers, hints and more kinds of line. CryptoMiniSat's 
 `a x`, `i x` and `d x` add and delete one, and `i` adds a clause that XORs imply.
 """
 
+import io
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -15,11 +16,10 @@ from cnftools import _limits
 from cnftools._errors import BarbetError
 from cnftools._formula.literals import decode
 from cnftools._formula.rows import RowBuffer, Rows, end_row
-from cnftools._io.text.decoding import Read, UnreadableError, line_chunks, unpacked
+from cnftools._io.text.decoding import Read, UnreadableError, byte_chunks, line_chunks, unpacked
 from cnftools._kernels import Int8s, State, entry, kernel
 
 DELETION, XOR = 1, 2  # the bits of a step's kind
-_HEAD_BYTES, _CHUNK_BYTES = 1 << 16, 1 << 20
 _ADD, _DELETE, _COMMENT, _MINUS, _ZERO, _NINE = b"adc-09"
 _IMPLY, _ORIGINAL, _FINAL, _RENAME, _HINTS, _TODO, _X = b"iofrltx"
 _SPACE, _NEWLINE, _RETURN = b" \n\r"
@@ -56,8 +56,8 @@ class Proof:
 
     def _batches(self) -> Iterator[Steps]:
         stream, rest = unpacked(self._read), b""
-        is_binary = _is_binary(stream.peek(_HEAD_BYTES))
-        for chunk, is_frat in (_binary_chunks if is_binary else _text_chunks)(stream.read):
+        is_binary = _is_binary(stream.peek())
+        for chunk, is_frat in (_binary_chunks if is_binary else _text_chunks)(stream):
             parser, data = _Parser(is_frat=is_frat), rest + chunk
             parse = _parse_binary if is_binary else _parse_text
             parse(parser, np.frombuffer(data, np.int8).copy())
@@ -79,18 +79,15 @@ def _is_binary(head: bytes) -> bool:
     return head.startswith(b"a") and (b"\0" in head or not head[1:2].isspace())
 
 
-def _binary_chunks(read: Read) -> Iterator[tuple[bytes, bool]]:
+def _binary_chunks(stream: io.BufferedReader) -> Iterator[tuple[bytes, bool]]:
     """Each with whether the proof is FRAT, which starts with a clause of the formula."""
-    chunk = read(_CHUNK_BYTES)
-    is_frat = chunk.startswith(b"o")
-    while chunk:
-        yield chunk, is_frat
-        chunk = read(_CHUNK_BYTES)
+    is_frat = stream.peek().startswith(b"o")
+    return ((chunk, is_frat) for chunk in byte_chunks(stream, is_limited=False))
 
 
-def _text_chunks(read: Read) -> Iterator[tuple[bytes, bool]]:
+def _text_chunks(stream: io.BufferedReader) -> Iterator[tuple[bytes, bool]]:
     is_frat = None
-    for chunk in line_chunks(read, is_limited=False):
+    for chunk in line_chunks(stream, is_limited=False):
         chunk = chunk if chunk.endswith((b"\n", b"\r")) else chunk.removesuffix(b"-") + b"\n"
         is_frat = bool(_FRAT_START.match(chunk)) if is_frat is None else is_frat
         if is_frat:
@@ -106,7 +103,7 @@ def _cause(fault: int, rest: bytes, is_binary: bool, is_frat: bool) -> str:
         return f"no step of binary FRAT starts with byte {rest[0]}"
     if is_binary:
         return f"a step of binary DRAT starts with a or d, not with byte {rest[0]}"
-    word = rest[:20].decode("latin-1").split()[0]
+    word = rest[:20].split()[0].decode(errors="replace")
     if is_frat and word == "o":
         return "the solver read x lines: give it what barbet blast writes"
     kinds = {"p": "a formula", "d": "LRAT", "s": "a solver's answer"}

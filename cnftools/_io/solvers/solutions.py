@@ -9,7 +9,7 @@ import numpy as np
 
 from cnftools._errors import DimacsError
 from cnftools._formula.rows import Mask, Variables
-from cnftools._io.text.decoding import Read, UnreadableError, line_chunks
+from cnftools._io.text.decoding import Read, UnreadableError, line_chunks, unpacked
 from cnftools._io.text.words import is_integer, quoted
 from cnftools._kernels import Int8s, Int64s, entry
 
@@ -67,7 +67,7 @@ class Solutions(NamedTuple):
 def read_solutions(read: Read, name: str) -> Solutions:
     """A solver's `v` lines, the lines after `SAT` in its result file, or a sampler's lines."""
     try:
-        return _solutions(b"".join(line_chunks(read)).decode("latin-1").splitlines(), name)
+        return _solutions(b"".join(line_chunks(unpacked(read))).decode().splitlines(), name)
     except UnreadableError as error:
         raise DimacsError(name, 1, str(error)) from None
 

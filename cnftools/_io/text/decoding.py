@@ -1,29 +1,23 @@
-"""From a byte stream, however it was packed and encoded, to chunks of whole ASCII-like lines."""
+"""From a byte stream, however it was packed and encoded, to chunks of whole lines of UTF-8.
+
+xopen unpacks, and chardet names the encoding. Each takes longer to import than a small file takes
+to read, so plain ASCII goes past them.
+"""
 
 import codecs
 import io
+import itertools
+import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from cnftools import _limits
 
-_CHUNK_BYTES = 1 << 22
-_MAGIC_BYTES = 6
-_MOST_LAYERS = 3
-_PACKINGS = {b"\x1f\x8b": "gzip", b"BZh": "bzip2", b"\xfd7zXZ\x00": "xz"}
-_FOREIGN = {b"PK\x03\x04": "zip", b"\x28\xb5\x2f\xfd": "zstd", b"7z\xbc\xaf": "7z"}
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_ZERO_PATTERNS = {
-    "1010": "utf-16-le",
-    "0101": "utf-16-be",
-    "1000": "utf-32-le",
-    "0001": "utf-32-be",
-}
+_CHUNK_BYTES = 1 << 18
+_HEAD_BYTES = 1 << 16
+_PRINTABLE_START = re.compile(rb"[\t-\r -~]{16}|[\t-\r -~]*\Z")
+# Among more code pages, a few accented names would be too little to go by.
+_ENCODINGS = "utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 utf-32-le utf-32-be cp1252"
 # What editors and web pages put in place of ASCII: marks, fixed-width spaces, minus signs.
 _TYPOGRAPHY = {
     "\ufeff": b"",
@@ -41,69 +35,79 @@ class UnreadableError(Exception):
     """The bytes cannot be turned into lines; the reader adds where."""
 
 
-class _Rewound(io.RawIOBase):
-    """A stream whose first bytes were taken to tell its kind."""
+class _Source(io.RawIOBase):
+    """Fills each buffer, so that a pipe gives what a file does. It has no suffix to mislead."""
 
     def __init__(self, read: Read) -> None:
-        self._read, self.head = read, b""
-        self.peek(_MAGIC_BYTES)
+        self._read, self._has_ended = read, False
 
-    def peek(self, size: int) -> bytes:
-        while len(self.head) < size and (more := self._read(size - len(self.head))):
-            self.head += more
-        return self.head
+    def readable(self) -> bool:
+        return True
 
-    def read(self, size: int = -1) -> bytes:
-        taken, self.head = self.head[:size], self.head[size:]
-        return taken or self._read(size)
-
-    def kind(self, kinds: dict[bytes, str]) -> str | None:
-        return next((kind for magic, kind in kinds.items() if self.head.startswith(magic)), None)
+    def readinto(self, buffer: Any) -> int:
+        size = 0
+        while size < len(buffer) and not self._has_ended:
+            more = self._read(len(buffer) - size)
+            buffer[size : size + len(more)] = more
+            size, self._has_ended = size + len(more), not more
+        return size
 
 
-def _unpacking(stream: Any, packing: str) -> Read:
-    import bz2
-    import gzip
-    import lzma
-    import zlib
+def unpacked(read: Read, layers: int = 3) -> io.BufferedReader:
+    stream: io.BufferedReader = io.BufferedReader(_Source(read), _HEAD_BYTES)
+    if not layers or _PRINTABLE_START.match(stream.peek()):
+        return stream
+    from xopen import xopen
 
-    openers: dict[str, Any] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
-    file = openers[packing](stream, "rb")
+    file = xopen(stream, "rb", threads=0)
 
-    def read(size: int) -> bytes:
+    def read_unpacked(size: int) -> bytes:
         try:
-            return bytes(file.read(size))
-        except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
-            raise UnreadableError(f"the {packing} data is damaged or cut off ({error})") from None
+            return file.read(size)
+        except (MemoryError, TimeoutError):
+            raise
+        except Exception as error:  # each decompressor has its own
+            raise UnreadableError(f"the packed data is damaged or cut off ({error})") from None
 
-    return read
-
-
-def unpacked(read: Read) -> _Rewound:
-    stream = _Rewound(read)
-    for _ in range(_MOST_LAYERS):
-        if packing := stream.kind(_PACKINGS):
-            stream = _Rewound(_unpacking(stream, packing))
-    if packing := stream.kind(_FOREIGN):
-        raise UnreadableError(f"this is {packing} data: unpack it, or use gzip, bzip2 or xz")
-    return stream
+    return stream if file is stream else unpacked(read_unpacked, layers - 1)
 
 
-def _utf8_chunks(stream: _Rewound, is_limited: bool) -> Iterator[bytes]:
-    zeros = "".join("01"[byte > 0] for byte in stream.head[:4])
-    encoding = stream.kind(_BYTE_ORDER_MARKS) or _ZERO_PATTERNS.get(zeros)
-    decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
+def as_utf8(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """The first chunk that is not ASCII settles the encoding, so a name is spelt one way."""
+    for chunk in chunks:
+        if chunk.isascii() and b"\0" not in chunk:
+            yield chunk
+            continue
+        import chardet
+
+        size = len(chunk) // 4 * 4 if b"\0" in chunk else len(chunk)  # whole letters of UTF-32
+        found = chardet.detect(chunk, max_bytes=max(size, 1), include_encodings=_ENCODINGS.split())
+        rest, encoding = itertools.chain([chunk], chunks), found["encoding"] or "cp1252"
+        yield from map(str.encode, codecs.iterdecode(rest, encoding, "backslashreplace"))
+
+
+def byte_chunks(stream: io.BufferedReader, is_limited: bool = True) -> Iterator[bytes]:
     total = 0
-    try:
-        while chunk := stream.read(_CHUNK_BYTES):
-            total += len(chunk)
-            if is_limited and total > _limits.MAX_BYTES:
-                raise UnreadableError(f"the text passes the limit of {_limits.MAX_BYTES:,} bytes")
-            yield decoder.decode(chunk).encode() if decoder else chunk
-        if decoder:
-            decoder.decode(b"", final=True)
-    except UnicodeError:
-        raise UnreadableError(f"the {encoding} text is damaged or cut off") from None
+    while chunk := stream.read(_CHUNK_BYTES) + stream.readline(_HEAD_BYTES):  # to end a letter
+        total += len(chunk)
+        if is_limited and total > _limits.MAX_BYTES:
+            raise UnreadableError(f"the data passes the limit of {_limits.MAX_BYTES:,} bytes")
+        yield chunk
+
+
+def line_chunks(stream: io.BufferedReader, is_limited: bool = True) -> Iterator[bytes]:
+    """Each chunk ends a line, except perhaps the last."""
+    unfinished = bytearray()
+    for chunk in as_utf8(byte_chunks(stream, is_limited)):
+        # A final carriage return may be half of a line end.
+        if cut := max(chunk.rfind(b"\n"), chunk.rfind(b"\r", 0, -1)) + 1:
+            yield _plain(bytes(unfinished) + chunk[:cut])
+            unfinished.clear()
+        unfinished += chunk[cut:]
+        if len(unfinished) > _limits.MAX_LINE_BYTES:
+            raise UnreadableError(f"a line passes the limit of {_limits.MAX_LINE_BYTES:,} bytes")
+    if rest := _plain(bytes(unfinished)):
+        yield rest
 
 
 def _plain(text: bytes) -> bytes:
@@ -111,34 +115,3 @@ def _plain(text: bytes) -> bytes:
         for character, plain in _TYPOGRAPHY.items():
             text = text.replace(character.encode(), plain)
     return text
-
-
-def line_chunks(read: Read, *, is_limited: bool = True) -> Iterator[bytes]:
-    """Each chunk ends a line, except perhaps the last."""
-    yield from lines_of(unpacked(read), is_limited)
-
-
-def lines_of(stream: _Rewound, is_limited: bool = True) -> Iterator[bytes]:
-    unfinished: list[bytes] = []
-    for chunk in _utf8_chunks(stream, is_limited):
-        # A final carriage return may be half of a line end.
-        cut = max(chunk.rfind(b"\n"), chunk.rfind(b"\r", 0, -1)) + 1
-        if cut:
-            yield _plain(b"".join([*unfinished, chunk[:cut]]))
-            unfinished.clear()
-        unfinished.append(chunk[cut:])
-        if sum(map(len, unfinished)) > _limits.MAX_LINE_BYTES:
-            raise UnreadableError(f"a line passes the limit of {_limits.MAX_LINE_BYTES:,} bytes")
-    if rest := _plain(b"".join(unfinished)):
-        yield rest
-
-
-def whole_bytes(stream: _Rewound) -> bytes:
-    """For a format that is not text."""
-    chunks, total = [], 0
-    while chunk := stream.read(_CHUNK_BYTES):
-        chunks.append(chunk)
-        total += len(chunk)
-        if total > _limits.MAX_BYTES:
-            raise UnreadableError(f"the data passes the limit of {_limits.MAX_BYTES:,} bytes")
-    return b"".join(chunks)

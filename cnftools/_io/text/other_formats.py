@@ -11,6 +11,7 @@ INCREMENTAL = "an incremental CNF (iCNF), whose `a` lines are assumptions"
 
 # The first to match the start of a line wins.
 _SIGNS = {
+    rb"PK\x03\x04|7z\xc2\xbc": "a zip or 7z archive: unpack it, or use gzip, bzip2, xz or zstd",
     rb"p\s+inccnf\b": INCREMENTAL,
     rb"nnf \d+ \d+ \d+": "a compiled circuit in c2d's .nnf format",
     rb"[otf] \d+ 0\s*$": "a compiled circuit in d4's .nnf format",

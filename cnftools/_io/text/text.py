@@ -7,7 +7,7 @@ from cnftools._io.text.choices import Choices
 
 
 class Text:
-    """UTF-8 or Latin-1 whose lines all end with a line feed; binary AIGER is left as it was."""
+    """UTF-8 whose lines all end with a line feed; binary AIGER is left as it was."""
 
     def __init__(self, name: str, content: bytes, choices: Choices | None = None) -> None:
         self.name, self.content, self.choices = name, content, choices or Choices()

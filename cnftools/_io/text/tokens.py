@@ -21,7 +21,6 @@ HUGE = 1 << 59  # numbers stop growing here
 NEWLINE, _SPACE, _ZERO, _OPEN, _CLOSE, _UNDERSCORE, _A, _Z = b"\n 0[]_az"
 _LOWER_CASE = 0x20
 _DOS_END_OF_FILE = 0x1A
-_LATIN1_FIXED_SPACE = 0xA0 - 256
 
 
 class Cursor(State):
@@ -46,26 +45,18 @@ def found(cursor: Cursor, text: Text) -> str:
     """The token, for a message."""
     if cursor.kind in (END, NEWLINE):
         return f"the end of the {'file' if cursor.kind == END else 'line'}"
-    return quoted(decoded(text.content[cursor.start : cursor.stop]))
-
-
-def decoded(raw: bytes) -> str:
-    try:
-        return raw.decode()
-    except UnicodeDecodeError:
-        return raw.decode("latin-1")
+    return quoted(text.content[cursor.start : cursor.stop].decode(errors="replace"))
 
 
 def line_with(part: str, text: Text) -> int:
-    whole = decoded(text.content)
-    return whole.count("\n", 0, max(whole.find(part), 0)) + 1
+    return text.line_at(max(text.content.find(part.encode()), 0))
 
 
 def names_in(table: RowTable, text: Text) -> list[str]:
     """Use up a table that `name_number` filled."""
     rows = table.rows.take()
     spaced = np.insert(rows.literals, rows.offsets[1:], NEWLINE).astype("<i4")
-    names = decoded(spaced.tobytes().replace(b"\0", b""))
+    names = spaced.tobytes().replace(b"\0", b"").decode()
     if not names.isascii() and (blank := re.search(r"[^\S\n]", names)):
         # It would make a second variable that looks like the first.
         cause = f"a name holds the blank {quoted(blank[0])}: write a plain space"
@@ -81,7 +72,7 @@ def is_digit(byte: int) -> bool:
 @kernel
 def _is_blank(byte: int) -> bool:
     is_control = 9 <= byte <= 13 and byte != NEWLINE
-    return byte == _SPACE or is_control or byte in (_DOS_END_OF_FILE, _LATIN1_FIXED_SPACE)
+    return byte in (_SPACE, _DOS_END_OF_FILE) or is_control
 
 
 @kernel
@@ -94,7 +85,6 @@ def _name_end(cursor: Cursor, at: int) -> int:
     text = cursor.text
     while at < len(text):
         byte = text[at]
-        is_space = byte == _LATIN1_FIXED_SPACE and text[at - 1] > 0  # else part of a UTF-8 letter
         if byte == _OPEN:
             close = at + 1
             while close < len(text) and text[close] not in (_OPEN, _CLOSE, NEWLINE):
@@ -102,7 +92,7 @@ def _name_end(cursor: Cursor, at: int) -> int:
             if close == len(text) or text[close] != _CLOSE:
                 return at
             at = close
-        elif is_space or not (is_letter(byte) or is_digit(byte) or cursor.is_extra[byte]):
+        elif not (is_letter(byte) or is_digit(byte) or cursor.is_extra[byte]):
             return at
         at += 1
     return at

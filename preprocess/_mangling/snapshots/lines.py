@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 
 from cnftools._errors import DimacsError
-from cnftools._io.text.decoding import UnreadableError, line_chunks
+from cnftools._io.text.decoding import UnreadableError, line_chunks, unpacked
 from cnftools._io.text.words import quoted
 from cnftools._limits import MAX_VARIABLES
 
@@ -14,9 +14,10 @@ def number_lines(path: str | os.PathLike[str]) -> Iterator[tuple[int, list[int]]
     name, at = os.fspath(path), 0
     with open(path, "rb") as file:
         try:
-            lines = (line for chunk in line_chunks(file.read) for line in chunk.splitlines())
+            chunks = line_chunks(unpacked(file.read))
+            lines = (line for chunk in chunks for line in chunk.splitlines())
             for at, line in enumerate(lines, 1):
-                if (words := line.decode("latin-1").split()) and words[0][0] not in "c#":
+                if (words := line.decode().split()) and words[0][0] not in "c#":
                     yield at, [_literal(word, name, at) for word in words]
         except UnreadableError as error:
             raise DimacsError(name, at + 1, str(error)) from None

@@ -78,7 +78,7 @@ def test_a_killed_run_leaves_no_proof(tmp_path, how):
         "".join(f"{'+'.join(rng.sample(monomials, rng.randint(90, 99)))}+1\n" for _ in range(52))
     )
     with subprocess.Popen(["barbet", "solve", "f.anf", "--proof", "p.drat"], cwd=tmp_path) as run:
-        while run.poll() is None and not any(p.stat().st_size for p in tmp_path.glob(".barbet-*")):
+        while run.poll() is None and not any(p.stat().st_size for p in tmp_path.glob(".barb*/*")):
             time.sleep(0.02)
         run.send_signal(how)
     assert run.returncode in (130, -signal.SIGKILL)

@@ -5,7 +5,6 @@ import random
 import pytest
 
 from cnftools import BarbetError
-from cnftools._io.solvers import drat
 from cnftools._io.solvers.drat import DELETION, XOR, Proof
 from cnftools._io.text import decoding
 from tests import brute
@@ -80,8 +79,7 @@ def random_steps(seed):
 )
 @pytest.mark.parametrize("chunk", [7, 1 << 20])
 def test_every_form_gives_the_same_steps(monkeypatch, written, chunk):
-    for module in drat, decoding:
-        monkeypatch.setattr(module, "_CHUNK_BYTES", chunk)
+    monkeypatch.setattr(decoding, "_CHUNK_BYTES", chunk)
     for steps in map(random_steps, range(6)):
         assert read(written(steps)) == (steps, False)
 

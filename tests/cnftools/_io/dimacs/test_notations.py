@@ -9,7 +9,7 @@ import pytest
 
 from cnftools import DimacsError, DimacsWarning, dumps, loads
 from cnftools._formula.formula import defined_variables
-from cnftools._io.text import decoding as _decoding
+from cnftools._io.text import decoding
 from tests import brute
 
 EITHER = "p cnf 3 1\n1 2 0\n"
@@ -117,7 +117,7 @@ def test_refused_by_name(text, line, cause):
 @pytest.mark.parametrize("seed", range(200))
 def test_clauses_of_sums_keep_their_count(seed, monkeypatch):
     rng = random.Random(seed)
-    monkeypatch.setattr(_decoding, "_CHUNK_BYTES", rng.choice([5, 1 << 20]))
+    monkeypatch.setattr(decoding, "_CHUNK_BYTES", rng.choice([5, 1 << 20]))
     variables = range(1, 6)
 
     def some(make):

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import cnftools
 from cnftools import DimacsError, DimacsWarning, Formula, _limits, dumps, loads
-from cnftools._io.text import decoding as _decoding
+from cnftools._io.text import decoding
 from tests import brute
 from tests.stored import FORMATS
 
@@ -42,6 +42,7 @@ SPELLINGS = {
     "stranger's optshow": CLEAN + "c p optshow 1 2 3 4 5 6 0\n",
     **{name: CLEAN.encode(name) for name in ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"]},
     **{packer.__name__: packer.compress(CLEAN.encode()) for packer in [gzip, bz2, lzma]},
+    "packed twice": gzip.compress(bz2.compress(CLEAN.encode())),
     "packed utf-16": gzip.compress(CLEAN.encode("utf-16")),
 }
 
@@ -49,7 +50,7 @@ SPELLINGS = {
 @pytest.mark.parametrize("chunk_bytes", [1, 7, 1 << 20])
 @pytest.mark.parametrize("name", SPELLINGS)
 def test_any_spelling_gives_the_clean_formula(name, chunk_bytes, monkeypatch):
-    monkeypatch.setattr(_decoding, "_CHUNK_BYTES", chunk_bytes)
+    monkeypatch.setattr(decoding, "_CHUNK_BYTES", chunk_bytes)
     formula = loads(SPELLINGS[name])
     assert formula == EXPECTED
     assert "optshow" not in dumps(formula)
@@ -84,8 +85,9 @@ def test_any_spelling_gives_the_clean_formula(name, chunk_bytes, monkeypatch):
         ("p cnf 99999999 0\nw 1 0.5\n", 1, "limit"),
         ("c barbet 3\np cnf 0 0\n", 1, "newer"),
         ("c barbet 1\np cnf 2 2\n1 0\n", 2, "cut off"),
-        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], 1, "gzip"),
-        (lzma.compress(CLEAN.encode())[:-20], 1, "xz"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], 1, "damaged or cut off"),
+        (lzma.compress(CLEAN.encode())[:-20], 1, "damaged or cut off"),
+        (bz2.compress(CLEAN.encode())[:-5], 1, "damaged or cut off"),
         (b"PK\x03\x04zipped", 1, "zip"),
     ],
 )
@@ -145,6 +147,27 @@ def test_a_weight_at_the_limit_is_written_so_that_it_can_be_read():
 
 def test_a_name_in_latin_1_is_split_like_any_other():
     assert loads(b"c 1 caf\xe9\x1a\np cnf 1 0\n").names == {1: "caf\xe9"}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16-le", "utf-32", "utf-32-be"])
+@pytest.mark.parametrize("name", ["\xe9", "gr\xf6\xdfe", "\u20acuro\u2019s", "voil\xe0"])
+@pytest.mark.parametrize("clauses", [0, 100_000])
+def test_a_name_survives_any_encoding_however_late_it_comes(encoding, name, clauses):
+    text = f"p cnf 1 {clauses}\n" + "1 0\n" * clauses + f"c 1 {name}\n"
+    assert loads(text.encode(encoding)).names == {1: name}
+
+
+def test_a_pipe_may_give_a_byte_at_a_time():
+    class Dribble(io.BytesIO):
+        def read(self, size):
+            return super().read(min(size, 1))
+
+    assert cnftools.read(Dribble(SPELLINGS["packed utf-16"])) == EXPECTED
+
+
+def test_a_suffix_does_not_make_a_file_packed(tmp_path):
+    (tmp_path / "f.gz").write_text(CLEAN, "utf-16")
+    assert cnftools.read(tmp_path / "f.gz") == EXPECTED
 
 
 def test_names_are_told_from_prose():

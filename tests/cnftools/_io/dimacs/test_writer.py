@@ -38,13 +38,17 @@ def test_long_integers():
 
 
 @pytest.mark.parametrize(
-    ("suffix", "magic"), [("gz", b"\x1f\x8b"), ("bz2", b"BZ"), ("xz", b"\xfd7")]
+    ("suffix", "magic"), [("gz", b"\x1f\x8b"), ("bz2", b"BZ"), ("xz", b"\xfd7"), ("zst", b"(\xb5")]
 )
 def test_packed_by_suffix(tmp_path, suffix, magic):
     formula, path = brute.random_formula(1), tmp_path / f"f.cnf.{suffix}"
     cnftools.write(formula, path)
     assert path.read_bytes().startswith(magic)
     assert cnftools.read(path) == formula
+    cnftools.write(formula, other := tmp_path / f"other.{suffix}")
+    assert other.read_bytes() == path.read_bytes()
+    with pytest.raises(cnftools.DimacsError, match="damaged or cut off"):
+        cnftools.loads(path.read_bytes()[:-3])
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):
