@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from cnftools._formula.assumptions import assuming
 from cnftools._formula.formula import Formula
-from cnftools._formula.questions import as_asked, countable
+from cnftools._formula.questions import as_asked, countable, unweighted
 from cnftools._runtime.budget import time_limit as limited_to
 from counters._compiled.circuit import Circuit
 from counters._compiled.scope import Scope, checked_formula, defined_features
@@ -24,6 +24,8 @@ def compile(
     preprocess: bool = True,
     memory: float = DEFAULT_MEMORY,
     decisions: bool = False,
+    ignore_weights: bool = False,
+    show: Literals | None = None,
 ) -> Circuit:
     """Search once, and keep the search as a circuit over the projection.
 
@@ -33,7 +35,8 @@ def compile(
     Raises `TimeoutError` at the time limit, and `MemoryError` past `memory` megabytes.
     """
     with limited_to(time_limit):
-        formula = checked_formula(formula, "compile")
+        formula = checked_formula(formula, "compile", show)
+        formula = unweighted(formula) if ignore_weights else formula
         circuit = circuit_of(formula, assume, preprocess, memory, decisions)
         circuit._weighed(circuit._scope.weights).prepare()  # so that no first question is slow
     return circuit

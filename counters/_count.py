@@ -14,12 +14,13 @@ from cnftools._formula.assumptions import assuming
 from cnftools._formula.dnf import Dnf, cubes_of
 from cnftools._formula.formula import NO_VARIABLES, Formula, changed, is_rational
 from cnftools._formula.outputs import check_outputs_are_settled
+from cnftools._formula.projection import project
 from cnftools._formula.questions import countable, unweighted
 from cnftools._formula.standing import untracked
 from cnftools._runtime.budget import time_limit as limited_to
 from counters._methods.names import METHODS, counter_for
 from counters._numbers.weights import rounded
-from counters._options import ExactOptions, External, HashingOptions, Request
+from counters._options import GROUPED, ExactOptions, External, HashingOptions, Request, grouped
 from counters._result import Count, Interrupted, Value
 
 
@@ -41,6 +42,8 @@ def count(
     checkpoint: str | os.PathLike[str] | None = None,
     assume: Iterable[int | str] = (),
     rational: bool = False,
+    show: Iterable[int | str] | None = None,
+    **options: Any,
 ) -> Count:
     """Count a formula's models, or those with the literals of `assume`, by number or name.
 
@@ -48,13 +51,20 @@ def count(
 
     `rational` counts exactly, and leaves the result as a `Fraction`.
 
+    `show` replaces the projection. The other `options` are the fields of `ExactOptions` and
+    `HashingOptions`, and `with_`, `with_command`, `to` and `memory_limit` for an `External`.
+
     At the time limit the result is the estimate so far, with the `delta` that it has earned; with
     none, this raises `TimeoutError`. A round that runs out of memory or is killed also gives the
     estimate so far, with a warning. Ctrl-C raises `Interrupted` if there is an estimate.
     """
+    if unknown := sorted(options.keys() - GROUPED):
+        raise TypeError(f"count() got an unexpected keyword argument {unknown[0]!r}")
     if not isinstance(formula, Formula | Dnf):
         raise BarbetError(f"count takes a Formula or a Dnf, not {type(formula).__name__}")
     method = choice(method, "method", METHODS)
+    groups = grouped(dict(options, method=method, hashing=hashing, exact=exact, external=external))
+    formula, external = formula if show is None else project(formula, show), groups["external"]
     if checkpoint is not None and not (isinstance(checkpoint, str | os.PathLike) and checkpoint):
         raise BarbetError(f"checkpoint should be a path, not {checkpoint!r}")
     start, given = time.perf_counter(), cubes_of(formula) if isinstance(formula, Dnf) else formula
@@ -76,8 +86,8 @@ def count(
         seed=seed,
         jobs=jobs,
         preprocess=preprocess,
-        hashing=hashing or HashingOptions(),
-        exact=exact or ExactOptions(),
+        hashing=groups["hashing"],
+        exact=groups["exact"],
         external=external,
         scheduler=scheduler,
         checkpoint=os.fspath(checkpoint) if checkpoint else None,

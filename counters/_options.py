@@ -1,14 +1,13 @@
 import math
 import os
 import shlex
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from cnftools._arguments import real, whole
 from cnftools._errors import BarbetError
 from cnftools._formula.xor_clauses import DEFAULT_CUT
-from cnftools._runtime.machine import available_cores as available_cores
 from cnftools._runtime.machine import container_megabytes
 from preprocess._xors.blast import check_cut
 
@@ -121,6 +120,36 @@ class External:
             )
         except (TypeError, ValueError) as error:
             raise BarbetError(f"cannot split the command into words: {error}") from None
+
+
+_GROUPS = {"hashing": HashingOptions, "exact": ExactOptions}
+_EXTERNAL = ("with_", "with_command", "memory_limit", "to")  # in the order of `External`'s fields
+GROUPED = (*(field.name for group in _GROUPS.values() for field in fields(group)), *_EXTERNAL)
+
+
+def grouped(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Moves the `GROUPED` options into `hashing`, `exact` and `external`, and leaves the others.
+
+    A switch that is given beside its group replaces the group's value.
+    """
+    rest = dict(options)
+    for name, group in _GROUPS.items():
+        switches = {each.name: rest.pop(each.name) for each in fields(group) if each.name in rest}
+        rest[name] = replace(rest.get(name) or group(), **switches)
+    names = (field.name for field in fields(External))
+    pairs = zip(names, (rest.pop(option, None) for option in _EXTERNAL), strict=True)
+    given = {name: value for name, value in pairs if value is not None}
+    if counters := len(given.keys() & {"package", "command"}):
+        if counters > 1 or rest.get("external") or rest["method"] != "auto":
+            raise BarbetError("give only one of --method, --with and --with-command")
+        rest["external"] = External(**given)
+    elif rest.get("external"):
+        rest["external"] = replace(rest["external"], **given)
+    elif given.get("to", "mcc") != "mcc":
+        raise BarbetError("--to is for external counters")
+    elif given.get("memory_limit"):
+        raise BarbetError("--memory-limit is for external counters; ours take --memory")
+    return rest
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)  # each method adds to the start-up

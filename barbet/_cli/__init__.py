@@ -1,4 +1,5 @@
 """The `barbet` command.
 
-Start at `group`, which finds the module of each subcommand.
+Start at `main`, which sets the process up and runs `group`. That lists the commands by job, and
+imports the module of the one that is run. Those share `options`, and the passes `formula_command`.
 """

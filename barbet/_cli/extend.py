@@ -3,6 +3,7 @@
 import click
 import numpy as np
 
+from barbet._cli.help_page import Command, examples
 from barbet._cli.options import (
     PATH,
     csv_option,
@@ -22,7 +23,9 @@ from cnftools._io.solvers.solutions import UNSATISFIABLE, read_solutions
 from preprocess._extend import extended
 
 
-@click.command(epilog="\b\nExample:\n  cadical small.cnf | barbet extend formula.cnf small.cnf")
+@click.command(
+    cls=Command, epilog=examples("cadical small.cnf | barbet extend formula.cnf small.cnf")
+)
 @click.argument("original", type=PATH)
 @click.argument("preprocessed", type=PATH)
 @click.argument("solution", type=PATH, default="-")
@@ -40,10 +43,11 @@ def extend(
     names: bool,
     csv: bool,
 ) -> int:
-    """Turn each model or sample of PREPROCESSED into a checked one of ORIGINAL.
+    """Carry a preprocessed formula's models back to the original.
 
-    A solver's v lines become v lines, and a sampler's lines become lines on the original's
-    projection. If the solver says that there is no model, say so too, and exit with 20.
+    SOLUTION, or standard input, holds models or samples of PREPROCESSED. Each becomes a checked one
+    of ORIGINAL: a solver's v lines become v lines, and a sampler's lines become lines on the
+    original's projection. If the solver found no model, this says so too, and exits with 20.
     """
     with click.open_file(require_input(solution), "rb") as file:
         given = read_solutions(file.read, "standard input" if solution == "-" else solution)

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from barbet import __version__
-from barbet._cli.files import guarded
+from barbet._cli.file_guard import guarded
 from barbet._cli.imports import importing
 
 _MODULES = {
@@ -21,6 +21,15 @@ _MODULES = {
     "batch.commands": "batch",
 }
 _COMMANDS = {name: module for module, names in _MODULES.items() for name in names.split()}
+_JOBS = {
+    "Count, solve and sample": "count solve sample models marginals compile",
+    "Prepare a formula for another program": "preprocess extend convert",
+    "Study formulas and compare programs": "stats mangle batch",
+    "Passes that find and encode XORs": "blast recover reconstruct linear restore",
+    "Passes that simplify clauses": "subsume vivify shorten sparsify factor",
+    "Passes that fix or merge variables": "probe backbone substitute sweep gates",
+    "Passes that remove variables": "support eliminate forget prune quantify fold renumber",
+}
 
 
 class _LazyGroup(click.Group):
@@ -32,9 +41,18 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> Any:
         with importing():
             module = importlib.import_module(f"barbet._cli.{_COMMANDS.get(cmd_name, 'passes')}")
-        if cmd_name in _COMMANDS:
-            return guarded(getattr(module, cmd_name))
-        return (command := module.pass_command(cmd_name)) and guarded(command)
+        commands = (each for each in vars(module).values() if isinstance(each, click.Command))
+        command = next((each for each in commands if each.name == cmd_name), None)
+        return (command := command or module.pass_command(cmd_name)) and guarded(command)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, self.list_commands(ctx)))
+        for job, names in _JOBS.items():
+            with formatter.section(job):
+                formatter.write_dl(
+                    (name.ljust(width), self.get_command(ctx, name).help.partition("\n")[0])
+                    for name in names.split()
+                )
 
     def run(self, arguments: list[str]) -> int:
         """Like `main`, but leaves interrupts and closed pipes to the caller."""
@@ -56,5 +74,7 @@ class _LazyGroup(click.Group):
 def barbet() -> None:
     """Preprocess Boolean formulas and count their models, with XORs as first-class constraints.
 
-    Every command reads FILE or standard input, and every pass keeps the count.
+    A command reads FILE or standard input, and writes to standard output. A pass turns a formula
+    into another with the same count, so passes can be piped in any order. Run barbet COMMAND --help
+    for a command's options.
     """

@@ -15,7 +15,10 @@ _ROW = "{:>8}  {:<34}{:>8}{:>8}  {}"
 _FIRST_INTERIM = 1.0  # seconds; the running engines are listed again each time that has doubled
 
 verbose_option = click.option(
-    "-v", "--verbose", is_flag=True, help="Say what each pass and engine spent and found."
+    "-v",
+    "--verbose",
+    is_flag=True,
+    help="Tell on standard error what each pass and algorithm spent and found.",
 )
 
 

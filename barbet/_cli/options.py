@@ -11,9 +11,11 @@ from typing import Any
 import click
 
 import cnftools
+from barbet._cli.help_page import READING, Command, examples, options_under
 from cnftools import BarbetError
 from cnftools._io.output import atomic_output
 from cnftools._io.text.choices import MUX_ORDERS, OUTPUTS, Keywords
+from cnftools._runtime.machine import available_cores
 
 Decorator = Callable[[Any], Any]
 _CHOICES = "barbet.reading"
@@ -55,19 +57,33 @@ output_option = click.option(
     metavar="OUT",
     show_default=False,
     callback=check_output,
-    help="Write here, packed by the suffix (.gz, .bz2, .xz, .zst), not to standard output.",
+    help="Write to this file, compressed if its suffix says so (.gz, .bz2, .xz, .zst).",
 )
 proof_option = click.option(
     "--proof",
     type=PATH,
     metavar="FILE",
     callback=check_output,
-    help="Write a DRAT proof here, packed by the suffix.",
+    help="Write a DRAT proof to this file, compressed if its suffix says so.",
 )
-memory_limit_option = click.option(
-    "--memory-limit", type=Number(1, 1e9), metavar="MB", help="Address space for each process."
+MEMORY_LIMIT = Number(1, 1e9)
+time_limit_option = click.option(
+    "--time-limit", type=POSITIVE, metavar="S", help="Stop after so many seconds."
 )
-scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+jobs_option = click.option(
+    "--jobs",
+    type=click.IntRange(1),
+    default=available_cores,
+    show_default=False,
+    metavar="N",
+    help="Use so many cores.  [default: all]",
+)
+seed_option = click.option(
+    "--seed", type=click.IntRange(0), default=1, metavar="N", help="The seed of the random choices."
+)
+preprocess_option = click.option(
+    "--preprocess/--no-preprocess", default=True, help="Simplify the formula first."
+)
 assume_option = click.option(
     "--assume",
     multiple=True,
@@ -78,19 +94,22 @@ show_option = click.option(
     "--show",
     multiple=True,
     metavar="'a 5-9 key*'",
-    help="Replace the projection: by number, range, name or pattern.",
+    help="Project on these variables, given by number, range, name or pattern: models that agree "
+    "on them count as one.",
 )
 written_option = click.option(
     "--show",
     multiple=True,
     metavar="'a 5-9 key*'",
-    help="Write only these variables: by number, range, name or pattern.",
+    help="Write only these variables, given by number, range, name or pattern.",
 )
 names_option = click.option(
-    "--names", is_flag=True, help="Write names for numbers, and vectors of bits as words."
+    "--names",
+    is_flag=True,
+    help="Write the variables' names, and each vector of bits as one number.",
 )
 csv_option = click.option(
-    "--csv", is_flag=True, help="Write a header of names, and rows of 0 and 1."
+    "--csv", is_flag=True, help="Write CSV: a header of names, and rows of 0 and 1."
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Write JSON.")
 
@@ -101,15 +120,19 @@ def _remember(context: click.Context, option: click.Parameter, value: Any) -> No
 
 def reading_options(function: Any) -> Any:
     """They hold for every file that the command reads, so `reading_choices` has them."""
-    option = functools.partial(click.option, expose_value=False, callback=_remember)
+    option = functools.partial(options_under(READING), expose_value=False, callback=_remember)
     relaxed = option(
-        "--relaxed", is_flag=True, help="Take a file that may be cut off, or is doubtful, as it is."
+        "--relaxed",
+        is_flag=True,
+        help="Accept a file that looks cut off or has a doubtful line, with a warning.",
     )
     outputs = option(
         "--outputs", type=click.Choice(OUTPUTS), help="Which of a circuit's outputs must be true."
     )
     mux = option(
-        "--mux", type=click.Choice(MUX_ORDERS), help="The order of a MUX's last two operands."
+        "--mux",
+        type=click.Choice(MUX_ORDERS),
+        help="In a .bench file's MUX(s, a, b), a true s picks a (then-else) or b.",
     )
     return relaxed(outputs(mux(function)))
 
@@ -119,12 +142,17 @@ def reading_choices() -> Keywords:
     return choices
 
 
+def with_options(function: Any, *options: Decorator) -> Any:
+    """The help lists them in this order."""
+    return functools.reduce(lambda inner, option: option(inner), reversed(options), function)
+
+
 def command(example: str, show: Decorator = show_option) -> Decorator:
     """A command that takes FILE, -o and --show, and whose help ends with an example."""
 
-    def decorate(function: Any) -> click.Command:
-        with_files = file_argument(output_option(show(reading_options(function))))
-        return click.command(function.__name__, epilog=f"\b\nExample:\n  {example}")(with_files)
+    def decorate(function: Any) -> Any:
+        with_files = with_options(function, file_argument, output_option, show, reading_options)
+        return click.command(function.__name__, cls=Command, epilog=examples(example))(with_files)
 
     return decorate
 

@@ -7,12 +7,9 @@ from typing import Any
 
 import click
 
-import preprocess as library
-from barbet._cli.formulas import SEARCH_OPTIONS, formula_command
-from barbet._cli.options import (
-    Decorator,
-    proof_option,
-)
+import preprocess
+from barbet._cli.formula_command import SEARCH_OPTIONS, formula_command
+from barbet._cli.options import Decorator, proof_option
 from barbet._cli.progress import show_step
 from cnftools import Formula
 from cnftools._formula.provenance import SATISFIABILITY
@@ -49,19 +46,23 @@ def _show_progress(name: str, formula: Formula, seconds: float) -> None:
 
 
 def _preprocess(formula: Formula, verbose: bool, **options: Any) -> Formula:
-    """Simplify a formula for the program that will read it next."""
+    """Simplify a formula for the program that will read it next.
+
+    This runs the passes that suit that program. For a counter the result has the same count. For a
+    SAT solver or a sampler, barbet extend carries its models back to the original.
+    """
     if options["proof"] and PURPOSES[options["purpose"]].stands_for != SATISFIABILITY:
         raise click.UsageError("--proof needs --for solve, or a solver's name.")
     if verbose:
         headings = "pass", "variables", "clauses", "xors", "support", "seconds", "width"
         print(_TABLE_ROW.format(*headings), file=sys.stderr)
         _print_row("input", formula, 0)
-    return library.preprocess(
+    return preprocess.preprocess(
         formula, observer=_print_row if verbose else _show_progress, **options
     )
 
 
-preprocess = formula_command(
+preprocess_command = formula_command(
     _preprocess,
     "--for approxmc formula.cnf.gz -o smaller.cnf",
     click.option(
@@ -69,7 +70,8 @@ preprocess = formula_command(
         "purpose",
         type=click.Choice(list(PURPOSES), case_sensitive=False),
         default="exact",
-        help="What will read the result: a kind of program, or a program, which gets its dialect.",
+        help="What will read the result: an exact or approximate counter, a sampler, a SAT "
+        "solver, or a program by name, which also picks the dialect.",
     ),
     click.option(
         "--passes",
@@ -81,7 +83,8 @@ preprocess = formula_command(
         "--keep",
         multiple=True,
         metavar="1,2,NAME",
-        help="These variables come first, and each assignment to them keeps its count.",
+        help="Keep these variables, and number them first. Each assignment to them keeps its "
+        "count.",
     ),
     proof_option,
     click.option("-v", "--verbose", is_flag=True, help="Describe each stage on standard error."),
@@ -95,7 +98,11 @@ _KEYWORD_OPTIONS: dict[str, tuple[str, Sequence[Decorator]]] = {
         "--growth 4 ",
         [
             click.option(
-                "--growth", type=click.IntRange(0), default=0, help="Clauses a step may add."
+                "--growth",
+                type=click.IntRange(0),
+                default=0,
+                metavar="N",
+                help="Eliminating one variable may add so many clauses.",
             )
         ],
     ),

@@ -1,3 +1,5 @@
+"""The command that describes a formula."""
+
 import json
 
 from barbet._cli.options import command, json_option, read_formula, write_text
@@ -13,7 +15,11 @@ _RETRY_STEPS = 1_000_000
 @command("barbet recover formula.cnf | barbet stats")
 @json_option
 def stats(file: str, output: str, show: list[str], as_json: bool) -> None:
-    """Describe a formula: its kind, sizes, XORs, widths and the passes it has been through."""
+    """Describe a formula's size and structure.
+
+    This gives its kind of count, its sizes, its XORs, upper bounds on its treewidth, and the passes
+    that it has been through.
+    """
     formula = read_formula(file, show)
     facts: dict[str, object] = {}
     for name, value in describe(formula).items():

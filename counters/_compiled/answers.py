@@ -1,6 +1,7 @@
 """What sampling, listing and marginals return, and the questions that have no answer."""
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from cnftools._arguments import whole
 from cnftools._complex import are_chances
 from cnftools._errors import BarbetError
+from cnftools._formula.formula import Formula
 from cnftools._formula.rows import Mask, Variables
 from cnftools._runtime.budget import seconds_left, time_limit
 
@@ -66,27 +68,54 @@ class Samples(Assignments):
         return Samples, (self._variables, iter(tables), self.epsilon, self.delta)
 
 
+class ByVariable(dict[Any, Any]):
+    """Its keys are variables' numbers, and a variable's name finds its item too."""
+
+    def __init__(
+        self, items: Iterable[tuple[int, Any]] = (), numbers: Mapping[str, int] | None = None
+    ) -> None:
+        super().__init__(items)
+        self._numbers = numbers or {}
+
+    def __missing__(self, key: Any) -> Any:
+        if key not in self:
+            raise KeyError(key)
+        return self[self._numbers[key]]
+
+    def __contains__(self, key: Any) -> bool:
+        return super().__contains__(self._numbers.get(key, key))
+
+    def get(self, key: Any, default: Any = None) -> Any:
+        return super().get(self._numbers.get(key, key), default)
+
+
+def numbers_by_name(formula: Formula) -> dict[str, int]:
+    """Without the names that have two meanings. That of a negated variable is no key's."""
+    named = {*formula.names.items(), *formula._aliases}
+    meanings = Counter(name for _, name in named)
+    return {name: literal for literal, name in sorted(named) if meanings[name] == 1}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Marginals:
-    """For each projected variable, the share of the count that has it true.
+    """For each projected variable, by number or name, the share of the count that has it true.
 
     A share is 1 only if the variable is always true, and 0 only if it never is.
     """
 
-    shares: Mapping[int, Any]  # floats, or complex numbers if a weight is complex
+    shares: Mapping[Any, Any]  # floats, or complex numbers if a weight is complex
     exact: bool
     samples: int = 0  # that an estimate rests on
     epsilon: float = 0.0  # of those samples
-    counts: Mapping[int, Any] | None = field(default=None, repr=False)  # as `Count.value`, if asked
+    counts: Mapping[Any, Any] | None = field(default=None, repr=False)  # as `Count.value`, if asked
 
 
-def only_of(marginals: Marginals, variables: list[int]) -> Marginals:
-    shares, counts = marginals.shares, marginals.counts
-    return replace(
-        marginals,
-        shares={variable: shares[variable] for variable in variables},
-        counts=counts and {variable: counts[variable] for variable in variables},
-    )
+def only_of(marginals: Marginals, variables: list[int], numbers: Mapping[str, int]) -> Marginals:
+    def chosen(values: Mapping[int, Any]) -> ByVariable:
+        return ByVariable(zip(variables, map(values.__getitem__, variables), strict=True), numbers)
+
+    counts = marginals.counts
+    return replace(marginals, shares=chosen(marginals.shares), counts=counts and chosen(counts))
 
 
 def natural(value: Any, name: str) -> int:

@@ -18,7 +18,15 @@ from cnftools._formula.questions import check_listing, countable, reweighed, unw
 from cnftools._formula.rows import RowBuffer, Rows, Variables
 from cnftools._formula.variables import variables_in
 from cnftools._io.output import write_chunks
-from counters._compiled.answers import Marginals, Samples, natural, no_models, only_of, refuse_signs
+from counters._compiled.answers import (
+    Marginals,
+    Samples,
+    natural,
+    no_models,
+    numbers_by_name,
+    only_of,
+    refuse_signs,
+)
 from counters._compiled.calculator import EXACT, Number
 from counters._compiled.draws import drawn_tables
 from counters._compiled.recount import Recount
@@ -122,7 +130,7 @@ class Circuit:
         rough = self._weighed(self._weights(weights)).evaluation.assuming(self._literals(assume))
         answered, shown = self._with_shares, self._scope.shown
         result = marginals_of(rough, shown.tolist(), bool(counts))
-        return result if len(answered) == len(shown) else only_of(result, answered.tolist())
+        return only_of(result, answered.tolist(), self._numbers_by_name)
 
     def sample(
         self, n: int, *, seed: int = 1, assume: Literals = (), weights: NewWeights = None
@@ -199,6 +207,10 @@ class Circuit:
     @functools.cached_property
     def _with_shares(self) -> Variables:
         return with_shares(self._scope.given)
+
+    @functools.cached_property
+    def _numbers_by_name(self) -> dict[str, int]:
+        return numbers_by_name(self._scope.given)
 
     @functools.cached_property
     def _unweighted(self) -> _Weighed:

@@ -1,7 +1,7 @@
 """A formula simplified around its projection, and the way between its numbers and the user's."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from cnftools._formula.formula import (
     declared_count,
     defined_variables,
 )
+from cnftools._formula.projection import project
 from cnftools._formula.roles import COUNTED, roles_of
 from cnftools._formula.rows import Variables
 from cnftools._formula.standing import untracked
@@ -31,10 +32,10 @@ Weights = Mapping[int, Weight]
 _EFFORT = 3
 
 
-def checked_formula(formula: object, call: str) -> Formula:
+def checked_formula(formula: object, call: str, show: Iterable[int | str] | None) -> Formula:
     if not isinstance(formula, Formula):
         raise BarbetError(f"{call} takes a Formula, not {type(formula).__name__}")
-    return formula
+    return formula if show is None else project(formula, show)
 
 
 def defined_features(formula: Formula) -> Variables:

@@ -13,7 +13,7 @@ from cnftools._formula.formula import Formula
 from cnftools._formula.questions import as_asked, with_shares
 from cnftools._runtime.budget import time_limit as limited_to
 from counters._compile import compiled
-from counters._compiled.answers import Marginals, natural
+from counters._compiled.answers import ByVariable, Marginals, natural, numbers_by_name
 from counters._compiled.scope import Scope, checked_formula
 from counters._options import ExactOptions
 from counters._sampling.sample import sampled
@@ -34,6 +34,7 @@ def marginals(
     jobs: int = 1,
     time_limit: float | None = None,
     preprocess: bool = True,
+    show: Iterable[int | str] | None = None,
 ) -> Marginals:
     """Each projected variable's share of the count. Raises `BarbetError` if the count is 0.
 
@@ -45,7 +46,7 @@ def marginals(
     if not (samples := natural(samples, "samples")):
         raise BarbetError("an estimate needs at least one sample")
     with limited_to(time_limit):
-        formula = as_asked(checked_formula(formula, "marginals"), needs_factor=bool(counts))
+        formula = as_asked(checked_formula(formula, "marginals", show), needs_factor=bool(counts))
         answered, scope = with_shares(formula), Scope(assuming(formula, assume), preprocess)
         may_estimate = method != "exact" and not counts and are_chances(scope.weights.values())
         lineup = MARGINALS if may_estimate else RECORD
@@ -56,7 +57,7 @@ def marginals(
         for table in drawn._tables:
             true += table.sum(axis=0)
         estimates = _estimates(scope, true, samples)[scope.numbers[answered] - 1].tolist()
-    shares = dict(zip(answered.tolist(), estimates, strict=True))
+    shares = ByVariable(zip(answered.tolist(), estimates, strict=True), numbers_by_name(formula))
     return Marginals(shares=shares, exact=False, samples=samples, epsilon=drawn.epsilon)
 
 

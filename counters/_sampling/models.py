@@ -38,21 +38,13 @@ def models(
     assume: Iterable[int | str] = (),
     time_limit: float | None = None,
     preprocess: bool = True,
-) -> Iterator[list[int]]:
-    """Yield each projected model once, whatever its weight, as literals in ascending order."""
-    return listed(formula, limit, assume, time_limit, preprocess)
-
-
-def listed(
-    formula: Formula,
-    limit: int | None,
-    assume: Iterable[int | str],
-    time_limit: float | None,
-    preprocess: bool,
+    show: Iterable[int | str] | None = None,
 ) -> Assignments:
+    """Yield each projected model once, whatever its weight, as literals in ascending order."""
     most = UNLIMITED if limit is None else min(natural(limit, "limit"), UNLIMITED)
     with limited_to(time_limit):
-        scope = Scope(assuming(listable(checked_formula(formula, "models")), assume), preprocess)
+        formula = listable(checked_formula(formula, "models", show))
+        scope = Scope(assuming(formula, assume), preprocess)
         return Assignments(scope.shown, _tables(scope, most))
 
 

@@ -33,13 +33,15 @@ def sample(
     jobs: int = 1,
     time_limit: float | None = None,
     preprocess: bool = True,
+    show: Iterable[int | str] | None = None,
 ) -> Samples:
     """Draw `n` projected models, uniformly or in proportion to their weights.
 
     Raises `BarbetError` if there is none, or a weight is negative.
     """
     with limited_to(time_limit):
-        scope = Scope(assuming(listable(checked_formula(formula, "sample")), assume), preprocess)
+        formula = listable(checked_formula(formula, "sample", show))
+        scope = Scope(assuming(formula, assume), preprocess)
         return sampled(scope, n, seed, jobs, choice(method, "method", SAMPLERS))
 
 

@@ -54,9 +54,10 @@ class _Eliminator(State):
 
 @formula_pass
 def eliminate(formula: Formula, *, growth: int = 0) -> Formula:
-    """Eliminate variables whose resolvents outnumber their clauses by at most `growth`.
+    """Eliminate variables by resolution.
 
-    Variables in XORs stay. Eliminated ones remain declared, outside the projection.
+    A variable goes if its resolvents outnumber its clauses by at most `growth`. Variables in XORs
+    stay. Eliminated ones remain declared, outside the projection.
     """
     if not (allowed := real(growth, "growth")) >= 0:
         raise BarbetError(f"growth is {growth}, and cannot be negative")

@@ -33,7 +33,10 @@ class _Factorer(State):
 
 @formula_pass
 def factor(formula: Formula) -> Formula:
-    """Write grids and cliques of binary clauses with fewer, by means of new defined variables."""
+    """Write binary clauses with fewer, by adding variables.
+
+    Grids and cliques of binary clauses are written by means of new defined variables.
+    """
     is_binary = formula.clauses.lengths() == 2
     binaries = formula.clauses.where(is_binary).distinct()
     factorer = _Factorer(

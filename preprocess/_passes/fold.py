@@ -59,9 +59,10 @@ class _Fold(NamedTuple):
 
 @formula_pass
 def fold(formula: Formula) -> Formula:
-    """Replace small components by their count, and parts on one or two variables by weights.
+    """Replace small parts of the formula by their counts.
 
-    A formula with no weights gets none.
+    Small components become their count, and parts on one or two variables become weights. A formula
+    with no weights gets none.
     """
     if has_empty_clause(formula) or not literal_count(formula):
         return formula

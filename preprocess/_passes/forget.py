@@ -13,7 +13,10 @@ from preprocess._passes.vivify import vivify
 
 @formula_pass
 def forget(formula: Formula, *, effort: float = 1.0) -> Formula:
-    """Find which variables the others define, and eliminate those while clauses get fewer."""
+    """Eliminate the variables that others define.
+
+    They are eliminated for as long as the clauses get fewer.
+    """
     formula = with_support(formula, effort)
     while True:
         smaller = vivify(eliminate(formula), effort=effort)

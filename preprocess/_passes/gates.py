@@ -29,7 +29,10 @@ class _Merger(State):
 
 @formula_pass
 def gates(formula: Formula) -> Formula:
-    """Find AND, XOR and if-then-else gates, and merge those that are equal."""
+    """Find gates in the clauses, and merge equal ones.
+
+    It finds AND, XOR and if-then-else gates.
+    """
     merger = _Merger(circuit=circuit_of(formula))
     _merge_all(merger, formula.num_vars)
     return with_facts(formula, merger.facts)

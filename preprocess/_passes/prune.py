@@ -26,7 +26,10 @@ _MOST_PAIRS = 100_000
 
 @formula_pass
 def prune(formula: Formula) -> Formula:
-    """Remove gates and blocked clauses that the projection does not need."""
+    """Remove the clauses that the projection does not need.
+
+    Those are unused gates and blocked clauses.
+    """
     database = load(formula, 20_000_000 + 20 * literal_count(formula))
     _prune_all(database)
     return noting_all_gone(unload(database, formula), formula)

@@ -41,7 +41,10 @@ class _Diagram(NamedTuple):
 
 @formula_pass
 def quantify(formula: Formula, *, effort: float = 1.0) -> Formula:
-    """Trade variables outside the projection for new ones that it defines, where that is cheap."""
+    """Replace unprojected variables by defined ones.
+
+    Where it is cheap, they are traded for new ones that the projection defines.
+    """
     return noting_all_gone(quantified(formula, effort, all_or_none=False), formula)
 
 

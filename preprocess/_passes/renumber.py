@@ -11,10 +11,10 @@ from preprocess._passes.subsume import propagated
 
 @formula_pass
 def renumber(formula: Formula) -> Formula:
-    """Drop fixed and unused variables, and number the rest from 1 in the same order.
+    """Drop fixed and unused variables, and renumber the rest.
 
-    A free projected variable stays, unless it has weights: those join one weighted unit. Kept
-    variables stay in any case, and come first.
+    The rest are numbered from 1, in the same order. A free projected variable stays, unless it has
+    weights: those join one weighted unit. Kept variables stay in any case, and come first.
     """
     formula = propagated(keeping(formula, NO_VARIABLES))
     kept = kept_mask(formula)

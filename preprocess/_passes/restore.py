@@ -29,9 +29,10 @@ _LEAST_SAVING = 0.3  # of the literals
 
 @formula_pass
 def restore(formula: Formula, *, effort: float = 1.0) -> Formula:
-    """Bring back the gates and XORs that elimination fused, with new defined variables.
+    """Bring back the gates and XORs that elimination fused.
 
-    Also adds the XORs that a few clauses imply together, as those of "exactly one" do.
+    Their outputs are new defined variables. It also adds the XORs that a few clauses imply
+    together, as those of "exactly one" do.
     """
     return _with_hidden_sums(with_fused_gates(formula, effort), effort)
 

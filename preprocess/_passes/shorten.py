@@ -33,7 +33,10 @@ class _Shortener(State):
 
 @formula_pass
 def shorten(formula: Formula, *, effort: float = 1.0) -> Formula:
-    """Drop each literal whose clause the formula implies without it."""
+    """Drop the literals that a SAT solver shows to be needless.
+
+    A literal goes if the formula implies its clause without it.
+    """
     clauses = formula.clauses
     shortener = _Shortener(
         solver=new_solver(formula, scaled(_STEPS, effort)),

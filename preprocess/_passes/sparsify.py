@@ -38,7 +38,7 @@ class _Sparsifier(State):
 
 @formula_pass
 def sparsify(formula: Formula, *, effort: float = 1.0) -> Formula:
-    """Delete clauses that the rest of the formula implies, longest first."""
+    """Delete the clauses that the others imply, longest first."""
     order = np.argsort(formula.clauses.lengths(), kind="stable")
     clauses, first = formula.clauses.at(order), formula.num_vars + 1
     literals = np.insert(

@@ -36,7 +36,7 @@ class _Tarjan(State):
 
 @formula_pass
 def substitute(formula: Formula) -> Formula:
-    """Replace literals that binary clauses or XORs make equivalent by one of them."""
+    """Merge literals that binary clauses or XORs make equal."""
     ties = np.zeros((0, 2), np.int32)  # a kept variable, and the literal that replaced it
     for _ in range(_MOST_ROUNDS):
         formula = propagated(formula)

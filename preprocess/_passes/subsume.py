@@ -33,7 +33,10 @@ _UNRELATED, _SUBSUMES = -1, 0
 
 @formula_pass
 def subsume(formula: Formula) -> Formula:
-    """Propagate units, delete subsumed clauses, and shorten others by resolution."""
+    """Delete subsumed clauses, and shorten others by resolution.
+
+    Units are propagated first.
+    """
     database = load(formula, 50_000_000 + 50 * literal_count(formula))
     subsume_queued(database)
     return unload(database, formula)

@@ -26,7 +26,7 @@ _STEPS_A_LITERAL = 10  # with fewer, loading the solver would be all that the bu
 
 @formula_pass
 def support(formula: Formula, *, effort: float = 1.0) -> Formula:
-    """Shrink the projection to variables that define the rest of it.
+    """Shrink the projection to variables that define the rest.
 
     Those that leave, and the hidden variables found to be defined, are listed in `optshow`.
     """

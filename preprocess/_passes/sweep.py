@@ -41,7 +41,10 @@ class _Sweeper(State):
 
 @formula_pass
 def sweep(formula: Formula, *, effort: float = 1.0) -> Formula:
-    """Fix the backbone, and merge variables that are equal or opposite in all models."""
+    """Fix constant variables, and merge equal or opposite ones.
+
+    A variable must be so in all models. Those that are constant are the backbone.
+    """
     return swept(formula, effort, constants_only=False)
 
 

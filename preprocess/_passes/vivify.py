@@ -33,7 +33,10 @@ class _Vivifier(State):
 
 @formula_pass
 def vivify(formula: Formula, *, effort: float = 1.0) -> Formula:
-    """Shorten or delete clauses that propagation on the others shows to say too much."""
+    """Shorten or delete clauses by unit propagation.
+
+    A clause changes if propagation on the others shows that it says too much.
+    """
     steps = scaled(5_000_000 + min(30 * literal_count(formula), 50_000_000), effort)
     vivifier = _Vivifier(solver=new_solver(changed(formula, clauses=NO_ROWS), steps))
     longest_first = np.argsort(-formula.clauses.lengths(), kind="stable").astype(np.int32)

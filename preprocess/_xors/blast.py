@@ -16,5 +16,8 @@ def check_cut(cut: int) -> int:
 
 @formula_pass
 def blast(formula: Formula, *, cut: int = DEFAULT_CUT) -> Formula:
-    """Replace each XOR by clauses, in pieces of at most `cut` variables, links included."""
+    """Replace each XOR by clauses.
+
+    An XOR is cut into pieces of at most `cut` variables, with the new ones that link them.
+    """
     return xors_as_clauses(formula, check_cut(cut))

@@ -25,10 +25,11 @@ _STEPS = 300_000_000
 
 @formula_pass
 def linear(formula: Formula) -> Formula:
-    """Run Gauss-Jordan elimination on the given and the recovered XORs.
+    """Simplify the XORs by Gauss-Jordan elimination.
 
-    Adds the units and equivalences that they imply, drops dependent XORs, and eliminates
-    variables that are in no clause where that leaves the XORs no longer in total.
+    It works on the given and the recovered XORs. It adds the units and equivalences that they
+    imply, drops dependent XORs, and eliminates variables that are in no clause where that leaves
+    the XORs no longer in total.
     """
     budget = Budget(_STEPS)
     formula = without_spare_variables(with_encoded_xors(formula), budget)

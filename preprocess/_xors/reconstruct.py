@@ -19,7 +19,10 @@ from cnftools._structures.union_find import root_of
 
 @formula_pass
 def reconstruct(formula: Formula) -> Formula:
-    """Join the pieces of XORs, until none can be joined without changing the count."""
+    """Join the pieces of XORs that were cut up.
+
+    It goes on until none can be joined without changing the count.
+    """
     formula = noting_all_gone(joined(formula), formula)
     is_ours = np.concatenate([[False], formula.origins == 0])
     spent_links = is_ours & (roles_of(formula) == HIDDEN) & ~used_mask(formula)

@@ -18,11 +18,12 @@ _STEPS = 500_000_000
 def recover(
     formula: Formula, *, method: str = "barbet", max_size: int | None = None, effort: float = 1.0
 ) -> Formula:
-    """Write out the XORs that the clauses encode. The variables and the models stay the same.
+    """Find the XORs that the clauses encode, and write them out.
 
-    They may have any width, unless `max_size` limits it. Each of heule, barbet and complete writes
-    all that the one before it does. The complete method adds XORs until they span all that the
-    formula implies, as far as `effort` allows, and notes whether it finished.
+    The variables and the models stay the same. The XORs may have any width, unless `max_size`
+    limits it. Each of heule, barbet and complete writes all that the one before it does. The
+    complete method adds XORs until they span all that the formula implies, as far as `effort`
+    allows, and notes whether it finished.
     """
     method = choice(method, "method", METHODS)
     if max_size is not None and (max_size := whole(max_size, "max_size")) < LEAST_SIZE:

@@ -1,3 +1,5 @@
+"""The options of the `batch` commands."""
+
 import shlex
 from typing import Any
 
@@ -5,27 +7,26 @@ import click
 
 from barbet._cli.batch.plan import run_batch
 from barbet._cli.batch.results import parse_rows, without_superseded
-from barbet._cli.images import plot_option, write_plot
+from barbet._cli.help_page import Command, examples
 from barbet._cli.mangle.runs import check_labels
 from barbet._cli.options import (
+    MEMORY_LIMIT,
     PATH,
     POSITIVE,
     Decorator,
-    memory_limit_option,
+    jobs_option,
     output_option,
     reading_choices,
     reading_options,
-    scheduler_option,
     show_option,
+    with_options,
     write_text,
 )
+from barbet._cli.plot_option import plot_option, write_plot
 from cnftools._io.output import PACKING_LEVELS, STREAMS
-from counters._options import available_cores
 
 
-@click.group(
-    epilog="\b\nExample:\n  barbet batch count formulas/ -m exact -m approx -o results.jsonl"
-)
+@click.group(epilog=examples("barbet batch count formulas/ -m exact -m approx -o results.jsonl"))
 def batch() -> None:
     """Run many files through several methods, and compare them."""
 
@@ -34,7 +35,11 @@ def _batch_options(default_method: str) -> Decorator:
     options = [
         click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=PATH),
         click.option(
-            "-o", "--output", required=True, type=PATH, help="The results, as JSON lines."
+            "-o",
+            "--output",
+            required=True,
+            type=PATH,
+            help="Add a JSON line to this file for each run.",
         ),
         click.option(
             "-m",
@@ -42,27 +47,29 @@ def _batch_options(default_method: str) -> Decorator:
             "methods",
             multiple=True,
             default=[default_method],
-            help="A name, then any options of the command, quoted as one. May be repeated.",
+            help="A method to compare: a name that --method, --with or --for takes, and then any "
+            "of the command's options, all quoted as one. May be repeated.",
         ),
-        click.option("--time-limit", type=POSITIVE, metavar="S", help="Seconds for each row."),
+        click.option(
+            "--time-limit", type=POSITIVE, metavar="S", help="Stop each run after so many seconds."
+        ),
         show_option,
         reading_options,
-        memory_limit_option,
-        click.option("--jobs", type=click.IntRange(1), help="Rows at once.  [default: one a core]"),
-        scheduler_option,
+        click.option(
+            "--memory-limit",
+            type=MEMORY_LIMIT,
+            metavar="MB",
+            help="Limit each run to so many megabytes of address space.",
+        ),
+        jobs_option,
+        click.option(
+            "--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."
+        ),
     ]
-
-    def decorate(function: Any) -> Any:
-        for option in reversed(options):
-            function = option(function)
-        return function
-
-    return decorate
+    return lambda function: with_options(function, *options)
 
 
-def _run(
-    command: str, jobs: int | None, methods: list[str], show: list[str], **options: Any
-) -> None:
+def _run(command: str, methods: list[str], show: list[str], **options: Any) -> None:
     output = options["output"]
     if output == "-" or output.startswith(STREAMS) or output.endswith(tuple(PACKING_LEVELS)):
         raise click.BadParameter(
@@ -74,28 +81,38 @@ def _run(
         if value:
             words += [f"--{name}"] if value is True else [f"--{name}", str(value)]
     methods = [f"{method} {shlex.join(words)}".strip() if words else method for method in methods]
-    run_batch(command, methods=methods, jobs=jobs or available_cores(), **options)
+    run_batch(command, methods=methods, **options)
 
 
 @batch.command(
-    epilog="\b\nExample:\n  barbet batch count cnf/ -m auto -m 'ganak --no-preprocess' -o r.jsonl"
+    cls=Command,
+    epilog=examples("barbet batch count cnf/ -m auto -m 'ganak --no-preprocess' -o r.jsonl"),
 )
 @_batch_options("auto")
 def count(**options: Any) -> None:
-    """Count each file with each method. Running it again does only what is new or changed."""
+    """Count each file with each method.
+
+    Each PATH is a file or a folder. Running this again does only what is new or changed.
+    """
     _run("count", **options)
 
 
-@batch.command(epilog="\b\nExample:\n  barbet batch preprocess cnf/ --into small/ -o r.jsonl")
+@batch.command(
+    cls=Command, epilog=examples("barbet batch preprocess cnf/ --into small/ -o r.jsonl")
+)
 @_batch_options("exact")
 @click.option("--into", type=PATH, metavar="FOLDER", help="Keep the preprocessed formulas here.")
 def preprocess(**options: Any) -> None:
-    """Preprocess each file for each purpose. Running it again does only what is new or changed."""
+    """Preprocess each file for each purpose.
+
+    Each PATH is a file or a folder. Running this again does only what is new or changed.
+    """
     _run("preprocess", **options)
 
 
 @batch.command(
-    epilog="\b\nExample:\n  barbet batch mangle cnf/ --with-command 'cadical {} {trace}' -o r.jsonl"
+    cls=Command,
+    epilog=examples("barbet batch mangle cnf/ --with-command 'cadical {} {trace}' -o r.jsonl"),
 )
 @_batch_options("")
 @click.option(
@@ -106,10 +123,17 @@ def preprocess(**options: Any) -> None:
     help="Follow this solver on each file, in place of our passes. May be repeated.",
 )
 @click.option(
-    "--label", "labels", multiple=True, metavar="NAME", help="Names each --with-command, in order."
+    "--label",
+    "labels",
+    multiple=True,
+    metavar="NAME",
+    help="A name for each --with-command, in the same order.",
 )
 def mangle(methods: list[str], commands: list[str], labels: list[str], **options: Any) -> None:
-    """Follow each file's XORs. Running it again does only what is new or changed."""
+    """Show what passes or solvers do to each file's XORs.
+
+    Each PATH is a file or a folder. Running this again does only what is new or changed.
+    """
     solvers = [f"--with-command {shlex.quote(command)}" for command in commands] or [""]
     check_labels(labels, len(solvers))
     for index, label in enumerate(labels):
@@ -118,13 +142,18 @@ def mangle(methods: list[str], commands: list[str], labels: list[str], **options
     _run("mangle", methods=chosen, **options)
 
 
-@batch.command(epilog="\b\nExample:\n  barbet batch report results.jsonl --plot cactus.png")
+@batch.command(cls=Command, epilog=examples("barbet batch report results.jsonl --plot cactus.png"))
 @click.argument("results", type=PATH, default="-")
 @plot_option
 @click.option("--csv", is_flag=True, help="Write the rows as CSV; for mangle, one for each stage.")
 @output_option
 def report(results: str, plot: str | None, csv: bool, output: str) -> None:
-    """Show what each method solved, its PAR-2 score, where counters disagree, and XORs' fates."""
+    """Compare the methods in a results file.
+
+    This shows how many files each method solved, and its PAR-2 score: its total seconds, with twice
+    the time limit for each file that it did not solve. It also lists the counts that disagree, and
+    for a batch of mangle, what became of the XORs.
+    """
     # These load the analysis of XORs, which no other batch command needs.
     from barbet._cli.batch import report as reports
     from barbet._cli.batch.spreadsheet import as_csv

@@ -17,8 +17,8 @@ from barbet._cli.batch.results import Results, Row, key_of, opened, without_supe
 from barbet._cli.batch.runners import run_locally, run_on_cluster
 from barbet._cli.batch.tasks import Outcome, Task
 from barbet._cli.count import count, count_keywords
-from barbet._cli.files import files_of
-from barbet._cli.passes import preprocess
+from barbet._cli.file_guard import files_of
+from barbet._cli.passes import preprocess_command
 from cnftools import BarbetError
 from cnftools._io.output import atomic_output, sync_name
 from counters._options import PACKAGED_COUNTERS
@@ -57,7 +57,8 @@ def method_arguments(command: str, method: str) -> list[str]:
         words.insert(0, flag if command == "count" else "--for")
     arguments = ["--json", "--jobs", "1", *words] if command == "count" else words
     # Parsing now turns a typing error into one message, not a row for every file.
-    context = (count if command == "count" else preprocess).make_context(command, [*arguments])
+    parser = count if command == "count" else preprocess_command
+    context = parser.make_context(command, [*arguments])
     if _names_file(context):
         raise click.BadParameter(f"{method!r} names a file.", param_hint="--method")
     if command == "count":

@@ -1,3 +1,5 @@
+"""The options of `mangle`, and the runs that they ask for."""
+
 import contextlib
 import json
 import os
@@ -5,9 +7,9 @@ from typing import Any
 
 import click
 
-from barbet._cli.files import INPUT
-from barbet._cli.formulas import effort_option
-from barbet._cli.images import plot_option, write_plot
+from barbet._cli.file_guard import INPUT
+from barbet._cli.formula_command import effort_option
+from barbet._cli.help_page import Command, examples, options_under
 from barbet._cli.mangle.page import as_page
 from barbet._cli.mangle.plot import draw_runs
 from barbet._cli.mangle.runs import Run, check_labels, program_of, told_apart
@@ -23,10 +25,12 @@ from barbet._cli.options import (
     reading_choices,
     reading_options,
     require_input,
+    seed_option,
     show_option,
     write_text,
 )
 from barbet._cli.passes import pass_names
+from barbet._cli.plot_option import plot_option, write_plot
 from barbet._cli.progress import activity, show_step
 from barbet._cli.xor_passes import cut_option, max_size_option
 from cnftools._formula.formula import Formula, with_written_rows
@@ -40,9 +44,14 @@ from preprocess._mangling.request import RANGES, WAYS, analyse, misfit
 from preprocess._mangling.trace.follow import DEFAULT_POINTS
 
 _BESIDE_AFTER = ("map", "extension")
+_EXAMPLES = (
+    "barbet mangle --plant 4 --html report.html formula.cnf",
+    "barbet mangle --with-command 'cadical {} {trace}' formula.cnf",
+)
+_other_option = options_under("Following another program")
 
 
-class _Mangle(click.Command):
+class _Mangle(Command):
     def parse_args(self, context: click.Context, arguments: list[str]) -> list[str]:
         """A map or an extension stack belongs to the --after before it, which click forgets."""
         order = [option.name for option in self.make_parser(context).parse_args([*arguments])[2]]
@@ -56,11 +65,7 @@ class _Mangle(click.Command):
         return rest
 
 
-@click.command(
-    cls=_Mangle,
-    epilog="\b\nExample:\n  barbet mangle --plant 4 --html report.html formula.cnf\n"
-    "  barbet mangle --with-command 'cadical {} {trace}' formula.cnf",
-)
+@click.command(cls=_Mangle, epilog=examples(*_EXAMPLES))
 @file_argument
 @output_option
 @reading_options
@@ -70,7 +75,8 @@ class _Mangle(click.Command):
     metavar="A,B,C",
     default=",".join(DEFAULT_PASSES),
     callback=pass_names(also=[SEARCH]),
-    help="Any passes, and search, which runs CDCL and keeps the learnt clauses.",
+    help="The passes to follow. Among them, search runs our SAT solver and keeps its learnt "
+    "clauses.",
 )
 @cut_option
 @max_size_option
@@ -79,53 +85,64 @@ class _Mangle(click.Command):
     type=click.IntRange(*RANGES["plant"]),
     default=0,
     metavar="N",
-    help="Hash XORs to add.",
+    help="First add so many random XORs, as a hashing counter would.",
 )
-@click.option("--seed", type=click.IntRange(0), default=1, help="For planting and searching.")
-@click.option(
+@seed_option
+@_other_option(
     "--after",
     type=INPUT,
     multiple=True,
     metavar="AFTER",
-    help="Compare with another tool's output. Repeat it for a series.",
+    help="Compare FILE with this formula, which another program made of it. Repeat it for a "
+    "series.",
 )
-@click.option(
+@_other_option(
     "--map",
     type=INPUT,
     multiple=True,
     metavar="FILE",
-    help="Lines 'OLD NEW' for the variables that the --after before it renumbered.",
+    help="A line 'OLD NEW' for each variable that was renumbered in the preceding --after.",
 )
-@click.option(
+@_other_option(
     "--extension",
     type=INPUT,
     multiple=True,
     metavar="FILE",
-    help="What cadical -e wrote beside the --after before it.",
+    help="The extension stack that cadical -e wrote with the preceding --after.",
 )
-@click.option("--trace", type=INPUT, metavar="PROOF", help="Follow a DRAT or FRAT proof.")
-@click.option(
+@_other_option(
+    "--trace",
+    type=INPUT,
+    metavar="PROOF",
+    help="Follow the clauses that a solver's DRAT or FRAT proof adds and deletes.",
+)
+@_other_option(
     "--points",
     type=click.IntRange(*RANGES["points"]),
     default=DEFAULT_POINTS,
     metavar="N",
-    help="Places along the trace at which to judge the XORs.",
+    help="Look at the XORs at so many places along the proof.",
 )
-@click.option(
+@_other_option(
     "--with-command",
     multiple=True,
     metavar="'PROGRAM {} {trace}'",
-    help="Run this solver, and follow its {trace}, or its {after} and {extension}. "
-    "Repeat it to compare solvers.",
+    help="Run this solver on the file {}, and follow the proof that it writes to {trace}, or the "
+    "files that it writes to {after} and {extension}. Repeat it to compare solvers.",
 )
-@click.option("--label", multiple=True, metavar="NAME", help="Names each --with-command, in order.")
+@_other_option(
+    "--label",
+    multiple=True,
+    metavar="NAME",
+    help="A name for each --with-command, in the same order.",
+)
 @click.option("--explain", type=click.IntRange(1), metavar="K", help="Show XOR number K in detail.")
 @click.option(
     "--html",
     type=PATH,
     callback=check_output,
     metavar="FILE",
-    help="Also write a self-contained page.",
+    help="Also write the report as a self-contained web page.",
 )
 @plot_option
 @effort_option
@@ -133,7 +150,11 @@ class _Mangle(click.Command):
 def mangle(
     file: str, output: str, explain: int | None, html: str | None, as_json: bool, **options: Any
 ) -> None:
-    """Show what our passes or solvers do to a formula's XORs, and what can still be recovered."""
+    """Show what passes or solvers do to a formula's XORs.
+
+    The XORs are written as clauses, which a simplifier may shorten, merge or delete. After each
+    stage this shows what has become of each XOR, and how many can still be recovered.
+    """
     given = given_options(click.get_current_context())
     if options["plot"]:
         optional_module("matplotlib", "plot")  # rather than miss it after the solvers have run

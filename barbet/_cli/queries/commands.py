@@ -12,14 +12,18 @@ import click
 import counters
 from barbet._cli.narration import narrated, verbose_option
 from barbet._cli.options import (
-    POSITIVE,
     Number,
     assume_option,
     command,
     csv_option,
+    jobs_option,
     json_option,
     names_option,
+    preprocess_option,
     read_formula,
+    seed_option,
+    time_limit_option,
+    with_options,
     write_text,
 )
 from barbet._cli.progress import activity
@@ -31,32 +35,13 @@ from cnftools._runtime.budget import time_limit as limited_to
 from counters._compile import circuit_of
 from counters._compiled.answers import Assignments
 from counters._compiled.nnf import refuse_to_drop_weights
-from counters._options import DEFAULT_MEMORY, available_cores
+from counters._options import DEFAULT_MEMORY
 from counters._sampling.marginals import DEFAULT_SAMPLES, WAYS
-from counters._sampling.models import listed
 from counters._sampling.sample import SAMPLERS
 
 
 def _shared_options(function: Any) -> Any:
-    for option in (
-        click.option("--preprocess/--no-preprocess", default=True, help="Simplify first."),
-        click.option("--time-limit", type=POSITIVE, metavar="S", help="In seconds."),
-        assume_option,
-    ):
-        function = option(function)
-    return function
-
-
-def _random_options(function: Any) -> Any:
-    seed = click.option("--seed", type=click.IntRange(0), default=1, help="For the random choices.")
-    jobs = click.option(
-        "--jobs",
-        type=click.IntRange(1),
-        default=available_cores,
-        show_default="one a core",
-        help="Cores for hashing.",
-    )
-    return seed(jobs(function))
+    return with_options(function, assume_option, time_limit_option, preprocess_option)
 
 
 def _to_list(file: str, show: list[str], *, by_name: bool) -> Formula:
@@ -83,22 +68,29 @@ def _stream(name: str, head: str, lines: Iterable[bytes], output: str) -> None:
 
 
 @command("barbet sample -n 1000 --seed 7 formula.cnf")
-@click.option("-n", "n", type=click.IntRange(0), default=1, help="How many.")
+@click.option(
+    "-n", "n", type=click.IntRange(0), default=1, metavar="N", help="Draw so many samples."
+)
 @click.option(
     "--method",
     type=click.Choice(SAMPLERS),
     default="auto",
-    help="auto is exact if a circuit comes within its budget.",
+    help="exact compiles the formula, and draws independent samples. hashing draws almost uniform "
+    "ones. auto is exact unless compiling takes much longer.",
 )
 @names_option
 @csv_option
-@_random_options
+@seed_option
+@jobs_option
 @_shared_options
 @verbose_option
 def sample(
     file: str, output: str, names: bool, csv: bool, time_limit: float | None, **options: Any
 ) -> None:
-    """Draw projected models, uniformly or in proportion to their weights."""
+    """Draw random models, uniformly or by their weights.
+
+    Each line is one model's values on the projection.
+    """
     with limited_to(time_limit):
         formula = _to_list(file, options.pop("show"), by_name=names or csv)
         with narrated("sample", options.pop("verbose")):
@@ -110,17 +102,20 @@ def sample(
 
 
 @command("barbet models --limit 10 formula.cnf")
-@click.option("--limit", type=click.IntRange(0), metavar="N", help="Stop after so many.")
+@click.option("--limit", type=click.IntRange(0), metavar="N", help="Stop after so many models.")
 @names_option
 @csv_option
 @_shared_options
 def models(
     file: str, output: str, names: bool, csv: bool, time_limit: float | None, **options: Any
 ) -> None:
-    """List each projected model once."""
+    """List all the models, one on each line.
+
+    Models that agree on the projection are listed once.
+    """
     with limited_to(time_limit):
         formula = _to_list(file, options.pop("show"), by_name=names or csv)
-        found = listed(formula, time_limit=None, **options)
+        found = counters.models(formula, **options)
         _stream("models", "", _lines(formula, found, names, csv), output)
 
 
@@ -129,23 +124,29 @@ def models(
     "--method",
     type=click.Choice(WAYS),
     default="auto",
-    help="auto is exact if a circuit comes within its budget.",
+    help="exact compiles the formula, and samples estimates from samples. auto is exact unless "
+    "compiling takes too long.",
 )
 @click.option(
     "-n",
-    "samples",
+    "--samples",
+    metavar="N",
     type=click.IntRange(1),
     default=DEFAULT_SAMPLES,
-    help="Samples to estimate from.",
+    help="An estimate rests on so many samples.",
 )
 @click.option("--counts", is_flag=True, help="Give each variable's exact count, not its share.")
 @json_option
-@_random_options
+@seed_option
+@jobs_option
 @_shared_options
 def marginals(
     file: str, output: str, as_json: bool, time_limit: float | None, **options: Any
 ) -> None:
-    """Give each projected variable's share of the count."""
+    """Give the share of the models that have each variable true.
+
+    Only the projected variables are given, and models count by their weights.
+    """
     with limited_to(time_limit):
         formula = read_formula(file, options.pop("show"))
         with narrated("marginals"):
@@ -160,15 +161,21 @@ def marginals(
     "--memory",
     type=Number(0, 1e9, min_open=True),
     default=DEFAULT_MEMORY,
+    metavar="MB",
     help="Megabytes for the circuit and the cache.",
 )
 @click.option("--decisions", is_flag=True, help="Write a decision-DNNF, however long that takes.")
-@click.option("--ignore-weights", is_flag=True, help="Leave them out, as the format must.")
+@click.option(
+    "--ignore-weights", is_flag=True, help="Leave out the weights, which d4's format cannot hold."
+)
 @_shared_options
 def compile(
     file: str, output: str, ignore_weights: bool, time_limit: float | None, **options: Any
 ) -> None:
-    """Write a circuit in d4's format: a decision-DNNF, or a d-DNNF if that is far quicker."""
+    """Compile a formula to a d-DNNF circuit, in d4's format.
+
+    The circuit is a decision-DNNF, unless another d-DNNF is far quicker to make.
+    """
     with limited_to(time_limit):
         formula = read_formula(file, options.pop("show"))
         refuse_to_drop_weights(formula := unweighted(formula) if ignore_weights else formula)

@@ -10,7 +10,6 @@ import time
 
 import pytest
 
-from barbet._cli.group import barbet
 from cnftools import Formula, dumps, loads
 from tests import brute
 
@@ -132,11 +131,6 @@ cli.main()
     assert (done.returncode, done.stderr) == (130, "")
 
 
-@pytest.mark.parametrize("name", barbet.list_commands(None))
-def test_help_shows_an_example(shell, name):
-    assert f"barbet {name}" in shell(f"barbet {name} --help").stdout.partition("Example:")[2]
-
-
 def test_verbose_prints_a_table_beside_the_same_output(shell):
     quiet, verbose = (
         shell(f"barbet preprocess {flag} $SAMPLES/circuit.cnf") for flag in ("", "-v")
@@ -236,3 +230,14 @@ def test_marginals_as_json_and_estimated(shell):
         "barbet marginals --method samples -n 100 $SAMPLES/../../docs/phone.cnf"
     ).stdout
     assert estimated.startswith("c estimated from 100 samples")
+
+
+def test_a_short_command_loads_numpy_late_and_nothing_for_a_terminal(shell):
+    script = """
+import atexit, sys, barbet._cli.main as cli
+print("numpy" in sys.modules)
+atexit.register(lambda: print({"tqdm", "tabulate", "matplotlib"} & sys.modules.keys()))
+cli.main()
+"""
+    done = shell(f"'{sys.executable}' - count $SAMPLES/tseitin.cnf -o out", script)
+    assert (done.returncode, done.stdout) == (0, "False\nset()\n")

@@ -17,8 +17,9 @@ from cnftools import Formula
 from cnftools._io.output import atomic_output
 from cnftools._runtime import machine as _machine
 from cnftools._runtime.child_main import confine
+from cnftools._runtime.machine import available_cores
 from counters import External, count
-from counters._options import available_cores, default_memory
+from counters._options import default_memory
 
 V2 = "30 1 0:1 {root} {top} rw shared:4 - cgroup2 cgroup2 rw\n"
 V1 = (

@@ -28,7 +28,7 @@ plot_option = click.option(
     type=PATH,
     callback=_check_plot,
     metavar="FILE",
-    help="Draw a plot: .png, .svg or .pdf.",
+    help="Draw a plot in this .png, .svg or .pdf file, with matplotlib.",
 )
 
 

@@ -6,26 +6,32 @@ from typing import Any
 import click
 
 import cnftools
-from barbet._cli.files import writes_formula
-from barbet._cli.options import POSITIVE, Decorator, command, read_formula
+from barbet._cli.file_guard import writes_formula
+from barbet._cli.help_page import help_from
+from barbet._cli.options import POSITIVE, Decorator, command, read_formula, with_options
 from barbet._cli.progress import activity
 from cnftools._io.dimacs.dialects import DIALECTS
 from cnftools._runtime.budget import time_limit as limited_to
 
 effort_option = click.option(
-    "--effort", type=POSITIVE, default=1.0, help="Multiplies the budget, which is counted in steps."
+    "--effort",
+    type=POSITIVE,
+    default=1.0,
+    metavar="X",
+    help="Search up to X times as long as usual.",
 )
 _time_limit_option = click.option(
     "--time-limit",
     type=POSITIVE,
     metavar="S",
-    help="Stop searching then, and write what is proved.",
+    help="Stop searching after so many seconds, and write the formula so far.",
 )
 _dialect_option = click.option(
     "--to",
     type=click.Choice([*DIALECTS, "plain"]),
-    help="xor keeps x lines; mcc has clauses and c p show, ind clauses and c ind; xnf is "
-    "cnf2xnf's form; anf is polynomials; plain has no projection.  [default: as the input]",
+    help="The output's dialect. xor keeps XORs as x lines. mcc has only clauses, with the "
+    "projection as c p show lines, and ind has it as c ind lines. plain needs no projection. "
+    "xnf is cnf2xnf's format, and anf is polynomials.  [default: as the input]",
 )
 SEARCH_OPTIONS = (effort_option, _time_limit_option)
 
@@ -59,7 +65,6 @@ def formula_command(
             formula, to = plain(formula), "mcc"
         cnftools.write(formula, output, to=to)
 
-    run.__name__, run.__doc__ = name, (function.__doc__ or "").replace("`", "")
-    for option in reversed([*options, _dialect_option]):
-        run = option(run)
+    run.__name__, run.__doc__ = name, help_from(function)
+    run = with_options(run, *options, _dialect_option)
     return command(f"barbet {name} {example}")(writes_formula(run))

@@ -1,7 +1,7 @@
 import click
 import pytest
 
-from barbet._cli.files import guarded
+from barbet._cli.file_guard import guarded
 
 CNF = "p cnf 3 2\n1 2 0\n-1 3 0\n"
 FILES = {
