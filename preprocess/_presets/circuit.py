@@ -15,7 +15,7 @@ from preprocess._passes.substitute import substitute
 from preprocess._passes.subsume import subsume
 from preprocess._passes.support import with_support
 from preprocess._presets.stages import Stages
-from preprocess._xors.linear import linear, with_encoded_xors, with_gate_xors_as_clauses
+from preprocess._xors.linear import linear_beside_gates, with_encoded_xors
 
 _FEWEST_PHASES, _MOSTLY = 20, 0.8
 
@@ -26,7 +26,7 @@ def tidy_circuit(stages: Stages) -> None:
     stages.run(restored_if_fused, name="restore")
     for function in substitute, gates, subsume:
         stages.run(function)
-    stages.run(linear_then_loosened, name="linear")
+    stages.run(linear_beside_gates, substitute, name="linear")
     stages.run(probe)
     stages.run(with_support, 0, name="support")
 
@@ -34,11 +34,6 @@ def tidy_circuit(stages: Stages) -> None:
 def reduce_circuit(stages: Stages) -> None:
     for function in prune, eliminate, renumber:
         stages.run(function)
-
-
-def linear_then_loosened(formula: Formula) -> Formula:
-    """Resolution may have the XORs that Gauss-Jordan elimination cannot cancel."""
-    return with_gate_xors_as_clauses(substitute(linear(formula)))
 
 
 def finish(stages: Stages) -> None:

@@ -25,9 +25,8 @@ from preprocess._passes.subsume import subsume
 from preprocess._passes.support import with_support
 from preprocess._passes.sweep import sweep, swept
 from preprocess._passes.vivify import vivify
-from preprocess._presets.circuit import linear_then_loosened
 from preprocess._presets.stages import Stages, size_of
-from preprocess._xors.linear import linear, with_encoded_xors
+from preprocess._xors.linear import linear, linear_beside_gates, with_encoded_xors
 
 _LARGEST_TO_SEARCH, _PART = 2_000_000, 100_000  # literals
 _MOST_ROUNDS, _LEAST_GAIN, _LEAST_GAIN_IN_A_PART = 12, 0.03, 0.01
@@ -80,7 +79,7 @@ def clean_up(stages: Stages, *, sparsifies: bool) -> None:
     stages.attempt(prune)
     stages.search(vivify)
     stages.attempt(gates)
-    stages.attempt(linear_then_loosened, name="linear")
+    stages.attempt(linear_beside_gates, substitute, name="linear")
     stages.run(renumber)
     stages.search(shorten)
     stages.run(subsume)

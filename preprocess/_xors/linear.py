@@ -1,11 +1,14 @@
 """Linear elimination: what Gauss-Jordan finds in a formula's XORs, and what it can take out."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from cnftools._formula.formula import Formula, changed, with_xors
 from cnftools._formula.graphs import peeled
 from cnftools._formula.journal import noting_all_gone
 from cnftools._formula.roles import COUNTED, HIDDEN, Roles, roles_of, with_roles
+from cnftools._formula.rows import Mask, Rows
 from cnftools._formula.standing import formula_pass
 from cnftools._formula.variables import kept_mask, mask_of
 from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
@@ -31,8 +34,32 @@ def linear(formula: Formula) -> Formula:
     imply, drops dependent XORs, and eliminates variables that are in no clause where that leaves
     the XORs no longer in total.
     """
+    return _reduced(with_encoded_xors(formula))
+
+
+def linear_beside_gates(formula: Formula, tidy: Callable[[Formula], Formula]) -> Formula:
+    """`linear` and then `tidy`, with XOR gates in clauses, where resolution can have them.
+
+    A gate that comes through unchanged keeps the clauses that it had. Only new ones are blasted.
+    """
+    whole, found, replaced = _recovered(formula)
+    result = tidy(_reduced(whole))
+    if result.num_vars == formula.num_vars:  # or else the variables have new numbers
+        xors = result.xors
+        stays = _gate_mask(result) & (xors.indices_in(found) >= 0)
+        kept = replaced.where(_unsigned(replaced).indices_in(_unsigned(xors.where(stays))) >= 0)
+        result = changed(result, clauses=result.clauses + kept, xors=xors.where(~stays))
+    return with_gate_xors_as_clauses(result)
+
+
+def _unsigned(rows: Rows) -> Rows:
+    return Rows(np.abs(rows.literals), rows.offsets)
+
+
+def _reduced(formula: Formula) -> Formula:
+    """The clauses must be distinct."""
     budget = Budget(_STEPS)
-    formula = without_spare_variables(with_encoded_xors(formula), budget)
+    formula = _without_spare_variables(formula, budget)
     mangled, _ = covered_xors(formula.clauses, formula.num_vars)
     ranks = np.full(formula.num_vars + 1, NEEDED_COUNTED, np.int8)
     facts, _ = reduced_xors(formula.xors + mangled, ranks, roles_of(formula), budget)
@@ -41,25 +68,30 @@ def linear(formula: Formula) -> Formula:
 
 def with_encoded_xors(formula: Formula) -> Formula:
     """Trade each full set of an XOR's clauses for the XOR."""
+    return _recovered(formula)[0]
+
+
+def _recovered(formula: Formula) -> tuple[Formula, Rows, Rows]:
+    """Also the XORs that it gains, and the clauses that it loses."""
     clauses = formula.clauses.distinct()
     found, replaced = covered_xors(clauses, formula.num_vars, intact_only=True)
-    return changed(
-        formula, clauses=clauses.where(~replaced), xors=(formula.xors + found).distinct()
-    )
+    xors = (formula.xors + found).distinct()
+    whole = changed(formula, clauses=clauses.where(~replaced), xors=xors)
+    return whole, found, clauses.where(replaced)
+
+
+def _gate_mask(formula: Formula) -> Mask:
+    """The short XORs that have a variable of their own. The others can cancel in a matrix."""
+    return (formula.xors.lengths() <= DEFAULT_CUT) & (peeled(formula.xors, formula.num_vars) > 0)
 
 
 def with_gate_xors_as_clauses(formula: Formula) -> Formula:
-    """Those are the short XORs that have a variable of their own, as a gate does.
-
-    The others can cancel in Gauss-Jordan elimination, so they stay whole.
-    """
-    xors = formula.xors
-    is_gate = (xors.lengths() <= DEFAULT_CUT) & (peeled(xors, formula.num_vars) > 0)
+    xors, is_gate = formula.xors, _gate_mask(formula)
     blasted = xors_as_clauses(changed(formula, xors=xors.where(is_gate)))
     return changed(blasted, xors=xors.where(~is_gate))
 
 
-def without_spare_variables(formula: Formula, budget: Budget) -> Formula:
+def _without_spare_variables(formula: Formula, budget: Budget) -> Formula:
     """The steps with no fill-in come first, and often leave little for a dense matrix."""
     formula = _without_private_variables(reconstruct(_without_private_variables(formula)))
     roles = roles_of(formula)

@@ -9,9 +9,11 @@ from barbet import blast, linear, recover
 from cnftools import Formula, dumps, loads
 from cnftools._formula.formula import NO_VARIABLES
 from corpora import generators
+from preprocess._passes.substitute import substitute
 from preprocess._xors.complete import implied_xors, prover
 from preprocess._xors.complete.neighbours import Neighbours
 from preprocess._xors.complete.prover import Prover
+from preprocess._xors.linear import linear_beside_gates
 from tests import brute
 from tests.counters._engines.simulation.test_simulation import random_circuit
 
@@ -129,3 +131,16 @@ def test_linear_keeps_the_count_under_any_roles():
             weights={shown[0]: 0.3, shown[1]: 2, -shown[1]: 2},
         )
         assert brute.count(linear(formula)) == brute.count(formula), seed
+
+
+def test_a_gate_that_comes_through_unchanged_is_not_blasted_again():
+    gate = [[-1, -2, -3], [1, 2, -3], [1, -2, 3], [-1, 2, 3]]  # not in the order of `blast`
+    rest = [[1, 4, 5], [2, 4, -5], [3, -4, 5]]
+    assert list(linear_beside_gates(Formula(gate + rest), substitute).clauses) == rest + gate
+
+
+def test_linear_beside_gates_keeps_the_count():
+    for seed in range(200):
+        formula = brute.random_formula(seed, 9)
+        given = blast(formula) if seed % 2 else formula
+        assert brute.count(linear_beside_gates(given, substitute)) == brute.count(formula), seed
