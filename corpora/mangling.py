@@ -7,7 +7,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 import warnings
 from collections import Counter
 from pathlib import Path
@@ -18,7 +17,6 @@ from cnftools import Formula
 from preprocess._mangling.analysis import Stage
 from preprocess._mangling.own_passes import DEFAULT_PASSES, follow_passes
 from preprocess._mangling.snapshots.follow import Snapshot, follow_snapshots
-from preprocess._xors.covered_xors import covered_xors
 
 _CUTS, _PLANTED = (3, 4, 5, 6), 3
 
@@ -45,16 +43,6 @@ def _ranks(formulas: list[Formula], cut: int) -> list[Counter[str]]:
     return totals
 
 
-def _recovery_seconds(formula: Formula, use_abstractions: bool) -> float:
-    def once() -> float:
-        start = time.perf_counter()
-        covered_xors(clauses, formula.num_vars, 5, use_abstractions=use_abstractions)
-        return time.perf_counter() - start
-
-    clauses = formula.clauses.distinct()
-    return min(once() for _ in range(3))
-
-
 def main() -> None:
     warnings.simplefilter("ignore")
     formulas = [cnftools.read(file) for file in formula_files(sys.argv[1:])]
@@ -66,8 +54,6 @@ def main() -> None:
             for t in totals
         )
         print(f"| {name} | {' | '.join(cells)} |")
-    gains = [_recovery_seconds(f, False) / _recovery_seconds(f, True) for f in formulas]
-    print(f"\nabstractions make recovery {min(gains):.1f} to {max(gains):.1f} times as fast")
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ from cnftools._formula.rows import (
     row_count,
 )
 from cnftools._formula.variables import mask_of, used_mask
-from cnftools._gf2.bases import Echelon
+from cnftools._gf2.echelon import Echelon
 from cnftools._kernels import Int8s, Int32s, Lists, Span, State, entry, kernel
 from cnftools._runtime.budget import Budget, exhausted
 from cnftools._sat.refutation import Refuter, refute

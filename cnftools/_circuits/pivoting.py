@@ -1,7 +1,15 @@
 """A system of XORs kept solved for its unknown variables, while more and more become known."""
 
-from cnftools._formula.rows import RowBuffer, end_xor, is_odd, row_at, row_count
-from cnftools._gf2.bases import CONTRADICTORY, Echelon, insert_row, next_column, reset_echelon
+from cnftools._formula.rows import RowBuffer, end_xor, row_at, row_count
+from cnftools._gf2.echelon import (
+    CONTRADICTORY,
+    Echelon,
+    has_column,
+    insert_xor,
+    reset_echelon,
+    write_xor,
+)
+from cnftools._gf2.packed import add_words
 from cnftools._kernels import Int32s, Int64s, State, kernel, popcount, trailing_zeros
 from cnftools._runtime.budget import exhausted
 
@@ -15,7 +23,6 @@ class Pivoting(State):
     unknown: Int64s  # a bit a column
     counts: Int32s  # by row: its unknown variables
     solved: Int32s  # rows that came down to one
-    scratch: Int32s
 
 
 @kernel
@@ -39,10 +46,7 @@ def start_pivoting(p: Pivoting, xors: RowBuffer, checks: RowBuffer) -> None:
     for index in range(row_count(xors)):
         if exhausted(p.matrix.budget):
             break
-        p.scratch.clear()
-        for literal in row_at(xors, index):
-            p.scratch.append(p.columns[abs(literal)])
-        if insert_row(p.matrix, p.scratch.whole(), is_odd(row_at(xors, index))) == CONTRADICTORY:
+        if insert_xor(p.matrix, row_at(xors, index), p.columns) == CONTRADICTORY:
             end_xor(checks, True)
     p.unknown.grow(p.matrix.width, -1)
     p.counts.grow(len(p.matrix.pivots), 0)
@@ -52,8 +56,7 @@ def start_pivoting(p: Pivoting, xors: RowBuffer, checks: RowBuffer) -> None:
 
 @kernel
 def _is_open_with(p: Pivoting, row: int, column: int) -> bool:
-    word = p.matrix.bits[row * p.matrix.width + (column >> 6)]
-    return p.counts[row] > 0 and word >> (column & 63) & 1 != 0
+    return p.counts[row] > 0 and has_column(p.matrix, row, column)
 
 
 @kernel
@@ -65,8 +68,7 @@ def _move_pivot(p: Pivoting, row: int) -> None:
     m.pivots[row], m.pivot_rows[column] = column, row
     for other in range(len(p.counts)):
         if other != row and _is_open_with(p, other, column):
-            for word in range(m.width):
-                m.bits[other * m.width + word] ^= m.bits[row * m.width + word]
+            add_words(m.bits, other * m.width, row * m.width, m.width)
             m.odd[other] ^= m.odd[row]
             m.budget.spent += 1 + (m.width >> 3)
             _recount(p, other)
@@ -104,8 +106,4 @@ def next_solved(p: Pivoting) -> int:
 
 @kernel
 def write_row(p: Pivoting, row: int, out: RowBuffer) -> None:
-    column = next_column(p.matrix, row, -1)
-    while column >= 0:
-        out.literals.append(p.variables[column])
-        column = next_column(p.matrix, row, column)
-    end_xor(out, p.matrix.odd[row] != 0)
+    write_xor(p.matrix, row, p.variables, out)

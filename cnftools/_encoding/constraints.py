@@ -1,7 +1,7 @@
 """Gathers linear constraints in Python, and adds their encoding to a formula."""
 
 from array import array
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -53,14 +53,9 @@ def _append_cut_off(numbers: "array[int]", huge: dict[int, int], number: int) ->
     numbers.append(max(-HUGE, min(number, HUGE)))
 
 
-def with_inequalities(
-    formula: Formula,
-    inequalities: Inequalities,
-    huge_weights: Mapping[int, int] | None = None,
-    huge_bounds: Mapping[int, int] | None = None,
-) -> Formula:
+def with_inequalities(formula: Formula, inequalities: Inequalities) -> Formula:
     network = Network.over(formula.num_vars)
-    encode_linear(network, inequalities, huge_weights, huge_bounds)
+    encode_linear(network, inequalities)
     return with_network(formula, network)
 
 

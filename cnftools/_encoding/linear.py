@@ -2,7 +2,6 @@
 
 A clause stays a clause, and a short at-most-one needs no helper. Otherwise a totalizer is best
 for equal weights and a decision diagram for others, while they are small; adders take the rest.
-docs/inputs.md has the measurements.
 """
 
 from collections.abc import Mapping, Sequence
@@ -24,7 +23,7 @@ from cnftools._encoding.thresholds import Layers, build_layers, node_for, plan_l
 from cnftools._encoding.totalizer import at_least, unary_count
 from cnftools._errors import BarbetError
 from cnftools._formula.rows import RowBuffer, Rows, end_row, row_at, row_count
-from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel
+from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel, popcount
 from cnftools._runtime.budget import poll_signals
 
 AT_LEAST, AT_MOST, EQUAL = range(3)
@@ -34,7 +33,6 @@ _FREE_NODES_PER_TERM = 2
 _MOST_NODES = 200_000
 _SHARED_NODES = 1_000_000
 _MOST_SHARED_GATES = 300_000  # looking them up is most of the time on a larger file
-_USES_TOTALIZER = True  # off only to measure the others
 
 
 class Inequalities(State):
@@ -51,7 +49,6 @@ class _Encoder(State):
     layers: Layers
     adders: Adders
     counts: RowBuffer
-    uses_totalizer: bool
     spare_nodes: int
     too_heavy: Int64s  # rows
     for_adders: Int64s  # a row and its range; they wait, so that too many are refused at once
@@ -149,7 +146,7 @@ def _encode_range(encoder: _Encoder, row: int, low: int, high: int, output: int)
     # A plan that fails costs too, though far less than the nodes would.
     spent = max(len(layers.thresholds) - free, 0) >> (0 if fits else 6)
     encoder.spare_nodes = max(encoder.spare_nodes - spent, 0)
-    if fits and len(layers.thresholds) and encoder.uses_totalizer and _has_equal_weights(terms):
+    if fits and len(layers.thresholds) and _has_equal_weights(terms):
         weight = terms.weights[0]
         _tie_to_count(encoder, (low + weight - 1) // weight, (high + weight - 1) // weight, output)
     elif fits:
@@ -180,14 +177,6 @@ def _encode_by_adders(encoder: _Encoder, inequalities: Inequalities) -> None:
         _tie(network, inequalities.outputs[row], reaches(adders, network, low), reaches_high)
 
 
-@kernel
-def _ones(number: int) -> int:
-    count = 0
-    while number:
-        count, number = count + 1, number & number - 1
-    return count
-
-
 @entry
 def _encode_rows(encoder: _Encoder, inequalities: Inequalities) -> None:
     rows, terms = inequalities.rows, encoder.terms
@@ -199,7 +188,7 @@ def _encode_rows(encoder: _Encoder, inequalities: Inequalities) -> None:
         if mass == HUGE:
             encoder.too_heavy.append(row)
             for at in range(rows.offsets[row], rows.offsets[row + 1]):
-                encoder.adders_needed += _ones(abs(inequalities.weights[at]))
+                encoder.adders_needed += popcount(abs(inequalities.weights[at]))
         elif not encoder.network.is_full:
             load_terms(terms, row_at(rows, row), inequalities.weights, rows.offsets[row])
             bound, relation = inequalities.bounds[row] - terms.constant, inequalities.relations[row]
@@ -239,7 +228,7 @@ def encode_linear(
 ) -> None:
     """Use up the inequalities. The mappings give, by position, the numbers that were cut off."""
     network.most_shared = _MOST_SHARED_GATES
-    encoder = _Encoder(network=network, uses_totalizer=_USES_TOTALIZER, spare_nodes=_SHARED_NODES)
+    encoder = _Encoder(network=network, spare_nodes=_SHARED_NODES)
     _encode_rows(encoder, inequalities)
     needed = encoder.adders_needed + sum(map(int.bit_count, (huge_weights or {}).values()))
     if needed > _limits.MAX_ADDERS:

@@ -260,7 +260,11 @@ def parity(network: Network, first: int, second: int, third: int) -> int:
 
 
 @kernel
-def choice(network: Network, condition: int, then: int, otherwise: int) -> int:
+def choice(network: Network, condition: int, then: int, otherwise: int, rises: bool) -> int:
+    """A node of a reduced decision diagram, as a gate.
+
+    It `rises` if `otherwise` implies `then`, and two clauses are shorter for that.
+    """
     if abs(condition) == TRUE or then == otherwise:
         return otherwise if condition == FALSE else then
     if then == -otherwise:
@@ -275,23 +279,8 @@ def choice(network: Network, condition: int, then: int, otherwise: int) -> int:
     output = _gate_for_key(network, _CHOICE)
     if output < 0:
         add_short_clause(network, -condition, -then, -output)
-        add_short_clause(network, -condition, then, output)
-        add_short_clause(network, condition, -otherwise, -output)
-        add_short_clause(network, condition, otherwise, output)
-    return abs(output)
-
-
-@kernel
-def rising_choice(network: Network, condition: int, then: int, otherwise: int) -> int:
-    """A `choice` in which `otherwise` implies `then`: two clauses are shorter for it."""
-    if abs(then) == TRUE or abs(otherwise) == TRUE or then == otherwise:
-        return choice(network, condition, then, otherwise)
-    _triple(network.key, condition, then, otherwise)
-    output = _gate_for_key(network, _CHOICE)
-    if output < 0:
-        add_short_clause(network, -condition, -then, -output)
-        add_short_clause(network, then, output, FALSE)
-        add_short_clause(network, -otherwise, -output, FALSE)
+        add_short_clause(network, FALSE if rises else -condition, then, output)
+        add_short_clause(network, FALSE if rises else condition, -otherwise, -output)
         add_short_clause(network, condition, otherwise, output)
     return abs(output)
 

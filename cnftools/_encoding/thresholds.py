@@ -4,7 +4,7 @@ A node in layer i says that the terms from i on sum to at least its threshold. U
 the nodes finds every literal that the bound forces.
 """
 
-from cnftools._encoding.network import FALSE, TRUE, Network, rising_choice
+from cnftools._encoding.network import FALSE, TRUE, Network, choice
 from cnftools._encoding.terms import Terms
 from cnftools._kernels import Int32s, Int64s, State, kernel
 from cnftools._runtime.budget import poll_signals
@@ -73,4 +73,4 @@ def build_layers(layers: Layers, terms: Terms, network: Network) -> None:
             poll_signals(at + 1)
             then = node_for(layers, layer + 1, layers.thresholds[at] - terms.weights[layer])
             otherwise = node_for(layers, layer + 1, layers.thresholds[at])
-            layers.nodes[at] = rising_choice(network, terms.literals[layer], then, otherwise)
+            layers.nodes[at] = choice(network, terms.literals[layer], then, otherwise, True)

@@ -1,4 +1,5 @@
-"""Linear and quadratic algebra over GF(2), for kernels.
+"""Linear and quadratic algebra over GF(2).
 
-Start at `bases`, which all that is done with XORs builds on.
+Start at `echelon`, the dense form of a linear system, and `basis`, the sparse one, which Python
+uses through `xor_span`. `integer_rows` is for Python code that goes on working with dense rows.
 """

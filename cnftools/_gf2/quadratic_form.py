@@ -5,6 +5,7 @@ is a vertex too, since the mean of (-1)^(z (sum + parity)) over z is 1 where it 
 Summing out one vertex, or two neighbours, leaves such a form and a factor.
 """
 
+from cnftools._gf2.packed import add_words, bit_at, flip_bit
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel, trailing_zeros
 from cnftools._runtime.budget import poll_signals
 
@@ -39,7 +40,7 @@ def reset_form(f: Form, size: int) -> None:
 
 @kernel
 def _flip(f: Form, row: int, column: int) -> None:
-    f.edges[row * f.width + (column >> 6)] ^= 1 << (column & 63)
+    flip_bit(f.edges, row * f.width, column)
 
 
 @kernel
@@ -67,9 +68,7 @@ def list_neighbours(f: Form, vertex: int, neighbours: Int32s) -> None:
 
 @kernel
 def _take_over(f: Form, vertex: int, source: int, turns: int) -> None:
-    target, start = vertex * f.width, source * f.width
-    for word in range(f.width):
-        f.edges[target + word] ^= f.edges[start + word]
+    add_words(f.edges, vertex * f.width, source * f.width, f.width)
     f.turns[vertex] = (f.turns[vertex] + turns) & 3
 
 
@@ -93,7 +92,7 @@ def _sum_even_pair(f: Form, first: int, second: int) -> None:
     list_neighbours(f, first, f.left)
     list_neighbours(f, second, f.right)
     for neighbour in f.left:
-        is_shared = f.edges[second * f.width + (neighbour >> 6)] >> (neighbour & 63) & 1
+        is_shared = bit_at(f.edges, second * f.width, neighbour)
         _take_over(f, neighbour, second, f.turns[second] + 2 * is_shared)
         _flip(f, neighbour, first)
     for neighbour in f.right:

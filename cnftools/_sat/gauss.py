@@ -6,6 +6,7 @@ Row operations stay valid, so backtracking undoes none. A fully assigned row is 
 so it can be turned into a reason clause later, if the analysis asks.
 """
 
+from cnftools._gf2.packed import add_words, bit_at
 from cnftools._kernels import Span, kernel, popcount, trailing_zeros
 from cnftools._sat.state import FIRST_ROW, NONE, Matrices, Solver, assign
 
@@ -21,8 +22,7 @@ def _words_of(m: Matrices, row: int) -> tuple[int, int]:
 
 @kernel
 def _has_column(m: Matrices, row: int, column: int) -> bool:
-    word = m.bits[m.starts[row] + (column >> 6) - m.first_words[m.owners[row]]]
-    return word >> (column & 63) & 1 != 0
+    return bit_at(m.bits, m.starts[row] - m.first_words[m.owners[row]], column) != 0
 
 
 @kernel
@@ -78,16 +78,8 @@ def watch_column(m: Matrices, row: int, column: int) -> None:
 
 
 @kernel
-def _add_row(m: Matrices, source: int, target: int, width: int) -> None:
-    added, changed = m.starts[source], m.starts[target]
-    for word in range(width):
-        m.bits[changed + word] ^= m.bits[added + word]
-    m.odd[target] ^= m.odd[source]
-
-
-@kernel
 def _is_open(m: Matrices, column: int) -> bool:
-    return m.unassigned[column >> 6] >> (column & 63) & 1 != 0
+    return bit_at(m.unassigned, 0, column) != 0
 
 
 @kernel
@@ -124,7 +116,8 @@ def _pivot(s: Solver, row: int, column: int) -> None:
     s.budget.spent += 1 + (stop_row - first_row) // 8
     for other in range(first_row, stop_row):
         if m.bits[at] & bit and other != row:
-            _add_row(m, row, other, stop - first)
+            add_words(m.bits, m.starts[other], m.starts[row], stop - first)
+            m.odd[other] ^= m.odd[row]
             s.budget.spent += 1 + (stop - first) // 8
             if _has_column(m, other, m.watched[other]):
                 pass

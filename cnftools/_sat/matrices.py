@@ -1,7 +1,13 @@
 """Builds the solver's matrices from its XORs, in reduced row echelon form."""
 
 from cnftools._formula.rows import is_odd, row_at, row_count
-from cnftools._gf2.bases import CONTRADICTORY, insert_row, reset_echelon
+from cnftools._gf2.echelon import (
+    CONTRADICTORY,
+    add_column,
+    begin_equation,
+    end_equation,
+    reset_echelon,
+)
 from cnftools._kernels import Int64s, Span, kernel
 from cnftools._runtime.budget import poll_signals
 from cnftools._sat.gauss import open_column, watch_column
@@ -64,14 +70,14 @@ def _add_columns(s: Solver, grouped: Int64s, start: int, stop: int) -> None:
 @kernel
 def _reduce_xor(s: Solver, xor: Span, first_column: int) -> None:
     m, odd = s.matrices, is_odd(xor)
-    m.visiting.clear()
+    s.budget.spent += len(m.reduced.pivots) * (1 + m.reduced.width // 8)
+    begin_equation(m.reduced)
     for literal in xor:
         if m.columns[abs(literal)] >= 0:
-            m.visiting.append(m.columns[abs(literal)] - first_column)
+            add_column(m.reduced, m.columns[abs(literal)] - first_column)
         else:
             odd ^= s.values[2 * abs(literal)] > 0
-    s.budget.spent += len(m.reduced.pivots) * (1 + m.reduced.width // 8)
-    s.is_unsatisfiable |= insert_row(m.reduced, m.visiting.whole(), odd) == CONTRADICTORY
+    s.is_unsatisfiable |= end_equation(m.reduced, odd) == CONTRADICTORY
 
 
 @kernel

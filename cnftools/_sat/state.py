@@ -1,7 +1,7 @@
 """The solver's state, and the trail of assignments. Literals are codes."""
 
 from cnftools._formula.rows import RowBuffer
-from cnftools._gf2.bases import Echelon
+from cnftools._gf2.echelon import Echelon
 from cnftools._kernels import Int8s, Int32s, Int64s, Lists, Span, State, kernel
 from cnftools._runtime.budget import Budget
 from cnftools._sat.order import Order, grow_order, is_decidable, prefer, release

@@ -8,26 +8,26 @@ relative error, and is never 0. A caller who finds the bound too wide asks again
 import math
 from typing import NamedTuple
 
-from cnftools._complex import Complex
 from cnftools._kernels import Int64s, State, kernel
 from cnftools._runtime.budget import Budget, exhausted
-from counters._numbers.complexes import Integer
+from counters._numbers.complexes import MARK, Integer, end_of_real, from_words
 from counters._numbers.numbers import COMPLEX, REAL, Arithmetic
 from counters._numbers.numbers import add as add_plainly
 from counters._numbers.numbers import double as double_plainly
 from counters._numbers.numbers import multiply as multiply_plainly
 from counters._numbers.reals import (
     LIMB_BITS,
+    SHIFT,
     ZERO_WORDS,
     Reals,
+    append_cut,
     copy_words,
-    from_limbs,
     set_small,
+    top_of,
 )
 
 EXACT, ROUGH, FINE = 0, 5, 16  # limbs; all but the highest are full
-_SHIFT = 1  # the word of a real that says how many low limbs are left out
-_IMAGINARY, _BOUNDED, _BOUND_WORDS = -1, -2, 4  # the marks before a part, and after a bound
+_BOUNDED, _BOUND_WORDS = -2, 4  # the mark that ends a bound, and the words of both
 _LIMB, _DIGIT, _WIDEST = 2.0**LIMB_BITS, 2.0**30, 1e200
 _NO_TOP, _FARTHEST = -(1 << 40), 30
 
@@ -63,12 +63,7 @@ def number_of(c: Calculator, words: list[int]) -> Number:
     if words[-1] == _BOUNDED:
         *words, high, low, scale, _ = words
         error = math.inf if c.is_lost else (high + low / _DIGIT) * _DIGIT**scale * c.unit
-    if _IMAGINARY not in words:
-        return Number(*from_limbs(words), error)
-    at = words.index(_IMAGINARY)
-    (real, real_shift), (imag, imag_shift) = from_limbs(words[:at]), from_limbs(words[at + 1 :])
-    low = min(real_shift, imag_shift) if real else imag_shift
-    return Number(Complex(real and real << real_shift - low, imag << imag_shift - low), low, error)
+    return Number(*from_words(words), error)
 
 
 @kernel
@@ -107,23 +102,14 @@ def _put_bound(c: Calculator, number: Int64s, bound: float) -> None:
 
 
 @kernel
-def _end_of_real(number: Int64s) -> int:
-    at = ZERO_WORDS
-    while at < len(number) and number[at] != _IMAGINARY:
-        at += 1
-    return at
-
-
-@kernel
 def _top_of_part(number: Int64s, start: int, stop: int) -> int:
-    limbs = stop - start - ZERO_WORDS
-    return number[start + _SHIFT] + limbs if limbs > 0 else _NO_TOP
+    return top_of(number, start, stop) if stop - start > ZERO_WORDS else _NO_TOP
 
 
 @kernel
 def _top(number: Int64s) -> int:
     """The place above the highest limb."""
-    end = _end_of_real(number)
+    end = end_of_real(number, 0, len(number))
     return max(_top_of_part(number, 0, end), _top_of_part(number, end + 1, len(number)))
 
 
@@ -142,7 +128,7 @@ def _size_of_part(number: Int64s, start: int, stop: int, top: int) -> float:
 @kernel
 def _size(number: Int64s, top: int) -> float:
     """The modulus, where a limb at the place `top` counts 1."""
-    end = _end_of_real(number)
+    end = end_of_real(number, 0, len(number))
     real, imag = (
         _size_of_part(number, 0, end, top),
         _size_of_part(number, end + 1, len(number), top),
@@ -156,29 +142,16 @@ def _size(number: Int64s, top: int) -> float:
 
 
 @kernel
-def _append_cut(number: Int64s, words: Int64s, start: int, stop: int, place: int) -> bool:
-    first, shift, is_changed = start + ZERO_WORDS, words[start + _SHIFT], False
-    while first < stop and (shift < place or not words[first]):
-        is_changed |= words[first] != 0
-        first, shift = first + 1, shift + 1
-    number.append(words[start] if first < stop else 0)
-    number.append(shift if first < stop else 0)
-    for at in range(first, stop):
-        number.append(words[at])
-    return is_changed
-
-
-@kernel
 def _cut(c: Calculator, number: Int64s, place: int) -> bool:
     """Drop the limbs below the place, and return whether that changed the number."""
-    words, end = c.arithmetic.reals.result, _end_of_real(number)
+    words, end = c.arithmetic.reals.result, end_of_real(number, 0, len(number))
     copy_words(words, number, 0, len(number))
     number.clear()
-    is_changed = _append_cut(number, words, 0, end, place)
+    is_changed = append_cut(number, words, 0, end, place)
     if end < len(words):
         mark = len(number)
-        number.append(_IMAGINARY)
-        is_changed |= _append_cut(number, words, end + 1, len(words), place)
+        number.append(MARK)
+        is_changed |= append_cut(number, words, end + 1, len(words), place)
         if len(number) == mark + 1 + ZERO_WORDS:
             number.truncate(mark)
     return is_changed
@@ -202,7 +175,7 @@ def _add_bounded(c: Calculator, number: Int64s, other: Int64s) -> None:
     add_plainly(c.arithmetic, number, other)
     if error > 0 and len(number) == ZERO_WORDS:  # it only looks like 0
         set_small(number, 1)
-        number[_SHIFT] = place
+        number[SHIFT] = place
         error += 1 / (_LIMB * _LIMB)
     _round(c, number, error / _size(number, top) if error > 0 else 0.0)
 

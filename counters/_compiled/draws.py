@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cnftools._formula.rows import Mask, row_at
+from cnftools._gf2.packed import bit_at
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel, popcount
 from cnftools._runtime.budget import Budget, check_time, exhausted
 from cnftools._structures.random import Random, random_word, seeded
@@ -63,8 +64,7 @@ def _draw_solution(d: _Draws, index: int, table: Int8s, start: int) -> None:
         pivot = v.systems[at] >> 1
         point[pivot >> 6] ^= ((popcount(overlap) ^ v.systems[at]) & 1) << (pivot & 63)
     for position in range(len(children)):
-        column = first + position
-        table[start + children[position] // 3] = point[column >> 6] >> (column & 63) & 1
+        table[start + children[position] // 3] = bit_at(point, 0, first + position)
 
 
 @entry

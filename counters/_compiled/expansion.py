@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from cnftools._errors import BarbetError
 from cnftools._formula.rows import RowBuffer, Rows, Variables
+from cnftools._gf2.integer_rows import IntegerBasis, first_column
 from cnftools._runtime.budget import check_time
 from counters._numbers.nodes import DECISION, LINEAR, PRODUCT, Nodes, children_of
 
@@ -25,19 +26,16 @@ class _Trellis:
         first, height = systems[place : place + 2].tolist()
         width = (first + len(children) + 63) >> 6
         table = systems[place + 2 :][: height * (width + 1)].reshape(height, width + 1)
-        self._children, self._by_end = children, dict[int, int]()
+        self._children, self._by_end = children, IntegerBasis()
         for words in table[np.argsort(-table[:, 0])]:  # adding a later row keeps a row's beginning
             check_time()
             row = int.from_bytes(words[1:].astype("<i8").tobytes(), "little") >> first
-            row = row << 1 | int(words[0] & 1)
-            while row.bit_length() in self._by_end:
-                row ^= self._by_end[row.bit_length()]
-            self._by_end[row.bit_length()] = row
+            self._by_end.insert(row << 1 | int(words[0] & 1))
 
     def states(self) -> float:
         changes = np.zeros(len(self._children) + 2)
-        for end, row in self._by_end.items():
-            changes[_beginning(row)] += 1
+        for end, row in self._by_end.rows.items():
+            changes[first_column(row)] += 1
             changes[end - 1] -= 1
         return float((2 ** np.minimum(np.cumsum(changes), 100) + _LEVEL_COST).sum())
 
@@ -46,23 +44,18 @@ class _Trellis:
         nodes, open_rows = np.zeros(1, np.int64), list[int]()  # by state; 0 for true, -1 for false
         for column in range(len(self._children), 0, -1):
             check_time()
-            if ending := self._by_end.get(column + 1):
+            if ending := self._by_end.rows.get(column + 1):
                 nodes, open_rows = np.append(nodes, np.full(len(nodes), -1)), [*open_rows, ending]
             flips = sum(1 << at for at, row in enumerate(open_rows) if row >> column & 1)
             states = np.arange(len(nodes))
             for at, row in enumerate(open_rows):
-                if _beginning(row) == column:
+                if first_column(row) == column:
                     states = states[states >> at & 1 == row & 1]
                     del open_rows[at]
                     break
             true_leaf = int(self._children[column - 1]) // 3 * 3
             nodes = builder.decide(true_leaf, nodes[states ^ flips], nodes[states])
         return int(nodes[0])
-
-
-def _beginning(row: int) -> int:
-    columns = row & ~1
-    return (columns & -columns).bit_length() - 1
 
 
 class _Builder:

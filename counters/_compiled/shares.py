@@ -9,7 +9,7 @@ import itertools
 from typing import Any
 
 from cnftools._formula.rows import row_at
-from cnftools._gf2.bases import Echelon, next_column
+from cnftools._gf2.echelon import Echelon, next_column
 from cnftools._kernels import Int32s, Int64s, Lists, Span, State, entry, kernel
 from cnftools._runtime.budget import check_time
 from counters._compiled.answers import Marginals, no_models

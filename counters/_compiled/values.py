@@ -5,10 +5,12 @@ import numpy as np
 from cnftools._complex import are_chances
 from cnftools._formula.formula import NO_VARIABLES, Formula
 from cnftools._formula.rows import Variables, row_at
-from cnftools._gf2.bases import (
+from cnftools._gf2.echelon import (
     CONTRADICTORY,
     Echelon,
-    insert_row,
+    add_column,
+    begin_equation,
+    end_equation,
     pack_echelon,
     unpack_echelon,
 )
@@ -40,7 +42,6 @@ class Given(State):
 
     ruled_out: Int8s  # by variable
     system: Echelon
-    column: Int32s
 
 
 class Values(State):
@@ -193,9 +194,9 @@ def count_solutions(v: Values, a: Calculator, given: Given, index: int, number: 
         times_value(v, a, number, 3 * variable + is_false)
         if given.ruled_out[variable]:
             spend(a, len(system.bits))
-            given.column.clear()
-            given.column.append(first + position)
-            is_solvable &= insert_row(system, given.column.whole(), not is_false) != CONTRADICTORY
+            begin_equation(system)
+            add_column(system, first + position)
+            is_solvable &= end_equation(system, not is_false) != CONTRADICTORY
     double(a, number, len(children) - len(system.pivots))
     if not is_solvable:
         set_small(number, 0)

@@ -18,7 +18,7 @@ from counters._numbers.reals import (
     to_limbs,
 )
 
-_MARK = -1  # no word of a real is negative
+MARK = -1  # no limb is negative
 Integer = int | Complex
 
 
@@ -32,24 +32,31 @@ class Complexes(State):
 
 def to_words(number: Integer) -> list[int]:
     if isinstance(number, Complex):
-        return [*to_limbs(number.real), _MARK, *to_limbs(number.imag)]
+        return [*to_limbs(number.real), MARK, *to_limbs(number.imag)]
     return to_limbs(number)
 
 
 def from_words(words: list[int]) -> tuple[Integer, int]:
     """The number as m and e in m * 2^e."""
-    if _MARK not in words:
+    if MARK not in words[ZERO_WORDS:]:
         return from_limbs(words)
-    at = words.index(_MARK)
+    at = words.index(MARK, ZERO_WORDS)
     (real, real_shift), (imag, imag_shift) = from_limbs(words[:at]), from_limbs(words[at + 1 :])
-    return Complex(real << real_shift, imag << imag_shift), 0
+    low = min(real_shift, imag_shift) if real else imag_shift
+    return Complex(real and real << real_shift - low, imag << imag_shift - low), low
+
+
+@kernel
+def end_of_real(words: Int64s, start: int, stop: int) -> int:
+    at = start + ZERO_WORDS
+    while at < stop and words[at] != MARK:
+        at += 1
+    return at
 
 
 @kernel
 def _split(words: Int64s, start: int, stop: int, real: Int64s, imag: Int64s) -> None:
-    at = start
-    while at < stop and words[at] != _MARK:
-        at += 1
+    at = end_of_real(words, start, stop)
     copy_words(imag, words, at + 1, stop)
     imag.grow(ZERO_WORDS, 0)
     real.grow(at - start, 0)
@@ -61,7 +68,7 @@ def _split(words: Int64s, start: int, stop: int, real: Int64s, imag: Int64s) -> 
 @kernel
 def _join(number: Int64s, imag: Int64s) -> None:
     if len(imag) > ZERO_WORDS:
-        number.append(_MARK)
+        number.append(MARK)
         for word in imag:
             number.append(word)
 
@@ -108,5 +115,5 @@ def set_small_complex(number: Int64s, real: int, imag: int) -> None:
     if real < 0:
         negate(number)
     if imag:
-        for word in (_MARK, int(imag < 0), 0, abs(imag)):
+        for word in (MARK, int(imag < 0), 0, abs(imag)):
             number.append(word)

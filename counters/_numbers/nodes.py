@@ -5,7 +5,7 @@ literal v, 3v + 1 for its negation, and 3v + 2 for either. A node's children are
 """
 
 from cnftools._formula.rows import RowBuffer, Rows, end_row
-from cnftools._gf2.bases import Echelon, pack_echelon
+from cnftools._gf2.echelon import Echelon, pack_echelon
 from cnftools._kernels import Int8s, Int64s, State, kernel
 from counters._numbers.reals import ZERO_WORDS, set_small
 

@@ -6,9 +6,10 @@ bits from the lowest. With a precision this is floating point whose exponent can
 
 from cnftools._kernels import Int64s, State, kernel, leading_zeros
 from cnftools._structures.random import Random, random_word
+from counters._numbers.limbs import add_multiple, join_limbs, multiply_add, split_limbs
 
 LIMB_BITS = 31
-_NEGATIVE, _SHIFT, _LIMBS = range(3)
+_NEGATIVE, SHIFT, _LIMBS = range(3)
 ZERO_WORDS = _LIMBS
 _MASK = (1 << LIMB_BITS) - 1
 
@@ -19,15 +20,13 @@ class Reals(State):
 
 
 def to_limbs(number: int) -> list[int]:
-    bits = f"{abs(number):b}" if number else ""
-    stops = range(len(bits), 0, -LIMB_BITS)
-    return [number < 0, 0, *(int(bits[max(stop - LIMB_BITS, 0) : stop], 2) for stop in stops)]
+    return [number < 0, 0, *split_limbs(abs(number), LIMB_BITS)]
 
 
 def from_limbs(words: list[int]) -> tuple[int, int]:
     """The number as m and e in m * 2^e."""
-    bits = "".join(f"{limb:0{LIMB_BITS}b}" for limb in reversed(words[_LIMBS:]))
-    return int(bits or "0", 2) * (-1 if words[_NEGATIVE] else 1), words[_SHIFT] * LIMB_BITS
+    size = join_limbs(words[_LIMBS:], LIMB_BITS)
+    return -size if words[_NEGATIVE] else size, words[SHIFT] * LIMB_BITS
 
 
 @kernel
@@ -55,7 +54,7 @@ def set_all_ones(number: Int64s, bits: int) -> None:
 def set_limbs(number: Int64s, limbs: Int64s, shift: int) -> None:
     """From limbs that start with the highest, above so many limbs of zeros."""
     set_small(number, 0)
-    number[_SHIFT] = shift
+    number[SHIFT] = shift
     for index in range(len(limbs) - 1, -1, -1):
         number.append(limbs[index])
 
@@ -68,26 +67,34 @@ def copy_words(target: Int64s, source: Int64s, start: int, stop: int) -> None:
 
 
 @kernel
+def append_cut(number: Int64s, words: Int64s, start: int, stop: int, place: int) -> bool:
+    """Append words[start:stop] less its limbs below the place. Return whether one was not 0."""
+    first, shift, is_changed = start + _LIMBS, words[start + SHIFT], False
+    while first < stop and (shift < place or not words[first]):
+        is_changed |= words[first] != 0
+        first, shift = first + 1, shift + 1
+    number.append(words[start + _NEGATIVE] if first < stop else 0)
+    number.append(shift if first < stop else 0)
+    for at in range(first, stop):
+        number.append(words[at])
+    return is_changed
+
+
+@kernel
 def _take_result(a: Reals, number: Int64s) -> None:
-    result, low, high = a.result, _LIMBS, len(a.result)
-    while high > low and not result[high - 1]:
-        high -= 1
-    if a.precision:
-        low = max(low, high - a.precision)
-    while low < high and not result[low]:
-        low += 1
+    result, stop = a.result, len(a.result)
+    while stop > _LIMBS and not result[stop - 1]:
+        stop -= 1
+    place = top_of(result, 0, stop) - a.precision if a.precision else result[SHIFT]
     number.clear()
-    number.append(result[_NEGATIVE] if low < high else 0)
-    number.append(result[_SHIFT] + low - _LIMBS if low < high else 0)
-    for index in range(low, high):
-        number.append(result[index])
+    append_cut(number, result, 0, stop, place)
 
 
 @kernel
 def _start_result(a: Reals, negative: int, shift: int, limbs: int) -> Int64s:
     a.result.clear()
     a.result.grow(_LIMBS + limbs, 0)
-    a.result[_NEGATIVE], a.result[_SHIFT] = negative, shift
+    a.result[_NEGATIVE], a.result[SHIFT] = negative, shift
     return a.result
 
 
@@ -96,12 +103,11 @@ def _times_limb(number: Int64s, limb: int) -> None:
     """In place, which is several times as quick. The limb is not 0."""
     carry = 0
     for index in range(_LIMBS, len(number)):
-        carry += number[index] * limb
-        number[index], carry = carry & _MASK, carry >> LIMB_BITS
+        number[index], carry = multiply_add(number[index], limb, carry, LIMB_BITS)
     if carry:
         number.append(carry)
     if not number[_LIMBS]:
-        number[_SHIFT] += 1
+        number[SHIFT] += 1
         for index in range(_LIMBS + 1, len(number)):
             number[index - 1] = number[index]
         number.pop()
@@ -113,37 +119,40 @@ def multiply_reals(a: Reals, number: Int64s, words: Int64s, start: int, stop: in
     own, theirs = len(number) - _LIMBS, stop - start - _LIMBS
     negative, shift = (
         number[_NEGATIVE] ^ words[start + _NEGATIVE],
-        number[_SHIFT] + words[start + _SHIFT],
+        number[SHIFT] + words[start + SHIFT],
     )
     if own and theirs == 1 and not a.precision:
-        number[_NEGATIVE], number[_SHIFT] = negative, shift
+        number[_NEGATIVE], number[SHIFT] = negative, shift
         _times_limb(number, words[stop - 1])
         return
     result = _start_result(a, negative, shift, own + theirs)
-    for j in range(theirs):
-        factor, carry = words[start + _LIMBS + j], 0
-        for i in range(_LIMBS, _LIMBS + own):
-            carry += result[i + j] + number[i] * factor
-            result[i + j], carry = carry & _MASK, carry >> LIMB_BITS
-        result[_LIMBS + own + j] = carry
+    for limb in range(_LIMBS, _LIMBS + theirs):
+        add_multiple(result, limb, number, _LIMBS, _LIMBS + own, words[start + limb], LIMB_BITS)
     _take_result(a, number)
 
 
 @kernel
 def double_real(number: Int64s, times: int) -> None:
     if len(number) > _LIMBS:
-        number[_SHIFT] += times // LIMB_BITS
+        number[SHIFT] += times // LIMB_BITS
         _times_limb(number, 1 << times % LIMB_BITS)
 
 
 @kernel
-def _top(number: Int64s) -> int:
-    return number[_SHIFT] + len(number) - _LIMBS
+def top_of(words: Int64s, start: int, stop: int) -> int:
+    """The place above the highest limb of the number in words[start:stop]."""
+    return words[start + SHIFT] + stop - start - _LIMBS
+
+
+@kernel
+def _stored_limb(words: Int64s, start: int, stop: int, place: int) -> int:
+    at = start + _LIMBS + place - words[start + SHIFT]
+    return words[at] if start + _LIMBS <= at < stop else 0
 
 
 @kernel
 def _limb(number: Int64s, place: int) -> int:
-    return number[_LIMBS + place - number[_SHIFT]] if number[_SHIFT] <= place < _top(number) else 0
+    return _stored_limb(number, 0, len(number), place)
 
 
 @kernel
@@ -156,19 +165,13 @@ def _random_limb(random: Random, highest: int) -> int:
 
 
 @kernel
-def _stored_limb(words: Int64s, start: int, stop: int, place: int) -> int:
-    at = start + _LIMBS + place - words[start + _SHIFT]
-    return words[at] if start + _LIMBS <= at < stop else 0
-
-
-@kernel
 def draws_part(random: Random, words: Int64s, starts: Int64s, part: int, whole: int) -> bool:
     """True with the chance part / whole exactly, for two stored numbers with 0 <= part <= whole.
 
     It draws a number from its highest limb down, and only as far as the comparisons need.
     """
     start, stop = starts[whole], starts[whole + 1]
-    top = words[start + _SHIFT] + stop - start - _LIMBS - 1
+    top = top_of(words, start, stop) - 1
     while True:
         place, against_part, against_whole = top, 0, 0
         while place >= 0 and against_whole <= 0 and not (against_part and against_whole):
@@ -197,7 +200,8 @@ def add_reals(a: Reals, number: Int64s, other: Int64s) -> None:
         return
     if len(other) == _LIMBS:
         return
-    low, high = min(number[_SHIFT], other[_SHIFT]), max(_top(number), _top(other))
+    low = min(number[SHIFT], other[SHIFT])
+    high = max(top_of(number, 0, len(number)), top_of(other, 0, len(other)))
     if a.precision:
         low = max(low, high - a.precision - 1)
     sign, larger, smaller = 1, number, other

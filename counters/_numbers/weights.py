@@ -76,11 +76,9 @@ class IntegerWeights:
             0 if self._may_cancel or is_rational(formula) or not weights else _PRECISION
         )
 
-    def new_arithmetic(self, *, may_round: bool = False) -> Arithmetic:
-        """With `may_round`, even an unweighted count is rounded."""
-        precision = _PRECISION if may_round and not self._may_cancel else self.precision
+    def new_arithmetic(self) -> Arithmetic:
         return Arithmetic(
-            kind=COMPLEX if self.is_complex else REAL, reals=Reals(precision=precision)
+            kind=COMPLEX if self.is_complex else REAL, reals=Reals(precision=self.precision)
         )
 
     def real_pairs(self) -> dict[int, tuple[int, int]]:

@@ -20,7 +20,7 @@ from cnftools._formula.rows import (
     slot_for,
     tidy,
 )
-from cnftools._gf2.bases import Basis, reduce_row, reset_basis
+from cnftools._gf2.basis import Basis, extend_basis, row_led_by
 from cnftools._kernels import Int32s, Lists, State, entry, kernel
 from cnftools._runtime.budget import Budget, exhausted
 from cnftools._structures.sorting import sort_span
@@ -47,7 +47,6 @@ def linearised_facts(formula: Formula) -> Rows:
     budget = Budget(_STEPS + _STEPS_A_LITERAL * literal_count(formula))
     state = _Lineariser(circuit=circuit_of(formula), basis=Basis(budget=budget))
     state.table.borrow(np.zeros(1 << (4 * _MOST_PRODUCTS).bit_length() - 1, np.int32))
-    reset_basis(state.basis, formula.num_vars)
     _write_equations(state, RowBuffer.reading(formula.xors), formula.num_vars)
     short, long = tidy(RowBuffer(), state.equations)
     equations, size = (short + long).distinct(), formula.num_vars + len(state.products.take())
@@ -79,7 +78,7 @@ def _cancel_pairs(terms: Int32s) -> None:
 
 @kernel
 def _find_form(s: _Lineariser, variable: int) -> None:
-    row, form = s.basis.rows[variable], s.forms[variable]
+    row, form = row_led_by(s.basis, variable), s.forms[variable]
     for index in range(1, len(row)):
         for term in s.forms[row[index]]:
             form.append(term)
@@ -117,7 +116,7 @@ def _add_product(s: _Lineariser, left: int, right: int) -> None:
 def _write_equations(s: _Lineariser, xors: RowBuffer, num_vars: int) -> None:
     for index in range(row_count(xors)):
         if not exhausted(s.basis.budget):
-            reduce_row(s.basis, row_at(xors, index), is_odd(row_at(xors, index)), True)
+            extend_basis(s.basis, row_at(xors, index), is_odd(row_at(xors, index)))
     s.forms.grow(num_vars + 1, 0)
     s.forms[0].append(0)
     for variable in range(1, num_vars + 1):

@@ -35,8 +35,8 @@ class Departures:
         self.kinds, self.literals = kinds, literals
 
     @classmethod
-    def none(cls, num_vars: int = 0) -> "Departures":
-        return cls(np.zeros(num_vars + 1, np.int8), np.zeros(num_vars + 1, np.int32))
+    def none(cls) -> "Departures":
+        return cls(np.zeros(1, np.int8), np.zeros(1, np.int32))
 
     def widened(self, num_vars: int) -> "Departures":
         """A copy, with room for at least so many variables."""

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from cnftools._formula.formula import Formula, has_empty_clause
 from cnftools._formula.journal import ELIMINATED, SUBSTITUTED
 from cnftools._formula.rows import Mask, Rows
+from cnftools._gf2.xor_span import XorSpan, without_parity
 from preprocess._mangling.departures import REFUTED, REMOVED, Departures
 from preprocess._mangling.followed import Followed
 from preprocess._mangling.implication import FAILS, HOLDS, implications
 from preprocess._mangling.recovery import Finds, Recovery
 from preprocess._mangling.restored import restored_xors
-from preprocess._xors.complete.xor_span import XorSpan
 
 FATES = {
     "intact": "all its clauses are there",
@@ -55,7 +55,7 @@ def judge(
     is_trivial = is_constant & (~is_odd | has_empty_clause(formula))
 
     def found_by(finds: Finds) -> Mask:
-        in_sums = _in_found_sums(rows, is_cut & ~is_intact, finds, formula.num_vars)
+        in_sums = _in_found_sums(rows, is_cut & ~is_intact, finds)
         in_span = np.where(is_intact, finds.span.contains(followed.xors), finds.span.contains(rows))
         return np.asarray(in_span & (is_intact | ~is_constant) | in_sums)
 
@@ -100,13 +100,13 @@ def _intact(followed: Followed, formula: Formula, has_clause: Mask, recovery: Re
     is_intact = (np.bincount(broken, minlength=len(xors)) == 0) | (xors.indices_in(whole) >= 0)
     if len(lines := np.flatnonzero(~is_intact & (xors.indices_in(followed.start.xors) >= 0))):
         has_link = np.abs(whole.literals[whole.offsets[1:] - 1]) > followed.start.num_vars
-        chains = XorSpan(formula.num_vars)
+        chains = XorSpan()
         chains.extend(whole.where(has_link))
         is_intact[lines] = chains.contains(xors.at(lines))
     return np.asarray(is_intact)
 
 
-def _in_found_sums(rows: Rows, is_cut: Mask, finds: Finds, num_vars: int) -> Mask:
+def _in_found_sums(rows: Rows, is_cut: Mask, finds: Finds) -> Mask:
     """Which XORs with eliminated variables are part of a sum that is still found.
 
     Each gets a tag variable, numbered below all others. A sum that the found XORs cancel leaves
@@ -115,7 +115,7 @@ def _in_found_sums(rows: Rows, is_cut: Mask, finds: Finds, num_vars: int) -> Mas
     is_merged, cut = np.zeros(len(rows), np.bool_), np.flatnonzero(is_cut)
     if not len(cut):
         return is_merged
-    is_new = XorSpan(num_vars).extend(_without_parity(rows.at(cut)))
+    is_new = XorSpan().extend(without_parity(rows.at(cut)))
     chosen, sums = cut[is_new], cut[~is_new]
     tags, lost = len(chosen), rows.at(chosen)
 
@@ -123,18 +123,11 @@ def _in_found_sums(rows: Rows, is_cut: Mask, finds: Finds, num_vars: int) -> Mas
         return Rows(xors.literals + tags * np.sign(xors.literals), xors.offsets)
 
     tagged = np.insert(shifted(lost).literals, lost.offsets[1:], np.arange(1, tags + 1))
-    span = XorSpan(num_vars + tags)
+    span = XorSpan()
     span.extend(shifted(finds.with_units) + Rows.of_lengths(tagged, lost.lengths() + 1))
     is_merged[chosen] = span.variables_below(tags + 1)[1:]
     if len(sums):
-        span = XorSpan(num_vars)
-        span.extend(_without_parity(finds.with_units + rows.where(is_merged)))
-        is_merged[sums] = span.contains(_without_parity(rows.at(sums)))
+        span = XorSpan()
+        span.extend(without_parity(finds.with_units + rows.where(is_merged)))
+        is_merged[sums] = span.contains(without_parity(rows.at(sums)))
     return is_merged
-
-
-def _without_parity(xors: Rows) -> Rows:
-    """All even, so that rows which contradict each other count as dependent."""
-    literals = np.abs(xors.literals)
-    literals[xors.offsets[:-1]] *= -1
-    return Rows(literals, xors.offsets)

@@ -10,13 +10,11 @@ import numpy as np
 from cnftools._formula.journal import ELIMINATED
 from cnftools._formula.rows import Mask, Rows
 from cnftools._formula.variables import mask_of
+from cnftools._gf2.xor_span import XorSpan, without_parity
 from preprocess._mangling.departures import Departures
 from preprocess._mangling.followed import Followed
 
 _MOST_SUMMED = 8  # a longer sum may be chance
-_LONGEST_ROW = 64
-
-Sum = tuple[frozenset[int], frozenset[int]]  # variables, and the XORs that it adds up
 
 
 def restored_xors(
@@ -32,25 +30,23 @@ def restored_xors(
     is_old = np.abs(found.literals) <= old
     has_new = found.with_literals(~is_old).lengths() > 0
     found = found.with_literals(is_old).where(has_new)
-    basis: dict[int, Sum] = {}
+    span, indices = XorSpan(keeps_history=True), np.flatnonzero(is_cut)
+    independent = indices[span.extend(without_parity(cut))]
     twins: dict[frozenset[int], list[int]] = {}
-    for index, row in zip(np.flatnonzero(is_cut).tolist(), cut, strict=True):
-        twins.setdefault(variables := frozenset(map(abs, row)), []).append(index)
-        rest, summed = _reduced(basis, (variables, frozenset([index])))
-        if rest:
-            basis.setdefault(max(rest), (rest, summed))
+    for index, row in zip(indices.tolist(), cut, strict=True):
+        twins.setdefault(frozenset(map(abs, row)), []).append(index)
     is_back = np.zeros(len(rows), np.bool_)
-    for variables in filter(None, (frozenset(map(abs, row)) for row in found)):
-        if twins.get(variables):
-            is_back[twins[variables].pop()] = True
+    for row in filter(None, without_parity(found)):
+        if same := twins.get(frozenset(map(abs, row))):
+            is_back[same.pop()] = True
             continue
-        rest, summed = _reduced(basis, (variables, frozenset()))
-        if not rest and len(summed) <= _MOST_SUMMED and _are_chained(rows, summed, departures):
-            is_back[list(summed)] = True
+        summed = independent[span.summands(np.array(row, np.int32))].tolist()
+        if 0 < len(summed) <= _MOST_SUMMED and _are_chained(rows, summed, departures):
+            is_back[summed] = True
     return is_back
 
 
-def _are_chained(rows: Rows, summed: frozenset[int], departures: Departures) -> bool:
+def _are_chained(rows: Rows, summed: list[int], departures: Departures) -> bool:
     """By eliminated variables, or else elimination cannot have fused them."""
     kinds = departures.kinds
     reached, *others = ({abs(x) for x in rows[at] if kinds[abs(x)] == ELIMINATED} for at in summed)
@@ -58,10 +54,3 @@ def _are_chained(rows: Rows, summed: frozenset[int], departures: Departures) -> 
         reached = reached.union(*linked)
         others = [each for each in others if each not in linked]
     return not others
-
-
-def _reduced(basis: dict[int, Sum], row: Sum) -> Sum:
-    variables, summed = row
-    while variables and len(summed) < _LONGEST_ROW and (other := basis.get(max(variables))):
-        variables, summed = variables ^ other[0], summed ^ other[1]
-    return variables, summed

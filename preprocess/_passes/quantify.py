@@ -113,19 +113,25 @@ def _automaton(
 
 
 def _minimised(layers: list[_Layer], is_hidden: Mask, first_node: int) -> _Diagram:
-    """From the last layer back. A state is named by the variable of its node, or is a constant."""
-    names, nodes = np.array([_TRUE]), []
+    """From the last layer back. In the result a node is named by its variable, or is a constant."""
+    from cnftools._decomposition.path import diagrams
+
+    def named(nodes: Variables) -> NDArray[np.int64]:
+        inner = nodes.astype(np.int64) + (first_node - diagrams.TRUE - 1)
+        return np.where(nodes > diagrams.TRUE, inner, np.where(nodes, _TRUE, -_TRUE))
+
+    diagrams.add_constants(store := diagrams.Diagrams())
+    nodes = np.array([diagrams.TRUE], np.int32)  # by state
     for variable, edges in reversed(layers):
-        targets = np.append(names, -_TRUE)[edges]
-        names = targets[:, 0].copy()
-        if is_hidden[variable]:
-            continue
-        branches = targets[:, 0] != targets[:, 1]
-        distinct, found = np.unique(targets[branches], axis=0, return_inverse=True)
-        names[branches] = first_node + found.reshape(-1)
-        nodes.append(np.column_stack([np.full(len(distinct), variable), distinct]))
-        first_node += len(distinct)
-    return _Diagram(np.concatenate([np.zeros((0, 3), np.int64), *nodes]), int(names[0]))
+        targets = np.append(nodes, np.int32(diagrams.FALSE))[edges]
+        nodes = targets[:, 0].copy()
+        if not is_hidden[variable]:
+            order = np.lexsort(named(targets).T[::-1])  # numbers follow the children, not the walk
+            made = np.empty_like(nodes)
+            diagrams.make_nodes(store, variable, targets[order, 0], targets[order, 1], made)
+            nodes[order] = made
+    table = diagrams.inner_nodes(store)
+    return _Diagram(np.column_stack([table[:, 0], named(table[:, 1:])]), int(named(nodes)[0]))
 
 
 def _clauses_of(diagram: _Diagram, first_node: int) -> Rows:

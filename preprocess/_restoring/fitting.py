@@ -14,7 +14,7 @@ from cnftools._formula.formula import Formula
 from cnftools._formula.literals import encode
 from cnftools._formula.roles import Roles, roles_of
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables, end_xor, row_at, row_count
-from cnftools._gf2.bases import CONTRADICTORY, Echelon, insert_row, reset_echelon
+from cnftools._gf2.echelon import CONTRADICTORY, Echelon, insert_row, reset_echelon
 from cnftools._kernels import Int8s, Int32s, Lists, Span, State, entry, kernel
 from cnftools._runtime.budget import Budget, exhausted, poll_signals
 from cnftools._sat.loading import new_solver

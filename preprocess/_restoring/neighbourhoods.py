@@ -12,10 +12,10 @@ import numpy as np
 from cnftools._formula.formula import Formula, assemble, changed
 from cnftools._formula.rows import RowBuffer, Rows, row_at, row_count
 from cnftools._formula.xor_clauses import xors_as_clauses
+from cnftools._gf2.xor_span import XorSpan
 from cnftools._kernels import Int8s, Int32s, Lists, State, entry, kernel
 from cnftools._runtime.budget import Budget, scaled
 from preprocess._xors.complete.implied_xors import implied_xors
-from preprocess._xors.complete.xor_span import XorSpan
 
 _SIZES = (14, 50, 250)  # variables
 _STEPS = 200_000_000
@@ -45,7 +45,7 @@ def neighbourhood_xors(formula: Formula, effort: float = 1.0) -> Iterator[Rows]:
     clauses = xors_as_clauses(changed(formula, xors=pairs)).clauses
     grower = _Grower(clauses=RowBuffer.reading(clauses), budget=(budget := Budget(steps)))
     _index(grower, formula.num_vars)
-    span = XorSpan(formula.num_vars, Budget(steps))
+    span = XorSpan(Budget(steps))
     span.extend(Rows.of_table(clauses.table(1)) + formula.xors)
     lengths = clauses.lengths()
     shuffled = np.random.default_rng(0).permutation(len(clauses))

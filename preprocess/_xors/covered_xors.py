@@ -50,7 +50,6 @@ class _Search(State):
     clauses: RowBuffer
     max_size: int
     always_tried: int  # the size up to which no base is passed over
-    use_abstractions: bool
     intact_only: bool
     starts: Int32s  # by variable, into `occurrences`
     occurrences: Int64s  # a clause's 32-bit abstraction, then its index
@@ -183,11 +182,11 @@ def _first_at_least(keys: Int64s, start: int, stop: int, key: int) -> int:
 
 @kernel
 def _check_list(search: _Search, base: Span, variable: int) -> None:
-    entries, allowed = search.occurrences, _abstraction(base) if search.use_abstractions else -1
+    entries, allowed = search.occurrences, _abstraction(base)
     start, stop = search.starts[variable], search.starts[variable + 1]
     lookups = 8 << min(len(base), 32)
     search.budget.spent += (len(base) > NARROW) * (1 + (min(stop - start, 4 * lookups) >> 2))
-    if stop - start <= max(_SHORT_LIST, lookups) or not search.use_abstractions:
+    if stop - start <= max(_SHORT_LIST, lookups):
         for at in range(start, stop):
             if shift_right(entries[at], 32) & ~allowed == 0:
                 _check_clause(search, base, item_of(entries[at]))
@@ -261,7 +260,6 @@ def covered_xors(
     max_size: int | None = None,
     *,
     intact_only: bool = False,
-    use_abstractions: bool = True,
 ) -> tuple[Rows, Mask]:
     """The XORs that distinct clauses cover, and which of the clauses those XORs imply."""
     lengths, buffer = clauses.lengths(), RowBuffer.reading(clauses)
@@ -275,7 +273,6 @@ def covered_xors(
         clauses=buffer,
         max_size=widest,
         always_tried=always_tried,
-        use_abstractions=use_abstractions,
         intact_only=intact_only,
         tallies=np.zeros(1 << (2 * wide).bit_length(), np.int32),
         refuter=Refuter(clauses=buffer, budget=budget),

@@ -4,16 +4,17 @@ import numpy as np
 
 from cnftools._formula.graphs import row_components
 from cnftools._formula.roles import HIDDEN, Roles
-from cnftools._formula.rows import RowBuffer, Rows, append_row, end_xor, is_odd, row_at
-from cnftools._gf2.bases import (
+from cnftools._formula.rows import RowBuffer, Rows, append_row, end_xor, row_at
+from cnftools._gf2.echelon import (
     CONTRADICTORY,
     INDEPENDENT,
     Echelon,
-    insert_row,
-    next_column,
+    insert_xor,
     reset_echelon,
+    row_length,
+    write_xor,
 )
-from cnftools._kernels import Int8s, Int32s, Int64s, State, kernel, popcount, wide_entry
+from cnftools._kernels import Int8s, Int32s, Int64s, State, kernel, wide_entry
 from cnftools._runtime.budget import Budget, exhausted
 from cnftools._structures.random import mix
 from cnftools._structures.sorting import item_of, keyed, sort_keys
@@ -31,10 +32,9 @@ class _System(State):
     roles: Int8s
     matrix: Echelon
     columns: Int32s  # by variable
-    variables: Int64s  # by column, keyed by rank
+    variables: Int32s  # by column
     independent: Int32s
-    scratch: Int32s
-    tails: Int64s
+    keys: Int64s  # scratch
     facts: RowBuffer
     kept: RowBuffer
 
@@ -60,15 +60,18 @@ def reduced_xors(xors: Rows, ranks: Roles, roles: Roles, budget: Budget) -> tupl
 
 @kernel
 def _number_columns(system: _System, start: int, stop: int) -> None:
-    system.variables.clear()
+    keys = system.keys
+    keys.clear()
     for index in range(start, stop):
         for literal in row_at(system.xors, index):
             if system.columns[abs(literal)] < 0:
                 system.columns[abs(literal)] = 0
-                system.variables.append(keyed(system.ranks[abs(literal)], abs(literal)))
-    sort_keys(system.variables, 0, len(system.variables))
-    for column in range(len(system.variables)):
-        system.columns[item_of(system.variables[column])] = column
+                keys.append(keyed(system.ranks[abs(literal)], abs(literal)))
+    sort_keys(keys, 0, len(keys))
+    system.variables.clear()
+    for key in keys:
+        system.columns[item_of(key)] = len(system.variables)
+        system.variables.append(item_of(key))
 
 
 @kernel
@@ -79,12 +82,7 @@ def _reduce(system: _System, start: int, stop: int) -> bool:
     for index in range(start, stop):
         if exhausted(system.matrix.budget):
             return False
-        system.scratch.clear()
-        for literal in row_at(system.xors, index):
-            system.scratch.append(system.columns[abs(literal)])
-        outcome = insert_row(
-            system.matrix, system.scratch.whole(), is_odd(row_at(system.xors, index))
-        )
+        outcome = insert_xor(system.matrix, row_at(system.xors, index), system.columns)
         if outcome == INDEPENDENT:
             system.independent.append(index)
         elif outcome == CONTRADICTORY:
@@ -94,20 +92,8 @@ def _reduce(system: _System, start: int, stop: int) -> bool:
 
 
 @kernel
-def _length(matrix: Echelon, row: int) -> int:
-    length = 0
-    for word in range(row * matrix.width, (row + 1) * matrix.width):
-        length += popcount(matrix.bits[word])
-    return length
-
-
-@kernel
-def _write_row(system: _System, row: int, out: RowBuffer) -> None:
-    column = system.matrix.pivots[row]
-    while column >= 0:
-        out.literals.append(item_of(system.variables[column]))
-        column = next_column(system.matrix, row, column)
-    end_xor(out, system.matrix.odd[row] != 0)
+def _pivot_of(system: _System, row: int) -> int:
+    return system.variables[system.matrix.pivots[row]]
 
 
 @kernel
@@ -128,11 +114,11 @@ def _have_same_tail(matrix: Echelon, left: int, right: int) -> bool:
 @kernel
 def _find_facts(system: _System) -> None:
     """A short consequence is a short row, or the sum of two rows that differ only in pivots."""
-    matrix, tails = system.matrix, system.tails
+    matrix, tails = system.matrix, system.keys
     tails.clear()
     for row in range(len(matrix.pivots)):
-        if _length(matrix, row) <= 2:
-            _write_row(system, row, system.facts)
+        if row_length(matrix, row) <= 2:
+            write_xor(system.matrix, row, system.variables, system.facts)
             continue
         digest = 0
         for word in range(matrix.width):
@@ -142,14 +128,14 @@ def _find_facts(system: _System) -> None:
     for index in range(1, len(tails)):
         left, right = item_of(tails[index - 1]), item_of(tails[index])
         if tails[index - 1] >> 32 == tails[index] >> 32 and _have_same_tail(matrix, left, right):
-            system.facts.literals.append(item_of(system.variables[matrix.pivots[left]]))
-            system.facts.literals.append(item_of(system.variables[matrix.pivots[right]]))
+            system.facts.literals.append(_pivot_of(system, left))
+            system.facts.literals.append(_pivot_of(system, right))
             end_xor(system.facts, matrix.odd[left] != matrix.odd[right])
 
 
 @kernel
 def _is_spare(system: _System, row: int) -> bool:
-    return system.variables[system.matrix.pivots[row]] >> 32 in (SPARE_HIDDEN, SPARE_COUNTED)
+    return system.ranks[_pivot_of(system, row)] in (SPARE_HIDDEN, SPARE_COUNTED)
 
 
 @kernel
@@ -159,14 +145,14 @@ def _keep_smaller_form(system: _System) -> None:
     for row in range(len(system.independent)):
         saving += len(row_at(system.xors, system.independent[row])) - 2
         if not _is_spare(system, row):
-            saving -= _length(system.matrix, row) - 2
+            saving -= row_length(system.matrix, row) - 2
     for row in range(len(system.independent)):
         if saving <= 0:
             append_row(system.kept, row_at(system.xors, system.independent[row]))
         elif _is_spare(system, row):
-            system.roles[item_of(system.variables[system.matrix.pivots[row]])] = HIDDEN
+            system.roles[_pivot_of(system, row)] = HIDDEN
         else:
-            _write_row(system, row, system.kept)
+            write_xor(system.matrix, row, system.variables, system.kept)
 
 
 @wide_entry

@@ -9,7 +9,7 @@ import random
 import numpy as np
 
 from cnftools._formula.formula import Formula, with_xors
-from cnftools._formula.rows import Rows, Variables
+from cnftools._gf2.integer_rows import IntegerBasis, as_integers, as_xors
 from cnftools._runtime.budget import Budget
 
 _SHORT = 8  # variables: sums of such rows are seldom shorter
@@ -24,25 +24,11 @@ def with_sparse_basis(formula: Formula) -> Formula:
     variables = np.unique(np.abs(long.literals))
     if not 1 < len(long) <= _MOST_ROWS or len(variables) > _MOST_COLUMNS:
         return formula
-    rows = _packed(long, variables)
+    rows = list(as_integers(long, variables))
     basis = _shortest_basis(_short_sums(rows, len(variables)))
     if sum(map(_length, basis)) > (1 - _LEAST_GAIN) * len(long.literals):
         return formula
-    return with_xors(formula, formula.xors.where(~is_long) + _unpacked(basis, variables))
-
-
-def _packed(xors: Rows, variables: Variables) -> list[int]:
-    """Bit 0 is what the variables sum to."""
-    bits = {variable: 2 << index for index, variable in enumerate(variables.tolist())}
-    return [sum(bits[abs(literal)] for literal in xor) | (xor[0] > 0) for xor in xors]
-
-
-def _unpacked(rows: list[int], variables: Variables) -> Rows:
-    xors = [[v for i, v in enumerate(variables.tolist()) if row >> i & 2] for row in rows]
-    for xor, row in zip(xors, rows, strict=True):
-        if not row & 1:  # no such row is empty, since a basis has no zero
-            xor[0] = -xor[0]
-    return Rows.of(xors)
+    return with_xors(formula, formula.xors.where(~is_long) + as_xors(basis, variables))
 
 
 def _length(row: int) -> int:
@@ -69,12 +55,5 @@ def _short_sums(rows: list[int], columns: int) -> set[int]:
 
 
 def _shortest_basis(rows: set[int]) -> list[int]:
-    basis, reduced = [], dict[int, int]()
-    for row in sorted(rows, key=lambda row: (_length(row), row)):
-        rest = row
-        while rest.bit_length() in reduced:
-            rest ^= reduced[rest.bit_length()]
-        if rest:
-            reduced[rest.bit_length()] = rest
-            basis.append(row)
-    return basis
+    shortest_first = sorted(rows, key=lambda row: (_length(row), row))
+    return list(filter(IntegerBasis().insert, shortest_first))

@@ -4,6 +4,9 @@ A hash table of the nodes would miss the processor's cache on every lookup. Inst
 under its newer child, in a trie of that child's parents, and results are kept by the newer operand.
 """
 
+import numpy as np
+from numpy.typing import NDArray
+
 from cnftools._formula.rows import is_odd
 from cnftools._kernels import Int32s, Int64s, Records, Span, State, entry, kernel, shift_right
 from cnftools._runtime.budget import Budget, exhausted
@@ -70,7 +73,7 @@ def _forget_results(d: Diagrams) -> None:
     d.budget.spent += size >> 5
 
 
-@kernel
+@entry
 def add_constants(d: Diagrams) -> None:
     d.words.grow(2 * _WORDS, 0)
     d.words[_WORDS * FALSE + _LEVEL] = d.words[_WORDS * TRUE + _LEVEL] = _LAST_LEVEL
@@ -89,6 +92,18 @@ def _node(d: Diagrams, level: int, low: int, high: int) -> int:
         if 2 * len(d.memos) < node_count(d) < d.most_nodes:
             _forget_results(d)
     return d.words[link]
+
+
+@entry
+def make_nodes(d: Diagrams, level: int, highs: Int32s, lows: Int32s, nodes: Int32s) -> None:
+    """A node for each pair of children. New ones are numbered in the order of the pairs."""
+    for index in range(len(nodes)):
+        nodes[index] = _node(d, level, lows[index], highs[index])
+
+
+def inner_nodes(d: Diagrams) -> NDArray[np.int32]:
+    """For each node after TRUE: its level, and where true and where false lead."""
+    return d.words.array().reshape(-1, _WORDS)[TRUE + 1 :, [_LEVEL, _HIGH, _LOW]]
 
 
 @kernel

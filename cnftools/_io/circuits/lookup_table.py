@@ -35,7 +35,7 @@ def _diagram(network: Network, inputs: Span, values: Int32s) -> int:
     """Equal choices share a helper, so this is the reduced diagram."""
     for literal in inputs:
         for row in range(len(values) >> 1):
-            values[row] = choice(network, literal, values[2 * row + 1], values[2 * row])
+            values[row] = choice(network, literal, values[2 * row + 1], values[2 * row], False)
         values.truncate(len(values) >> 1)
     return values[0]
 

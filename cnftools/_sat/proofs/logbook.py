@@ -7,18 +7,13 @@ A matrix's row is the exception: before a lemma needs one, it is proved as a sum
 from cnftools._formula.literals import encode
 from cnftools._formula.row_table import RowTable, clear_table, find_row, intern_row
 from cnftools._formula.rows import RowBuffer, is_odd, row_at, row_count
+from cnftools._gf2.basis import find_subset, implied_parity, is_contradictory
 from cnftools._kernels import Int8s, Int32s, Span, State, entry, kernel
 from cnftools._runtime.budget import Budget, exhausted, poll_signals
 from cnftools._sat.clauses import add_clause, add_short_clause
 from cnftools._sat.matrices import build_matrices
 from cnftools._sat.proofs.lines import ADDED, Lines, write_codes
-from cnftools._sat.proofs.span import (
-    XorSpan,
-    find_subset,
-    implied_parity,
-    insert_xor,
-    is_contradictory,
-)
+from cnftools._sat.proofs.span import KnownXors, insert_xor
 from cnftools._sat.proofs.sums import Sums, begin_sum, forget_sums, prove_sum
 from cnftools._sat.proofs.uses import Uses, end_step, record, use
 from cnftools._sat.propagate import literals_behind, propagate
@@ -33,7 +28,7 @@ class Logbook(State):
     solver: Solver
     lines: Lines
     sums: Sums
-    span: XorSpan
+    span: KnownXors
     uses: Uses
     logged: int  # how much of the trail is in the proof, as units
     inserted: int  # and how much of that in the span
@@ -62,7 +57,7 @@ def forget_if_many(book: Logbook) -> None:
 
 @kernel
 def _use_subset(book: Logbook) -> None:
-    for row in book.span.subset:
+    for row in book.span.basis.subset:
         use(book.uses, book.uses.of_row, row)
 
 
@@ -78,7 +73,7 @@ def _load_variables(book: Logbook, codes: Span) -> Span:
 @kernel
 def parity_of(book: Logbook, codes: Span) -> int:
     """What the span makes the literals' variables sum to, or -1."""
-    return implied_parity(book.span, _load_variables(book, codes))
+    return implied_parity(book.span.basis, _load_variables(book, codes))
 
 
 @kernel
@@ -87,16 +82,18 @@ def prove_parity(book: Logbook, codes: Span) -> None:
     span, lines, variables = book.span, book.lines, _load_variables(book, codes)
     if not book.uses.is_on and find_row(book.proved, variables) >= 0:
         return
-    steps, count = span.steps, lines.count
-    if implied_parity(span, variables) < 0:
+    steps, count = span.basis.budget.spent, lines.count
+    if implied_parity(span.basis, variables) < 0:
         raise AssertionError("a row is no sum of the known XORs: please report this bug")
-    find_subset(span)
+    find_subset(span.basis)
     _use_subset(book)
     if not lines.is_silent:
         book.has_summed = True
         intern_row(book.proved, variables)
         prove_sum(book.sums, span)
-    book.solver.budget.spent += span.steps - steps + _STEPS_A_LINE * (lines.count - count)
+    book.solver.budget.spent += (
+        span.basis.budget.spent - steps + _STEPS_A_LINE * (lines.count - count)
+    )
 
 
 @kernel
@@ -136,7 +133,7 @@ def justify(book: Logbook, reason: int) -> None:
 @kernel
 def _insert(book: Logbook, variables: Span, odd: bool, is_spelt: bool, source: int) -> None:
     span = book.span
-    if not is_contradictory(span) and insert_xor(span, variables, odd, is_spelt):
+    if insert_xor(span, variables, odd, is_spelt):
         record(book.uses, book.uses.of_row, row_count(span.rows) - 1, source)
 
 
@@ -157,9 +154,9 @@ def insert_xors(
     book: Logbook, xors: RowBuffer, are_spelt: Int8s, first_source: int, budget: Budget
 ) -> int:
     """Unit propagation must enforce each. Return how many the budget was enough for."""
-    before = book.span.steps
+    before = book.span.basis.budget.spent
     for row in range(row_count(xors)):
-        budget.spent = row + book.span.steps - before
+        budget.spent = row + book.span.basis.budget.spent - before
         if exhausted(budget):
             return row
         book.variables.clear()
@@ -192,7 +189,7 @@ def _log_unit(book: Logbook) -> None:
 def _log_units(book: Logbook) -> None:
     s = book.solver
     _insert_units(book)
-    while book.logged < len(s.trail) and not is_contradictory(book.span):
+    while book.logged < len(s.trail) and not is_contradictory(book.span.basis):
         _log_unit(book)
         book.logged += 1
         _insert_units(book)
@@ -202,7 +199,7 @@ def _log_units(book: Logbook) -> None:
 def _conclude(book: Logbook, conflict: int) -> None:
     """The proof still lacks what `go_on_summing` writes, and then the empty clause."""
     book.solver.is_unsatisfiable = True
-    if is_contradictory(book.span):
+    if is_contradictory(book.span.basis):
         _use_subset(book)
         if not book.lines.is_silent:
             begin_sum(book.sums, book.span, True)
@@ -235,7 +232,7 @@ def settle(book: Logbook) -> bool:
             build_matrices(s)
         conflict = NONE if s.is_unsatisfiable else propagate(s)
         _log_units(book)
-        if conflict != NONE or s.is_unsatisfiable or is_contradictory(book.span):
+        if conflict != NONE or s.is_unsatisfiable or is_contradictory(book.span.basis):
             _conclude(book, conflict)
         elif not len(sums.units):
             _allow_reuse(book)

@@ -22,7 +22,7 @@ from cnftools._sat.proofs.uses import Uses, mark_used
 from cnftools._sat.state import SATISFIABLE, UNKNOWN, Solver
 
 _LARGEST_MATRIX = 1 << 24  # rows times columns
-_SPAN_STEPS = 300_000_000
+_SPAN_STEPS = 600_000_000
 _FIRST_CONFLICTS = 300
 _TURN = 3_000_000
 _ROWS_A_WRITE, _BYTES_A_WRITE = 100_000, 1 << 19

@@ -8,7 +8,7 @@ from cnftools._formula.rows import RowBuffer, append_row, clear_rows, row_at, ro
 from cnftools._kernels import Int8s, Int32s, State, entry, kernel
 from cnftools._sat.proofs.lines import ADDED, DELETED, write_xor
 from cnftools._sat.proofs.plan import MOST_DIRECT, Plan, begin_plan, finish_plan
-from cnftools._sat.proofs.span import XorSpan
+from cnftools._sat.proofs.span import KnownXors
 from cnftools._sat.proofs.trees import (
     Trees,
     add_trees,
@@ -42,18 +42,18 @@ class Sums(State):
 
 
 @kernel
-def begin_sum(sums: Sums, span: XorSpan, is_last: bool) -> None:
-    """Of the rows in the span's `subset`, without their fixed variables.
+def begin_sum(sums: Sums, span: KnownXors, is_last: bool) -> None:
+    """Of the rows in the basis's `subset`, without their fixed variables.
 
     The last sum of a proof deletes those rows as it goes, unless one may need another's clauses.
     """
     plan = sums.plan
     clear_rows(sums.spent)
     sums.spent_odds.clear()
-    for row in span.subset:
+    for row in span.basis.subset:
         is_last &= span.are_spelt[row] != 0
-    begin_plan(plan, len(span.subset), len(sums.fixed))
-    for row in span.subset:
+    begin_plan(plan, len(span.basis.subset), len(sums.fixed))
+    for row in span.basis.subset:
         odd = span.odds[row]
         for variable in row_at(span.rows, row):
             odd ^= sums.fixed[variable] > 0
@@ -163,7 +163,7 @@ def go_on_summing(sums: Sums) -> bool:
 
 
 @kernel
-def prove_sum(sums: Sums, span: XorSpan) -> None:
+def prove_sum(sums: Sums, span: KnownXors) -> None:
     begin_sum(sums, span, False)
     while _add_next(sums):
         pass

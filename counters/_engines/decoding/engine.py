@@ -9,7 +9,7 @@ import numpy as np
 from cnftools._formula.formula import Formula, changed
 from cnftools._formula.rows import NO_ROWS, Mask, RowBuffer, Variables
 from cnftools._formula.variables import mask_of, variables_in
-from cnftools._gf2.bases import Echelon
+from cnftools._gf2.echelon import Echelon
 from cnftools._runtime.budget import Budget
 from cnftools._sat.loading import prefer_variables
 from cnftools._sat.oracles.cdcl import Cdcl

@@ -5,7 +5,15 @@ pivots change the basis, as in Canteaut and Chabaud's walk.
 """
 
 from cnftools._formula.rows import RowBuffer, is_odd, row_at, row_count
-from cnftools._gf2.bases import CONTRADICTORY, Echelon, insert_row, reset_echelon
+from cnftools._gf2.echelon import (
+    CONTRADICTORY,
+    Echelon,
+    add_column,
+    begin_equation,
+    end_equation,
+    reset_echelon,
+)
+from cnftools._gf2.packed import add_words, bit_at, flip_bit
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel, popcount
 from cnftools._runtime.budget import Budget, exhausted
 from cnftools._structures.random import Random, random_below
@@ -40,11 +48,11 @@ def load_system(
     reset_echelon(e, width)
     for index in range(row_count(xors)):
         odd = is_odd(row_at(xors, index))
-        w.ones.clear()
+        begin_equation(e)
         for literal in row_at(xors, index):
-            w.ones.append(columns[abs(literal)])
+            add_column(e, columns[abs(literal)])
             odd ^= centre[abs(literal)] != 0
-        if insert_row(e, w.ones.whole(), odd) == CONTRADICTORY or exhausted(e.budget):
+        if end_equation(e, odd) == CONTRADICTORY or exhausted(e.budget):
             return False
     for column in range(first, width):
         if e.pivot_rows[column] >= 0:
@@ -56,7 +64,7 @@ def load_system(
     for at in range(len(w.basic)):
         row = e.pivot_rows[w.basic[at]]
         for index in range(len(w.free)):
-            bit = e.bits[row * e.width + (w.free[index] >> 6)] >> (w.free[index] & 63) & 1
+            bit = bit_at(e.bits, row * e.width, w.free[index])
             w.vectors[index * w.words + (at >> 6)] |= bit << (at & 63)
         w.vectors[(len(w.free) + 1) * w.words + (at >> 6)] |= e.odd[row] << (at & 63)
     return True
@@ -64,7 +72,7 @@ def load_system(
 
 @kernel
 def _has_row(w: Walk, vector: int, row: int) -> bool:
-    return w.vectors[vector * w.words + (row >> 6)] >> (row & 63) & 1 != 0
+    return bit_at(w.vectors, vector * w.words, row) != 0
 
 
 @kernel
@@ -72,9 +80,8 @@ def _pivot(w: Walk, row: int, index: int) -> None:
     w.budget.spent += len(w.free) * w.words >> 3
     for other in range(len(w.free) + 2):
         if other != index and _has_row(w, other, row):
-            for word in range(w.words):
-                w.vectors[other * w.words + word] ^= w.vectors[index * w.words + word]
-            w.vectors[other * w.words + (row >> 6)] |= 1 << (row & 63)
+            add_words(w.vectors, other * w.words, index * w.words, w.words)
+            flip_bit(w.vectors, other * w.words, row)
     w.basic[row], w.free[index] = w.free[index], w.basic[row]
 
 

@@ -7,16 +7,24 @@ cube is then a small linear system in those columns, whose solutions are listed 
 import numpy as np
 
 from cnftools._formula.formula import Formula
+from cnftools._formula.row_table import RowTable, clear_table, intern_row
 from cnftools._formula.rows import (
     Mask,
     RowBuffer,
-    append_row,
-    clear_rows,
     row_at,
     row_count,
-    slot_for,
 )
-from cnftools._gf2.bases import CONTRADICTORY, Echelon, insert_row, next_column, reset_echelon
+from cnftools._gf2.echelon import (
+    CONTRADICTORY,
+    Echelon,
+    add_column,
+    begin_equation,
+    end_equation,
+    insert_row,
+    next_column,
+    reset_echelon,
+)
+from cnftools._gf2.packed import bit_at
 from cnftools._kernels import Int8s, Int32s, State, entry, kernel
 from cnftools._runtime.budget import Budget, check_time, exhausted
 
@@ -30,8 +38,7 @@ class _Cell(State):
     dimensions: int
     columns: Int32s
     point: Int32s  # the coordinates that are one
-    points: RowBuffer
-    table: Int32s
+    points: RowTable
 
 
 class DnfCells:
@@ -44,7 +51,6 @@ class DnfCells:
 
     def count(self, rows: Mask, limit: int) -> int:
         self._cell.hashed.budget = self._cell.system.budget = Budget()
-        self._cell.table.assign(np.zeros(1 << (2 * limit).bit_length()))
         found = _count_cell(self._cell, rows.reshape(-1).view(np.int8), limit)
         check_time()
         return found
@@ -54,11 +60,11 @@ class DnfCells:
 def _solve_hash(cell: _Cell, rows: Int8s) -> bool:
     reset_echelon(cell.hashed, cell.num_vars)
     for start in range(0, len(rows), cell.num_vars + 1):
-        cell.columns.clear()
+        begin_equation(cell.hashed)
         for column in range(cell.num_vars):
             if rows[start + column]:
-                cell.columns.append(column)
-        outcome = insert_row(cell.hashed, cell.columns.whole(), rows[start + cell.num_vars] != 0)
+                add_column(cell.hashed, column)
+        outcome = end_equation(cell.hashed, rows[start + cell.num_vars] != 0)
         if outcome == CONTRADICTORY or exhausted(cell.hashed.budget):
             return False
     cell.coordinates.clear()
@@ -100,15 +106,14 @@ def _write_point(cell: _Cell, choice: int) -> None:
         else:
             value = system.odd[row]
             for bit in range(len(cell.columns)):
-                word = system.bits[row * system.width + (cell.columns[bit] >> 6)]
-                value ^= word >> (cell.columns[bit] & 63) & choice >> bit & 1
+                value ^= bit_at(system.bits, row * system.width, cell.columns[bit]) & choice >> bit
         if value:
             cell.point.append(column)
 
 
 @entry
 def _count_cell(cell: _Cell, rows: Int8s, limit: int) -> int:
-    clear_rows(cell.points)
+    clear_table(cell.points)
     if not _solve_hash(cell, rows):
         return 0
     for index in range(row_count(cell.cubes)):
@@ -122,10 +127,6 @@ def _count_cell(cell: _Cell, rows: Int8s, limit: int) -> int:
             return limit
         for choice in range(1 << len(cell.columns)):
             _write_point(cell, choice)
-            slot = slot_for(cell.points, cell.table, cell.point.whole())
-            if not cell.table[slot]:
-                append_row(cell.points, cell.point.whole())
-                cell.table[slot] = row_count(cell.points)
-            if row_count(cell.points) == limit:
+            if intern_row(cell.points, cell.point.whole()) + 1 == limit:
                 return limit
-    return row_count(cell.points)
+    return row_count(cell.points.rows)

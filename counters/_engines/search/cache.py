@@ -58,10 +58,6 @@ def new_shards(size: int, jobs: int) -> Shards:
     return shards
 
 
-def evictions(cache: Cache) -> int:
-    return int(cache.shards.headers.array()[_EVICTIONS::_STRIDE].sum())
-
-
 @entry
 def _make_lists(shards: Shards, count: int) -> None:
     shards.logs.grow(count, 0)

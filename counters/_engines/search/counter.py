@@ -17,7 +17,7 @@ from cnftools._formula.formula import Formula
 from cnftools._formula.roles import COUNTED, DEFINED, roles_of
 from cnftools._formula.rows import Rows, Variables
 from cnftools._formula.variables import mask_of
-from cnftools._gf2.bases import Echelon
+from cnftools._gf2.echelon import Echelon
 from cnftools._kernels import Int8s, entry
 from cnftools._runtime.budget import UNLIMITED, Budget, check_time
 from cnftools._sat.deferred import allow_deferring

@@ -1,6 +1,6 @@
 """The exact counter's state: the formula as it is split, and the stacks of the search."""
 
-from cnftools._gf2.bases import Echelon
+from cnftools._gf2.echelon import Echelon
 from cnftools._gf2.quadratic_form import Form
 from cnftools._kernels import Floats, Int8s, Int32s, Int64s, Lists, Records, Span, State, kernel
 from cnftools._sat.state import Solver

@@ -60,7 +60,7 @@ def _seems_renumbered(followed: Followed, after: Formula) -> bool:
     found = found.where(old.lengths() == found.lengths())
     if not len(found):
         return len(clauses) >= _FEWEST_TO_TELL and not len(old)
-    return bool(Finds(followed.xors, units, size).span.contains(found).mean() < 0.5)
+    return bool(Finds(followed.xors, units).span.contains(found).mean() < 0.5)
 
 
 def by_map(

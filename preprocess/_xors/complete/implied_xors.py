@@ -13,11 +13,11 @@ from cnftools._circuits.orientation import Circuit, oriented
 from cnftools._formula.formula import NO_VARIABLES, Formula
 from cnftools._formula.rows import NO_ROWS, Rows, Variables, is_odd
 from cnftools._formula.variables import mask_of, used_mask, variables_in
+from cnftools._gf2.xor_span import XorSpan
 from cnftools._runtime.budget import Budget
 from preprocess._xors.complete.merged_literals import with_merged_literals
 from preprocess._xors.complete.null_space import NullSpace
 from preprocess._xors.complete.prover import Prover
-from preprocess._xors.complete.xor_span import XorSpan
 
 if TYPE_CHECKING:
     from preprocess._xors.complete.neighbours import Neighbours
@@ -34,7 +34,7 @@ def implied_xors(formula: Formula, steps: int) -> tuple[Rows, bool]:
 
     A row may be unsorted, a unit, or empty for an unsatisfiable formula.
     """
-    span = XorSpan(formula.num_vars, Budget(steps))
+    span = XorSpan(Budget(steps))
     given = Rows.of_table(formula.clauses.table(1)) + formula.xors
     formula = with_merged_literals(formula)
     given += Rows.of_table(formula.clauses.table(1))

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnftools._formula.rows import Mask, Variables
+from cnftools._gf2.packed import add_words, count_bits
 from cnftools._kernels import (
     Int8s,
     Int32s,
@@ -123,8 +124,7 @@ def _shrink(m: _Matrix, models: Int64s) -> None:
         breaking, visits = _breaking(m, row, width, models[row]), visits + 1
         while breaking and m.pivots[trailing_zeros(breaking)] >= 0:
             pivot = m.pivots[trailing_zeros(breaking)]
-            for word in range(_width(m)):
-                m.bits[row * m.stride + word] ^= m.bits[pivot * m.stride + word]
+            add_words(m.bits, row * m.stride, pivot * m.stride, _width(m))
             m.odd[row] ^= m.odd[pivot]
             breaking, visits = breaking ^ m.pivot_breaks[trailing_zeros(breaking)], visits + 1
         if breaking:
@@ -137,10 +137,7 @@ def _shrink(m: _Matrix, models: Int64s) -> None:
 
 @entry
 def _length(m: _Matrix, row: int) -> int:
-    length = 0
-    for word in range(_width(m)):
-        length += popcount(m.bits[row * m.stride + word])
-    return length
+    return count_bits(m.bits, row * m.stride, _width(m))
 
 
 @entry
@@ -153,9 +150,7 @@ def _note_proved(m: _Matrix, row: int) -> None:
 @kernel
 def _best_to_add(m: _Matrix) -> int:
     """The proved row that shortens `sum` most, its own variable counted; or -1."""
-    best, shortest = -1, -1
-    for word in range(_width(m)):
-        shortest += popcount(m.sum[word])
+    best, shortest = -1, count_bits(m.sum, 0, _width(m)) - 1
     if shortest <= 0:
         return -1
     m.budget.spent += len(m.proved) * (4 + _width(m)) >> 5

@@ -16,9 +16,8 @@ RELATIONS = {"<=": operator.le, ">=": operator.ge, "=": operator.eq}
 STRICT = {"<": operator.lt, ">": operator.gt}
 
 
-@pytest.fixture(params=["chosen", "diagram", "adders"])
+@pytest.fixture(params=["chosen", "adders"])
 def encoding(request, monkeypatch):
-    monkeypatch.setattr(linear, "_USES_TOTALIZER", request.param == "chosen")
     if request.param == "adders":
         monkeypatch.setattr(linear, "_SHARED_NODES", 0)
 

@@ -12,11 +12,11 @@ from cnftools import Builder, Formula, dumps, loads
 from cnftools._circuits.orientation import oriented
 from cnftools._formula.formula import has_empty_clause
 from cnftools._formula.rows import Rows
+from cnftools._gf2.xor_span import XorSpan
 from cnftools._runtime.budget import Budget
 from preprocess import extend, mangle, preprocess, restore
 from preprocess._passes.restore import restored_if_fused
 from preprocess._passes.subsume import propagated
-from preprocess._xors.complete.xor_span import XorSpan
 from tests import brute, proofs
 
 

@@ -1,6 +1,6 @@
 """Counts a linear component whose weights differ by powers of i, as a character sum."""
 
-from cnftools._gf2.bases import next_column
+from cnftools._gf2.echelon import next_column
 from cnftools._gf2.quadratic_form import make_xor, reset_form, sum_out, toggle_edge
 from cnftools._kernels import Span, clock, kernel
 from counters._engines.search.state import Counter

@@ -7,7 +7,7 @@ projected variables alone. Their number is rank A less the rank of A's other col
 """
 
 from cnftools._formula.roles import COUNTED, WEIGHTED
-from cnftools._gf2.bases import CONTRADICTORY, insert_row, reset_echelon
+from cnftools._gf2.echelon import CONTRADICTORY, insert_row, reset_echelon
 from cnftools._kernels import Span, clock, kernel
 from cnftools._runtime.budget import exhausted
 from cnftools._structures.sorting import sort_keys

@@ -12,21 +12,18 @@ from cnftools._kernels import (
     State,
     as_float,
     as_word,
-    high_product,
     kernel,
     leading_zeros,
-    shift_right,
-    wrapping_add,
-    wrapping_multiply,
 )
 from counters._engines.tree.tables.table import Table
 from counters._numbers.doubles import plus, times
+from counters._numbers.limbs import add_multiple
 
 INTEGERS, DOUBLES, TERMS = range(3)
 LIMB_BITS, SCALE_BITS = 62, 256
 ONE_TERM, NO_TERM = 1, 0  # these are no literal's
 TERM_WORDS = 3  # two factors, and the term that their product is added to
-_LIMB_MASK, _SCALE = (1 << LIMB_BITS) - 1, 2.0**SCALE_BITS
+_SCALE = 2.0**SCALE_BITS
 
 
 class Values(State):
@@ -79,19 +76,6 @@ def are_all_one(v: Values, table: Table) -> bool:
 
 
 @kernel
-def _add_multiple(out: Int64s, at: int, words: Int64s, start: int, stop: int, factor: int) -> None:
-    """The sum must fit where it is."""
-    carry = 0
-    while start < stop or carry:
-        limb = words[start] if start < stop else 0
-        low = wrapping_multiply(limb, factor)
-        total = wrapping_add(out[at] + (low & _LIMB_MASK), carry)
-        carry = high_product(limb, factor) << 64 - LIMB_BITS | shift_right(low, LIMB_BITS)
-        carry += shift_right(total, LIMB_BITS)
-        out[at], at, start = total & _LIMB_MASK, at + 1, start + 1
-
-
-@kernel
 def add_integers(
     v: Values, p: Product, out: Table, at: int, left: Table, i: int, right: Table, j: int
 ) -> None:
@@ -101,7 +85,8 @@ def add_integers(
         return
     if v.parts == 1:
         for limb in range(p.right):
-            _add_multiple(out.rows, at + limb, left.rows, i, i + p.left, right.rows[j + limb])
+            factor = right.rows[j + limb]
+            add_multiple(out.rows, at + limb, left.rows, i, i + p.left, factor, LIMB_BITS)
         return
     for second in range(v.parts):
         for limb in range(p.right):
@@ -109,7 +94,7 @@ def add_integers(
             for first in range(v.parts if factor else 0):
                 start = i + first * ((left.width - 1) // v.parts)
                 target = at + (first + second & v.parts - 1) * p.out + limb
-                _add_multiple(out.rows, target, left.rows, start, start + p.left, factor)
+                add_multiple(out.rows, target, left.rows, start, start + p.left, factor, LIMB_BITS)
 
 
 @kernel

@@ -9,8 +9,16 @@ import numpy as np
 from cnftools._complex import Complex
 from cnftools._formula.formula import Formula
 from cnftools._formula.variables import mask_of
-from counters._engines.tree.tables.values import DOUBLES, INTEGERS, LIMB_BITS, SCALE_BITS, Values
+from counters._engines.tree.tables.values import (
+    DOUBLES,
+    INTEGERS,
+    LIMB_BITS,
+    SCALE_BITS,
+    Values,
+    limbs_for,
+)
 from counters._numbers.complexes import Integer
+from counters._numbers.limbs import join_limbs, split_limbs
 from counters._numbers.tally import Tally, product_of
 from counters._numbers.weights import IntegerWeights
 from counters._result import Count
@@ -44,8 +52,8 @@ class Weighing:
         if self.may_round:
             return [word for number in numbers for word in _double_words(number.real)]
         parts = [max(part, 0) for number in numbers for part in self._signed_parts(number)]
-        bits = max(max(parts).bit_length(), 1)
-        return [p >> at & (1 << LIMB_BITS) - 1 for p in parts for at in range(0, bits, LIMB_BITS)]
+        count = limbs_for(max(parts).bit_length())
+        return [limb for part in parts for limb in split_limbs(part, LIMB_BITS, count)]
 
     def _signed_parts(self, number: Integer) -> list[int]:
         return [number.real, number.imag, -number.real, -number.imag][:: 4 // self._parts]
@@ -65,7 +73,9 @@ class Weighing:
             mantissa = int((Fraction(high) + Fraction(low)) * (1 << _FRACTION_BITS))
             return Tally(mantissa, SCALE_BITS * words[2] - _FRACTION_BITS, True)
         limbs = len(words) // self._parts
-        parts = [_of_limbs(words[at : at + limbs]) for at in range(0, len(words), limbs)]
+        parts = [
+            join_limbs(words[at : at + limbs], LIMB_BITS) for at in range(0, len(words), limbs)
+        ]
         if self._parts == 4:
             return Tally(Complex(parts[0] - parts[2], parts[1] - parts[3]), 0, True)
         return Tally(parts[0] - sum(parts[1:]), 0, True)
@@ -75,10 +85,6 @@ class Weighing:
         return Count(
             value=value, exact=True, satisfiable=tally.has_models, method="exact", engine="tree"
         )
-
-
-def _of_limbs(limbs: list[int]) -> int:
-    return int("".join(f"{limb:0{LIMB_BITS}b}" for limb in reversed(limbs)), 2)
 
 
 def _double_words(number: int) -> list[int]:

@@ -7,7 +7,7 @@ import pytest
 from cnftools import Formula
 from corpora import generators
 from counters import ExactOptions, count
-from counters._engines.search.cache import evictions
+from counters._engines.search import cache
 from counters._engines.search.counter import ExactCounter
 from preprocess import support
 from tests import brute
@@ -70,7 +70,9 @@ def test_every_switch_against_brute_force(make, batch):
             pass
         assert_counts(result, formula)
         assert result.delta <= options.cache_delta
-        evicted += evictions(counter.state.cache) > 0
+        evicted += counter.state.cache.shards.headers.array()[
+            cache._EVICTIONS :: cache._STRIDE
+        ].any()
         doubled += counter._hash_bits > options.hash_bits
         ranked += counter.state.linear_components > 0
     assert min(evicted, doubled, ranked) > 20
