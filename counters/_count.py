@@ -12,7 +12,7 @@ from cnftools._complex import Complex, are_chances, has_complex
 from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import assuming
 from cnftools._formula.dnf import Dnf, cubes_of
-from cnftools._formula.formula import NO_VARIABLES, Formula, changed, is_rational
+from cnftools._formula.formula import NO_VARIABLES, Formula, changed
 from cnftools._formula.outputs import check_outputs_are_settled
 from cnftools._formula.projection import project
 from cnftools._formula.questions import countable, unweighted
@@ -86,6 +86,7 @@ def count(
         seed=seed,
         jobs=jobs,
         preprocess=preprocess,
+        rational=rational,
         hashing=groups["hashing"],
         exact=groups["exact"],
         external=external,
@@ -95,11 +96,11 @@ def count(
     given = countable(unweighted(given) if ignore_weights else given)
     given = assuming(given, assume, in_each_row=isinstance(formula, Dnf))
     check_outputs_are_settled(given)
-    given = changed(untracked(given), untouched=NO_VARIABLES, is_rational=bool(rational))
+    given = changed(untracked(given), untouched=NO_VARIABLES)
 
     def labelled(result: Count) -> Count:
         seconds = time.perf_counter() - start
-        value = _as_promised(result.value, given)
+        value = _as_promised(result.value, given, request.rational)
         return dataclasses.replace(result, value=value, kind=given.kind, seconds=seconds)
 
     try:
@@ -109,9 +110,9 @@ def count(
         raise Interrupted(labelled(stop.count)) from None
 
 
-def _as_promised(value: Value, given: Formula) -> Value:
+def _as_promised(value: Value, given: Formula, rational: bool) -> Value:
     """Its type follows the given weights, of which preprocessing may have left none."""
-    convert: Any = Fraction if is_rational(given) else rounded if given.weights else int
+    convert: Any = Fraction if rational else rounded if given.weights else int
     if has_complex(given.weights.values()):
         return Complex(convert(value.real), convert(value.imag))
     real: Value = convert(value)

@@ -160,6 +160,7 @@ class Request:
     seed: int = 1
     jobs: int = 1
     preprocess: bool = True
+    rational: bool = False
     hashing: HashingOptions = HashingOptions()
     exact: ExactOptions = ExactOptions()
     external: External | None = None

@@ -12,13 +12,20 @@ import numpy as np
 
 from cnftools._formula.formula import (
     Formula,
-    JournalEntry,
     assemble,
     changed,
     has_empty_clause,
     literal_count,
 )
-from cnftools._formula.journal import FIXED, MADE, SUBSTITUTED, journal_of, with_new_journal
+from cnftools._formula.journal import (
+    FIXED,
+    MADE,
+    SUBSTITUTED,
+    JournalEntry,
+    journal_of,
+    unwatched,
+    watched,
+)
 from cnftools._formula.roles import unsatisfiable
 from cnftools._formula.rows import Rows
 from cnftools._formula.variables import with_fresh_variables
@@ -128,7 +135,7 @@ def certified(
     know_spelt_xors(prover, given)
     while not prover.has_refuted:
         given = _declaring_all(given, prover)
-        start = with_new_journal(changed(given, origins=None))  # or passes would drop spent helpers
+        start = watched(changed(given, origins=None))  # or passes would drop spent helpers
         preset(chain := _Chain(start, observer, effort, aside))
         prover.reserve(max(after.num_vars for after in [start, *(link[2] for link in chain.links)]))
         with strict_time():  # one round of units can take hundreds of megabytes to prove
@@ -136,7 +143,7 @@ def certified(
             if (failed := next(failures, None)) is None:
                 made = chain.formula.num_vars - given.num_vars
                 origins = np.pad(given.origins, (0, made))
-                result = changed(chain.formula, origins=origins, journal=None)
+                result = changed(unwatched(chain.formula), origins=origins)
                 result = _as_derived_clauses(prover, result) or given
                 break
         check_time()

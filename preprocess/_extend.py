@@ -68,7 +68,7 @@ def _check_range(formula: Formula, models: Sequence[Variables]) -> None:
     """Its file may have more variables, for the sake of the program that reads it."""
     literals = np.concatenate([NO_VARIABLES, *models])
     if len(later := literals[np.abs(literals) > formula.num_vars]):
-        written = formula._as_written or in_dialect(formula, None)
+        written = formula._provenance.as_written or in_dialect(formula, None)
         if len(stray := later[np.abs(later) > written.num_vars]):
             raise BarbetError(f"the preprocessed formula has no literal {stray[0]}")
 

@@ -190,7 +190,7 @@ def count(
     except counters.Interrupted as stop:
         write_text(as_text(stop.count), output)
         raise
-    if isinstance(formula, cnftools.Formula) and formula._says_complex:
+    if isinstance(formula, cnftools.Formula) and formula._provenance.says_complex:
         result = result if as_json or options["ignore_weights"] else as_complex(result)
     write_text(as_text(result), output)
 

@@ -34,8 +34,8 @@ def solution_writer(formula: Formula, show: Sequence[str], names: bool) -> Calla
         if model is None:
             return solution_text(None)
         literals = np.array(model, np.int32)[variables - 1]
-        if not names and not show and formula._as_written:
-            literals = _for_written(formula, formula._as_written, literals)
+        if not names and not show and formula._provenance.as_written:
+            literals = _for_written(formula, formula._provenance.as_written, literals)
         if not names:
             return solution_text(literals.tolist())
         (terms,) = _terms(Columns(formula, variables, as_terms=True), [literals[None] > 0])

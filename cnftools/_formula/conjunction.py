@@ -40,13 +40,12 @@ def conjunction(first: Formula, second: Formula) -> Formula:
         defined=variables_in(is_defined),
         weights=_weights(left, right, is_shown),
         origins=None if np.array_equal(origins, np.arange(size + 1)) else origins[1:],
-        passes=left.formula._passes,
+        passes=left.formula._provenance.passes,
         standing=_standing(left.formula, right.formula),
         untouched=np.array([*dict.fromkeys(np.concatenate(kept).tolist())], np.int32),
         declared=declared if declared < size else None,
-        hides_helpers=first._hides_helpers or second._hides_helpers,
-        is_rational=first._is_rational or second._is_rational,
-        says_complex=first._says_complex or second._says_complex,
+        hides_helpers=first._provenance.hides_helpers or second._provenance.hides_helpers,
+        says_complex=first._provenance.says_complex or second._provenance.says_complex,
         default_outputs=tuple(origins[is_default].tolist()),
         has_open_outputs=_has_open_outputs(left, right, match),
         **_names(left, right, match.names),
@@ -60,14 +59,14 @@ def conjunction(first: Formula, second: Formula) -> Formula:
 
 def _standing(left: Formula, right: Formula) -> Standing | None:
     """The right side speaks only of kept variables, so all that the left knows still holds."""
-    if (standing := left._standing) is None:
+    if (standing := left._provenance.standing) is None:
         return None
     return standing._replace(had_factor=standing.had_factor or standing_of(right).had_factor)
 
 
 def _spelling(result: Formula, left: Formula, right: Formula) -> Spelling:
     one, other = spelling_of(left), spelling_of(right)
-    return (shown_spelling(result) if left._standing is None else one)._replace(
+    return (shown_spelling(result) if left._provenance.standing is None else one)._replace(
         x_lines=one.x_lines or other.x_lines,
         keyword=other.keyword if one.keyword == "show" else one.keyword,
     )
@@ -109,7 +108,8 @@ def _has_open_outputs(left: Side, right: Side, match: Match) -> bool:
     """A side that constrains a gate of the other has said what is asked of that circuit."""
     ones, others = match.pairs()
     return any(
-        side.formula._has_open_outputs and not (side.is_defined[mine] & other.is_used[theirs]).any()
+        side.formula._provenance.has_open_outputs
+        and not (side.is_defined[mine] & other.is_used[theirs]).any()
         for side, mine, other, theirs in [(left, ones, right, others), (right, others, left, ones)]
     )
 

@@ -28,7 +28,7 @@ def describe(formula: Formula) -> dict[str, object]:
         "literals": literal_count(formula),
         "clause_lengths": _by_length(formula.clauses),
         "xor_lengths": _by_length(formula.xors),
-        "passes": list(formula._passes),
+        "passes": list(formula._provenance.passes),
         "stands_for": formula.stands_for,
         "intact_variables": len(formula.intact),
     }

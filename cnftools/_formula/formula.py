@@ -14,12 +14,11 @@ from cnftools._arguments import each, integer, members, pairs, weight
 from cnftools._complex import Complex, Weight
 from cnftools._errors import BarbetError
 from cnftools._formula.bit_vectors import BitVectors
-from cnftools._formula.provenance import ORIGINAL, Spelling, Standing, presumed_standing
+from cnftools._formula.provenance import ORIGINAL, Provenance, Spelling, Standing, presumed_standing
 from cnftools._formula.rows import NO_ROWS, RowBuffer, Rows, Variables, frozen, tidy
 from cnftools._limits import MAX_VARIABLES
 
 Aliases = tuple[tuple[int, str], ...]
-JournalEntry = tuple[int, Variables, Variables]  # a kind, variables, and a literal for each
 NO_VARIABLES: Variables = frozen(np.empty(0, np.int32))
 
 
@@ -35,30 +34,18 @@ class Formula:
     its first literal may be negative.
     """
 
-    num_vars: int
-    clauses: Rows
-    xors: Rows
-    projection: Variables | None
-    weights: Mapping[int, Weight]  # both literals of a projected variable, or neither
-    names: Mapping[int, str]  # by variable: a name of the variable itself, never of its negation
-    xors_complete: bool | None  # after complete recovery: whether they span all that is implied
-    _aliases: Aliases  # further names, each with its literal, or 0 if a pass dropped that
-    _vectors: BitVectors
-    _defined: Variables  # outside the projection, which defines them: the rest of `optshow`
-    _origins: Variables | None  # by variable - 1; 0 for one that we made, None if unchanged
-    _passes: tuple[str, ...]
-    _standing: Standing | None  # None in an original, and while passes have lost nothing of it
-    _spelling: Spelling | None
-    _as_written: "Formula | None"  # its file as others read it, if that has more; until rows change
-    _untouched: Variables  # kept by every pass; in the order in which they are to come first
-    _is_rational: bool  # its count is wanted with no rounding
-    _says_complex: bool  # its file asked for a complex count, whatever its weights are
-    _has_zero_factor: bool  # its file's multiplier is 0, for which an empty clause stands
-    _journal: tuple[JournalEntry, ...] | None  # None unless someone has asked for one
-    _declared: int | None  # in the file, if reading it made more variables
-    _hides_helpers: bool  # those later variables are left out of a model that is written
-    _default_outputs: tuple[int, ...]  # by origin: true only since nothing else was asked of them
-    _has_open_outputs: bool  # a circuit with several, of which nothing has been asked
+    num_vars: int = 0
+    clauses: Rows = NO_ROWS
+    xors: Rows = NO_ROWS
+    projection: Variables | None = None
+    weights: Mapping[int, Weight] = MappingProxyType({})  # both literals of a variable, or neither
+    names: Mapping[int, str] = MappingProxyType({})  # of a variable itself, never of its negation
+    xors_complete: bool | None = None  # after complete recovery: whether they span all implied
+    _aliases: Aliases = ()  # further names, each with its literal, or 0 if a pass dropped that
+    _vectors: BitVectors = BitVectors()
+    _defined: Variables = NO_VARIABLES  # hidden, and defined by the projection: `optshow`'s rest
+    _untouched: Variables = NO_VARIABLES  # kept by every pass; in the order in which they go first
+    _provenance: "Provenance[Formula]" = Provenance()
 
     def __init__(
         self,
@@ -95,28 +82,35 @@ class Formula:
             projection=shown,
             weights=paired_weights(exact),
             names={literal: name for literal, name in labels.items() if literal > 0},
-            _aliases=tuple((literal, name) for literal, name in labels.items() if literal < 0),
+            aliases=tuple((literal, name) for literal, name in labels.items() if literal < 0),
         )
 
     def _fill(self, **fields: Any) -> "Formula":
-        for name, value in {**_EMPTY, **fields}.items():
+        """Fields go by their names in `_Fields`."""
+        for name, value in fields.items():
             if isinstance(value, dict):
                 value = MappingProxyType(value)
             elif isinstance(value, np.ndarray):
                 value = frozen(np.ascontiguousarray(value, np.int32))
-            vars(self)[name] = value
+            if name in Provenance._fields:
+                name, value = "provenance", self._provenance._replace(**{name: value})
+            vars(self)[name if name in vars(Formula) else f"_{name}"] = value
         return self
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a Formula is immutable")
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "weights": dict(self.weights), "names": dict(self.names)}
+        state = {**vars(self), "weights": dict(self.weights), "names": dict(self.names)}
+        return {**state, "_provenance": self._provenance}
 
-    def __setstate__(self, fields: dict[str, Any]) -> None:
-        self._fill(**fields)
-        if "_standing" not in fields:
-            vars(self)["_standing"] = standing_by_passes(self)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        fields = {name.removeprefix("_"): value for name, value in state.items()}
+        if "provenance" in fields:
+            self._fill(**fields)
+        else:  # the first format had its fields one by one, two of a request, and no standing
+            del fields["journal"], fields["is_rational"]
+            self._fill(**fields)._fill(standing=standing_by_passes(self))
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -146,9 +140,9 @@ class Formula:
     @property
     def origins(self) -> Variables:
         """Item v - 1 is the number that variable v had before any pass, or 0 if a pass made it."""
-        if self._origins is None:
+        if self._provenance.origins is None:
             return np.arange(1, self.num_vars + 1, dtype=np.int32)
-        return self._origins
+        return self._provenance.origins
 
     @property
     def stands_for(self) -> str:
@@ -156,45 +150,20 @@ class Formula:
 
         The last is "original". What is beyond that and the `intact` variables is refused.
         """
-        return ORIGINAL if self._standing is None else self._standing.stands_for
+        standing = self._provenance.standing
+        return ORIGINAL if standing is None else standing.stands_for
 
     @property
     def intact(self) -> Variables:
         """The variables that mean what they did before any pass."""
-        origins, standing = self.origins, self._standing
+        origins, standing = self.origins, self._provenance.standing
         is_intact = origins > 0 if standing is None else np.isin(origins, standing.intact)
         return (np.flatnonzero(is_intact) + 1).astype(np.int32)
 
 
-_EMPTY: dict[str, Any] = {
-    "num_vars": 0,
-    "clauses": NO_ROWS,
-    "xors": NO_ROWS,
-    "projection": None,
-    "weights": {},
-    "names": {},
-    "xors_complete": None,
-    "_aliases": (),
-    "_vectors": BitVectors(),
-    "_defined": NO_VARIABLES,
-    "_origins": None,
-    "_passes": (),
-    "_standing": None,
-    "_spelling": None,
-    "_as_written": None,
-    "_untouched": NO_VARIABLES,
-    "_declared": None,
-    "_hides_helpers": False,
-    "_journal": None,
-    "_is_rational": False,
-    "_says_complex": False,
-    "_has_zero_factor": False,
-    "_default_outputs": (),
-    "_has_open_outputs": False,
-}
-
-
 class _Fields(TypedDict, total=False):
+    """Those of a formula, and then those of its provenance."""
+
     num_vars: int
     clauses: Rows
     xors: Rows
@@ -205,43 +174,39 @@ class _Fields(TypedDict, total=False):
     aliases: Aliases
     vectors: BitVectors
     defined: NDArray[Any]
+    untouched: NDArray[Any]
     origins: NDArray[Any] | None
     passes: tuple[str, ...]
     standing: Standing | None
     spelling: Spelling | None
     as_written: Formula | None
-    untouched: NDArray[Any]
     declared: int | None
     hides_helpers: bool
-    journal: tuple[JournalEntry, ...] | None
-    is_rational: bool
     says_complex: bool
     has_zero_factor: bool
     default_outputs: tuple[int, ...]
     has_open_outputs: bool
 
 
-def _stored(fields: _Fields) -> dict[str, Any]:
-    return {name if name in _EMPTY else f"_{name}": value for name, value in fields.items()}
-
-
 def assemble(**fields: Unpack[_Fields]) -> Formula:
     """A formula from fields that are already in shape."""
-    return Formula.__new__(Formula)._fill(**_stored(fields))
+    return object.__new__(Formula)._fill(**fields)
 
 
 def changed(formula: Formula, **fields: Unpack[_Fields]) -> Formula:
     """A copy with other fields, which the caller vouches for."""
     if "clauses" in fields or "xors" in fields:
         fields.setdefault("as_written", None)
-    return Formula.__new__(Formula)._fill(**{**vars(formula), **_stored(fields)})
+    copy = object.__new__(type(formula))
+    vars(copy).update(vars(formula))
+    return copy._fill(**fields)
 
 
 def with_written_rows(formula: Formula) -> Formula:
     """For a model, a proof or a trace, which another program takes to be of the file's lines."""
-    if (file := formula._as_written) is None:
+    if (file := formula._provenance.as_written) is None:
         return formula
-    widened = changed(formula, num_vars=file.num_vars, origins=file._origins)
+    widened = changed(formula, num_vars=file.num_vars, origins=file._provenance.origins)
     return changed(widened, clauses=file.clauses, xors=file.xors)
 
 
@@ -270,40 +235,37 @@ def kept_variables(formula: Formula) -> Variables:
 
 def declared_count(formula: Formula) -> int:
     """Later variables stand for a file's multiplier or sums, and mean nothing to its author."""
-    return formula.num_vars if formula._declared is None else formula._declared
+    declared = formula._provenance.declared
+    return formula.num_vars if declared is None else declared
 
 
 def written_count(formula: Formula) -> int:
     """How many variables a solver's `v` lines list."""
-    return declared_count(formula) if formula._hides_helpers else formula.num_vars
-
-
-def is_rational(formula: Formula) -> bool:
-    return formula._is_rational
+    return declared_count(formula) if formula._provenance.hides_helpers else formula.num_vars
 
 
 def passes_of(formula: Formula) -> tuple[str, ...]:
-    return formula._passes
+    return formula._provenance.passes
 
 
 def standing_by_passes(formula: Formula) -> Standing | None:
     """For one that was stored with no word on what it stands for."""
-    if not formula._passes:
+    if not formula._provenance.passes:
         return None
     weighted = np.abs(np.fromiter(formula.weights, np.int32))
     facts = formula.origins, counted_variables(formula), formula._untouched, weighted
-    return presumed_standing(formula._passes, *facts)
+    return presumed_standing(formula._provenance.passes, *facts)
 
 
 def is_equivalent(formula: Formula) -> bool:
     """Whether its passes, if any, left each of the original's variables with its meaning."""
-    standing = formula._standing
+    standing = formula._provenance.standing
     return standing is None or bool(np.isin(standing.own, standing.intact).all())
 
 
 def has_origins(formula: Formula) -> bool:
     """Whether a pass has made, dropped or renumbered a variable."""
-    return formula._origins is not None
+    return formula._provenance.origins is not None
 
 
 def counted_variables(formula: Formula) -> Variables:

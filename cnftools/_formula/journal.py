@@ -1,7 +1,8 @@
-"""What passes did to the variables, noted in the formula itself for anyone who asks for it.
+"""What passes did to the variables, for whoever watches them.
 
-Entries name variables by their origins, so they outlast renumbering. A pass that tries something
-on a copy leaves no entry.
+The watcher hands a pass a `Watched` formula, whose copies carry the entries along. So a pass that
+tries something on a copy leaves no entry. Entries name variables by their origins, so they outlast
+renumbering.
 """
 
 from typing import Any
@@ -9,28 +10,34 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cnftools._formula.formula import (
-    Formula,
-    JournalEntry,
-    changed,
-    has_empty_clause,
-    literal_count,
-    with_rows,
-)
-from cnftools._formula.rows import RowBuffer, Rows
+from cnftools._formula.formula import Formula, has_empty_clause, literal_count, with_rows
+from cnftools._formula.rows import RowBuffer, Rows, Variables
 from cnftools._formula.variables import used_mask, variables_in
 from cnftools._formula.xor_clauses import xors_as_clauses
 
 FIXED, SUBSTITUTED, ELIMINATED = 1, 2, 3
 MADE = -1  # such an entry has the lengths and literals of clauses, in the formula's own numbers
+JournalEntry = tuple[int, Variables, Variables]  # a kind, variables, and a literal for each
 
 
-def with_new_journal(formula: Formula) -> Formula:
-    return changed(formula, journal=())
+class Watched(Formula):
+    _journal: tuple[JournalEntry, ...] = ()
+
+
+def watched(formula: Formula, *entries: JournalEntry) -> Watched:
+    copy = object.__new__(Watched)
+    vars(copy).update(vars(formula), _journal=entries)
+    return copy
+
+
+def unwatched(formula: Formula) -> Formula:
+    copy = object.__new__(Formula)
+    vars(copy).update((name, x) for name, x in vars(formula).items() if name != "_journal")
+    return copy
 
 
 def journal_of(formula: Formula) -> tuple[JournalEntry, ...]:
-    return formula._journal or ()
+    return formula._journal if isinstance(formula, Watched) else ()
 
 
 def is_refuted(formula: Formula) -> bool:
@@ -53,26 +60,26 @@ def noting_eliminated(formula: Formula, variables: NDArray[Any]) -> Formula:
 
 def noting_definitions(formula: Formula, clauses: Rows, xors: Rows) -> Formula:
     """Of new variables. Each row ends with the one that it defines, by lower ones."""
-    if formula._journal is None:
+    if not isinstance(formula, Watched):
         return formula
     rows = with_rows(formula, RowBuffer.copying(clauses), RowBuffer.copying(xors))
     spelt = xors_as_clauses(rows, int(max(3, xors.lengths().max(initial=0)))).clauses
     spelt = spelt.at(np.argsort(np.abs(spelt.literals[spelt.offsets[1:] - 1]), kind="stable"))
     entry = MADE, spelt.lengths().astype(np.int32), spelt.literals
-    return changed(formula, journal=(*formula._journal, entry))
+    return watched(formula, *formula._journal, entry)
 
 
 def noting_all_gone(result: Formula, given: Formula) -> Formula:
     """For a pass that does nothing but eliminate, and keeps the numbers."""
-    if result._journal is None or is_refuted(result):
+    if not isinstance(result, Watched) or is_refuted(result):
         return result
     is_left = used_mask(result)[: given.num_vars + 1]
     return noting_eliminated(result, variables_in(used_mask(given) & ~is_left))
 
 
 def _noting(formula: Formula, kind: int, variables: NDArray[Any], by: NDArray[Any]) -> Formula:
-    if formula._journal is None or not len(variables):
+    if not isinstance(formula, Watched) or not len(variables):
         return formula
     origins = formula.origins
     entry = kind, origins[variables - 1], origins[np.abs(by) - 1] * np.sign(by)
-    return changed(formula, journal=(*formula._journal, entry))
+    return watched(formula, *formula._journal, entry)

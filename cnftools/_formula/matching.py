@@ -37,9 +37,9 @@ class Side:
         self.is_defined = mask_of(size, formula._defined)
         self.is_counted = mask_of(size, counted_variables(formula))
         self.is_own = (self.origins > 0) & ~helper_mask(formula)
-        self.is_reduced = formula._standing is not None
+        self.is_reduced = formula._provenance.standing is not None
         self.hides = bool((self.is_own & ~self.is_counted & ~self.is_defined).any())
-        self.is_default = np.isin(self.origins, formula._default_outputs) & self.is_own
+        self.is_default = np.isin(self.origins, formula._provenance.default_outputs) & self.is_own
         self.numbers = np.zeros(size + 1, np.int32)  # each variable's literal in the result
 
     def literals(self) -> dict[str, set[int]]:
@@ -57,7 +57,7 @@ class Side:
     def are_gates(self, literals: set[int]) -> bool:
         """Of a circuit or a builder: another file may call any variable defined."""
         is_gate = (abs(x) != TRUE and self.is_defined[abs(x)] for x in literals)
-        return self.formula._hides_helpers and all(is_gate)
+        return self.formula._provenance.hides_helpers and all(is_gate)
 
     def called(self, variable: int) -> str:
         name = self.formula.names.get(variable)

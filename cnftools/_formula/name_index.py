@@ -45,7 +45,8 @@ class NameIndex:
             self._rows.setdefault(name, []).append(row)
         self._may_lack_names = has_origins(formula) and not is_equivalent(formula)
         # Beside kept variables, passes list the names that they drop.
-        lists_dropped = formula._standing is None or formula._standing.knows_original
+        standing = formula._provenance.standing
+        lists_dropped = standing is None or standing.knows_original
         lists_dropped &= ANY_NAME not in self._literals
         self._kept = formula._untouched if lists_dropped else NO_VARIABLES
 

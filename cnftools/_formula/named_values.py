@@ -29,7 +29,7 @@ def values_by_name(formula: Formula, model: Iterable[int]) -> dict[str, bool | i
         if -literal in literals:
             raise BarbetError(f"the model has both {abs(literal)} and {-abs(literal)}")
     ordered = np.array(sorted(literals, key=abs), np.int32)
-    if formula._passes:
+    if formula._provenance.passes:
         ordered = _for_original(formula, ordered)
     columns = Columns(formula, np.abs(ordered))
     return dict(zip(columns.names, columns.values(ordered[None] > 0)[0].tolist(), strict=True))

@@ -21,7 +21,7 @@ def with_outputs(circuit: Formula, outputs: Variables, required: str | None) -> 
 
 
 def check_outputs_are_settled(formula: Formula) -> None:
-    if formula._has_open_outputs:
+    if formula._provenance.has_open_outputs:
         raise BarbetError(
             "the circuit has several outputs, and nothing says what is asked of them: "
             "read the circuit with --outputs any, all or free, or name some with --assume"
@@ -30,7 +30,7 @@ def check_outputs_are_settled(formula: Formula) -> None:
 
 def asking_about(formula: Formula, literals: Variables) -> Formula:
     """Naming more than a circuit's inputs says what is asked of it."""
-    if not formula._has_open_outputs:
+    if not formula._provenance.has_open_outputs:
         return formula
     is_input = mask_by_origin(formula, standing_of(formula).counted)
     return changed(formula, has_open_outputs=bool(is_input[np.abs(literals)].all()))
@@ -38,17 +38,17 @@ def asking_about(formula: Formula, literals: Variables) -> Formula:
 
 def without_defaults_against(formula: Formula, assumed: Variables) -> Formula:
     """Assuming an output false takes the place of the default that it is true."""
-    false = -assumed[assumed < 0]
-    for output in np.unique(false[np.isin(formula.origins[false - 1], formula._default_outputs)]):
+    false, defaults = -assumed[assumed < 0], formula._provenance.default_outputs
+    for output in np.unique(false[np.isin(formula.origins[false - 1], defaults)]):
         rows = formula.clauses
         units = np.flatnonzero(rows.lengths() == 1)
         units = units[rows.literals[rows.offsets[units]] == output]
-        if formula._passes or not len(units):
+        if formula._provenance.passes or not len(units):
             raise BarbetError(
                 f"assume: passes took the output {formula.names.get(output, output)} to be true: "
                 "use the original file, or preprocess that with --outputs free and --keep"
             )
         formula = changed(formula, clauses=rows.where(np.arange(len(rows)) != units[-1]))
-        others = tuple(each for each in formula._default_outputs if each != output)
+        others = tuple(each for each in formula._provenance.default_outputs if each != output)
         formula = changed(formula, default_outputs=others)
     return formula

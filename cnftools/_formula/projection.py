@@ -59,7 +59,7 @@ def _projected(formula: Formula, items: Iterable[int | str]) -> Formula:
     # What the old projection defined, only one that holds it is known to define.
     if is_shown[counted_variables(formula)].all():
         return changed(result, defined=formula._defined[~is_shown[formula._defined]])
-    if not formula._passes and (is_helper := helper_mask(formula) & ~is_shown).any():
+    if not formula._provenance.passes and (is_helper := helper_mask(formula) & ~is_shown).any():
         # Or they would pass for the user's own, which `&` matches by number.
         result = changed(result, origins=np.where(is_helper[1:], 0, formula.origins))
     return changed(result, defined=NO_VARIABLES)

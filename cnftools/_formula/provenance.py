@@ -1,12 +1,14 @@
-"""Two records that travel with a formula: what it stands for, and how its input was spelt."""
+"""The record that travels with a formula: what its file said, and what passes made of that."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from cnftools._complex import Weight
 from cnftools._formula.rows import Variables
+
+Written = TypeVar("Written")  # a formula
 
 # What a formula can stand for. Each answers the questions of those before it, and more.
 SATISFIABILITY, COUNT, SAMPLES, ORIGINAL = LEVELS = "satisfiability", "count", "samples", "original"
@@ -47,6 +49,22 @@ class Spelling(NamedTuple):
     has_fractions: bool = True  # if not, passes make no weight that lacks a finite decimal
     rounds: bool = False  # it reads no fraction, so any that the input had is rounded
     ties_free: bool = True  # it may miss a projected variable that is in no clause
+
+
+class Provenance(NamedTuple, Generic[Written]):
+    """Empty for a formula made from lists. Equality and the count do not depend on it."""
+
+    origins: Variables | None = None  # by variable - 1; 0 for one that we made, None if unchanged
+    passes: tuple[str, ...] = ()
+    standing: Standing | None = None  # None in an original, and while passes have lost nothing
+    spelling: Spelling | None = None
+    as_written: Written | None = None  # its file as others read it, if that has more
+    declared: int | None = None  # variables in the file, if reading it made more
+    hides_helpers: bool = False  # those later variables are left out of a model that is written
+    says_complex: bool = False  # its file asked for a complex count, whatever its weights are
+    has_zero_factor: bool = False  # its file's multiplier is 0, for which an empty clause stands
+    default_outputs: tuple[int, ...] = ()  # by origin: true only since nothing else was asked
+    has_open_outputs: bool = False  # a circuit with several, of which nothing has been asked
 
 
 def presumed_standing(

@@ -41,7 +41,7 @@ _ONE = Fraction(1)
 
 
 def check_intact(formula: Formula, variables: Variables, what: str = "") -> None:
-    if formula._standing is None:
+    if formula._provenance.standing is None:
         return
     if len(lost := variables[~mask_of(formula.num_vars, formula.intact)[variables]]):
         name = formula.names.get(first := int(lost[0]))
@@ -59,21 +59,22 @@ def check_numbers(formula: Formula, variables: Variables, what: str = "") -> Non
 
 def _has_moved(formula: Formula, variables: Variables) -> Mask:
     """`--keep` gives its variables the numbers that the user asked for."""
-    if formula._origins is None:
+    if formula._provenance.origins is None:
         return np.zeros(len(variables), np.bool_)
-    origins = formula._origins[variables - 1]
-    has_moved = (origins != variables) & ((origins > 0) | bool(formula._passes))
+    origins = formula._provenance.origins[variables - 1]
+    has_moved = (origins != variables) & ((origins > 0) | bool(formula._provenance.passes))
     return np.asarray(has_moved & ~kept_mask(formula)[variables])
 
 
 def is_whole(formula: Formula) -> bool:
     """Whether all that the original counts is intact."""
-    return formula._standing is None or are_intact(formula, formula._standing.counted)
+    standing = formula._provenance.standing
+    return standing is None or are_intact(formula, standing.counted)
 
 
 def as_asked(formula: Formula, *, needs_factor: bool) -> Formula:
     """With the original's projection and weights again, if it is whole. Else much as it is."""
-    standing = formula._standing
+    standing = formula._provenance.standing
     if standing is not None and is_whole(formula) and not (needs_factor and standing.had_factor):
         is_counted = mask_by_origin(formula, standing.counted)
         restored = changed(
@@ -84,10 +85,10 @@ def as_asked(formula: Formula, *, needs_factor: bool) -> Formula:
             standing=standing._replace(stands_for=COUNT, had_factor=False, is_folded=False),
         )
         return without_full_projection(restored)
-    if formula._origins is None:
+    if formula._provenance.origins is None:
         return formula
     # The variables that we made come last, and no answer lists those past the declared.
-    last_own = int(np.flatnonzero(np.append(True, formula._origins > 0))[-1])
+    last_own = int(np.flatnonzero(np.append(True, formula._provenance.origins > 0))[-1])
     return changed(formula, declared=min(last_own, declared_count(formula)))
 
 
@@ -104,7 +105,7 @@ def countable(formula: Formula) -> Formula:
 
 def unweighted(formula: Formula) -> Formula:
     """For the count that the original has without its weights."""
-    standing = formula._standing
+    standing = formula._provenance.standing
     if standing is not None and (standing.was_weighted or not standing.knows_original):
         if not is_whole(formula) or standing.had_factor:
             raise BarbetError(
@@ -120,7 +121,7 @@ def reweighed(
     formula: Formula, new: Mapping[int, Weight], literals: Variables
 ) -> Mapping[int, Weight]:
     """The weights that stand for these new ones on some intact variables of the original."""
-    if (standing := formula._standing) is None:
+    if (standing := formula._provenance.standing) is None:
         return new
     old, result = original_weights(formula, mask_of(formula.num_vars, literals)), {}
     if standing.knows_original:
@@ -152,7 +153,7 @@ def check_listing(formula: Formula, *, for_extend: bool = True) -> None:
     """That the variables which this very formula lists are the original's."""
     if for_extend and formula.stands_for == SAMPLES:
         return
-    listed, standing = listed_variables(formula), formula._standing
+    listed, standing = listed_variables(formula), formula._provenance.standing
     if standing is not None and not (
         is_whole(formula) and np.array_equal(np.sort(formula.origins[listed - 1]), standing.counted)
     ):
@@ -174,7 +175,7 @@ def listed_variables(formula: Formula) -> Variables:
 def with_shares(formula: Formula) -> Variables:
     """Those whose share of this very formula's count can be given: all, or else the kept."""
     listed = listed_variables(countable(formula))
-    if formula._standing is None and formula._origins is None:
+    if formula._provenance.standing is None and formula._provenance.origins is None:
         return listed
     standing = standing_of(formula)
     is_safe = mask_of(formula.num_vars, formula.intact)
@@ -192,7 +193,7 @@ def named_in_model(formula: Formula, chosen: Variables | None = None) -> Variabl
     """The variables that a model by name gives: the chosen, or all of the original's own."""
     if chosen is None:
         chosen = np.arange(1, written_count(formula) + 1, dtype=np.int32)
-        if formula._passes:
+        if formula._provenance.passes:
             own = standing_of(formula).own
             if not are_intact(formula, own):
                 raise BarbetError(

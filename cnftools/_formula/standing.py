@@ -67,7 +67,7 @@ def untracked(formula: Formula) -> Formula:
 
 def narrowed(formula: Formula, name: str) -> Formula:
     """After the pass of this name."""
-    standing = formula._standing
+    standing = formula._provenance.standing
     if standing is None or name in KEEP_ALL_MODELS:
         return formula
     if standing.stands_for == SAMPLES:
@@ -82,14 +82,14 @@ def narrowed(formula: Formula, name: str) -> Formula:
 
 
 def noting(result: Formula, given: Formula, name: str) -> Formula:
-    result = changed(result, passes=(*given._passes, name), xors_complete=None, declared=None)
-    return settled(result, given)
+    passes = *given._provenance.passes, name
+    return settled(changed(result, passes=passes, xors_complete=None, declared=None), given)
 
 
 def settled(result: Formula, given: Formula) -> Formula:
     """An original that has lost nothing is still one."""
-    standing = result._standing
-    if given._standing is not None or standing is None:
+    standing = result._provenance.standing
+    if given._provenance.standing is not None or standing is None:
         return result
     present = result.origins[result.origins > 0]
     is_original = (
@@ -104,8 +104,8 @@ def settled(result: Formula, given: Formula) -> Formula:
 
 
 def standing_of(formula: Formula) -> Standing:
-    if formula._standing is not None:
-        return formula._standing
+    if formula._provenance.standing is not None:
+        return formula._provenance.standing
     origins, counted = formula.origins, counted_variables(formula)
     is_made = made_mask(formula)[counted]
     return Standing(
@@ -126,7 +126,7 @@ def standing_for(formula: Formula, level: str, **others: Variables | bool) -> Fo
 
 def asking_anew(result: Formula, given: Formula, counted: Variables) -> Formula:
     """The result has another projection, on intact variables, and their original weights."""
-    standing, spelling = given._standing, spelling_of(given)
+    standing, spelling = given._provenance.standing, spelling_of(given)
     if standing is not None:
         facts = standing.intact, standing.own, counted, weights_by_origin(result)
         standing = Standing(COUNT, *facts, was_weighted=bool(result.weights))
@@ -140,7 +140,7 @@ def stands_for(formula: Formula, level: str) -> bool:
 
 
 def with_parts_folded(formula: Formula) -> Formula:
-    standing = formula._standing
+    standing = formula._provenance.standing
     return changed(formula, standing=standing and standing._replace(is_folded=True))
 
 
@@ -162,13 +162,13 @@ def original_weights(formula: Formula, is_wanted: Mask) -> dict[int, Weight]:
 
 
 def spelling_of(formula: Formula) -> Spelling:
-    return formula._spelling or shown_spelling(formula)
+    return formula._provenance.spelling or shown_spelling(formula)
 
 
 def shown_spelling(formula: Formula) -> Spelling:
     """What a program must understand to read this very formula."""
     weights = formula.weights.values()
-    is_complex = formula._says_complex or has_complex(weights)
+    is_complex = formula._provenance.says_complex or has_complex(weights)
     parts: Any = (x for w in weights for x in (w.real, w.imag)) if is_complex else weights
     return Spelling(
         x_lines=bool(len(formula.xors)),
@@ -195,8 +195,8 @@ def _origins_of(formula: Formula, variables: Variables) -> Variables:
 
 
 def weights_by_origin(formula: Formula) -> dict[int, Weight]:
-    if formula._origins is None:
+    if formula._provenance.origins is None:
         return dict(formula.weights)
     literals = np.fromiter(formula.weights, np.int32, len(formula.weights))
-    keys = (formula._origins[np.abs(literals) - 1] * np.sign(literals)).tolist()
+    keys = (formula._provenance.origins[np.abs(literals) - 1] * np.sign(literals)).tolist()
     return {key: w for key, w in zip(keys, formula.weights.values(), strict=True) if key}

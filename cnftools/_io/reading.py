@@ -100,7 +100,7 @@ def _read_any(
         doubts += text.doubts
         try:
             return read_dimacs(
-                name, _keeping_first(taken, chunks), doubts, allow_dnf, choices.relaxed
+                name, _keeping_first(taken, chunks), doubts, choices.relaxed, allow_dnf
             )
         except ProductsError as error:
             start = _with_line_feeds([b"".join(taken)[:_KEPT_BYTES]])

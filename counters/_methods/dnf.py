@@ -31,7 +31,7 @@ def count_dnf(cubes: Formula, request: Request) -> Count:
     keep = is_counted[np.abs(rows.literals)]
     cubes = restricted_to(changed(cubes, clauses=rows.with_literals(keep)), is_counted)
     negation = changed(cubes, clauses=Rows(-cubes.clauses.literals, cubes.clauses.offsets))
-    negation = changed(negation, is_rational=True)  # its count is subtracted
+    request = dataclasses.replace(request, rational=True)  # the negation's count is subtracted
     if method == "exact":
         return _complement(cubes, count_exactly(negation, request))
     if method.startswith("approxmc") or (not cubes.weights and _suits_hashing(cubes, request)):

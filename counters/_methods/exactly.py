@@ -91,7 +91,7 @@ def _checkpoint_of(formula: Formula, request: Request) -> Any:
         reduction = None if are_chances(formula.weights.values()) else summed(formula)
         return reduction.formula if reduction else None
 
-    return Checkpoint(request.checkpoint, formula, without_phases)
+    return Checkpoint(request.checkpoint, formula, request.rational, without_phases)
 
 
 def with_satisfiability(result: Count, formula: Formula) -> Count:

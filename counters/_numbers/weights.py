@@ -19,7 +19,7 @@ from cnftools._complex import (
     has_complex,
     quarter_turns,
 )
-from cnftools._formula.formula import Formula, counted_variables, is_rational
+from cnftools._formula.formula import Formula, counted_variables
 from cnftools._formula.variables import used_mask
 from cnftools._runtime.budget import check_time
 from counters._numbers.complexes import Integer, to_words
@@ -54,7 +54,8 @@ def _scaled(true: Weight, false: Weight) -> tuple[int, Pair, list[list[int]]]:
 class IntegerWeights:
     """Each variable's two weights times their common denominator."""
 
-    def __init__(self, formula: Formula) -> None:
+    def __init__(self, formula: Formula, rational: bool = False) -> None:
+        """A `rational` count is never rounded."""
         self._formula, weights, words = formula, formula.weights, []
         lengths = np.zeros((formula.num_vars + 1, 3), np.int64)
         self._denominators: Counter[int] = Counter()
@@ -70,11 +71,9 @@ class IntegerWeights:
         self.words, self.starts = words, np.concatenate([[0], np.cumsum(lengths)])
         self.is_weighted = lengths[:, 0] > 0
         self.is_complex = has_complex(weights.values())
-        self._may_cancel = not are_chances(weights.values())
+        self._may_cancel, self._is_rational = not are_chances(weights.values()), rational
         # Cancellation could leave no correct digit, so then nothing is rounded.
-        self.precision = (
-            0 if self._may_cancel or is_rational(formula) or not weights else _PRECISION
-        )
+        self.precision = 0 if self._may_cancel or rational or not weights else _PRECISION
 
     def new_arithmetic(self) -> Arithmetic:
         return Arithmetic(
@@ -109,7 +108,7 @@ class IntegerWeights:
     def _real(self, mantissa: int, exponent: int) -> int | Decimal | Fraction:
         if not self._formula.weights:
             return mantissa << exponent
-        if is_rational(self._formula):
+        if self._is_rational:
             below = math.prod(base**times for base, times in self._denominators.items())
             return Fraction(mantissa << exponent, below)
         excess = max(0, mantissa.bit_length() - 200)

@@ -27,7 +27,8 @@ class Handover:
         unpriced = [key for key in costs if key not in self._plans]
         if unpriced and self._wasted <= HANDOVER_SHARE * counter.steps:
             formula, budget = component_formula(counter, unpriced[-1][0]), Budget(HANDOVER_PLAN)
-            self._plans[unpriced[-1]] = Simulation.planned(formula, budget)
+            rational = not counter.may_round  # its count may cancel against another's
+            self._plans[unpriced[-1]] = Simulation.planned(formula, budget, rational=rational)
             self._wasted += _STEPS_IN_PYTHON + budget.spent
         for key, plan in sorted(self._plans.items()):
             if plan and max(plan.loops.steps, plan.spent) <= costs[key]:

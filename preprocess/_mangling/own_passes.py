@@ -6,7 +6,7 @@ import numpy as np
 
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, changed, counted_variables, with_rows
-from cnftools._formula.journal import MADE, journal_of, with_new_journal
+from cnftools._formula.journal import MADE, journal_of, watched
 from cnftools._formula.rows import NO_ROWS, RowBuffer, Rows
 from cnftools._formula.variables import used_mask
 from cnftools._formula.xor_clauses import DEFAULT_CUT
@@ -44,7 +44,7 @@ def follow_passes(
     analysis.add_stage("blast", formula, analysis.departures)
     for name, function in zip(passes, functions, strict=True):
         on_stage(name)
-        formula, record = with_new_journal(formula), analysis.departures
+        formula, record = watched(formula), analysis.departures
         formula = function(formula) if function else search(formula, seed)
         for kind, variables, literals in journal_of(formula):
             if kind != MADE:

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cnftools._formula.formula import Formula, changed, counted_variables
+from cnftools._formula.formula import Formula, changed, counted_variables, has_origins, passes_of
 from cnftools._formula.rows import NO_ROWS, Rows, Variables
 from cnftools._io.dimacs.notes import CORE_XORS, Notes, runs_note, weight_notes
 from cnftools._io.text.row_lines import row_lines
@@ -65,8 +65,8 @@ def noted_core(written: Formula, notes: Notes) -> Formula:
 
 def _origins(written: Formula, num_vars: int) -> Variables | None:
     origins = written.origins[:num_vars]
-    is_unchanged = not written._passes and np.array_equal(origins, np.arange(1, num_vars + 1))
-    return None if is_unchanged or written._origins is None else origins
+    is_unchanged = not passes_of(written) and np.array_equal(origins, np.arange(1, num_vars + 1))
+    return origins if has_origins(written) and not is_unchanged else None
 
 
 def _rows(lines: list[bytes]) -> Rows | None:

@@ -1,7 +1,7 @@
 """What a formula becomes in each dialect of DIMACS. With none named, it follows its input."""
 
 from cnftools._errors import BarbetError
-from cnftools._formula.formula import Formula
+from cnftools._formula.formula import Formula, passes_of
 from cnftools._formula.provenance import COUNT
 from cnftools._formula.standing import settled, spelling_of, stands_for, tracked
 from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
@@ -16,7 +16,7 @@ def in_dialect(formula: Formula, dialect: str | None) -> Formula:
         return formula
     if dialect == "ind" and formula.weights:
         raise BarbetError("the programs that read `c ind` take no weights: use --to mcc")
-    is_simplified = not set(formula._passes) <= _ONLY_RESPELL and stands_for(formula, COUNT)
+    is_simplified = not set(passes_of(formula)) <= _ONLY_RESPELL and stands_for(formula, COUNT)
     if dialect is None and not is_simplified:
         return formula if spelling_of(formula).x_lines else blasted_along_tree(formula)
     from cnftools._io.dimacs.for_counters import for_counters

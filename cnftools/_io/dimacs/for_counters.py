@@ -6,7 +6,13 @@ from fractions import Fraction
 import numpy as np
 
 from cnftools._complex import Complex, Weight, has_complex
-from cnftools._formula.formula import Formula, changed, counted_variables, has_empty_clause
+from cnftools._formula.formula import (
+    Formula,
+    changed,
+    counted_variables,
+    has_empty_clause,
+    passes_of,
+)
 from cnftools._formula.provenance import COUNT, Spelling
 from cnftools._formula.rows import Rows
 from cnftools._formula.short_weights import with_short_weights
@@ -28,7 +34,7 @@ def for_counters(formula: Formula) -> Formula:
     if spelling.rounds:
         formula = changed(formula, weights={x: _rounded(w) for x, w in formula.weights.items()})
     formula = with_nothing_empty(of_expected_kind(formula, spelling))
-    return _with_free_tied(formula) if spelling.ties_free and formula._passes else formula
+    return _with_free_tied(formula) if spelling.ties_free and passes_of(formula) else formula
 
 
 def of_expected_kind(formula: Formula, spelling: Spelling) -> Formula:

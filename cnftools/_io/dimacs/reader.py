@@ -13,7 +13,7 @@ from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, changed, 
 from cnftools._formula.rows import Variables
 from cnftools._formula.standing import respelt
 from cnftools._formula.variables import mask_of, variables_in, with_fresh_variables
-from cnftools._io.dimacs import scanner as _scanner
+from cnftools._io.dimacs import scanner as faults
 from cnftools._io.dimacs.core_notes import noted_core
 from cnftools._io.dimacs.file_weights import Weights, file_weights
 from cnftools._io.dimacs.findings import Findings
@@ -31,11 +31,7 @@ class ProductsError(DimacsError):
 
 
 def read_dimacs(
-    name: str,
-    chunks: Iterator[bytes],
-    doubts: list[str],
-    allow_dnf: bool = False,
-    relaxed: bool = False,
+    name: str, chunks: Iterator[bytes], doubts: list[str], relaxed: bool, allow_dnf: bool = False
 ) -> tuple[Formula, bool]:
     """The formula, and whether its rows are the cubes of a DNF. Warnings go to `doubts`."""
     reader = _Reader(name, allow_dnf, relaxed)
@@ -130,16 +126,16 @@ class _Reader(Findings):
         if self.said.may_be_maxsat() and is_number(token):  # a clause's weight
             return self._maxsat()
         match self.scanner.fault:
-            case _scanner.BIG_VARIABLE:
+            case faults.BIG_VARIABLE:
                 return f"{quoted(token)} is past the limit of {_limits.MAX_VARIABLES:,} variables"
-            case _scanner.TOO_MANY:
+            case faults.TOO_MANY:
                 return (
                     f"the file passes the limit of {_limits.MAX_CONSTRAINTS:,} clauses "
                     f"or {_limits.MAX_LITERALS:,} literals"
                 )
-            case _scanner.UNFINISHED:
+            case faults.UNFINISHED:
                 return f"the clause from line {self.scanner.open_line} has not ended with 0"
-            case _scanner.AFTER_END:
+            case faults.AFTER_END:
                 return "a clause follows the % that ends the formula"
         if token == "a" and (self._row_counts()[0] or not self.said.header):
             return f"this is {INCREMENTAL}: delete them, and give one's literals to --assume"
@@ -170,6 +166,8 @@ class _Reader(Findings):
             defined=defined,
             origins=self._origins(num_vars),
             passes=tuple(said.passes),
+            says_complex=said.says_complex,
+            has_zero_factor=said.multiplier == 0,
             untouched=np.array([*dict.fromkeys(said.kept)], np.int32),
         )
         clauses, xors, sums = self.scanner.clauses, self.scanner.xors, self.scanner.sums.take()
@@ -182,8 +180,7 @@ class _Reader(Findings):
             from cnftools._encoding.constraints import with_inequalities
 
             formula = with_inequalities(formula, self.linear.inequalities)
-        formula = changed(times(formula, said.multiplier), says_complex=said.says_complex)
-        formula = changed(formula, has_zero_factor=said.multiplier == 0)
+        formula = times(formula, said.multiplier)
         if formula.num_vars + said.shift > _limits.MAX_VARIABLES:
             cause = f"`c MUST SHIFT BY` passes the limit of {_limits.MAX_VARIABLES:,} variables"
             self._fail(said.header_line or 1, cause)

@@ -14,12 +14,12 @@ _FLAGS = {"weighted": "was_weighted", "factor": "had_factor", "folded": "is_fold
 
 
 def standing_notes(formula: Formula) -> Iterator[str]:
-    if formula._has_open_outputs:
+    if formula._provenance.has_open_outputs:
         yield "c barbet open-outputs"
-    if formula._default_outputs:
-        yield runs_note("outputs", np.array(formula._default_outputs, np.int32))
-    if (standing := formula._standing) is None:
-        if formula._passes:
+    if formula._provenance.default_outputs:
+        yield runs_note("outputs", np.array(formula._provenance.default_outputs, np.int32))
+    if (standing := formula._provenance.standing) is None:
+        if formula._provenance.passes:
             yield f"c barbet stands-for {ORIGINAL}"
         return
     flags = [word for word, field in _FLAGS.items() if getattr(standing, field)]

@@ -24,7 +24,8 @@ def dimacs_chunks(formula: Formula, to: str | None) -> Iterator[bytes]:
     # Only rounding changes the count, so after that even a dialect by name needs its core.
     has_core = written is not formula and (to is None or spelling_of(formula).rounds)
     if has_core and to is None:
-        written = changed(written, standing=formula._standing, xors_complete=formula.xors_complete)
+        standing = formula._provenance.standing
+        written = changed(written, standing=standing, xors_complete=formula.xors_complete)
     return _chunks(written, to, formula if has_core else None)
 
 
@@ -57,10 +58,10 @@ def _notes(formula: Formula, dialect: str | None, keyword: str) -> Iterator[str]
     is_complex = has_complex(formula.weights.values())
     yield f"c barbet {COMPLEX_FORMAT if is_complex else REAL_FORMAT}"
     if keyword != "ind" or formula.projection is None:  # Ganak wants `c p show` after `c t pmc`
-        says_complex = dialect == "mcc" or (dialect is None and formula._says_complex)
+        says_complex = dialect == "mcc" or (dialect is None and formula._provenance.says_complex)
         yield f"c t {COMPLEX_KIND if is_complex and says_complex else formula.kind}"
-    if formula._passes:
-        yield f"c barbet passes {' '.join(formula._passes)}"
+    if formula._provenance.passes:
+        yield f"c barbet passes {' '.join(formula._provenance.passes)}"
     yield from standing_notes(formula)
     if formula.xors_complete is not None:
         yield f"c barbet basis {'complete' if formula.xors_complete else 'partial'}"
@@ -68,8 +69,8 @@ def _notes(formula: Formula, dialect: str | None, keyword: str) -> Iterator[str]
         yield f"c barbet weights {len(formula.weights)}"
     if len(formula._untouched):
         yield f"c barbet keep {' '.join(map(str, formula._untouched.tolist()))}"
-    if formula._origins is not None and formula.num_vars:
-        yield runs_note("origins", formula._origins)
+    if formula._provenance.origins is not None and formula.num_vars:
+        yield runs_note("origins", formula._provenance.origins)
     if keyword == "ind" and len(formula._defined):
         yield runs_note("defined", formula._defined)
     yield from name_lines(formula)

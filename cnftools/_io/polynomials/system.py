@@ -59,7 +59,8 @@ def system_formula(system: System, frame: Formula, text: Text) -> Formula:
     )
     if encoded.num_vars == frame.num_vars:
         return formula
-    counted, origins = counted_variables(frame), frame.origins if frame._passes else frame._origins
+    counted = counted_variables(frame)
+    origins = frame.origins if frame._provenance.passes else frame._provenance.origins
     # A product of hidden variables need not be defined by the projection.
     helpers = encoded._defined
     is_all_defined = len(counted) + len(frame._defined) == frame.num_vars

@@ -83,7 +83,7 @@ def _last_fixed(formula: Formula) -> int:
     """The highest variable that someone may refer to by its name or number."""
     bits = np.abs(formula._vectors.bits.literals)
     meant = [counted_variables(formula), formula._untouched, bits[bits != TRUE]]
-    if formula._standing is None:  # or else the origins tell which numbers have changed
+    if formula._provenance.standing is None:  # or else the origins tell which numbers have changed
         meant.append(variables_in(np.append(False, formula.origins > 0) & ~helper_mask(formula)))
     named = [*formula.names, *(abs(literal) for literal, _ in formula._aliases)]
     return int(max([*named, *(variables.max(initial=0) for variables in meant)]))
@@ -94,7 +94,7 @@ def _origins(formula: Formula, writer: _Writer) -> Variables | None:
     is_written = writer.numbers.array()[1 : formula.num_vars + 1] > 0
     kept = formula.origins[is_written]
     origins = np.append(kept, np.zeros(writer.num_vars - len(kept), np.int32))
-    has_lost = formula._passes and not is_written.all()
+    has_lost = formula._provenance.passes and not is_written.all()
     is_same = np.array_equal(origins, np.arange(1, writer.num_vars + 1))
     return origins if len(origins) and (has_origins(formula) or has_lost or not is_same) else None
 
@@ -108,8 +108,8 @@ def _listing(start: str, variables: Iterable[int], end: str) -> bytes:
 
 
 def _notes(formula: Formula) -> Iterator[str]:
-    if formula._passes:
-        yield f"passes {' '.join(formula._passes)}"
+    if formula._provenance.passes:
+        yield f"passes {' '.join(formula._provenance.passes)}"
     if len(formula._untouched):
         yield f"keep {' '.join(map(_spelled, formula._untouched.tolist()))}"
     for variable, name in sorted(formula.names.items()):

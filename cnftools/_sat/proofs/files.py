@@ -27,7 +27,7 @@ _BYTES_A_COPY = 1 << 19
 
 
 def refuse_zero_factor(formula: Formula) -> None:
-    if formula._has_zero_factor:
+    if formula._provenance.has_zero_factor:
         raise BarbetError("`c MUST MULTIPLY BY 0` makes the count 0, but refutes no clause")
 
 

@@ -36,6 +36,7 @@ class Attempts(Engine[Count]):
     ) -> None:
         self._formula, self._memory = formula, int(request.exact.memory * memory_share * 2**19)
         self._trial_steps, self._most_plans = trial_steps, most_plans
+        self._is_rational = request.rational
         self._kept: Frontier | None = None
         self._on_trial: Frontier | None = None
         self._cost, self._width = math.inf, UNLIMITED  # the lowest so far
@@ -77,7 +78,7 @@ class Attempts(Engine[Count]):
             self._cost, self._width = min(self._cost, order.cost), min(self._width, order.width)
             self.is_promising = self._width <= _NARROW
             if order.width <= _WIDEST and order.cost <= _NEARLY_AS_CHEAP * self._cost:
-                self._on_trial = Frontier(formula, order.variables, self._memory)
+                self._on_trial = Frontier(formula, order.variables, self._memory, self._is_rational)
                 self._trials += 1
         return budget.spent
 

@@ -36,9 +36,11 @@ class _Pass(State):
 
 
 class Frontier:
-    def __init__(self, formula: Formula, order: Variables, memory: int) -> None:
+    def __init__(
+        self, formula: Formula, order: Variables, memory: int, rational: bool = False
+    ) -> None:
         """The order has all variables that occur."""
-        self._weights = weights = IntegerWeights(formula)
+        self._weights = weights = IntegerWeights(formula, rational)
         pairs, self._factor = weights.of_constrained_variables()
         is_counted = roles_of(formula) != HIDDEN
         self._layers = new_layers(formula.clauses, formula.xors, order, is_counted, memory)

@@ -20,10 +20,10 @@ _MOST_MODELS, _MOST_VALUES, _MOST_WEIGHINGS = 1 << 15, 20_000_000, 1_000_000
 
 
 class Listing(Engine[Count]):
-    def __init__(self, formula: Formula, _: Request) -> None:
+    def __init__(self, formula: Formula, request: Request) -> None:
         counted = counted_variables(formula)
         self._formula, self._sampled = formula, counted[used_mask(formula)[counted]]
-        self._solver = new_solver(formula)
+        self._solver, self._is_rational = new_solver(formula), request.rational
         self._enumeration = Enumeration(sampled=self._sampled, goes_on=True)
         prefer_variables(self._solver, self._sampled)
         self._limit = min(
@@ -47,7 +47,7 @@ class Listing(Engine[Count]):
         return f"{self.found:,} models"
 
     def _result(self) -> Count:
-        weights = IntegerWeights(self._formula)
+        weights = IntegerWeights(self._formula, self._is_rational)
         pairs, factor = weights.of_constrained_variables()
         models = self._enumeration.models.array().reshape(self.found, len(self._sampled))
         columns = np.searchsorted(self._sampled, list(pairs))

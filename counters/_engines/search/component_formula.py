@@ -39,7 +39,6 @@ def component_formula(counter: ExactCounter, frame: int) -> Formula:
     roles = state.roles.array()[numbers > 0]
     return assemble(
         num_vars=len(roles),
-        is_rational=not counter.may_round,  # its count may cancel against another's
         clauses=clauses.take(),
         xors=xors.take(),
         projection=np.flatnonzero(roles >= COUNTED) + 1,

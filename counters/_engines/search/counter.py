@@ -54,6 +54,7 @@ class ExactCounter:
         options: ExactOptions,
         seed: int,
         *,
+        rational: bool = False,
         is_brief: bool = False,
         jobs: int = 1,
         memory_share: float = 1,
@@ -62,7 +63,7 @@ class ExactCounter:
         self._retry_steps = _DECOMPOSITION_STEPS // (8 if is_brief else 1)
         self.formula, self._options, self._seed, self.jobs = formula, options, seed, jobs
         self._memory = int(options.memory * memory_share * _MEGABYTE)
-        self._weights = IntegerWeights(formula)
+        self._weights = IntegerWeights(formula, rational)
         self.may_round = self._weights.precision > 0
         self._hash_bits, self._allowed_delta = options.hash_bits, options.cache_delta
         self._constraints, self.whole = _constraints_and_root(formula)

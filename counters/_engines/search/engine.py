@@ -34,6 +34,7 @@ class Search(Engine[Count]):
             formula,
             request.exact,
             request.seed,
+            rational=request.rational,
             is_brief=is_brief,
             jobs=jobs,
             memory_share=memory_share,

@@ -26,12 +26,14 @@ class Simulating(Engine[Count | Verdict]):
         """With `most_inputs` it plans once, and takes the plan whatever it costs."""
         self._formula, self._jobs, self.least_turn = formula, request.jobs, planning_steps
         self._most_inputs, self._stops_at_model = most_inputs, stops_at_model
-        self._searches = searches
+        self._searches, self._is_rational = searches, request.rational
         self._run: Simulation | None = None
 
     def advance(self, steps: int) -> int:
         budget, self.seats = Budget(self.least_turn), 1
-        planned = Simulation.planned(self._formula, budget, self._most_inputs, self._searches)
+        planned = Simulation.planned(
+            self._formula, budget, self._most_inputs, self._searches, self._is_rational
+        )
         if planned and (not self._run or planned.loops.steps <= self.estimate()):
             self._run, planned.stops_at_model = planned, self._stops_at_model
         may_improve = budget.is_spent() and not self._most_inputs

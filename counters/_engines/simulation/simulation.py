@@ -48,8 +48,9 @@ class Simulation:
         budget: Budget,
         most_inputs: int | None = None,
         searches: bool = False,
+        rational: bool = False,
     ) -> Self | None:
-        formula, weights = with_encoded_xors(formula), IntegerWeights(formula)
+        formula, weights = with_encoded_xors(formula), IntegerWeights(formula, rational)
         if weights.is_complex:
             return None
         unequal, _ = weights.of_constrained_variables()

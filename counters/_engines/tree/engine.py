@@ -24,7 +24,7 @@ class Counting(Attempts[Count]):
         **sizes: Any,
     ) -> None:
         """Its steps depend on the jobs only if it `is_shared` between those."""
-        self._weighing = Weighing(formula)
+        self._weighing = Weighing(formula, request.rational)
         memory, jobs = request.exact.memory * memory_share, request.jobs if is_shared else 1
         super().__init__(formula, self._weighing.is_weighed, memory, jobs, **sizes)
 

@@ -165,7 +165,7 @@ def test_what_is_asked_of_outputs_is_carried():
     for unit, models in (1, 1), (-1, 3):
         asked = Formula([[unit]], names={1: "y"})
         assert count(lone & asked).value == count(asked & lone).value == models
-        assert (lone & asked)._default_outputs == ()
+        assert (lone & asked)._provenance.default_outputs == ()
     several = circuit(["s = XOR(a, b)", "t = AND(a, b)"], "s, t")
     with pytest.raises(BarbetError, match="several outputs"):
         check_outputs_are_settled(lone & several)

@@ -349,7 +349,7 @@ def test_a_comment_that_may_be_an_equation_is_refused(line):
 def test_names_and_the_record_of_passes_read_back():
     formula = preprocess.renumber(loads("x0 + 1\nx1*x2 + x3*x4\nx2 + x3 + x4\n"))
     back = loads(dumps(formula, to="anf"))
-    assert (back.names, back._passes) == (formula.names, formula._passes)
+    assert (back.names, back._provenance.passes) == (formula.names, formula._provenance.passes)
     assert set(back._aliases) == set(formula._aliases)
     assert back.origins[:4].tolist() == formula.origins[:4].tolist() == [2, 3, 4, 5]
     assert "x0" not in back.names.values()

@@ -10,6 +10,7 @@ from counters import count
 from counters._cluster import release
 from counters._cluster.client import connected
 from counters._engines.search.cubes import cluster as cubes
+from counters._options import Request
 from tests.counters._engines.search.cubes.test_cubes import NO_SHORTCUTS, band, exactly
 
 distributed = pytest.importorskip("distributed")
@@ -26,7 +27,7 @@ def client():
 
 
 def test_the_cache_fits_the_workers_limit(client):
-    bench = cubes._Bench(band(30), NO_SHORTCUTS, 1)
+    bench = cubes._Bench(band(30), Request(exact=NO_SHORTCUTS))
     sizes = client.gather(client.map(lambda b: b._counter()._memory, [bench, bench.shrunk()]))
     assert 0 < sizes[1] < sizes[0] < 100e6
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from cnftools._complex import complex_or_real
 from cnftools._errors import BarbetError
-from cnftools._formula.formula import Formula, changed, is_rational
+from cnftools._formula.formula import Formula
 from cnftools._formula.rows import Variables
 from cnftools._io.output import atomic_output
 from cnftools._io.reading import loads
@@ -37,14 +37,18 @@ _SAVE_SECONDS, _MOST_SHARE_OF_TIME = 2.0, 0.02
 
 class Checkpoint:
     def __init__(
-        self, path: str, given: Formula, without_phases: Callable[[], Formula | None]
+        self,
+        path: str,
+        given: Formula,
+        rational: bool,
+        without_phases: Callable[[], Formula | None],
     ) -> None:
         """Refuses at once a file that it could not resume from, or could not write."""
         self._path, self._given, self._without_phases = path, given, without_phases
-        self._fingerprint, self._parts = fingerprint(given), parts_of(given)
+        self._is_rational = rational
+        self._fingerprint, self._parts = fingerprint(given, rational), parts_of(given, rational)
         self._saved, self._next_save = self._read(), 0.0
         self._formula = loads(_unpacked(self._saved["formula"])) if self._saved else given
-        self._formula = changed(self._formula, is_rational=is_rational(given))
         if not os.access(os.path.dirname(os.path.realpath(path)), os.W_OK):
             raise BarbetError(f"cannot write the checkpoint {path}: its folder is missing or shut")
 
@@ -125,9 +129,10 @@ class Checkpoint:
         if "parts" in saved:
             return difference(saved["parts"], self._parts)
         # A file with no parts may go by what is left once the phases are summed out.
-        if (left := self._without_phases()) and saved["fingerprint"] == fingerprint(left):
+        left = self._without_phases()
+        if left and saved["fingerprint"] == fingerprint(left, self._is_rational):
             return None
-        return guessed_difference(saved["fingerprint"], self._given)
+        return guessed_difference(saved["fingerprint"], self._given, self._is_rational)
 
     @functools.cached_property
     def _formula_text(self) -> str:

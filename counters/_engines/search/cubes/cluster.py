@@ -42,10 +42,8 @@ class _Stint(NamedTuple):
 class _Bench:
     """A worker's counters, whose caches last from task to task. Dask drops it with the client."""
 
-    def __init__(
-        self, formula: Formula, options: ExactOptions, seed: int, shrinks: int = 0
-    ) -> None:
-        self._arguments = formula, options, seed, shrinks
+    def __init__(self, formula: Formula, request: Request, shrinks: int = 0) -> None:
+        self._arguments = formula, request, shrinks
         self._idle: list[ExactCounter] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -53,19 +51,19 @@ class _Bench:
 
     def shrunk(self) -> "_Bench | None":
         """With a quarter of the cache, unless that has been tried enough."""
-        formula, options, seed, shrinks = self._arguments
-        return _Bench(formula, options, seed, shrinks + 1) if shrinks < _MOST_SHRINKS else None
+        formula, request, shrinks = self._arguments
+        return _Bench(formula, request, shrinks + 1) if shrinks < _MOST_SHRINKS else None
 
     @functools.cached_property
     def _options(self) -> ExactOptions:
         """The caches get half of the worker's room, since a table that grows is held twice."""
         import distributed
 
-        _, options, _, shrinks = self._arguments
+        _, request, shrinks = self._arguments
         in_use = distributed.get_worker().monitor.get_process_memory() / 2**20
         room = _USABLE * min(worker_megabytes(), container_megabytes()) - in_use
         return dataclasses.replace(
-            options, memory=min(options.memory, max(room / 2, 1)) / 4**shrinks
+            request.exact, memory=min(request.exact.memory, max(room / 2, 1)) / 4**shrinks
         )
 
     def _counter(self) -> ExactCounter:
@@ -74,8 +72,14 @@ class _Bench:
         import distributed
 
         threads = distributed.get_worker().state.nthreads
-        formula, _, seed, _ = self._arguments
-        counter = ExactCounter(formula, self._options, seed, memory_share=1 / threads)
+        formula, request, _ = self._arguments
+        counter = ExactCounter(
+            formula,
+            self._options,
+            request.seed,
+            rational=request.rational,
+            memory_share=1 / threads,
+        )
         counter.ready_for_cubes()
         return counter
 
@@ -107,7 +111,7 @@ class Cluster:
         self._threads, self._next_recount = 1, 0.0
         with contextlib.ExitStack() as stack:
             self._client = stack.enter_context(connected(self._address))
-            self._share(_Bench(formula, request.exact, request.seed))
+            self._share(_Bench(formula, request))
             self._connection = stack.pop_all()
 
     def close(self) -> None:

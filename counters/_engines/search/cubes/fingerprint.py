@@ -4,13 +4,7 @@ import hashlib
 
 import numpy as np
 
-from cnftools._formula.formula import (
-    Formula,
-    changed,
-    counted_variables,
-    defined_variables,
-    is_rational,
-)
+from cnftools._formula.formula import Formula, changed, counted_variables, defined_variables
 from cnftools._formula.rows import NO_ROWS, Rows
 
 _CAUSES = {
@@ -21,7 +15,7 @@ _CAUSES = {
 }
 
 
-def fingerprint(formula: Formula) -> str:
+def fingerprint(formula: Formula, rational: bool = False) -> str:
     clauses, xors = formula.clauses, formula.xors
     arrays = clauses.lengths(), clauses.literals, xors.lengths(), xors.literals
     digest = hashlib.sha256(b"%d" % formula.num_vars)
@@ -31,14 +25,14 @@ def fingerprint(formula: Formula) -> str:
         digest.update(b" %d %x/%x" % (literal, weight.real.numerator, weight.real.denominator))
         if weight.imag:
             digest.update(b" i %x/%x" % (weight.imag.numerator, weight.imag.denominator))
-    if is_rational(formula) and formula.weights:  # other counts are saved rounded
+    if rational and formula.weights:  # other counts are saved rounded
         digest.update(b" rational")
     if len(defined := defined_variables(formula)):
         digest.update(b" optshow " + defined.astype("<i4").tobytes())
     return digest.hexdigest()
 
 
-def parts_of(formula: Formula) -> dict[str, str]:
+def parts_of(formula: Formula, rational: bool) -> dict[str, str]:
     """A fingerprint for each thing that an option can change. Together they fix the count."""
     is_unit = formula.clauses.lengths() == 1
     units = Rows.of_table(np.unique(formula.clauses.where(is_unit).literals)[:, None])
@@ -49,7 +43,7 @@ def parts_of(formula: Formula) -> dict[str, str]:
         "constraints": fingerprint(constraints),
         "units": fingerprint(changed(empty, clauses=units)),
         "weights": fingerprint(changed(empty, weights=formula.weights)),
-        "rounding": "none" if is_rational(formula) or not formula.weights else "some",
+        "rounding": "none" if rational or not formula.weights else "some",
         "projection": fingerprint(rowless),
     }
 
@@ -64,9 +58,9 @@ def difference(saved: dict[str, str], parts: dict[str, str]) -> str | None:
     return "a count with " + "; and with ".join(map(_CAUSES.__getitem__, names)) if names else None
 
 
-def guessed_difference(saved: str, formula: Formula) -> str:
+def guessed_difference(saved: str, formula: Formula, rational: bool) -> str:
     """For a file that has no parts."""
-    if saved == fingerprint(changed(formula, is_rational=not is_rational(formula))):
+    if saved == fingerprint(formula, not rational):
         return f"a count with {_CAUSES['rounding']}"
     if saved == fingerprint(changed(formula, weights={})):
         return f"a count with {_CAUSES['weights']}"

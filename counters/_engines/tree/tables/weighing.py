@@ -27,8 +27,8 @@ _FRACTION_BITS = 128
 
 
 class Weighing:
-    def __init__(self, formula: Formula) -> None:
-        self._weights = IntegerWeights(formula)
+    def __init__(self, formula: Formula, rational: bool) -> None:
+        self._weights = IntegerWeights(formula, rational)
         pairs, self._factor = self._weights.of_constrained_variables()
         self.may_round = self._weights.precision > 0
         self.is_weighed = mask_of(formula.num_vars, np.array([*pairs], np.int32))

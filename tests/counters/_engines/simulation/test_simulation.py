@@ -123,7 +123,8 @@ def test_simulated_leaves_against_brute_force(make):
         while not (result := counter.run(rng.choice([30, 300]))):
             if len(counter.state.frames) > 1 and rng.random() < 0.5:
                 frame = rng.randrange(1, len(counter.state.frames))
-                plan = Simulation.planned(component_formula(counter, frame), Budget())
+                part = component_formula(counter, frame)
+                plan = Simulation.planned(part, Budget(), rational=not counter.may_round)
                 leaf.simulate(frame, plan, 10**9)
         assert_counts(result, formula)
         simulated += leaf.simulated > 0

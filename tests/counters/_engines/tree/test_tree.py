@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from cnftools import Formula
-from cnftools._formula.formula import changed, has_empty_clause, literal_count
+from cnftools._formula.formula import has_empty_clause, literal_count
 from cnftools._runtime.budget import Budget
 from corpora.forcing import amended, eager_tree
 from counters import ExactOptions, count
@@ -33,8 +33,8 @@ from tests.counters._engines.phases.test_weights import KINDS, assert_exact, rew
 from tests.counters._engines.search.test_exact import assert_counts
 
 
-def engine_for(formula, megabytes=1000, jobs=1, **sizes):
-    request = Request(exact=ExactOptions(memory=megabytes), jobs=jobs)
+def engine_for(formula, megabytes=1000, jobs=1, rational=False, **sizes):
+    request = Request(exact=ExactOptions(memory=megabytes), jobs=jobs, rational=rational)
     return Counting(formula, request, memory_share=1, **sizes)
 
 
@@ -53,9 +53,9 @@ def finished(engine, threads=1, most_steps=10**8):
     return engine.answer
 
 
-def along_any_tree(formula, rng, memory=1 << 30, sizes=None):
+def along_any_tree(formula, rng, memory=1 << 30, sizes=None, rational=False):
     """The count and the attempt, for a random order of the bits and random sizes."""
-    engine = engine_for(formula)
+    engine = engine_for(formula, rational=rational)
     network = network_of(formula, engine._weighing.is_weighed, rng.choice([1, 2, 3, 6]))
     places = np.array([rng.random() for _ in range(network.size + 1)])
     if not (tree := tree_along(network, places, Budget())):
@@ -98,8 +98,8 @@ def test_any_tree_against_brute_force(make):
 def test_every_kind_of_weight_exactly(kind):
     counted = 0
     for rng, plain in with_constraints(brute.random_formula, range(60)):
-        formula = changed(reweighed(plain, rng.random(), KINDS[kind]), is_rational=True)
-        if result := along_any_tree(formula, rng)[0]:
+        formula = reweighed(plain, rng.random(), KINDS[kind])
+        if result := along_any_tree(formula, rng, rational=True)[0]:
             assert_exact(result, formula)
             counted += 1
     assert counted > 25
