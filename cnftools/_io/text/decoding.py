@@ -67,7 +67,8 @@ def unpacked(read: Read, layers: int = 3) -> io.BufferedReader:
         except (MemoryError, TimeoutError):
             raise
         except Exception as error:  # each decompressor has its own
-            raise UnreadableError(f"the packed data is damaged or cut off ({error})") from None
+            cause = f"the gzip, bzip2, xz or zstd data is damaged or cut off ({error})"
+            raise UnreadableError(cause) from None
 
     return stream if file is stream else unpacked(read_unpacked, layers - 1)
 
