@@ -9,7 +9,7 @@ from cnftools._formula.literals import encode
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
 from cnftools._kernels import Int8s, Int32s, entry
 from cnftools._runtime.budget import UNLIMITED
-from cnftools._sat.loading import add_clauses, add_xors, declare, new_solver
+from cnftools._sat.loading import add_clauses, add_xors, new_solver
 from cnftools._sat.search import assume, retract, solve
 from cnftools._sat.state import SATISFIABLE, UNKNOWN, Solver
 
@@ -19,10 +19,6 @@ class Cdcl:
         self, formula: Formula, steps: int = UNLIMITED, *, any_matrix: bool = False
     ) -> None:
         self.solver = new_solver(formula, steps, any_matrix=any_matrix)
-
-    def new_variable(self) -> int:
-        declare(self.solver, self.solver.num_vars + 1)
-        return self.solver.num_vars
 
     def add_clauses(self, clauses: Rows) -> None:
         add_clauses(self.solver, RowBuffer.reading(clauses))

@@ -39,26 +39,17 @@ class CryptoMiniSat:
         self.start_over(formula)
 
     def start_over(self, formula: Formula) -> None:
-        self._num_vars = formula.num_vars
         self._model: tuple[Any, ...] = ()
         with _until_time_is_up():
             self._solver.hold("Solver", options=self._options)
-        self._declare_variables()
+        if last := formula.num_vars:  # a model has only the variables up to the highest one named
+            self._tell("add_clause", [[[last, -last]]])
         self.add_clauses(formula.clauses)
         self.add_xors(formula.xors)
 
     def _tell(self, method: str, calls: Iterable[Sequence[Any]]) -> None:
         with _until_time_is_up():
             self._solver.call_each(method, calls)
-
-    def _declare_variables(self) -> None:
-        if self._num_vars:
-            self._tell("add_clause", [[[self._num_vars, -self._num_vars]]])
-
-    def new_variable(self) -> int:
-        self._num_vars += 1
-        self._declare_variables()
-        return self._num_vars
 
     def add_clauses(self, clauses: Rows) -> None:
         if not clauses.lengths().all():

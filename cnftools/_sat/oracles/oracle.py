@@ -12,8 +12,6 @@ from cnftools._runtime.budget import UNLIMITED
 
 
 class Oracle(Protocol):
-    def new_variable(self) -> int: ...
-
     def add_clauses(self, clauses: Rows) -> None: ...
 
     def add_xors(self, xors: Rows) -> None:
