@@ -11,7 +11,8 @@ from cnftools._decomposition.decompose import decompose
 from cnftools._decomposition.graph import graph_of
 from cnftools._decomposition.min_fill import HOPELESS_WIDTH
 from cnftools._formula.formula import Formula, changed, with_rows
-from cnftools._formula.rows import RowBuffer, append_row, end_xor, is_odd, row_at, slot_for
+from cnftools._formula.row_table import RowTable, intern_row
+from cnftools._formula.rows import RowBuffer, end_xor, is_odd, row_at, row_count
 from cnftools._formula.variables import with_fresh_variables
 from cnftools._formula.xor_clauses import DEFAULT_CUT
 from cnftools._kernels import Int32s, Int64s, Lists, State, entry, kernel
@@ -31,8 +32,7 @@ class _Cutter(State):
     sorted: Int64s
     terms: Int32s
     key: Int32s
-    sums: RowBuffer  # row i is what link i adds up
-    table: Int32s
+    sums: RowTable  # row i is what link i adds up
     first_link: int
     pieces: RowBuffer
 
@@ -54,11 +54,10 @@ def cut_along_tree(formula: Formula) -> Formula:
         cut=DEFAULT_CUT,
         parents=tree.parents,
         homes=homes,
-        table=np.zeros(1 << (2 * len(long.literals)).bit_length()),
         first_link=formula.num_vars + 1,
     )
     _cut_all(cutter, np.minimum(tree.places[np.abs(long.literals)], homes[long.owners()]))
-    widened = with_fresh_variables(formula, len(cutter.sums.take()), counted=False)
+    widened = with_fresh_variables(formula, len(cutter.sums.rows.take()), counted=False)
     xors = RowBuffer.copying(short + cutter.pieces.take())
     return changed(with_rows(widened, RowBuffer.copying(formula.clauses), xors), xors_complete=None)
 
@@ -70,15 +69,14 @@ def _add_up(c: _Cutter, count: int) -> None:
     for _ in range(count):
         c.key.append(c.terms.pop())
     sort_span(c.key.whole())
-    slot = slot_for(c.sums, c.table, c.key.whole())
-    if not c.table[slot]:
-        append_row(c.sums, c.key.whole())
-        c.table[slot] = len(c.sums.offsets) - 1
+    fresh = c.first_link + row_count(c.sums.rows)
+    link = c.first_link + intern_row(c.sums, c.key.whole())
+    if link == fresh:
         for term in c.key:
             c.pieces.literals.append(term)
-        c.pieces.literals.append(c.first_link + c.table[slot] - 1)
+        c.pieces.literals.append(link)
         end_xor(c.pieces, False)
-    c.terms.append(c.first_link + c.table[slot] - 1)
+    c.terms.append(link)
 
 
 @kernel

@@ -4,7 +4,8 @@ import numpy as np
 
 from cnftools._formula.formula import NO_VARIABLES
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables, is_odd, row_at, row_count
-from cnftools._gf2.basis import Basis, extend_basis, find_subset, reduce_xor, row_led_by
+from cnftools._formula.variables import mask_of
+from cnftools._gf2.basis import Basis, extend_basis, find_subset, reduce_xor
 from cnftools._kernels import Int8s, Int32s, entry
 from cnftools._runtime.budget import Budget, exhausted
 
@@ -28,9 +29,8 @@ class XorSpan:
 
     def variables_below(self, bound: int) -> Mask:
         """Which variables occur in the span's XORs that lie wholly below `bound`."""
-        found = np.zeros(bound, np.int8)
-        _mark_rows(self._basis, found)
-        return found.view(np.bool_)
+        rows = Rows(self._basis.rows.literals.array(), self._basis.rows.offsets.array())
+        return mask_of(bound - 1, rows.where(rows.literals[rows.offsets[:-1]] < bound).literals)
 
     def _novelty(self, xors: Rows, insert: bool) -> Mask:
         is_new = np.ones(len(xors), np.int8)
@@ -43,13 +43,6 @@ def without_parity(xors: Rows) -> Rows:
     literals = np.abs(xors.literals)
     literals[xors.offsets[:-1][xors.lengths() > 0]] *= -1
     return Rows(literals, xors.offsets)
-
-
-@entry
-def _mark_rows(basis: Basis, found: Int8s) -> None:
-    for leader in range(len(found)):
-        for variable in row_led_by(basis, leader):
-            found[variable] = 1
 
 
 @entry

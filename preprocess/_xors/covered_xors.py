@@ -255,11 +255,7 @@ def _find_xors(search: _Search) -> None:
 
 
 def covered_xors(
-    clauses: Rows,
-    num_vars: int,
-    max_size: int | None = None,
-    *,
-    intact_only: bool = False,
+    clauses: Rows, num_vars: int, max_size: int | None = None, *, intact_only: bool = False
 ) -> tuple[Rows, Mask]:
     """The XORs that distinct clauses cover, and which of the clauses those XORs imply."""
     lengths, buffer = clauses.lengths(), RowBuffer.reading(clauses)

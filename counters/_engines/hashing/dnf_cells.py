@@ -8,12 +8,7 @@ import numpy as np
 
 from cnftools._formula.formula import Formula
 from cnftools._formula.row_table import RowTable, clear_table, intern_row
-from cnftools._formula.rows import (
-    Mask,
-    RowBuffer,
-    row_at,
-    row_count,
-)
+from cnftools._formula.rows import Mask, RowBuffer, row_at, row_count
 from cnftools._gf2.echelon import (
     CONTRADICTORY,
     Echelon,

@@ -7,17 +7,7 @@ long goes on without it, as after a miss.
 
 import numpy as np
 
-from cnftools._kernels import (
-    Int32s,
-    Int64s,
-    Lists,
-    Span,
-    State,
-    entry,
-    exchange,
-    kernel,
-    publish,
-)
+from cnftools._kernels import Int32s, Int64s, Lists, Span, State, entry, exchange, kernel, publish
 
 MISSING, HAS_NO_MODEL, HAS_MODELS = range(3)
 

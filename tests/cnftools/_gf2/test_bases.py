@@ -54,6 +54,9 @@ def test_the_sparse_basis_and_its_history():
         is_new, sums = novelty_and_sums(given)
         assert span.extend(as_xors(given, VARIABLES)).tolist() == is_new
         assert span.contains(asked).tolist() == [row in sums for row in rows]
+        bound = seed + 1
+        below = functools.reduce(operator.or_, (row for row in sums if row < 1 << bound))
+        assert span.variables_below(bound).tolist() == [below >> v & 1 for v in range(bound)]
         kept = [row for row, stays in zip(given, is_new, strict=True) if stays]
         for row, xor in zip(rows, asked, strict=True):
             summands = [kept[at] for at in span.summands(np.array(xor, np.int32))]

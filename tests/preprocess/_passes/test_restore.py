@@ -144,7 +144,7 @@ def test_the_builders_cardinality_gives_its_xor():
     builder = Builder()
     builder.add_at_most(bits := builder.variables(12), 5)
     builder.add_at_least(bits, 5)
-    span = XorSpan((result := restore(builder.freeze())).num_vars)
+    span, result = XorSpan(), restore(builder.freeze())
     span.extend(Rows.of_table(result.clauses.table(1)) + result.xors)
     assert span.contains(Rows.of([bits]))[0]
 

@@ -6,15 +6,7 @@ double is a sum of two, times a power of 2^256. A term is the number of an entry
 and products, from which a circuit is made.
 """
 
-from cnftools._kernels import (
-    Int32s,
-    Int64s,
-    State,
-    as_float,
-    as_word,
-    kernel,
-    leading_zeros,
-)
+from cnftools._kernels import Int32s, Int64s, State, as_float, as_word, kernel, leading_zeros
 from counters._engines.tree.tables.table import Table
 from counters._numbers.doubles import plus, times
 from counters._numbers.limbs import add_multiple
