@@ -29,10 +29,23 @@ def compile(
 ) -> Circuit:
     """Search once, and keep the search as a circuit over the projection.
 
-    If the search is slow, the circuit may come from joins along a tree, and is then a d-DNNF but no
-    decision-DNNF. `decisions` rules that out.
-
-    Raises `TimeoutError` at the time limit, and `MemoryError` past `memory` megabytes.
+    Args:
+        formula: Any formula.
+        assume: Literals that must be true, by number or name, or a mapping to truth values.
+        time_limit: In seconds.
+        preprocess: Whether to simplify the formula first.
+        memory: The most megabytes that the circuit may take.
+        decisions: Whether it must be a decision-DNNF. If not, a slow search may give a d-DNNF.
+        ignore_weights: Whether to compile as if there were none.
+        show: Variables that replace the projection.
+    Returns:
+        A `Circuit`.
+    Raises:
+        BarbetError: If an option is wrong, or passes have lost the count.
+        TimeoutError, MemoryError: At a limit.
+    Example:
+        >>> compile(Formula([[1, 2]])).count(assume=[-1]).value
+        1
     """
     with limited_to(time_limit):
         formula = checked_formula(formula, "compile", show)

@@ -45,18 +45,37 @@ def count(
     show: Iterable[int | str] | None = None,
     **options: Any,
 ) -> Count:
-    """Count a formula's models, or those with the literals of `assume`, by number or name.
+    """Count a formula's models, exactly or within a tolerance.
 
-    `assume` may also map numbers and names to True or False.
+    At the time limit, or if memory runs out, the result is any estimate so far, with the larger
+    `delta` that it has earned.
 
-    `rational` counts exactly, and leaves the result as a `Fraction`.
-
-    `show` replaces the projection. The other `options` are the fields of `ExactOptions` and
-    `HashingOptions`, and `with_`, `with_command`, `to` and `memory_limit` for an `External`.
-
-    At the time limit the result is the estimate so far, with the `delta` that it has earned; with
-    none, this raises `TimeoutError`. A round that runs out of memory or is killed also gives the
-    estimate so far, with a warning. Ctrl-C raises `Interrupted` if there is an estimate.
+    Args:
+        formula: A `Formula` or a `Dnf`.
+        method: "auto", "exact", "approx", or another of the command's.
+        epsilon, delta: An estimate is within a factor 1 + `epsilon`, but for a chance of `delta`.
+        seed: The same seed gives the same result.
+        jobs: The number of cores to use.
+        time_limit: In seconds.
+        preprocess: Whether to simplify the formula first.
+        ignore_weights: Whether to count as if there were none.
+        hashing, exact, external: Groups of the `options`.
+        scheduler: The address of a Dask cluster.
+        checkpoint: A file in which an exact count is saved, and from which it resumes.
+        assume: Literals that must be true, by number or name, or a mapping to truth values.
+        rational: Whether to count exactly and round nothing.
+        show: Variables that replace the projection.
+        options: Fields of `ExactOptions` and `HashingOptions`, and for another counter `with_`,
+            `with_command`, `to` and `memory_limit`.
+    Returns:
+        A `Count`.
+    Raises:
+        BarbetError: If an option is wrong, or passes have lost what is asked.
+        TimeoutError, MemoryError: At a limit, with no estimate.
+        Interrupted: On Ctrl-C, if there is an estimate.
+    Example:
+        >>> count(Formula([[1, 2], [-2, 3]]), assume=[3]).value
+        3
     """
     if unknown := sorted(options.keys() - GROUPED):
         raise TypeError(f"count() got an unexpected keyword argument {unknown[0]!r}")

@@ -55,9 +55,20 @@ def _simplify(stages: Stages) -> None:
 def core(
     formula: Formula, *, assume: Iterable[int | str] = (), time_limit: float | None = None
 ) -> tuple[Formula, list[int]] | None:
-    """The clauses and XORs, and the assumed literals, that a refutation uses; None if none exists.
+    """Find constraints and assumptions that have no model together, though fewer may do.
 
-    Together they have no model, though fewer may do. Raises `TimeoutError` at the time limit.
+    Args:
+        formula: Any formula.
+        assume: Literals that must be true, by number or name, or a mapping to truth values.
+        time_limit: In seconds.
+    Returns:
+        The constraints as a formula, and the assumed literals; or None if there is a model.
+    Raises:
+        BarbetError: If an assumption is unknown.
+        TimeoutError: At the time limit.
+    Example:
+        >>> core(Formula([[1, 2], [3, 4]]), assume=[-1, -2, 4])
+        (<Formula (mc): 4 variables, 1 clauses, 0 XORs>, [-1, -2])
     """
     refuse_zero_factor(formula)
     assumed = literals_named(formula, assume, "assume")

@@ -14,7 +14,11 @@ Value = int | Decimal | Fraction | Complex
 
 @dataclass(frozen=True, kw_only=True)
 class Count:
-    """`value` is within a factor 1 + `epsilon` of the count, but for a chance of `delta`."""
+    """`value` is within a factor 1 + `epsilon` of the count, but for a chance of `delta`.
+
+    It is an `int`, a `Decimal` if there are weights, a `Fraction` if it is rational, or a `Complex`
+    of those. `engine` names what found it, and is left out when counts are compared.
+    """
 
     value: Any  # an int; with weights a Decimal; a Fraction if `rational`; or a Complex of those
     exact: bool

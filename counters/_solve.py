@@ -33,11 +33,23 @@ def solve(
     jobs: int = 1,
     proof: "Target | None" = None,
 ) -> list[int] | None:
-    """Return a checked model, as a literal for each variable, or None if there is none.
+    """Find a model, and check it.
 
-    It has the literals of `assume`, by number or name. Raises `TimeoutError` at the time limit.
-    With several `jobs` that many solvers race, so the model may differ from run to run.
-    A `proof`, a path or an open file, gets a DRAT refutation, or nothing if there is a model.
+    Args:
+        formula: Any formula.
+        oracle: "bird" for our solver, or "cms" for pycryptosat.
+        time_limit: In seconds.
+        assume: Literals that must be true, by number or name, or a mapping to truth values.
+        jobs: So many solvers race, so with several the model may differ from run to run.
+        proof: A path or an open file, which gets a DRAT refutation if there is no model.
+    Returns:
+        A literal for each variable, or None if there is no model.
+    Raises:
+        BarbetError: If an option is wrong.
+        TimeoutError: At the time limit.
+    Example:
+        >>> solve(Formula([[1]], xors=[[1, 2]]))
+        [1, -2]
     """
     check_oracle(oracle)
     formula = without_defaults_against(

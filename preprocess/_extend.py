@@ -42,10 +42,20 @@ def extend(
 
 
 def extend(original: Formula, preprocessed: Formula, model: Iterable[Any]) -> list[Any]:
-    """Return a literal for each variable of `original`, checked against its constraints.
+    """Carry a model of a preprocessed formula back to the original, and check it.
 
-    `model` holds the true literals of a model of `preprocessed`; missing ones are solved for.
-    Given many models, such as samples, it returns as many, and refuses if they would be biased.
+    Args:
+        original: The formula before the passes.
+        preprocessed: The formula after them.
+        model: Its true literals, of which missing ones are solved for; or many such models.
+    Returns:
+        A literal for each variable of `original`, or a list of those for many models.
+    Raises:
+        BarbetError: If the model does not fit, or samples would come back biased.
+    Example:
+        >>> parity = Formula(xors=[[1, 2, 3]])
+        >>> extend(parity, preprocess(parity), [1, 2])
+        [1, 2, 3]
     """
     items = each(model, "model")
     are_many = bool(items) and isinstance(items[0], Iterable) and not isinstance(items[0], str)

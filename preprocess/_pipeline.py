@@ -41,16 +41,25 @@ def preprocess(
     keep: Iterable[int | str] = (),
     proof: "Target | None" = None,
 ) -> Formula:
-    """Simplify a formula for an "exact" or "approx" counter, or to "sample" or "solve" it.
+    """Simplify a formula for the program that will read it next.
 
-    The `purpose` may also name a program, such as "d4", and `write` then picks its dialect.
-    For a solver the formula is first projected on the kept variables, and loses its weights.
-
-    At the time limit the result is the formula so far, which has the same count too. The
-    variables to `keep`, by number or name, come first, and each assignment to them keeps its count.
-
-    With a `proof`, a path or an open file, the result is plain clauses in the given numbers, and
-    their DRAT derivation is written there. That needs a solver for its purpose.
+    Args:
+        formula: Any formula.
+        purpose: "exact" or "approx" for a counter, "sample", "solve", or a program such as "d4",
+            whose dialect `write` then uses. For a solver only satisfiability is kept.
+        passes: Names of passes to run once each, in place of the preset.
+        time_limit: After so many seconds the result is the formula so far.
+        effort: A factor on the budget of the search.
+        observer: It is called after each pass, with its name, its result and its seconds.
+        keep: Variables that come first, and of which each assignment keeps its count.
+        proof: For a solver, a path or an open file that gets a DRAT derivation of the result.
+    Returns:
+        A formula with the same count, unless it is for a solver.
+    Raises:
+        BarbetError: If an option is wrong, or the program cannot take the formula.
+    Example:
+        >>> preprocess(Formula(xors=[[1, 2, 3]]))
+        <Formula (mc): 2 variables, 0 clauses, 0 XORs>
     """
     name = choice(purpose.lower() if isinstance(purpose, str) else purpose, "purpose", PURPOSES)
     wanted, effort = PURPOSES[name], real(effort, "effort")

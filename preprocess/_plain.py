@@ -17,10 +17,17 @@ _EFFORT = 10
 
 @formula_pass
 def plain(formula: Formula) -> Formula:
-    """Give a formula with no projection and no XORs that has the same count.
+    """Give a formula with no projection and no XORs, for counters that know neither.
 
-    Each variable outside the projection must be proved defined, or be eliminated. If some can be
-    neither, raise `BarbetError`.
+    Args:
+        formula: Any formula.
+    Returns:
+        A formula with the same count.
+    Raises:
+        BarbetError: If a variable outside the projection is neither defined nor eliminated.
+    Example:
+        >>> plain(Formula([[1, 3], [2, -3]], projection=[1, 2]))
+        <Formula (mc): 2 variables, 1 clauses, 0 XORs>
     """
     formula = respelt(formula, needs_projection=False, x_lines=False)
     if len(_undefined(formula)):

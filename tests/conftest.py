@@ -62,8 +62,8 @@ def pytest_collection_modifyitems(config, items):
     """`first` and `rest` together run each such case once."""
     wanted, seen, left_out = config.getoption("--long"), set(), []
     for item in items:
-        if wanted != "all" and (mark := item.get_closest_marker("long")):
-            is_rest = item.function in seen or mark.kwargs.get("only_checked", False)
+        if wanted != "all" and item.get_closest_marker("long"):
+            is_rest = item.function in seen
             if is_rest != (wanted == "rest"):
                 left_out.append(item)
             seen.add(item.function)

@@ -30,6 +30,13 @@ class Builder:
 
     A variable is a positive integer, which it stays in the formula, and `-v` is its negation. The
     count is over the variables from `variable` and `variables`: gates and encodings add no model.
+    A call that raises `BarbetError` leaves the builder as it was.
+
+    Example:
+        >>> builder = Builder()
+        >>> builder.add_at_most(builder.variables(4, "x"), 1)
+        >>> count(builder.freeze()).value
+        5
     """
 
     def __init__(self) -> None:
@@ -78,9 +85,11 @@ class Builder:
         self._polynomial_lengths.append(len(rows))
 
     def add_at_most(self, literals: Iterable[int], bound: int) -> None:
+        """At most `bound` of the literals are true."""
         self.add_linear([(literal, 1) for literal in self._literals(literals)], "<=", bound)
 
     def add_at_least(self, literals: Iterable[int], bound: int) -> None:
+        """At least `bound` of the literals are true."""
         self.add_linear([(literal, 1) for literal in self._literals(literals)], ">=", bound)
 
     def add_linear(
@@ -104,9 +113,11 @@ class Builder:
         return self._conjunction(self._literals(literals), 1, name)
 
     def or_of(self, literals: Iterable[int], name: str | None = None) -> int:
+        """A gate that is true if any of the literals is."""
         return self._conjunction([-literal for literal in self._literals(literals)], -1, name)
 
     def xor_of(self, literals: Iterable[int], name: str | None = None) -> int:
+        """A gate that is true if an odd number of the literals is."""
         inputs = self._literals(literals)
         [gate] = self._declare([name], is_input=False)
         self._xors.add([-gate, *inputs])
@@ -115,6 +126,7 @@ class Builder:
     def if_then_else(
         self, condition: int, then: int, otherwise: int, name: str | None = None
     ) -> int:
+        """A gate that equals `then` if the condition is true, and else `otherwise`."""
         condition, then, otherwise = self._literals([condition, then, otherwise])
         [gate] = self._declare([name], is_input=False)
         for sign in 1, -1:

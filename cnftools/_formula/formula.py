@@ -25,13 +25,22 @@ NO_VARIABLES: Variables = frozen(np.empty(0, np.int32))
 class Formula:
     """An immutable conjunction of clauses and XORs over the variables 1 to `num_vars`.
 
-    An XOR holds when an odd number of its literals is true. The count is the sum, over the
-    assignments to `projection` (all variables if None) that extend to a model, of the product
-    of their literals' `weights`. A literal without a weight weighs 1, or 1 - w if its negation
-    weighs w. A weight is a `Fraction`, or a `Complex` if it has an imaginary part.
+    Its count is the sum, over the assignments to the projection that extend to a model, of the
+    product of their literals' weights. Rows are stored sorted by variable, with none twice, and
+    only the first literal of an XOR may be negative.
 
-    Rows are sorted by variable and name none twice. An XOR has two variables or more, and only
-    its first literal may be negative.
+    Args:
+        clauses: Lists of literals, of which one must be true. The literal -v is v's negation.
+        xors: Lists of literals, of which an odd number must be true.
+        num_vars: By default the highest variable that is mentioned.
+        projection: The variables that are counted; by default all.
+        weights: By literal. A lone weight w from 0 to 1 gives the negation 1 - w.
+        names: By literal. The attribute `names` has only those of positive literals.
+    Raises:
+        BarbetError: If a literal or a weight is wrong.
+    Example:
+        >>> Formula([[2, -1]], xors=[[1, 2, -3]], projection=[1, 2], weights={1: "1/3"})
+        <Formula (pwmc): 3 variables, 1 clauses, 1 XORs>
     """
 
     num_vars: int = 0

@@ -14,9 +14,19 @@ from cnftools._formula.variables import kept_mask
 
 
 def values_by_name(formula: Formula, model: Iterable[int]) -> dict[str, bool | int]:
-    """Give each name its truth, and each vector of bits its number, from a model's literals.
+    """Give a model in the terms of the formula's names.
 
-    A variable with no name goes by its number, as a string. Helpers are left out.
+    Args:
+        formula: Any formula.
+        model: Its true literals.
+    Returns:
+        A truth value for each name, and a number for each word. A variable with no name goes by its
+        number, as a string.
+    Raises:
+        BarbetError: If the model names a variable that the formula lacks.
+    Example:
+        >>> values_by_name(Formula(names={1: "K[0]", 2: "K[1]", 3: "ok"}), [-1, 2, 3])
+        {'K': 2, 'ok': True}
     """
     from cnftools._formula.columns import Columns
 

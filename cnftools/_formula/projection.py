@@ -23,9 +23,18 @@ Given = TypeVar("Given", bound=Formula | Dnf)
 
 
 def project(formula: Given, variables: Iterable[int | str]) -> Given:
-    """Count over these variables instead: numbers, ranges, names, families and patterns.
+    """Count over other variables. The weights of the rest and any factor go, with a warning.
 
-    Weights of other variables and a constant factor are dropped, with a warning.
+    Args:
+        formula: A `Formula` or a `Dnf`.
+        variables: Numbers, ranges, names, families and patterns.
+    Returns:
+        The same constraints, with the new projection.
+    Raises:
+        BarbetError: If a name matches nothing, or passes have changed a variable.
+    Example:
+        >>> project(Formula([[1, 2, 3]]), "2-3").projection.tolist()
+        [2, 3]
     """
     if isinstance(formula, Dnf):
         return dnf_of(_projected(cubes_of(formula), variables))  # type: ignore[return-value]

@@ -14,7 +14,18 @@ from cnftools._runtime.extras import optional_module
 
 
 def from_pysat(cnf: Any) -> Formula:
-    """Read a `CNF` or `CNFPlus`, with any `c ind`, `c p show` or `c p weight` comments."""
+    """Convert one of PySAT's formulas.
+
+    Args:
+        cnf: A `CNF` or `CNFPlus`, with any `c ind`, `c p show` or `c p weight` comments.
+    Returns:
+        A `Formula`.
+    Raises:
+        BarbetError: If a literal or a comment is wrong.
+    Example:
+        >>> from_pysat(to_pysat(Formula([[1, 2]], projection=[1]))).kind
+        'pmc'
+    """
     plain, at_mosts = Formula(cnf.clauses), getattr(cnf, "atmosts", [])
     num_vars = max(cnf.nv, plain.num_vars, Formula([bound[0] for bound in at_mosts]).num_vars)
     comments = [
@@ -41,7 +52,18 @@ def _with_at_mosts(formula: Formula, at_mosts: list[Any]) -> Formula:
 
 
 def to_pysat(formula: Formula) -> Any:
-    """Give a `pysat.formula.CNF` with the same count, in which the XORs are clauses."""
+    """Convert a formula for PySAT.
+
+    Args:
+        formula: Any formula.
+    Returns:
+        A `pysat.formula.CNF` with the same count, in which the XORs are clauses.
+    Raises:
+        BarbetError: If the `pysat` extra is not installed.
+    Example:
+        >>> to_pysat(Formula(xors=[[1, 2]])).clauses
+        [[1, 2], [-1, -2]]
+    """
     optional_module("pysat.formula", "pysat")
     from cnftools._io.annotated_cnf import AnnotatedCNF
 

@@ -30,19 +30,37 @@ _KEPT_BYTES = 1 << 22  # WDSat's files start as DIMACS does, so the start may be
 
 
 def read(source: Source = "-", **choices: Unpack[Keywords]) -> Formula:
-    """Read a path, an open file or, for "-", standard input; in any format, packed or not.
+    """Read a formula in any format, packed or not.
 
-    `relaxed=True` takes a file that may be cut off, or has a doubtful line, as it stands.
-    `outputs` says which of a circuit's outputs must be true: "any", "all", or "free" for none.
-    `mux` says whether BENCH's `MUX(s, a, b)` is "then-else", which is a if s, or "else-then".
-
-    Raises `DimacsError` for a bad file, and issues a `DimacsWarning` for each convention taken.
+    Args:
+        source: A path, an open file, or "-" for standard input.
+        choices: `relaxed=True` takes a doubtful file as it stands. `outputs` says which of a
+            circuit's must be true: "any", "all" or "free". `mux` is "then-else" if BENCH's `MUX(s,
+            a, b)` is a when s is true, or "else-then".
+    Returns:
+        A `Formula`.
+    Raises:
+        DimacsError: For a bad file. Each convention that is taken gives a `DimacsWarning`.
+    Example:
+        >>> read(io.StringIO("p cnf 2 1\\n1 -2 0\\n")).clauses
+        [[1, -2]]
     """
     return _read(source, Choices(**choices), allow_dnf=False)[0]
 
 
 def read_cnf_or_dnf(source: Source = "-", **choices: Unpack[Keywords]) -> Formula | Dnf:
-    """Like `read`, but takes a `p dnf` file too."""
+    """Read as `read` does, but take a `p dnf` file too.
+
+    Args:
+        source, choices: As for `read`.
+    Returns:
+        A `Formula`, or a `Dnf`.
+    Raises:
+        DimacsError: For a bad file.
+    Example:
+        >>> count(read_cnf_or_dnf(io.StringIO("p dnf 2 1\\n1 -2 0\\n"))).value
+        1
+    """
     formula, is_dnf = _read(source, Choices(**choices), allow_dnf=True)
     if not is_dnf:
         return formula
@@ -52,7 +70,19 @@ def read_cnf_or_dnf(source: Source = "-", **choices: Unpack[Keywords]) -> Formul
 
 
 def loads(text: str | bytes, **choices: Unpack[Keywords]) -> Formula:
-    """Like `read`, for a file's contents."""
+    """Read a formula from a file's contents.
+
+    Args:
+        text: A string or bytes.
+        choices: As for `read`.
+    Returns:
+        A `Formula`.
+    Raises:
+        DimacsError: For a bad file.
+    Example:
+        >>> loads("x0*x1 + x2 + 1")
+        <Formula (pmc): 4 variables, 3 clauses, 1 XORs>
+    """
     return _read_stream("<text>", io.BytesIO(_bytes(text)).read, Choices(**choices), False)[0]
 
 

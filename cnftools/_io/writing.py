@@ -14,9 +14,21 @@ from cnftools._io.output import write_chunks
 def write(
     formula: Formula, target: str | os.PathLike[str] | IO[Any] = "-", *, to: str | None = None
 ) -> None:
-    """Write to a path (atomically, packed as its suffix says), an open file, or "-".
+    """Write a formula.
 
-    With no dialect in `to`, the file follows the one that the formula was read from.
+    Args:
+        formula: Any formula.
+        target: A path, an open file or "-". A path appears whole, packed as its suffix says.
+        to: A dialect; by default that of the file which the formula was read from.
+    Raises:
+        BarbetError: If the dialect cannot hold the formula.
+        OSError: If the file cannot be written.
+    Example:
+        >>> write(Formula([[1, -2]]))
+        c barbet 1
+        c t mc
+        p cnf 2 1
+        1 -2 0
     """
     if to is not None and to not in DIALECTS:
         raise BarbetError(f"unknown dialect {to!r}: choose from {', '.join(DIALECTS)}")
@@ -29,7 +41,18 @@ def write(
 
 
 def dumps(formula: Formula, *, to: str | None = None) -> str:
-    """The text that `write` writes."""
+    """Write a formula to a string.
+
+    Args:
+        formula, to: As for `write`.
+    Returns:
+        The text of the file.
+    Raises:
+        BarbetError: If the dialect cannot hold the formula.
+    Example:
+        >>> dumps(Formula([[1, -2]])).splitlines()
+        ['c barbet 1', 'c t mc', 'p cnf 2 1', '1 -2 0']
+    """
     text = io.StringIO()
     write(formula, text, to=to)
     return text.getvalue()

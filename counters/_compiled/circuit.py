@@ -69,7 +69,11 @@ class Circuit:
     """What `compile` returns. No method searches, and any number of threads may call them.
 
     `assume` is projected literals, by number or name. `weights` replace those of the variables
-    that they name.
+    that they name. A variable that is not in the circuit raises `BarbetError`.
+
+    Example:
+        >>> compile(Formula([[1, 2]])).count(weights={1: 0.25}).value
+        Decimal('1.25')
     """
 
     def __init__(
@@ -107,6 +111,7 @@ class Circuit:
         Circuit.__init__(self, state["scope"], nodes, state["delta"], has_decisions)
 
     def count(self, *, assume: Literals = (), weights: NewWeights = None) -> Count:
+        """The exact count under the assumptions and weights."""
         countable(self._scope.given)  # an earlier release compiled anything
         start, chosen = time.perf_counter(), self._weights(weights)
         literals = self._literals(assume)
@@ -127,6 +132,7 @@ class Circuit:
     def marginals(
         self, *, assume: Literals = (), weights: NewWeights = None, counts: bool = False
     ) -> Marginals:
+        """Each variable's share of that count, and with `counts` its own count."""
         rough = self._weighed(self._weights(weights)).evaluation.assuming(self._literals(assume))
         answered, shown = self._with_shares, self._scope.shown
         result = marginals_of(rough, shown.tolist(), bool(counts))
@@ -135,6 +141,7 @@ class Circuit:
     def sample(
         self, n: int, *, seed: int = 1, assume: Literals = (), weights: NewWeights = None
     ) -> Samples:
+        """`n` independent samples, in proportion to their weights."""
         check_listing(self._scope.given)
         refuse_signs(chosen := self._weights(weights))
         evaluation = self._with_models(assume, chosen)

@@ -36,9 +36,27 @@ def marginals(
     preprocess: bool = True,
     show: Iterable[int | str] | None = None,
 ) -> Marginals:
-    """Each projected variable's share of the count. Raises `BarbetError` if the count is 0.
+    """Give each projected variable's share of the count.
 
-    With `counts` the result has each variable's own count too, and is never an estimate.
+    Args:
+        formula: Any formula.
+        counts: Whether to give each variable's own count too, which rules out an estimate.
+        method: "exact", or "auto" to estimate if that is slow.
+        samples: How many an estimate is made from.
+        seed: The same seed gives the same result.
+        assume: Literals that must be true, by number or name, or a mapping to truth values.
+        jobs: The number of cores to use.
+        time_limit: In seconds.
+        preprocess: Whether to simplify the formula first.
+        show: Variables that replace the projection.
+    Returns:
+        `Marginals`, whose `shares` and `counts` take a number or a name.
+    Raises:
+        BarbetError: If the count is 0, or an option is wrong.
+        TimeoutError: At the time limit.
+    Example:
+        >>> marginals(Formula([[1, 2]], names={1: "rain"})).shares["rain"]
+        0.6666666666666666
     """
     method = choice(method, "method", WAYS)
     if counts and method == "samples":

@@ -40,7 +40,24 @@ def models(
     preprocess: bool = True,
     show: Iterable[int | str] | None = None,
 ) -> Assignments:
-    """Yield each projected model once, whatever its weight, as literals in ascending order."""
+    """List each projected model once, whatever its weight.
+
+    Args:
+        formula: Any formula.
+        limit: The most to list.
+        assume: Literals that must be true, by number or name, or a mapping to truth values.
+        time_limit: In seconds.
+        preprocess: Whether to simplify the formula first.
+        show: Variables that replace the projection.
+    Returns:
+        An iterator of lists of literals, in ascending order of their variables.
+    Raises:
+        BarbetError: If an option is wrong, or passes have lost the models.
+        TimeoutError: At the time limit.
+    Example:
+        >>> sorted(models(Formula(xors=[[1, 2]])))
+        [[-1, 2], [1, -2]]
+    """
     most = UNLIMITED if limit is None else min(natural(limit, "limit"), UNLIMITED)
     with limited_to(time_limit):
         formula = listable(checked_formula(formula, "models", show))

@@ -35,9 +35,26 @@ def sample(
     preprocess: bool = True,
     show: Iterable[int | str] | None = None,
 ) -> Samples:
-    """Draw `n` projected models, uniformly or in proportion to their weights.
+    """Draw projected models, uniformly or in proportion to their weights.
 
-    Raises `BarbetError` if there is none, or a weight is negative.
+    Args:
+        formula: A formula with no negative weight.
+        n: How many to draw.
+        method: "exact", "hashing", or "auto" for whichever is ready first.
+        seed: The same seed gives the same result.
+        assume: Literals that must be true, by number or name, or a mapping to truth values.
+        jobs: The number of cores to use.
+        time_limit: In seconds.
+        preprocess: Whether to simplify the formula first.
+        show: Variables that replace the projection.
+    Returns:
+        `Samples`, an iterator of lists of literals.
+    Raises:
+        BarbetError: If there is no model, or an option is wrong.
+        TimeoutError: At the time limit.
+    Example:
+        >>> list(sample(Formula([[1], [-2]]), 2))
+        [[1, -2], [1, -2]]
     """
     with limited_to(time_limit):
         formula = listable(checked_formula(formula, "sample", show))

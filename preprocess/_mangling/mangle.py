@@ -26,11 +26,26 @@ def mangle(
     effort: float = 1.0,
     relaxed: bool = False,
 ) -> dict[str, Any]:
-    """Follow a formula's XORs through `passes`, another tool's outputs `after`, or a DRAT `trace`.
+    """Follow a formula's XORs through passes, another tool's outputs, or a solver's trace.
 
-    The result is what `barbet mangle --json` writes. With several outputs, `map` and `extension`
-    have an item for each, which may be None. A trace or an output that does not seem to fit the
-    formula is refused, unless `relaxed`.
+    Args:
+        formula: Any formula.
+        passes: Names of passes to run on the blasted XORs.
+        after: What another tool made of the formula, or a list of such outputs.
+        map, extension: For each output, its renumbering and CaDiCaL's stack, or None.
+        trace: A DRAT or FRAT proof, which is judged at so many `points`.
+        cut: The most variables in a piece of a blasted XOR.
+        max_size: The longest XOR to look for.
+        plant: How many random XORs to add, drawn with `seed`.
+        effort: A factor on the budget of the search.
+        relaxed: Whether to take a trace or an output that does not seem to fit.
+    Returns:
+        What `barbet mangle --json` writes.
+    Raises:
+        BarbetError: If the options conflict, or a file does not fit the formula.
+    Example:
+        >>> mangle(Formula([[1, 2]], xors=[[-1, 2, 3]]), passes=["subsume"])["xors"][0]["fates"]
+        ['intact', 'mangled']
     """
     from preprocess._mangling.data import as_data
     from preprocess._mangling.request import analyse

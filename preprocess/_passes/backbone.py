@@ -5,5 +5,17 @@ from preprocess._passes.sweep import swept
 
 @formula_pass
 def backbone(formula: Formula, *, effort: float = 1.0) -> Formula:
-    """Fix the variables that have one value in all models."""
+    """Fix the variables that have one value in all models.
+
+    Args:
+        formula: Any formula.
+        effort: A factor on the budget of the search.
+    Returns:
+        A formula with the same count.
+    Raises:
+        BarbetError: If `effort` is negative.
+    Example:
+        >>> backbone(Formula([[1, 2], [1, -2]])).clauses
+        [[1]]
+    """
     return swept(formula, effort, constants_only=True)

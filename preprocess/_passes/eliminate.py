@@ -58,6 +58,17 @@ def eliminate(formula: Formula, *, growth: int = 0) -> Formula:
 
     A variable goes if its resolvents outnumber its clauses by at most `growth`. Variables in XORs
     stay. Eliminated ones remain declared, outside the projection.
+
+    Args:
+        formula: Any formula.
+        growth: The clauses that eliminating one variable may add.
+    Returns:
+        A formula with the same count.
+    Raises:
+        BarbetError: If `growth` is negative.
+    Example:
+        >>> eliminate(Formula([[1, 3], [2, -3]], projection=[1, 2])).clauses
+        [[1, 2]]
     """
     if not (allowed := real(growth, "growth")) >= 0:
         raise BarbetError(f"growth is {growth}, and cannot be negative")

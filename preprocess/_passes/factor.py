@@ -33,9 +33,17 @@ class _Factorer(State):
 
 @formula_pass
 def factor(formula: Formula) -> Formula:
-    """Write binary clauses with fewer, by adding variables.
+    """Write grids and cliques of binary clauses with fewer.
 
-    Grids and cliques of binary clauses are written by means of new defined variables.
+    That takes new variables, which the old ones define.
+
+    Args:
+        formula: Any formula.
+    Returns:
+        A formula with the same count.
+    Example:
+        >>> len(factor(Formula([[a, b] for a in (1, 2, 3, 4) for b in (5, 6, 7, 8)])).clauses)
+        9
     """
     is_binary = formula.clauses.lengths() == 2
     binaries = formula.clauses.where(is_binary).distinct()

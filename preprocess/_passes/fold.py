@@ -63,6 +63,14 @@ def fold(formula: Formula) -> Formula:
 
     Small components become their count, and parts on one or two variables become weights. A formula
     with no weights gets none.
+
+    Args:
+        formula: Any formula.
+    Returns:
+        A formula with the same count.
+    Example:
+        >>> max(fold(Formula([[1, 2]], weights={1: 2, -1: 3})).weights.values())
+        Fraction(7, 1)
     """
     if has_empty_clause(formula) or not literal_count(formula):
         return formula

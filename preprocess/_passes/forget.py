@@ -13,9 +13,18 @@ from preprocess._passes.vivify import vivify
 
 @formula_pass
 def forget(formula: Formula, *, effort: float = 1.0) -> Formula:
-    """Eliminate the variables that others define.
+    """Eliminate the variables that others define, where that pays.
 
-    They are eliminated for as long as the clauses get fewer.
+    Args:
+        formula: Any formula.
+        effort: A factor on the budget of the search.
+    Returns:
+        A formula with the same count.
+    Raises:
+        BarbetError: If `effort` is negative.
+    Example:
+        >>> forget(Formula([[1, -3], [2, -3], [-1, -2, 3]])).projection.tolist()
+        [1, 2]
     """
     formula = with_support(formula, effort)
     while True:

@@ -29,9 +29,16 @@ class _Merger(State):
 
 @formula_pass
 def gates(formula: Formula) -> Formula:
-    """Find gates in the clauses, and merge equal ones.
+    """Find AND, XOR and if-then-else gates, and merge equal ones.
 
-    It finds AND, XOR and if-then-else gates.
+    Args:
+        formula: Any formula.
+    Returns:
+        A formula with the same count.
+    Example:
+        >>> twins = [[1, -3], [2, -3], [-1, -2, 3], [1, -4], [2, -4], [-1, -2, 4]]
+        >>> gates(Formula(twins)).clauses
+        [[1, -3], [2, -3], [-1, -2, 3]]
     """
     merger = _Merger(circuit=circuit_of(formula))
     _merge_all(merger, formula.num_vars)

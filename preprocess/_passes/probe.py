@@ -30,7 +30,19 @@ class _Prober(State):
 
 @formula_pass
 def probe(formula: Formula, *, effort: float = 1.0) -> Formula:
-    """Find units and equivalences by propagating each literal."""
+    """Find units and equivalences by propagating each literal.
+
+    Args:
+        formula: Any formula.
+        effort: A factor on the budget of the search.
+    Returns:
+        A formula with the same count.
+    Raises:
+        BarbetError: If `effort` is negative.
+    Example:
+        >>> probe(Formula([[-1, 2], [-1, 3], [-2, -3]])).clauses
+        [[-1], [-2, -3]]
+    """
     steps = scaled(3_000_000 + min(10 * literal_count(formula), 20_000_000), effort)
     prober = _Prober(solver=new_solver(formula, steps), num_vars=formula.num_vars)
     _probe_all(prober)

@@ -26,9 +26,15 @@ _MOST_PAIRS = 100_000
 
 @formula_pass
 def prune(formula: Formula) -> Formula:
-    """Remove the clauses that the projection does not need.
+    """Remove gates and blocked clauses that are not projected.
 
-    Those are unused gates and blocked clauses.
+    Args:
+        formula: Any formula.
+    Returns:
+        A formula with the same count.
+    Example:
+        >>> prune(Formula([[1, 2], [1, -3], [2, -3], [-1, -2, 3]], projection=[1, 2])).clauses
+        [[1, 2]]
     """
     database = load(formula, 20_000_000 + 20 * literal_count(formula))
     _prune_all(database)

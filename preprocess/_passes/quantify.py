@@ -43,7 +43,18 @@ class _Diagram(NamedTuple):
 def quantify(formula: Formula, *, effort: float = 1.0) -> Formula:
     """Replace unprojected variables by defined ones.
 
-    Where it is cheap, they are traded for new ones that the projection defines.
+    What they say about the other variables becomes a decision diagram, if that is small.
+
+    Args:
+        formula: Any formula.
+        effort: A factor on the budget of the search.
+    Returns:
+        A formula with the same count.
+    Raises:
+        BarbetError: If `effort` is negative.
+    Example:
+        >>> quantify(Formula([[1, 3], [2, -3]], projection=[1, 2]))
+        <Formula (pmc): 5 variables, 6 clauses, 0 XORs>
     """
     return noting_all_gone(quantified(formula, effort, all_or_none=False), formula)
 

@@ -15,6 +15,14 @@ def renumber(formula: Formula) -> Formula:
 
     The rest are numbered from 1, in the same order. A free projected variable stays, unless it has
     weights: those join one weighted unit. Kept variables stay in any case, and come first.
+
+    Args:
+        formula: Any formula.
+    Returns:
+        A formula with the same count.
+    Example:
+        >>> renumber(Formula([[1], [2, 3]])).clauses
+        [[1, 2]]
     """
     formula = propagated(keeping(formula, NO_VARIABLES))
     kept = kept_mask(formula)

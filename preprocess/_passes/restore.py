@@ -33,6 +33,18 @@ def restore(formula: Formula, *, effort: float = 1.0) -> Formula:
 
     Their outputs are new defined variables. It also adds the XORs that a few clauses imply
     together, as those of "exactly one" do.
+
+    Args:
+        formula: Any formula.
+        effort: A factor on the budget of the search.
+    Returns:
+        A formula with the same count.
+    Raises:
+        BarbetError: If `effort` is negative.
+    Example:
+        >>> fused = [[1, 3, -4], [1, -3, 4], [2, 3, -4], [2, -3, 4]]
+        >>> restore(Formula([*fused, [-1, -2, 3, 4], [-1, -2, -3, -4]])).xors
+        [[-3, 4, 5]]
     """
     return _with_hidden_sums(with_fused_gates(formula, effort), effort)
 

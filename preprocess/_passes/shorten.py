@@ -35,7 +35,16 @@ class _Shortener(State):
 def shorten(formula: Formula, *, effort: float = 1.0) -> Formula:
     """Drop the literals that a SAT solver shows to be needless.
 
-    A literal goes if the formula implies its clause without it.
+    Args:
+        formula: Any formula.
+        effort: A factor on the budget of the search.
+    Returns:
+        A formula with the same count.
+    Raises:
+        BarbetError: If `effort` is negative.
+    Example:
+        >>> shorten(Formula([[1, 2, 3], [1, 2, -3]])).clauses[0]
+        [1, 2]
     """
     clauses = formula.clauses
     shortener = _Shortener(

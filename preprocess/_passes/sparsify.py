@@ -38,7 +38,19 @@ class _Sparsifier(State):
 
 @formula_pass
 def sparsify(formula: Formula, *, effort: float = 1.0) -> Formula:
-    """Delete the clauses that the others imply, longest first."""
+    """Delete the clauses that the others imply, longest first.
+
+    Args:
+        formula: Any formula.
+        effort: A factor on the budget of the search.
+    Returns:
+        A formula with the same count.
+    Raises:
+        BarbetError: If `effort` is negative.
+    Example:
+        >>> sparsify(Formula([[1, 2], [-2, 3], [1, 3, 4]])).clauses
+        [[1, 2], [-2, 3]]
+    """
     order = np.argsort(formula.clauses.lengths(), kind="stable")
     clauses, first = formula.clauses.at(order), formula.num_vars + 1
     literals = np.insert(

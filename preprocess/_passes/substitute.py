@@ -36,7 +36,16 @@ class _Tarjan(State):
 
 @formula_pass
 def substitute(formula: Formula) -> Formula:
-    """Merge literals that binary clauses or XORs make equal."""
+    """Merge literals that binary clauses or XORs make equal.
+
+    Args:
+        formula: Any formula.
+    Returns:
+        A formula with the same count.
+    Example:
+        >>> substitute(Formula([[1, -2], [-1, 2], [2, 3]])).clauses
+        [[1, 3]]
+    """
     ties = np.zeros((0, 2), np.int32)  # a kept variable, and the literal that replaced it
     for _ in range(_MOST_ROUNDS):
         formula = propagated(formula)

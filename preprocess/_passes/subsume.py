@@ -33,9 +33,15 @@ _UNRELATED, _SUBSUMES = -1, 0
 
 @formula_pass
 def subsume(formula: Formula) -> Formula:
-    """Delete subsumed clauses, and shorten others by resolution.
+    """Propagate units, and delete or shorten subsumed clauses.
 
-    Units are propagated first.
+    Args:
+        formula: Any formula.
+    Returns:
+        A formula with the same count.
+    Example:
+        >>> subsume(Formula([[1, 2], [1, 2, 3], [-1, 2, 4]])).clauses
+        [[1, 2], [2, 4]]
     """
     database = load(formula, 50_000_000 + 50 * literal_count(formula))
     subsume_queued(database)

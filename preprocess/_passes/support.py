@@ -29,6 +29,17 @@ def support(formula: Formula, *, effort: float = 1.0) -> Formula:
     """Shrink the projection to variables that define the rest.
 
     Those that leave, and the hidden variables found to be defined, are listed in `optshow`.
+
+    Args:
+        formula: Any formula.
+        effort: A factor on the budget of the search.
+    Returns:
+        A formula with the same count.
+    Raises:
+        BarbetError: If `effort` is negative.
+    Example:
+        >>> support(Formula(xors=[[1, 2, 3]])).projection.tolist()
+        [1, 2]
     """
     return with_support(formula, _THOROUGH * real(effort, "effort"), hard_calls=True)
 

@@ -43,7 +43,18 @@ class _Sweeper(State):
 def sweep(formula: Formula, *, effort: float = 1.0) -> Formula:
     """Fix constant variables, and merge equal or opposite ones.
 
-    A variable must be so in all models. Those that are constant are the backbone.
+    A SAT solver proves that they are so in all models.
+
+    Args:
+        formula: Any formula.
+        effort: A factor on the budget of the search.
+    Returns:
+        A formula with the same count.
+    Raises:
+        BarbetError: If `effort` is negative.
+    Example:
+        >>> sweep(Formula([[1, -2], [-1, 2], [2, 5], [3, 4], [3, -4]])).clauses
+        [[3], [1, 5]]
     """
     return swept(formula, effort, constants_only=False)
 

@@ -33,9 +33,18 @@ class _Vivifier(State):
 
 @formula_pass
 def vivify(formula: Formula, *, effort: float = 1.0) -> Formula:
-    """Shorten or delete clauses by unit propagation.
+    """Shorten or delete clauses by propagation on the others.
 
-    A clause changes if propagation on the others shows that it says too much.
+    Args:
+        formula: Any formula.
+        effort: A factor on the budget of the search.
+    Returns:
+        A formula with the same count.
+    Raises:
+        BarbetError: If `effort` is negative.
+    Example:
+        >>> vivify(Formula([[1, 2], [-2, 3], [1, 3, 4]])).clauses
+        [[1, 2], [-2, 3], [1, 3]]
     """
     steps = scaled(5_000_000 + min(30 * literal_count(formula), 50_000_000), effort)
     vivifier = _Vivifier(solver=new_solver(changed(formula, clauses=NO_ROWS), steps))

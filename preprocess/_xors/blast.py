@@ -19,5 +19,16 @@ def blast(formula: Formula, *, cut: int = DEFAULT_CUT) -> Formula:
     """Replace each XOR by clauses.
 
     An XOR is cut into pieces of at most `cut` variables, with the new ones that link them.
+
+    Args:
+        formula: Any formula.
+        cut: From 3 to 12.
+    Returns:
+        A formula with the same count.
+    Raises:
+        BarbetError: If `cut` is out of range.
+    Example:
+        >>> blast(Formula(xors=[[1, 2]])).clauses
+        [[1, 2], [-1, -2]]
     """
     return xors_as_clauses(formula, check_cut(cut))

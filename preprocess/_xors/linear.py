@@ -33,6 +33,14 @@ def linear(formula: Formula) -> Formula:
     It works on the given and the recovered XORs. It adds the units and equivalences that they
     imply, drops dependent XORs, and eliminates variables that are in no clause where that leaves
     the XORs no longer in total.
+
+    Args:
+        formula: Any formula.
+    Returns:
+        A formula with the same count.
+    Example:
+        >>> linear(Formula([[1, 4], [2, 4], [3, 4]], xors=[[1, 2, 3], [1, 2]])).clauses
+        [[1, 4], [2, 4], [3, 4], [-3]]
     """
     return _reduced(with_encoded_xors(formula))
 

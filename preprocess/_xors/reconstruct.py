@@ -21,7 +21,15 @@ from cnftools._structures.union_find import root_of
 def reconstruct(formula: Formula) -> Formula:
     """Join the pieces of XORs that were cut up.
 
-    It goes on until none can be joined without changing the count.
+    Two XORs are joined on a variable that occurs nowhere else and does not add to the count.
+
+    Args:
+        formula: Any formula.
+    Returns:
+        A formula with the same count.
+    Example:
+        >>> reconstruct(Formula(xors=[[1, 2, 5], [3, 4, 5]], projection=[1, 2, 3, 4])).xors
+        [[-1, 2, 3, 4]]
     """
     formula = noting_all_gone(joined(formula), formula)
     is_ours = np.concatenate([[False], formula.origins == 0])

@@ -24,6 +24,19 @@ def recover(
     limits it. Each of heule, barbet and complete writes all that the one before it does. The
     complete method adds XORs until they span all that the formula implies, as far as `effort`
     allows, and notes whether it finished.
+
+    Args:
+        formula: Any formula.
+        method: "heule", "barbet" or "complete".
+        max_size: The most variables in an XOR that is looked for in the clauses.
+        effort: A factor on the budget of the search.
+    Returns:
+        A formula with the same models.
+    Raises:
+        BarbetError: If an option is unknown or out of range.
+    Example:
+        >>> recover(Formula([[1, 2], [1, 3], [-1, 2, 3], [-1, -2, -3]])).xors
+        [[-1, 2, 3]]
     """
     method = choice(method, "method", METHODS)
     if max_size is not None and (max_size := whole(max_size, "max_size")) < LEAST_SIZE:

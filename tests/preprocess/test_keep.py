@@ -16,7 +16,7 @@ def counts_by_assignment(formula, variables):
     return [brute.count(formula), *(brute.count(brute.given(formula, cube)) for cube in cubes)]
 
 
-@pytest.mark.long(only_checked=True)
+@pytest.mark.long
 @pytest.mark.parametrize("batch", range(2))
 def test_each_assignment_keeps_its_count_through_any_passes(batch):
     for seed in range(200 * batch, 200 * (batch + 1)):

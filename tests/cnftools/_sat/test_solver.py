@@ -16,7 +16,7 @@ def satisfies(true, clauses, xors):
     return all(true & set(c) for c in clauses) and all(len(true & set(x)) % 2 for x in xors)
 
 
-@pytest.mark.long(only_checked=True)
+@pytest.mark.long
 @pytest.mark.parametrize(("num_vars", "seeds"), [(8, 300), (30, 150), (90, 30), (170, 6)])
 def test_incremental_calls_agree(num_vars, seeds):
     pytest.importorskip("pycryptosat")

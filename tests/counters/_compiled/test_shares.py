@@ -98,7 +98,7 @@ def cancelling(seed):
     return brute.but(formula, weights=weights)
 
 
-@pytest.mark.long(only_checked=True)
+@pytest.mark.long
 def test_weights_that_cancel_give_the_exact_zeros_and_ones(monkeypatch):
     used, marginals = set(), shares._marginals
 

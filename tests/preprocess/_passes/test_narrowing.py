@@ -36,7 +36,7 @@ def sparse_formula(seed):
     return Formula(clauses, xors=xors, num_vars=size, projection=shown, weights=weights)
 
 
-@pytest.mark.long(only_checked=True)
+@pytest.mark.long
 def test_folding_keeps_the_count_under_each_assignment_to_the_kept_variables():
     folded = 0
     for seed in range(400):

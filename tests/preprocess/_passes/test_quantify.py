@@ -45,7 +45,7 @@ def test_no_hidden_variable_is_left_and_the_new_ones_are_defined():
     assert gated > 100
 
 
-@pytest.mark.long(only_checked=True)
+@pytest.mark.long
 def test_kept_variables_stay_even_if_hidden():
     for seed in range(150):
         given = keeping(projected_formula(seed), np.arange(1, 3, dtype=np.int32))

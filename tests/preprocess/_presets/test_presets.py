@@ -60,7 +60,7 @@ def test_a_search_that_gains_nothing_gets_less_effort_and_one_that_gains_more():
     assert efforts[0] < efforts[1] < efforts[2] > efforts[3]
 
 
-@pytest.mark.long(only_checked=True)
+@pytest.mark.long
 @pytest.mark.parametrize("purpose", ["exact", "approx"])
 def test_a_large_formula_is_searched_in_parts(purpose, monkeypatch):
     monkeypatch.setattr(searching, "_LARGEST_TO_SEARCH", 20)
@@ -88,7 +88,7 @@ def xor_rich(seed):
     return brute.but(gates, num_vars=size, xors=xors, clauses=list(gates.clauses)[: 2 * size])
 
 
-@pytest.mark.long(only_checked=True)
+@pytest.mark.long
 def test_for_a_solver_the_count_is_whether_there_is_a_model_and_a_model_extends():
     rewritten = 0
     for seed in range(600):

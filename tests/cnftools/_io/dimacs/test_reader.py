@@ -216,7 +216,7 @@ EDITS = st.tuples(
 )
 
 
-@pytest.mark.long(only_checked=True)
+@pytest.mark.long
 @settings(max_examples=1500)
 @given(
     st.sampled_from([RICH, RICH[11:], gzip.compress(RICH, mtime=0), CLEAN.encode("utf-16")]),

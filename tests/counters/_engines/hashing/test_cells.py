@@ -19,7 +19,7 @@ def in_cell(points, variables, rows):
     return values[(values @ rows[:, :-1].T % 2 == rows[:, -1]).all(axis=1)].tolist()
 
 
-@pytest.mark.long(only_checked=True)
+@pytest.mark.long
 @pytest.mark.parametrize("batch", range(4))
 def test_cells_equal_brute_force_and_pycryptosat(batch):
     pytest.importorskip("pycryptosat")
@@ -40,7 +40,7 @@ def test_cells_equal_brute_force_and_pycryptosat(batch):
         assert theirs[seed % 2].count(rows, limit) == min(len(cell), limit)
 
 
-@pytest.mark.long(only_checked=True)
+@pytest.mark.long
 @pytest.mark.parametrize("cut", [None, 3, 4, 5, 6])
 def test_cells_stay_right_through_many_cycles_of_inprocessing(cut):
     pytest.importorskip("pycryptosat")
@@ -69,7 +69,7 @@ def test_dnf_cells_equal_brute_force():
             assert cells.count(rows, limit) == min(limit, len(in_cell(points, range(1, 10), rows)))
 
 
-@pytest.mark.long(only_checked=True)
+@pytest.mark.long
 @pytest.mark.parametrize("first_conflicts", [1, 5000])
 def test_solve_agrees_with_pycryptosat(first_conflicts):
     pytest.importorskip("pycryptosat")

@@ -40,7 +40,7 @@ def assert_exact(result, formula):
     assert result.satisfiable == (len(brute.models(formula)) > 0)
 
 
-@pytest.mark.long(only_checked=True)
+@pytest.mark.long
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_kind_through_random_passes(kind):
     for seed in range(130):
@@ -116,7 +116,7 @@ def phase_formula(seed):
     return Formula(clauses, xors=xors, projection=shown, weights=weights)
 
 
-@pytest.mark.long(only_checked=True)
+@pytest.mark.long
 @pytest.mark.parametrize("few", [16, -1], ids=["alone", "racing"])
 def test_summing_phases_against_brute_force(few, monkeypatch):
     monkeypatch.setattr(exactly, "_FEW_LEFT", few)

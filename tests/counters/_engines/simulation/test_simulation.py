@@ -111,7 +111,7 @@ def test_the_library_call(preprocess):
         assert result.method == "simulate"
 
 
-@pytest.mark.long(only_checked=True)
+@pytest.mark.long
 @pytest.mark.parametrize("make", [clustered_formula, random_circuit])
 def test_simulated_leaves_against_brute_force(make):
     simulated = 0

@@ -160,7 +160,7 @@ def test_a_checkpoint_that_cannot_work_is_refused(keywords, message):
         count(Formula([[1, 2]]), **keywords)
 
 
-@pytest.mark.long(only_checked=True)
+@pytest.mark.long
 def test_cubes_on_a_cluster_that_loses_its_workers(peels):
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(
