@@ -16,8 +16,8 @@ import numpy as np
 
 import cnftools
 from barbet import blast
-from cnftools._formula.formula import Formula, assemble, changed, with_rows
-from cnftools._formula.rows import RowBuffer, Rows, Variables
+from cnftools._formula.formula import Formula, changed
+from cnftools._formula.rows import Rows, Variables
 from corpora.timing import shapes
 
 Kind = Callable[[np.random.Generator, int], Formula]
@@ -33,18 +33,12 @@ def _random_rows(rng: np.random.Generator, count: int, width: int, num_vars: int
     return np.asarray(rng.integers(1, num_vars + 1, (count, width)) * signs, np.int32)
 
 
-def _formula(num_vars: int, clauses: Rows, xors: Rows) -> Formula:
-    return with_rows(
-        assemble(num_vars=num_vars), RowBuffer.copying(clauses), RowBuffer.copying(xors)
-    )
-
-
 def planted_xors(rng: np.random.Generator, size: int) -> Formula:
     """Shuffled: the eight clauses of each XOR, and two others."""
     num_vars = 3 * size // 10
     clauses = Rows.of_table(_random_rows(rng, size // 5, 3, num_vars))
     xors = Rows.of_table(_random_rows(rng, size // 10, 4, num_vars))
-    formula = blast(_formula(num_vars, clauses, xors))
+    formula = blast(Formula(clauses, xors=xors, num_vars=num_vars))
     return changed(formula, clauses=formula.clauses.at(rng.permutation(len(formula.clauses))))
 
 
@@ -52,7 +46,7 @@ def hub(rng: np.random.Generator, size: int) -> Formula:
     """One variable is in half of the clauses."""
     table = _random_rows(rng, size, 3, size // 3)
     table[::2, 0] = np.sign(table[::2, 0])
-    return _formula(size // 3, Rows.of_table(table), Rows.of([]))
+    return Formula(Rows.of_table(table), num_vars=size // 3)
 
 
 def circuit(rng: np.random.Generator, size: int) -> Formula:
@@ -65,7 +59,7 @@ def circuit(rng: np.random.Generator, size: int) -> Formula:
     binary = np.concatenate([np.stack([-outputs, wire], 1) for wire in (left, right)])
     clauses = Rows.of_table(binary) + Rows.of_table(np.stack([outputs, -left, -right], 1))
     clauses += Rows.of_table(_random_rows(rng, gates // 100, 6, inputs + gates))
-    return _formula(inputs + gates, clauses, Rows.of([]))
+    return Formula(clauses, num_vars=inputs + gates)
 
 
 def _write(kind: Kind, size: int, path: Path) -> None:

@@ -26,7 +26,8 @@ def _simulate(formula: Formula) -> tuple[float, float]:
     start = time.perf_counter()
     simulation.advance()
     seconds = time.perf_counter() - start
-    return seconds, _LANES * simulation.operations_run() / seconds
+    [runner] = simulation._runners
+    return seconds, _LANES * runner.walk.machine.operations_run / seconds
 
 
 def _eliminate(formula: Formula) -> float:

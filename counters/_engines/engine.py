@@ -3,8 +3,10 @@
 import abc
 from typing import Generic, TypeVar
 
+from cnftools._formula.formula import Formula
 from cnftools._runtime.budget import UNLIMITED
 from cnftools._runtime.routine import Routine
+from counters._options import Request
 
 Answer = TypeVar("Answer")
 
@@ -53,7 +55,8 @@ class Engine(abc.ABC, Generic[Answer]):
 class StraightEngine(Engine[Answer]):
     """One that is written as a single call, which is paused between its turns."""
 
-    def __init__(self) -> None:
+    def __init__(self, formula: Formula, request: Request) -> None:
+        self._formula, self._request = formula, request
         self._routine = Routine(self._run)
 
     @abc.abstractmethod

@@ -13,10 +13,10 @@ class Passes(StraightEngine[Formula]):
         self, formula: Formula, request: Request, *, preset: str, done: tuple[str, ...] = ()
     ) -> None:
         """`preset` names a module and a function. It skips the parts that are `done`."""
-        super().__init__()
+        super().__init__(formula, request)
         module, _, function = preset.partition(".")
         self._preset = getattr(importlib.import_module(f"preprocess._presets.{module}"), function)
-        self._formula, self._request, self._done = formula, request, done
+        self._done = done
 
     def work(self) -> Formula:
         return prepared(self._formula, self._preset, self._request, self._done)

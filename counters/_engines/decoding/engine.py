@@ -6,7 +6,7 @@ those may differ at once. No encoding of the bound has to be recognised.
 
 import numpy as np
 
-from cnftools._formula.formula import Formula, changed
+from cnftools._formula.formula import changed
 from cnftools._formula.rows import NO_ROWS, Mask, RowBuffer, Variables
 from cnftools._formula.variables import mask_of, variables_in
 from cnftools._gf2.echelon import Echelon
@@ -18,7 +18,6 @@ from cnftools._sat.search import randomise_phases
 from cnftools._structures.random import seeded
 from counters._engines.decoding.nearby import Walk, find_nearby, load_system
 from counters._engines.engine import StraightEngine
-from counters._options import Request
 from counters._result import Verdict
 
 _MOST_VARIABLES = 4096  # in the XORs
@@ -27,9 +26,7 @@ _CONFLICTS, _MOST_PROPOSALS = 200, 32
 
 
 class Decoding(StraightEngine[Verdict]):
-    def __init__(self, formula: Formula, request: Request) -> None:
-        super().__init__()
-        self._formula, self._seed, self._findings = formula, request.seed, ""
+    _findings = ""
 
     def work(self) -> Verdict | None:
         formula = self._formula
@@ -48,7 +45,7 @@ class Decoding(StraightEngine[Verdict]):
         columns, first = np.zeros(formula.num_vars + 1, np.int32), len(order) - len(leaning)
         columns[order] = np.arange(len(order))
         centre = mask_of(formula.num_vars, leaning[values]).view(np.int8)
-        walk = Walk(radius=radius, random=seeded(self._seed), budget=Budget())
+        walk = Walk(radius=radius, random=seeded(self._request.seed), budget=Budget())
         xors = RowBuffer.reading(formula.xors)
         is_solvable = load_system(walk, Echelon(budget=walk.budget), xors, columns, centre, first)
         if not (is_solvable and len(walk.basic) and len(walk.free)):
@@ -57,7 +54,7 @@ class Decoding(StraightEngine[Verdict]):
 
     def _samples(self, variables: Variables) -> Mask | None:
         oracle, rows = Cdcl(changed(self._formula, xors=NO_ROWS)), []
-        random = np.random.default_rng(self._seed)
+        random = np.random.default_rng(self._request.seed)
         for _ in range(_SAMPLES):
             randomise_phases(oracle.solver)
             prefer_variables(oracle.solver, random.permutation(variables))

@@ -7,7 +7,6 @@ from typing import Any
 from cnftools._formula.formula import Formula, real_weights
 from counters._engines.dnf.coverage import chance_of_any
 from counters._engines.engine import StraightEngine
-from counters._options import Request
 from counters._result import Count
 
 
@@ -27,10 +26,6 @@ def _relative_error(cubes: Formula, epsilon: float) -> float:
 
 
 class Coverage(StraightEngine[Count]):
-    def __init__(self, cubes: Formula, request: Request) -> None:
-        super().__init__()
-        self._formula, self._request = cubes, request
-
     def work(self) -> Count:
         cubes, request = self._formula, self._request
         value, weights = Fraction(total_weight(cubes)), real_weights(cubes)

@@ -62,9 +62,6 @@ class BirdCells:
 class CmsCells:
     def __init__(self, formula: Formula, *, inprocesses: bool) -> None:
         self._oracle = CryptoMiniSat(Formula(), **({} if inprocesses else {"schedsimp": "0"}))
-        self.start_over(formula)
-
-    def start_over(self, formula: Formula) -> None:
         self._formula, self._sampled = formula, counted_variables(formula)
         self.solver_calls = 0
 

@@ -2,7 +2,6 @@
 
 import contextlib
 import copy
-import functools
 import math
 import statistics
 from collections.abc import Callable, Iterator
@@ -58,7 +57,8 @@ class Hashing(Engine[Count]):
         try:
             routine = self._idle.pop()
         except IndexError:  # another core has joined
-            routine = self._routine(functools.partial(self._take_rounds, copy.copy(self._rounds)))
+            results = map(copy.copy(self._rounds), self._waiting)
+            routine = self._routine(lambda: self._collect(results))
         try:
             spent = routine.advance(steps)
         finally:
@@ -85,15 +85,12 @@ class Hashing(Engine[Count]):
         scheme.prepare(cells, (request.seed, scheme.rounds))
         self._guess_steps, self._first_calls = self._spent, cells.solver_calls
         if not request.scheduler:
-            self._take_rounds(rounds)
+            self._collect(map(rounds, self._waiting))
             return
         from counters._engines.hashing.cluster import on_cluster
 
         with contextlib.closing(on_cluster(request.scheduler, rounds)) as results:
             self._collect(results)
-
-    def _take_rounds(self, rounds: Rounds) -> None:
-        self._collect(map(rounds, self._waiting))
 
     def _collect(self, results: Iterator[Round]) -> None:
         for result in results:

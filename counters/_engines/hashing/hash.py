@@ -15,13 +15,13 @@ class Hash:
     def __init__(
         self, width: int, key: tuple[int, ...], densities: NDArray[np.float64] | None = None
     ) -> None:
-        self._width, self._densities = width, densities
+        self.width, self._densities = width, densities
         self._random = np.random.Generator(np.random.PCG64(key))
         self._rows = np.zeros((0, width + 1), np.bool_)
 
     def prefix(self, level: int) -> Mask:
         if level > len(self._rows):
-            draws = self._random.random((level - len(self._rows), self._width + 1), np.float32)
+            draws = self._random.random((level - len(self._rows), self.width + 1), np.float32)
             rows = draws < 0.5
             if self._densities is not None:
                 rows[:, :-1] = draws[:, :-1] < self._densities[len(self._rows) : level, None]

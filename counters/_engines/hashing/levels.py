@@ -2,7 +2,20 @@
 
 from collections.abc import Callable
 
-_NEARBY = 3
+from counters._engines.hashing.cells import Cells
+from counters._engines.hashing.hash import Hash
+
+_NEARBY, _HIGHEST_FIRST_GUESS = 3, 1024
+
+
+def first_level_below(
+    size: int, cells: Cells, function: Hash, guess: int = _HIGHEST_FIRST_GUESS
+) -> int:
+    """The shortest prefix of the hash whose cell has fewer models than this."""
+    top = function.width
+    return first_small_level(
+        lambda level: cells.count(function.prefix(level), size) < size, top, min(guess, top)
+    )
 
 
 def first_small_level(is_small: Callable[[int], bool], top: int, guess: int) -> int:

@@ -21,20 +21,16 @@ def components(formula: Formula, most: int) -> Iterator[Formula]:
 
     Beyond `most` of them, the last has all the rest.
     """
-    rows, is_counted = (
-        formula.clauses + formula.xors,
-        mask_of(formula.num_vars, counted_variables(formula)),
-    )
+    rows = formula.clauses + formula.xors
+    if not len(rows):
+        return
+    is_counted = mask_of(formula.num_vars, counted_variables(formula))
     is_defined = mask_of(formula.num_vars, defined_variables(formula))
     labels, _ = row_components(rows, formula.num_vars)
     order = np.argsort(labels, kind="stable")
-    for indices in (
-        np.split(order, np.flatnonzero(np.diff(labels[order]))[: most - 1] + 1) if len(rows) else ()
-    ):
-        gathered = rows.at(indices)
-        literals, offsets = gathered.literals, gathered.offsets
-        variables, numbers = np.unique(np.abs(literals), return_inverse=True)
-        part = Rows(((numbers + 1) * np.sign(literals)).astype(np.int32), offsets)
+    for indices in np.split(order, np.flatnonzero(np.diff(labels[order]))[: most - 1] + 1):
+        names, part = rows.at(indices).compacted()
+        variables = names[1:]
         is_clause = indices < len(formula.clauses)
         yield assemble(
             num_vars=len(variables),
@@ -51,12 +47,10 @@ def conjunction(parts: list[Formula]) -> Formula:
 
     def shifted(rows_of_parts: list[Rows]) -> Rows:
         moved = [
-            rows.literals + start * np.sign(rows.literals)
+            Rows(rows.literals + start * np.sign(rows.literals), rows.offsets)
             for rows, start in zip(rows_of_parts, starts, strict=False)
         ]
-        return Rows.of_lengths(
-            np.concatenate(moved), np.concatenate([rows.lengths() for rows in rows_of_parts])
-        )
+        return Rows.joined(moved)
 
     counted = [counted_variables(part) + start for part, start in zip(parts, starts, strict=False)]
     return assemble(

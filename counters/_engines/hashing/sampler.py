@@ -18,7 +18,7 @@ from counters._engines.engine import StraightEngine
 from counters._engines.hashing.cells import BirdCells
 from counters._engines.hashing.gadgets import with_gadgets
 from counters._engines.hashing.hash import Hash
-from counters._engines.hashing.levels import first_small_level
+from counters._engines.hashing.levels import first_level_below
 from counters._engines.hashing.rounds import VARIANTS
 from counters._options import Request
 from preprocess._presets.inprocess import inprocess
@@ -28,7 +28,7 @@ _FEW, _MOST_LISTED, _LISTED_A_SAMPLE = 256, 30_000, 3  # models
 _SMALL_CELL, _LEAST_MEAN, _PILOTS, _RISK = 128, 32, 4, 0.05
 _TAKEN, _LARGEST = 0.7, 2  # times the lowest and the highest that a cell's mean may be
 _GADGET_TOLERANCE = 1e-3
-_HIGHEST_FIRST_GUESS, _CELLS_A_JOB, _VALUES_A_TABLE = 1024, 8, 1 << 20
+_CELLS_A_JOB, _VALUES_A_TABLE = 8, 1 << 20
 _SEARCH, _PILOT, _CELL, _CHOICE = range(4)  # what a random stream is for
 
 
@@ -106,15 +106,10 @@ class HashedSampler:
 
     def _first_small_level(self) -> int:
         """Two logarithmic searches over the prefixes of one hash, the first a model a level."""
-        function, width = self._hash(_SEARCH), len(self._hashed)
-
-        def first_below(size: int, guess: int) -> int:
-            return first_small_level(
-                lambda level: self.cells.count(function.prefix(level), size) < size, width, guess
-            )
-
-        empty = first_below(1, min(width, _HIGHEST_FIRST_GUESS))
-        return first_below(_SMALL_CELL, max(1, empty - _SMALL_CELL.bit_length() + 1))
+        function = self._hash(_SEARCH)
+        empty = first_level_below(1, self.cells, function)
+        guess = max(1, empty - _SMALL_CELL.bit_length() + 1)
+        return first_level_below(_SMALL_CELL, self.cells, function, guess)
 
     def tables(self, samples: int) -> Iterator[Mask]:
         """A row a sample and a column a variable, from 0. Only the counted ones mean anything."""
@@ -165,7 +160,7 @@ class Preparation(StraightEngine[HashedSampler]):
     is_estimate = True
 
     def __init__(self, formula: Formula, request: Request, *, samples: int, jobs: int) -> None:
-        super().__init__()
+        super().__init__(formula, request)
         self._sampler, self._samples = HashedSampler(formula, request.seed, jobs), samples
         self._spent, self._times_again = 0, 0.0
 

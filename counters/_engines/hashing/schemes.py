@@ -10,10 +10,9 @@ from counters._engines.hashing.cells import Cells
 from counters._engines.hashing.confidence import Failure
 from counters._engines.hashing.densities import least_densities, prefix_densities
 from counters._engines.hashing.hash import Hash
-from counters._engines.hashing.levels import first_small_level
+from counters._engines.hashing.levels import first_level_below, first_small_level
 
 Key = tuple[int, ...]  # the seed and the round's number, from which all its hashes come
-_HIGHEST_FIRST_GUESS = 1024
 _NEARLY_FULL = 0.8  # of the threshold
 
 
@@ -104,10 +103,7 @@ class Rounding(ApproxMc2):
 
     def prepare(self, cells: Cells, key: Key) -> None:
         """Find where cells turn empty, which costs one model a level, not a cell's worth."""
-        function, start = Hash(self.width, key), min(self.width, _HIGHEST_FIRST_GUESS)
-        empty = first_small_level(
-            lambda m: not cells.count(function.prefix(m), 1), self.width, start
-        )
+        empty = first_level_below(1, cells, Hash(self.width, key))
         self.guess = max(1, empty - self.threshold.bit_length() + 2)
 
     def run_round(self, cells: Cells, key: Key) -> Fraction:
@@ -160,10 +156,7 @@ class SparseCount2(Scheme):
         return self.epsilon if needed <= self.epsilon else math.ceil(needed * 10**6) / 10**6
 
     def run_round(self, cells: Cells, key: Key) -> int:
-        function = Hash(self.width, key, self.densities)
-        self.guess = first_small_level(
-            lambda m: not cells.count(function.prefix(m), 1), self.width, self.guess
-        )
+        self.guess = first_level_below(1, cells, Hash(self.width, key, self.densities), self.guess)
         return 1 << (self.guess - 1)  # the paper's 2^m can be 4.5 times too high
 
 

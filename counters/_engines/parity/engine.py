@@ -4,9 +4,7 @@ That no odd set has a perfect matching is one. Resolution needs exponential time
 Gauss-Jordan elimination next to none, once each "exactly k" has given its XOR.
 """
 
-from cnftools._formula.formula import Formula
 from counters._engines.engine import StraightEngine
-from counters._options import Request
 from counters._result import Verdict
 from preprocess._restoring.neighbourhoods import neighbourhood_xors
 
@@ -14,9 +12,8 @@ _SHORTEST_SUM = 4  # shorter ones come from any circuit
 
 
 class Parities(StraightEngine[Verdict]):
-    def __init__(self, formula: Formula, request: Request) -> None:
-        super().__init__()
-        self._formula, self._sums, self.is_promising = formula, 0, False
+    is_promising = False
+    _sums = 0
 
     def work(self) -> Verdict | None:
         for tried, xors in enumerate(neighbourhood_xors(self._formula), 1):

@@ -8,6 +8,7 @@ from cnftools._sat.order import activity_of, fade_scores
 from cnftools._structures.random import random_below
 from counters._engines.search.state import Component, Counter, variables_of
 
+_FREQUENCY_WEIGHT = 0.5  # where an activity has 1
 _WIDEST_TIE = 0.1  # the paper's alpha
 _RANDOMNESS_DECAY = 0.0001
 _FADE_A_DECISION = 0.999  # else a few old conflicts would steer a search that has no more
@@ -20,7 +21,7 @@ def _score(c: Counter, variable: int) -> float:
     """VSADS, plus nearness to the root of the tree decomposition."""
     h, frequency = c.heuristics, c.splitter.frequencies[variable]
     activity = activity_of(c.solver.order, variable)
-    score = h.depth_scores[variable] + h.frequency_weight * frequency + h.activity_weight * activity
+    score = h.depth_scores[variable] + _FREQUENCY_WEIGHT * frequency + activity
     # Once the clauses are gone, ranks count what is left.
     return score / _XOR_ONLY_PENALTY if frequency == 1 and c.roles[variable] <= COUNTED else score
 

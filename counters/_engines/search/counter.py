@@ -39,7 +39,7 @@ from counters._options import ExactOptions
 from counters._result import Count
 
 _DECOMPOSITION_STEPS = 2_000_000
-_FREQUENCY_WEIGHT, _ACTIVITY_WEIGHT, _DEPTH_WEIGHT, _HEAVIEST_DEPTH = 0.5, 1.0, 100, 1e7
+_DEPTH_WEIGHT, _HEAVIEST_DEPTH = 100, 1e7
 _ACTIVITY_DECAY = 0.99  # slower than a solver's, since most of the work is refutation
 _FIRST_SPLITTING_CREDIT = 2_000
 _OF_USE, _NARROW = 2.2, 3  # variables for each one of a decomposition's width
@@ -87,8 +87,6 @@ class ExactCounter:
         literals = formula.clauses.literals
         heuristics = Heuristics(
             depth_scores=np.zeros(len(roles)),
-            frequency_weight=_FREQUENCY_WEIGHT,
-            activity_weight=_ACTIVITY_WEIGHT,
             lowest_role=DEFINED if options.branch_on_defined else COUNTED,
             uses_cache_scores=options.csvsads,
             selects_phases=options.phase_selection,

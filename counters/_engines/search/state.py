@@ -50,8 +50,6 @@ class Frames(Records[Frame]):
 class Heuristics(State):
     depth_scores: Floats  # by variable, from the tree decomposition
     is_narrow: bool  # so that even a small component does best to follow the decomposition
-    frequency_weight: float
-    activity_weight: float
     lowest_role: int  # of a variable to branch on
     uses_cache_scores: bool
     cache_scores: Floats
@@ -124,7 +122,6 @@ class Counter(State):
     steps_before: int  # this slice
     decisions: int
     most_hashed: int
-    linear_components: int
     skipped_splits: int
 
 

@@ -93,9 +93,6 @@ class Simulation:
                 self.model = self.loops.model_in(runner.values)
             self.cubes_left -= 1
 
-    def operations_run(self) -> int:
-        return sum(runner.walk.machine.operations_run for runner in self._runners)
-
     def scaled_count(self) -> int:
         """With each variable's weights as `IntegerWeights` scales them."""
         return self._sum * int(self._weights.of_constrained_variables()[1])

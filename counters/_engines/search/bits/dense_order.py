@@ -37,7 +37,6 @@ class Dense(State):
     blocks: Blocks
     lanes: Blocks  # for each variable of the lanes, those in which it is true
     jumps: Int64s
-    counted: int  # components
 
 
 @kernel

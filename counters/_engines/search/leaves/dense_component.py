@@ -111,5 +111,4 @@ def plan_dense(c: Counter, component: Component) -> int:
 def count_dense(c: Counter, component: Component) -> tuple[float, float]:
     """Once it is planned. The count is as the bit search gives it."""
     kept = max(len(c.dense.weighed), LANE_BITS)
-    c.dense.counted += 1
     return _weighed_sum(c, component, sum_out(c.dense, kept), kept)

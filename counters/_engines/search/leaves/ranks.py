@@ -87,14 +87,8 @@ def _is_consistent_with(c: Counter, row: Span, odd: bool, start: int) -> bool:
 @kernel
 def count_by_ranks(c: Counter, component: Component) -> bool:
     """Multiply the count into the product, or return False if there is no solution."""
-    variables, columns, row, projected = (
-        variables_of(c, component),
-        c.splitter.slots,
-        c.splitter.open,
-        0,
-    )
-    c.linear_components += 1
-    has_turns = False
+    variables, columns, row = variables_of(c, component), c.splitter.slots, c.splitter.open
+    projected, has_turns = 0, False
     for index in range(len(variables)):
         variable = variables[index]
         columns[variable] = index - projected

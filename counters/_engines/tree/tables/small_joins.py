@@ -14,6 +14,7 @@ from counters._engines.tree.tables.join import JOINED, PAUSED, TOO_LARGE, Joiner
 from counters._engines.tree.tables.leaf import fill_leaf
 from counters._engines.tree.tables.step import Step, index_rows, prepare_keys
 from counters._engines.tree.tables.table import Piece, Table
+from counters._numbers.reals import copy_words
 
 _WIDTH, _ROWS, _SETS, _HEAD = range(4)  # what comes before a table's words on the stack
 
@@ -57,12 +58,8 @@ def _load(j: SmallJoins, index: int, table: Table) -> None:
     rows = start + _HEAD
     sets = rows + words[start + _ROWS]
     table.width = words[start + _WIDTH]
-    table.rows.clear()
-    table.sets.clear()
-    for at in range(rows, sets):
-        table.rows.append(words[at])
-    for at in range(sets, sets + words[start + _SETS]):
-        table.sets.append(words[at])
+    copy_words(table.rows, words, rows, sets)
+    copy_words(table.sets, words, sets, sets + words[start + _SETS])
 
 
 @kernel

@@ -36,8 +36,9 @@ def test_cells_equal_brute_force_and_pycryptosat(batch):
             assert ours.count(rows, limit) == min(len(cell), limit), seed
             listed = ours.bird.models().astype(int).tolist() if cell else []
             assert len(set(map(tuple, listed)) & set(map(tuple, cell))) == len(listed), seed
-        theirs[seed % 2].start_over(formula)
-        assert theirs[seed % 2].count(rows, limit) == min(len(cell), limit)
+        cms = theirs[seed % 2]  # a new one would start a process
+        cms._formula, cms._sampled = formula, ours.bird.sampled
+        assert cms.count(rows, limit) == min(len(cell), limit)
 
 
 @pytest.mark.long

@@ -74,7 +74,7 @@ def test_every_switch_against_brute_force(make, batch):
             cache._EVICTIONS :: cache._STRIDE
         ].any()
         doubled += counter._hash_bits > options.hash_bits
-        ranked += counter.state.linear_components > 0
+        ranked += len(counter.state.system.pivot_rows) > 0
     assert min(evicted, doubled, ranked) > 20
 
 

@@ -117,7 +117,7 @@ def test_dense_tables_against_brute_force(weighted):
         formula = Formula(clauses, num_vars=size, weights=weights)
         counter = ExactCounter(formula, ExactOptions(), seed)
         assert_counts(counter.run(), formula)
-        dense += counter.state.dense.counted > 0
+        dense += len(counter.state.dense.blocks) > 0
     assert dense > 20
 
 
@@ -135,4 +135,4 @@ def test_dense_tables_step_aside_past_the_digits_of_a_double():
     formula = Formula([[1, v] for v in range(2, 63)] + [[-1, *range(2, 8)], [-1, 7, 8, 9]])
     counter = ExactCounter(formula, ExactOptions(), 1)
     assert counter.run().value == 1 + 2**61 - 2**55 - 2**58 + 2**53
-    assert counter.state.dense.counted > 0
+    assert len(counter.state.dense.blocks) > 0
