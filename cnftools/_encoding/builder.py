@@ -9,20 +9,8 @@ import numpy as np
 from cnftools._arguments import each, integer, members, pairs
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, checked_name
-from cnftools._formula.rows import Rows
+from cnftools._formula.rows import RowBuffer, RowList
 from cnftools._limits import MAX_VARIABLES
-
-
-class _RowList:
-    def __init__(self) -> None:
-        self._literals, self._lengths = array("i"), array("q")
-
-    def add(self, literals: list[int]) -> None:
-        self._literals.extend(literals)
-        self._lengths.append(len(literals))
-
-    def rows(self) -> Rows:
-        return Rows.of_lengths(np.array(self._literals), np.array(self._lengths, np.int64))
 
 
 class Builder:
@@ -44,7 +32,7 @@ class Builder:
 
         self._is_input = array("b", [False])
         self._numbers: dict[str, int] = {}
-        self._clauses, self._xors, self._monomials = _RowList(), _RowList(), _RowList()
+        self._clauses, self._xors, self._monomials = RowList(), RowList(), RowList()
         self._polynomial_lengths = array("q")
         self._linear = LinearList()
 
@@ -140,7 +128,9 @@ class Builder:
         from cnftools._encoding.products import add_polynomials
 
         declared = len(self._is_input) - 1
-        network = Network.starting_with(declared, self._clauses.rows(), self._xors.rows())
+        network = Network.over(declared)
+        network.clauses = RowBuffer.copying(self._clauses.rows())
+        network.xors = RowBuffer.copying(self._xors.rows())
         add_polynomials(network, self._monomials.rows(), np.array(self._polynomial_lengths))
         self._linear.encode(network)
         return frozen_formula(

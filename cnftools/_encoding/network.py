@@ -12,13 +12,21 @@ import numpy as np
 
 from cnftools import _limits
 from cnftools._errors import BarbetError
-from cnftools._formula.formula import Aliases, Formula, assemble, with_rows
+from cnftools._formula.bit_vectors import TRUE as TRUE
+from cnftools._formula.formula import (
+    Formula,
+    assemble,
+    changed,
+    counted_variables,
+    declared_count,
+    has_origins,
+    with_rows,
+)
 from cnftools._formula.row_table import RowTable, intern_row
-from cnftools._formula.rows import RowBuffer, Rows, Variables, end_row, end_xor, row_count
+from cnftools._formula.rows import RowBuffer, Variables, end_row, end_xor, row_count
 from cnftools._kernels import Int32s, Span, State, kernel
 from cnftools._structures.sorting import sort_span
 
-TRUE = (1 << 31) - 1
 FALSE = -TRUE
 _AND, _XOR, _CHOICE, _MAJORITY = range(4)
 
@@ -47,12 +55,6 @@ class Network(State):
             max_literals=_limits.MAX_LITERALS,
         )
 
-    @classmethod
-    def starting_with(cls, num_vars: int, clauses: Rows, xors: Rows) -> Self:
-        network = cls.over(num_vars)
-        network.clauses, network.xors = RowBuffer.copying(clauses), RowBuffer.copying(xors)
-        return network
-
 
 def past_limits() -> str:
     return (
@@ -67,7 +69,6 @@ def frozen_formula(
     declared: int,
     inputs: Variables | None = None,
     names: Mapping[int, str] | None = None,
-    aliases: Aliases = (),
 ) -> Formula:
     """Use up the network. Variables up to `declared` mean something to the user.
 
@@ -83,11 +84,29 @@ def frozen_formula(
         projection=np.flatnonzero(is_counted) if len(defined) else None,
         defined=defined,
         names=dict(names or {}),
-        aliases=aliases,
         declared=declared if declared < network.num_vars else None,
         hides_helpers=True,
     )
     return with_rows(formula, network.clauses, network.xors)
+
+
+def with_network(formula: Formula, network: Network) -> Formula:
+    """Add the rows of a network over the formula's variables, which define its helpers."""
+    added = frozen_formula(network, declared=formula.num_vars)
+    helpers = np.arange(formula.num_vars + 1, added.num_vars + 1)
+    result = changed(
+        formula,
+        num_vars=added.num_vars,
+        clauses=formula.clauses + added.clauses,
+        xors=formula.xors + added.xors,
+    )
+    if not len(helpers):
+        return result
+    if has_origins(formula):
+        result = changed(result, origins=np.concatenate([formula.origins, 0 * helpers]))
+    if formula.projection is None:
+        result = changed(result, projection=counted_variables(formula), defined=helpers)
+    return changed(result, declared=declared_count(formula), hides_helpers=True)
 
 
 @kernel

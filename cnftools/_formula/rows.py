@@ -1,6 +1,7 @@
 """Lists of clauses or XORs as two flat arrays, in Python (`Rows`) and in kernels (`RowBuffer`)."""
 
 import itertools
+from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Self
 
@@ -17,9 +18,9 @@ Variables = NDArray[np.int32]
 Mask = NDArray[np.bool_]
 
 
-def frozen(array: NDArray[Any]) -> NDArray[Any]:
-    array.flags.writeable = False
-    return array
+def frozen(items: NDArray[Any]) -> NDArray[Any]:
+    items.flags.writeable = False
+    return items
 
 
 class Rows:
@@ -133,6 +134,20 @@ class Rows:
 
 
 NO_ROWS = Rows.of([])
+
+
+class RowList:
+    """Collects rows one at a time, with no Python object for each."""
+
+    def __init__(self) -> None:
+        self._literals, self._lengths = array("i"), array("q")
+
+    def add(self, literals: Sequence[int]) -> None:
+        self._literals.extend(literals)
+        self._lengths.append(len(literals))
+
+    def rows(self) -> Rows:
+        return Rows.of_lengths(np.array(self._literals), np.array(self._lengths, np.int64))
 
 
 class RowBuffer(State):

@@ -75,7 +75,7 @@ def narrowed(formula: Formula, name: str) -> Formula:
     if name == KEEPS_ALL_BUT_PROJECTION or not len(standing.intact):
         return formula
     stays = mask_of(formula.num_vars, counted_variables(formula)) | kept_mask(formula)
-    intact = standing.intact[are_among(standing.intact, formula.origins[stays[1:]])]
+    intact = standing.intact[np.isin(standing.intact, formula.origins[stays[1:]])]
     if len(intact) == len(standing.intact):
         return formula
     return changed(formula, standing=standing._replace(intact=intact))
@@ -94,8 +94,8 @@ def settled(result: Formula, given: Formula) -> Formula:
     present = result.origins[result.origins > 0]
     is_original = (
         standing.stands_for == COUNT
-        and are_among(present, standing.intact).all()
-        and are_among(standing.own, present).all()
+        and np.isin(present, standing.intact).all()
+        and np.isin(standing.own, present).all()
         and np.array_equal(standing.counted, _origins_of(result, counted_variables(result)))
         and standing.weights == weights_by_origin(result)
         and standing.was_weighted == bool(result.weights)
@@ -146,11 +146,11 @@ def with_parts_folded(formula: Formula) -> Formula:
 
 def mask_by_origin(formula: Formula, origins: Variables) -> Mask:
     """By variable: whether it is one of these variables of the original."""
-    return np.append(False, are_among(formula.origins, origins[origins > 0]))
+    return np.append(False, np.isin(formula.origins, origins[origins > 0]))
 
 
 def are_intact(formula: Formula, origins: Variables) -> bool:
-    return bool(are_among(origins, formula.origins[formula.intact - 1]).all())
+    return bool(np.isin(origins, formula.origins[formula.intact - 1]).all())
 
 
 def original_weights(formula: Formula, is_wanted: Mask) -> dict[int, Weight]:
@@ -181,12 +181,6 @@ def shown_spelling(formula: Formula) -> Spelling:
 def respelt(formula: Formula, **fields: str | bool | None) -> Formula:
     spelling = spelling_of(formula)._replace(**fields)  # type: ignore[arg-type]
     return changed(formula, spelling=spelling)
-
-
-def are_among(origins: Variables, others: Variables) -> Mask:
-    is_other = np.zeros(max(origins.max(initial=0), others.max(initial=0)) + 1, np.bool_)
-    is_other[others] = True
-    return is_other[origins]
 
 
 def _origins_of(formula: Formula, variables: Variables) -> Variables:

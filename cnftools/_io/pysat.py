@@ -38,8 +38,8 @@ def from_pysat(cnf: Any) -> Formula:
 
 def _with_at_mosts(formula: Formula, at_mosts: list[Any]) -> Formula:
     """Each has literals, a bound and perhaps weights."""
-    from cnftools._encoding.constraints import LinearList, with_network
-    from cnftools._encoding.network import Network
+    from cnftools._encoding.constraints import LinearList
+    from cnftools._encoding.network import Network, with_network
 
     linear, network = LinearList(), Network.over(formula.num_vars)
     for literals, bound, *rest in at_mosts:

@@ -2,18 +2,18 @@
 
 import importlib
 import io
+import itertools
 import os
 import sys
 import warnings
-from collections.abc import Iterator
 from typing import IO, Any, Unpack
 
 from cnftools._errors import BarbetError, DimacsError, DimacsWarning
-from cnftools._formula.dnf import Dnf
+from cnftools._formula.dnf import Dnf, dnf_of
 from cnftools._formula.formula import Formula
 from cnftools._formula.standing import respelt
-from cnftools._io.detection import AIGER, DIMACS, SUMS, Detector, kind_of_sums
-from cnftools._io.dimacs.reader import ProductsError, read_dimacs
+from cnftools._io.detection import AIGER, DIMACS, POLYNOMIALS, SUMS, Detector, kind_of_sums
+from cnftools._io.dimacs.reader import read_dimacs
 from cnftools._io.text.choices import Choices, Keywords
 from cnftools._io.text.decoding import Read, UnreadableError, byte_chunks, line_chunks, unpacked
 from cnftools._io.text.text import Text
@@ -24,9 +24,7 @@ _READERS = {
     "bench": "circuits.bench",
     "opb": "opb.reader",
     "polynomials": "polynomials.reader",
-    "wdsat": "polynomials.wdsat",
 }
-_KEPT_BYTES = 1 << 22  # WDSat's files start as DIMACS does, so the start may be read again
 
 
 def read(source: Source = "-", **choices: Unpack[Keywords]) -> Formula:
@@ -62,11 +60,7 @@ def read_cnf_or_dnf(source: Source = "-", **choices: Unpack[Keywords]) -> Formul
         1
     """
     formula, is_dnf = _read(source, Choices(**choices), allow_dnf=True)
-    if not is_dnf:
-        return formula
-    dnf = Dnf()
-    dnf._cubes = formula
-    return dnf
+    return dnf_of(formula) if is_dnf else formula
 
 
 def loads(text: str | bytes, **choices: Unpack[Keywords]) -> Formula:
@@ -103,57 +97,33 @@ def _bytes(text: str | bytes) -> bytes:
 
 
 def _read_stream(name: str, read: Read, choices: Choices, allow_dnf: bool) -> tuple[Formula, bool]:
-    doubts: list[str] = []
+    text = Text(name, b"", choices.checked())
     taken: list[bytes] = []
     try:
-        result = _read_any(name, read, choices.checked(), allow_dnf, doubts, taken)
+        result = _read_any(text, read, allow_dnf, taken)
     except UnreadableError as error:
-        raise DimacsError(name, _with_line_feeds(taken).count(b"\n") + 1, str(error)) from None
-    for doubt in doubts:
+        text.fail(_with_line_feeds(taken).count(b"\n") + 1, str(error))
+    for doubt in text.doubts:
         warnings.warn(f"{name}: {doubt}", DimacsWarning, stacklevel=4)
     return result
 
 
-def _read_any(
-    name: str, read: Read, choices: Choices, allow_dnf: bool, doubts: list[str], taken: list[bytes]
-) -> tuple[Formula, bool]:
-    """`taken` collects the chunks that may be needed again."""
+def _read_any(text: Text, read: Read, allow_dnf: bool, taken: list[bytes]) -> tuple[Formula, bool]:
+    """`taken` collects the chunks that no reader has had yet."""
     stream = unpacked(read)
     if stream.peek()[:6].lower().split()[:1] == [b"aig"]:
-        return _read_text(AIGER, Text(name, b"".join(byte_chunks(stream)), choices), doubts), False
+        text.content = b"".join(byte_chunks(stream))
+        return _read_text(AIGER, text), False
     chunks, detector, kind = line_chunks(stream), Detector(), None
-    text = Text(name, b"", choices)
     while kind is None:
         taken.append(next(chunks, b""))
         kind = detector.feed(taken[-1]) if taken[-1] else detector.at_end(text)
     if kind == DIMACS:
-        doubts += text.doubts
-        try:
-            return read_dimacs(
-                name, _keeping_first(taken, chunks), doubts, choices.relaxed, allow_dnf
-            )
-        except ProductsError as error:
-            start = _with_line_feeds([b"".join(taken)[:_KEPT_BYTES]])
-            if not taken or error.line > start.count(b"\n") + 1:  # however long the chunks are
-                raise DimacsError(*error.args) from None
-            kind = "wdsat"
+        return read_dimacs(text, itertools.chain(filter(None, taken), chunks), allow_dnf)
     taken.extend(chunks)
-    text = Text(name, _with_line_feeds(taken), choices)
+    text.content = _with_line_feeds(taken)
     taken.clear()
-    return _read_text(kind_of_sums(text) if kind == SUMS else kind, text, doubts), False
-
-
-def _keeping_first(taken: list[bytes], rest: Iterator[bytes]) -> Iterator[bytes]:
-    """All the chunks. `taken` has those so far, until they are too many, and then none."""
-    yield from filter(None, taken)
-    size = sum(map(len, taken))
-    for chunk in rest:
-        if size > _KEPT_BYTES:
-            taken.clear()
-        else:
-            taken.append(chunk)
-        size += len(chunk)
-        yield chunk
+    return _read_text(kind_of_sums(text) if kind == SUMS else kind, text), False
 
 
 def _with_line_feeds(chunks: list[bytes]) -> bytes:
@@ -161,7 +131,7 @@ def _with_line_feeds(chunks: list[bytes]) -> bytes:
     return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in content else content
 
 
-def _read_text(kind: str, text: Text, doubts: list[str]) -> Formula:
+def _read_text(kind: str, text: Text) -> Formula:
     """Each format's module is imported late, so that DIMACS starts no slower for them."""
     reader = getattr(importlib.import_module(f"cnftools._io.{_READERS[kind]}"), f"read_{kind}")
     try:
@@ -170,6 +140,5 @@ def _read_text(kind: str, text: Text, doubts: list[str]) -> Formula:
         raise
     except BarbetError as error:  # a limit, met while encoding
         text.fail(text.line_at(len(text.content) - 1), str(error))
-    doubts += text.doubts
     # Whoever gives a circuit or linear constraints has not shown that `x` lines will be read.
-    return formula if kind in ("polynomials", "wdsat") else respelt(formula, x_lines=False)
+    return formula if kind == POLYNOMIALS else respelt(formula, x_lines=False)

@@ -122,11 +122,11 @@ class _Reader:
         place, taken = f"{what} {done + 1:,} of {count:,}", len(numbers.literals) - done * width
         if done < max(count, most) and cursor.kind == NUMBER and taken < width:
             cause = f"is above {self._highest}, the highest that the header allows"
-            text.fail(cursor.line, f"the literal {found(cursor, text)} {cause}")
+            text.fail(cursor.line, f"the literal {found(cursor)} {cause}")
         # Symbols may follow the last gate, but where else rows are missing is anyone's guess.
         if taken or (done < count and cursor.kind != END and not (most and cursor.kind == NAME)):
             wanted = "one literal" if width == 1 else "three literals"
-            cause = f"{place} should be a line of {wanted}, but here is {found(cursor, text)}"
+            cause = f"{place} should be a line of {wanted}, but here is {found(cursor)}"
             text.fail(cursor.line, cause)
         section = _Section(numbers.literals.take(), numbers.lines.take())
         if done < count:

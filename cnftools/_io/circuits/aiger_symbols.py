@@ -10,12 +10,12 @@ from cnftools._io.circuits.aiger_header import Header
 from cnftools._io.text.decoding import as_utf8
 from cnftools._io.text.text import Text
 from cnftools._io.text.words import quoted
+from cnftools._limits import MAX_DEFAULT_NAMES
 
 # `c0 NAME` is a constraint's symbol. ABC puts binary data straight after the comments' `c`.
 _COMMENTS = re.compile(rb"^[ \t]*[cC](?![0-9]+[ \t])", re.MULTILINE)
 _SYMBOL = re.compile(r"([a-zA-Z])([0-9]{1,18})")
 _NEXT_FILE = re.compile(rb"a[ai]g(?:[ \t]+[0-9]+){5,9}\s*\n[ \t]*[0-9]+\s*\n")
-_MOST_DEFAULT_NAMES = 2_000_000  # of a kind: a binary file's inputs take up no room in it
 
 
 def read_symbols(
@@ -36,7 +36,7 @@ def read_symbols(
     names = {
         variable: f"{letter}{position}"
         for letter, variables in kinds.items()
-        for position, variable in enumerate(variables[:_MOST_DEFAULT_NAMES])
+        for position, variable in enumerate(variables[:MAX_DEFAULT_NAMES])
     }
     goes_by = np.arange(first_output, first_output + len(outputs), dtype=np.int32)
     if not given:

@@ -101,7 +101,7 @@ def read_bench(text: Text) -> Formula:
 def _scanned(text: Text) -> Netlist:
     cursor, netlist = Cursor.over(text.content, scanner.NAME_CHARACTERS), Netlist()
     if (fault := scanner.scan_bench(cursor, netlist)) != scanner.FINE:
-        text.fail(cursor.line, _CAUSES[fault].format(found=found(cursor, text)))
+        text.fail(cursor.line, _CAUSES[fault].format(found=found(cursor)))
     return netlist
 
 

@@ -10,7 +10,7 @@ from cnftools._io.text.tokens import (
     advance,
     is_digit,
     packed_name,
-    skip_line,
+    skip_line_ends,
     take_as_name,
 )
 from cnftools._kernels import Int8s, Int32s, State, entry, kernel
@@ -86,13 +86,6 @@ def _mention(cursor: Cursor, netlist: Netlist) -> int:
 
 
 @kernel
-def _skip_line_ends(cursor: Cursor) -> None:
-    while cursor.kind in (NEWLINE, _HASH):
-        skip_line(cursor)
-        accept(cursor, NEWLINE)
-
-
-@kernel
 def _scan_list(cursor: Cursor, netlist: Netlist, signals: Int32s) -> int:
     """`(a, b)`, which may go on to the next line after a comma."""
     if not accept(cursor, _OPEN):
@@ -103,7 +96,7 @@ def _scan_list(cursor: Cursor, netlist: Netlist, signals: Int32s) -> int:
         advance(cursor)
         if not accept(cursor, _COMMA):
             return FINE if accept(cursor, _CLOSE) else NO_CLOSING
-        _skip_line_ends(cursor)
+        skip_line_ends(cursor)
     return NO_NAME
 
 
@@ -205,12 +198,12 @@ def _scan_statement(cursor: Cursor, netlist: Netlist) -> int:
 def scan_bench(cursor: Cursor, netlist: Netlist) -> int:
     """`FINE`, or what is wrong where the cursor has stopped."""
     advance(cursor)
-    _skip_line_ends(cursor)
+    skip_line_ends(cursor)
     while cursor.kind != END:
         fault = _scan_statement(cursor, netlist)
         if fault != FINE:
             return fault
         if cursor.kind not in (NEWLINE, _HASH, END):
             return NO_LINE_END
-        _skip_line_ends(cursor)
+        skip_line_ends(cursor)
     return FINE

@@ -63,7 +63,6 @@ class Directives:
         self.shift = 0  # a further factor of 2 ** shift
         self.names = NameLines()
         self.notes = Notes()
-        self.passes: list[str] = []
         self.xors_complete: bool | None = None
         self.highest, self.highest_line = 0, 0
         self.ignored: dict[str, str] = {}  # a warning for each kind of line that may matter
@@ -298,9 +297,7 @@ class Directives:
 
     def read_note(self, note: str, words: list[str]) -> None:
         """A `c barbet` line."""
-        if note == "passes":
-            self.passes += words
-        elif note == "keep":
+        if note == "keep":
             self.kept.extend(self._variables(words, "a kept variable"))
         elif note == "dropped":
             self.names.read_dropped(words)

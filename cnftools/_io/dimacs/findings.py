@@ -1,13 +1,13 @@
 """What the scanner and the directives found in a DIMACS file, checked against what it declares."""
 
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cnftools import _limits
-from cnftools._errors import DimacsError, or_relaxed
 from cnftools._io.dimacs.directives import PROJECTED_KINDS, Directives
 from cnftools._io.dimacs.scanner import Scanner, scan
+from cnftools._io.text.text import Text
 
 if TYPE_CHECKING:
     from cnftools._io.dimacs.linear_lines import LinearLines
@@ -17,10 +17,8 @@ _MAY_BE_CUT = "the last line has no 0 and no line end, so its last number may be
 
 
 class Findings:
-    def __init__(self, name: str, relaxed: bool) -> None:
-        self.name, self.relaxed = name, relaxed
-        self.said = Directives()
-        self.doubts: list[str] = []
+    def __init__(self, text: Text) -> None:
+        self.text, self.said = text, Directives()
         self.linear: LinearLines | None = None
         self.scanner = Scanner(
             line=1,
@@ -29,21 +27,12 @@ class Findings:
             max_literals=_limits.MAX_LITERALS,
         )
 
-    def _fail(self, line: int, cause: str) -> NoReturn:
-        raise DimacsError(self.name, line, cause) from None
-
     def _mismatch(self, line: int, cause: str) -> None:
         """Public files often miscount; ours never do."""
         if self.said.is_ours:
-            self._suspect(line, f"{cause}: {_CUT_OFF}")
+            self.text.suspect(line, f"{cause}: {_CUT_OFF}")
         else:
-            self.doubts.append(f"line {line}: {cause}")
-
-    def _suspect(self, line: int, cause: str) -> None:
-        """The file may not be what its author meant, so only the user can vouch for it."""
-        if not self.relaxed:
-            self._fail(line, or_relaxed(cause))
-        self.doubts.append(f"line {line}: {cause}")
+            self.text.doubt(line, cause)
 
     def _row_counts(self) -> tuple[int, ...]:
         """All rows, then the clauses, then those with some others: headers count either way."""
@@ -56,9 +45,9 @@ class Findings:
         line = self.scanner.line
         if self.said.is_ours and not chunk.endswith((b"\n", b"\r")):
             if self.scanner.last_line != line and not self.scanner.open_line:
-                self._suspect(line, f"the last line is unfinished: {_CUT_OFF}")
+                self.text.suspect(line, f"the last line is unfinished: {_CUT_OFF}")
         elif (self.linear and self.linear.cut_line) or self.said.unended_line == line:
-            self._suspect(line, _MAY_BE_CUT)
+            self.text.suspect(line, _MAY_BE_CUT)
 
     def _check_header(self) -> int:
         """Return the number of variables."""
@@ -68,37 +57,41 @@ class Findings:
         found = self._row_counts()
         if header is None:
             if not found[0]:
-                self._fail(scanner.line, "the input is empty: it has no header and no clause")
+                self.text.fail(scanner.line, "the input is empty: it has no header and no clause")
+            if len(scanner.products) and (gap := self._unused_above(0)):
+                cause = f"with no header, {gap} unused variables would be counted as free"
+                self.text.suspect(scanner.highest_line, cause)
             self._mismatch(1, f"there is no `p cnf` header; taking {scanner.highest} variables")
             return scanner.highest
-        if header.num_constraints not in found[: 1 if self.said.is_ours else None]:
+        may_be_joined = self.said.second_header_line and len(scanner.products)
+        if header.num_constraints not in found[: 1 if self.said.is_ours or may_be_joined else None]:
             self._miscounted(header.num_constraints, found[0])
         if scanner.highest > header.num_vars:
             cause = f"variable {scanner.highest} is used, but {header.num_vars} are declared"
             if gap := self._unused_above(header.num_vars):
                 cause += f", and each of the {gap} unused ones between would double the count"
-            (self._suspect if gap else self._mismatch)(scanner.highest_line, cause)
+            (self.text.suspect if gap else self._mismatch)(scanner.highest_line, cause)
         return max(header.num_vars, scanner.highest)
 
     def _miscounted(self, declared: int, found: int) -> None:
         scanner, line = self.scanner, self.said.header_line
         cause = f"{declared} clauses declared, {found} found"
         if found == declared + 1 and self._ends_with_empty_clause():
-            self._fail(
+            self.text.fail(
                 scanner.last_line,
                 "this 0 is an empty clause that the header does not count: "
                 "delete it, or correct the header if the formula is unsatisfiable",
             )
         if self.said.second_header_line and found > declared:
             cause = f"a second header, and {cause}, so two files may have been joined"
-            self._suspect(self.said.second_header_line, cause)
+            self.text.suspect(self.said.second_header_line, cause)
         elif found > declared or self.said.is_ours:
             self._mismatch(line, cause)
         elif scanner.unended_lines:
             self._check_zeros()
-            self._suspect(line, f"{cause}, so line {scanner.first_unended_line} may lack its 0")
+            self.text.suspect(line, f"{cause}, so line {scanner.first_unended_line} may lack its 0")
         else:
-            self._suspect(line, f"{cause}, so the file may be cut off")
+            self.text.suspect(line, f"{cause}, so the file may be cut off")
 
     def _unused_above(self, declared: int) -> int:
         scanner = self.scanner
@@ -122,13 +115,16 @@ class Findings:
         scan(scanner, np.frombuffer(b"\n0", np.int8))
         scanner.line = scanner.last_line = last_line
         scanner.unended_lines = max(scanner.unended_lines - 1, 0)
-        if self.said.is_ours or not header or header.num_constraints != self._row_counts()[0]:
+        is_counted = header and header.num_constraints == self._row_counts()[0]
+        if self.said.is_ours or len(scanner.products) or not is_counted:
             self._check_zeros()
-            self._suspect(line, "the file ends inside a clause, with no 0, so it may be cut off")
+            self.text.suspect(
+                line, "the file ends inside a clause, with no 0, so it may be cut off"
+            )
         elif not has_line_end:
-            self._suspect(last_line, _MAY_BE_CUT)
+            self.text.suspect(last_line, _MAY_BE_CUT)
         else:
-            self.doubts.append(f"line {line}: the last clause does not end with 0")
+            self.text.doubt(line, "the last clause does not end with 0")
 
     def _check_zeros(self) -> None:
         """Clauses are missing. Fail if that is because lines without their 0 ran together."""
@@ -137,17 +133,17 @@ class Findings:
             return
         if found[0] == 1 or (header and header.num_constraints - unended in found):
             cause = "this line does not end with 0, so clauses run together: end each with 0"
-            self._fail(self.scanner.first_unended_line, cause)
+            self.text.fail(self.scanner.first_unended_line, cause)
 
     def _check_annotations(self) -> None:
         """They may be in a notation that we take for comments, or have been cut off."""
         said, kind = self.said, self.said.kind or ""
         if kind in ("pmc", "pwmc") and not said.projections:
-            self._suspect(said.header_line, f"`c t {kind}` but no projection")
+            self.text.suspect(said.header_line, f"`c t {kind}` but no projection")
         elif said.header_kind in PROJECTED_KINDS and not said.projections:
-            self._suspect(said.header_line, f"`p {said.header_kind}` but no projection")
+            self.text.suspect(said.header_line, f"`p {said.header_kind}` but no projection")
         if kind in ("wmc", "pwmc") and not (said.weights or said.w_lines):
-            self._suspect(said.header_line, f"`c t {kind}` but no weight")
+            self.text.suspect(said.header_line, f"`c t {kind}` but no weight")
         if len(said.weights) < said.declared_weights:
             cause = f"{said.declared_weights} weights declared, {len(said.weights)} found"
             self._mismatch(self.scanner.line, cause)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from cnftools import _limits
 from cnftools._encoding.linear import (
     AT_LEAST,
     AT_MOST,
@@ -12,38 +11,36 @@ from cnftools._encoding.linear import (
     end_inequality,
 )
 from cnftools._encoding.network import TRUE
-from cnftools._io.text.text import Text
 from cnftools._io.text.tokens import (
     END,
     HUGE,
-    NAME,
     NEWLINE,
     NUMBER,
     Cursor,
     accept,
     advance,
     found,
+    initial,
     is_digit,
     is_letter_token,
 )
 from cnftools._kernels import Int64s, State, entry, kernel
+from cnftools._limits import MAX_VARIABLES
 
 _FINE, _LITERAL, _BOUND, _ZERO, _RELATION, _LINE_END, _STAR, _BIG_VARIABLE, _BIG_NUMBER = range(9)
 _TOUCHING_SIGN = 9
-_EXPECTED = {
-    _LITERAL: "a literal",
-    _BOUND: "an integer",
-    _ZERO: "a literal or the 0 that ends them",
-    _RELATION: "a literal, `<=`, `>=` or `=`",
-    _LINE_END: "the end of the line",
-    _STAR: "`*` between a weight and its literal",
+_CAUSES = {
+    _LITERAL: "expected a literal in this linear constraint, not {}",
+    _BOUND: "expected an integer in this linear constraint, not {}",
+    _ZERO: "expected a literal or the 0 that ends them in this linear constraint, not {}",
+    _RELATION: "expected a literal, `<=`, `>=` or `=` in this linear constraint, not {}",
+    _LINE_END: "expected the end of the line in this linear constraint, not {}",
+    _STAR: "expected `*` between a weight and its literal in this linear constraint, not {}",
+    _BIG_VARIABLE: f"{{}} is past the limit of {MAX_VARIABLES:,} variables",
+    _BIG_NUMBER: f"{{}} is past the limit of {HUGE - 1:,}; OPB takes larger numbers",
+    _TOUCHING_SIGN: "{} touches the number before it: a linear constraint takes no sums like 1+2",
 }
 _MINUS, _PLUS, _TIMES, _LESS, _MORE, _EQUALS, _HASH, _B, _C, _K, _W = b"-+*<>=#bckw"
-_LOWER_CASE = 0x20
-
-
-class BadConstraintError(Exception):
-    """Its arguments are the line and the cause."""
 
 
 class LinearLines(State):
@@ -52,26 +49,15 @@ class LinearLines(State):
     highest_line: int
     cut_line: int  # the last, if it has no line end and may lack digits or a literal
     fault: int
-    max_variables: int
 
 
-def read_linear_lines(lines: LinearLines, chunk: bytes, places: np.ndarray) -> None:
-    """`places` has the offset and the number of each line."""
+def read_linear_lines(
+    lines: LinearLines, chunk: bytes, places: np.ndarray
+) -> tuple[int, str] | None:
+    """`places` has each line's offset and number. Return the line and cause of any fault."""
     cursor = Cursor.over(chunk.replace(b"\r", b"\n"))
-    lines.max_variables = _limits.MAX_VARIABLES
     _read_lines(lines, cursor, places)
-    token = found(cursor, Text("", chunk)) if lines.fault else ""
-    if lines.fault == _BIG_VARIABLE:
-        cause = f"{token} is past the limit of {_limits.MAX_VARIABLES:,} variables"
-    elif lines.fault == _BIG_NUMBER:
-        cause = f"{token} is past the limit of {HUGE - 1:,}; OPB takes larger numbers"
-    elif lines.fault == _TOUCHING_SIGN:
-        cause = f"{token} touches the number before it: a linear constraint takes no sums like 1+2"
-    elif lines.fault:
-        cause = f"expected {_EXPECTED[lines.fault]} in this linear constraint, not {token}"
-    else:
-        return
-    raise BadConstraintError(cursor.line, cause)
+    return (cursor.line, _CAUSES[lines.fault].format(found(cursor))) if lines.fault else None
 
 
 @kernel
@@ -109,7 +95,7 @@ def _number(lines: LinearLines, cursor: Cursor) -> int:
 def _literal(lines: LinearLines, cursor: Cursor, fault: int) -> int:
     """Or 0, where the fault allows it."""
     literal = _integer(lines, cursor, fault)
-    if abs(literal) > lines.max_variables:
+    if abs(literal) > MAX_VARIABLES:
         return _fail(lines, _BIG_VARIABLE)
     if lines.fault or not (literal or fault == _ZERO):
         return _fail(lines, fault)
@@ -174,7 +160,8 @@ def _read_comparison(lines: LinearLines, cursor: Cursor, is_weighted: bool) -> N
 def _read_lines(lines: LinearLines, cursor: Cursor, places: Int64s) -> None:
     for at in range(0, len(places), 2):
         cursor.kind, cursor.stop, cursor.line = END, places[at], places[at + 1]
-        letter = cursor.text[cursor.start] | _LOWER_CASE if advance(cursor) == NAME else 0
+        advance(cursor)
+        letter = initial(cursor)
         if letter in (_K, _B, _W):
             cursor.stop = cursor.start + 1
             advance(cursor)

@@ -1,7 +1,6 @@
 """The comments that give names: told from prose on the way in, and written on the way out."""
 
 import re
-from array import array
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from cnftools._formula.bit_vectors import MISSING, TRUE, BitVectors
 from cnftools._formula.formula import Aliases, Formula
-from cnftools._formula.rows import Rows
+from cnftools._formula.rows import RowList
 
 NUMBERED = re.compile(r"-?[0-9]{1,18}|[0-9]{1,18}\$")
 # CBMC's identifiers have a scope or a version, as in `main::1::x!0@1#2`. Prose has neither.
@@ -38,7 +37,7 @@ class NameLines:
         self._last_line = -1  # that gave a name
         self._bare_numbers: list[tuple[int, str]] = []  # names, if the list goes on with words
         self._symbols: list[str] = []
-        self._bits, self._lengths = array("i"), array("i")
+        self._bits = RowList()
         self._is_cbmc = False
 
     def read_numbered(self, number: str, words: list[str], line: int, is_sure: bool) -> None:
@@ -92,8 +91,7 @@ class NameLines:
         """`c NAME BITS`. One line that is surely CBMC's vouches for the others."""
         if _BITS.fullmatch(" ".join([*words, ""])):
             self._symbols.append(symbol)
-            self._bits.extend(map(int, map(_CONSTANTS.get, words, words)))
-            self._lengths.append(len(words))
+            self._bits.add(list(map(int, map(_CONSTANTS.get, words, words))))
             self._is_cbmc |= is_sure or bool(_SURE_SYMBOL.search(symbol))
 
     def within(self, num_vars: int) -> Names:
@@ -102,7 +100,7 @@ class NameLines:
         aliases = tuple(alias for alias in self._aliases if abs(alias[0]) <= num_vars)
         if not self._is_cbmc:
             return Names(names, aliases, BitVectors())
-        bits = Rows.of_lengths(np.array(self._bits), np.array(self._lengths))
+        bits = self._bits.rows()
         sizes = np.abs(bits.literals)
         is_whole = np.ones(len(bits), np.bool_)
         is_whole[bits.owners()[(sizes > num_vars) & (sizes != TRUE)]] = False

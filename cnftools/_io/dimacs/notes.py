@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
+from typing import Any
 
-from cnftools._complex import Complex, Weight, format_complex
+from cnftools._complex import Complex, Weight, format_complex, has_complex
 from cnftools._formula.formula import NO_VARIABLES, paired_weights
 from cnftools._formula.rows import Variables
 from cnftools._io.text.words import BadLineError, Runs, as_integer, run_words
@@ -52,6 +53,12 @@ def runs_note(note: str, numbers: Variables) -> str:
     words = list(run_words(numbers))
     starts = range(0, len(words) or 1, _RUNS_A_LINE)
     return "\n".join(" ".join(["c barbet", note, *words[at : at + _RUNS_A_LINE]]) for at in starts)
+
+
+def weight_texts(weights: Mapping[int, Weight]) -> list[tuple[int, str]]:
+    """In the order of the variables. If one is complex, all are written so."""
+    as_text: Any = format_complex if has_complex(weights.values()) else format_number
+    return [(x, as_text(weights[x])) for x in sorted(weights, key=lambda x: (abs(x), x < 0))]
 
 
 def weight_notes(

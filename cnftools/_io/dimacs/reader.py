@@ -1,16 +1,15 @@
 """Reads DIMACS: hands each line to the scanner or the directives, and assembles the formula."""
 
 import functools
-import re
-from collections.abc import Iterator
+from collections.abc import Iterable
+from typing import NoReturn
 
 import numpy as np
 
 from cnftools import _limits
-from cnftools._errors import DimacsError
 from cnftools._formula.factors import times
 from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, changed, with_rows
-from cnftools._formula.rows import Variables
+from cnftools._formula.rows import NO_ROWS, Variables
 from cnftools._formula.standing import respelt
 from cnftools._formula.variables import mask_of, variables_in, with_fresh_variables
 from cnftools._io.dimacs import scanner as faults
@@ -22,41 +21,36 @@ from cnftools._io.dimacs.standing_notes import with_noted_standing
 from cnftools._io.dimacs.sums import with_clauses_of_sums
 from cnftools._io.text.decoding import UnreadableError
 from cnftools._io.text.other_formats import FORMATS_READ, HEAD_BYTES, INCREMENTAL, other_format
+from cnftools._io.text.text import Text
 from cnftools._io.text.words import BadLineError, quoted
 from cnftools._number_text import is_number
 
 
-class ProductsError(DimacsError):
-    """An `x` line is in WDSat's notation, which has a reader of its own."""
-
-
 def read_dimacs(
-    name: str, chunks: Iterator[bytes], doubts: list[str], relaxed: bool, allow_dnf: bool = False
+    text: Text, chunks: Iterable[bytes], allow_dnf: bool = False
 ) -> tuple[Formula, bool]:
-    """The formula, and whether its rows are the cubes of a DNF. Warnings go to `doubts`."""
-    reader = _Reader(name, allow_dnf, relaxed)
-    result = reader.read(chunks)
-    doubts += [*reader.said.ignored.values(), *reader.doubts]
-    return result
+    """The formula, and whether its rows are the cubes of a DNF."""
+    return _Reader(text, allow_dnf).read(chunks)
 
 
 class _Reader(Findings):
-    def __init__(self, name: str, allow_dnf: bool, relaxed: bool) -> None:
-        super().__init__(name, relaxed)
+    def __init__(self, text: Text, allow_dnf: bool) -> None:
+        super().__init__(text)
         self.allow_dnf, self.head = allow_dnf, b""
 
-    def read(self, chunks: Iterator[bytes]) -> tuple[Formula, bool]:
+    def read(self, chunks: Iterable[bytes]) -> tuple[Formula, bool]:
         chunk = b""
         try:
             for chunk in chunks:
                 self.head += chunk[: HEAD_BYTES - len(self.head)]
                 self._scan(chunk)
         except UnreadableError as error:
-            self._fail(self.scanner.line, str(error))
+            self.text.fail(self.scanner.line, str(error))
+        self.text.doubts += self.said.ignored.values()
         self._check_last_line(chunk)
         self._check_kind()
         for cause, line in self.said.suspected.items():
-            self._suspect(line, cause)
+            self.text.suspect(line, cause)
         is_dnf = self.said.header_kind == "dnf"
         if is_dnf:
             self._check_dnf()
@@ -64,9 +58,13 @@ class _Reader(Findings):
 
     def _check_kind(self) -> None:
         if self.said.may_be_maxsat():
-            self._fail(self.said.header_line, self._maxsat())
+            self.text.fail(self.said.header_line, self._maxsat())
         if self.scanner.first_sum_line and self.said.header_kind not in ("xnf", None):
-            self._fail(self.scanner.first_sum_line, "a sum such as 1+2 needs a `p xnf` header")
+            self.text.fail(self.scanner.first_sum_line, "a sum such as 1+2 needs a `p xnf` header")
+        is_plain = self.said.header_kind in ("cnf", None) and not self.scanner.first_sum_line
+        if len(self.scanner.products) and (self.linear or not is_plain):
+            cause = "products and T need `p cnf`, with no sums or linear constraints"
+            self.text.fail(self.said.header_line or 1, cause)
 
     def _maxsat(self) -> str:
         return f"`p {self.said.header_kind}` with no `w` lines means MaxSAT, which is not counting"
@@ -74,12 +72,14 @@ class _Reader(Findings):
     def _check_dnf(self) -> None:
         line = self.said.header_line
         if not self.allow_dnf:
-            self._fail(line, "this is a DNF file (`p dnf`): it can be counted, but this needs CNF")
+            self.text.fail(
+                line, "this is a DNF file (`p dnf`): it can be counted, but this needs CNF"
+            )
         has_factor = self.said.multiplier != 1 or self.said.shift
         if len(self.scanner.xors.offsets) > 1 or self.scanner.in_xor or has_factor:
-            self._fail(line, "a DNF file cannot have XORs or a multiplier (`c MUST`)")
+            self.text.fail(line, "a DNF file cannot have XORs or a multiplier (`c MUST`)")
         if self.linear:
-            self._fail(line, "a DNF file cannot have linear constraints")
+            self.text.fail(line, "a DNF file cannot have linear constraints")
 
     def _scan(self, chunk: bytes) -> None:
         stopped = scan(self.scanner, np.frombuffer(chunk, np.int8))
@@ -87,38 +87,28 @@ class _Reader(Findings):
             try:
                 self.said.read(chunk[start:stop], line)
             except BadLineError as error:
-                self._fail(line, self._other_format() or self._unknown(str(error)))
+                self._refuse(line, str(error))
         if len(self.scanner.linear_lines):
             self._read_linear(chunk)
         if self.scanner.fault:
             token = (chunk[stopped : stopped + 40].split() or [b""])[0].decode(errors="replace")
-            if self.scanner.in_xor and re.fullmatch(r"[tT]|\.\d+", token):
-                cause = f"{quoted(token)} is WDSat's notation, which must start in the first 4 MB"
-                raise ProductsError(self.name, self.scanner.line, cause)
-            self._fail(self.scanner.line, self._other_format() or self._unknown(self._fault(token)))
+            self._refuse(self.scanner.line, self._fault(token))
 
     def _read_linear(self, chunk: bytes) -> None:
-        from cnftools._io.dimacs.linear_lines import (
-            BadConstraintError,
-            LinearLines,
-            read_linear_lines,
-        )
+        from cnftools._io.dimacs.linear_lines import LinearLines, read_linear_lines
 
         scanner, self.linear = self.scanner, self.linear or LinearLines()
-        try:
-            read_linear_lines(self.linear, chunk, scanner.linear_lines.take())
-        except BadConstraintError as error:
-            self._fail(error.args[0], self._other_format() or self._unknown(error.args[1]))
+        if fault := read_linear_lines(self.linear, chunk, scanner.linear_lines.take()):
+            self._refuse(*fault)
         if self.linear.highest > scanner.highest:
             scanner.highest, scanner.highest_line = self.linear.highest, self.linear.highest_line
 
-    def _unknown(self, cause: str) -> str:
+    def _refuse(self, line: int, cause: str) -> NoReturn:
         """With nothing understood so far, the file may be in any format."""
-        is_dimacs = self.said.header or self._row_counts()[1]
-        return cause if is_dimacs else f"{cause}; {FORMATS_READ}"
-
-    def _other_format(self) -> str | None:
-        return None if self.said.header else other_format(self.head)
+        if not self.said.header:
+            hint = "" if self._row_counts()[1] else f"; {FORMATS_READ}"
+            cause = other_format(self.head) or cause + hint
+        self.text.fail(line, cause)
 
     def _fault(self, token: str) -> str:
         if token.lower() == "h":
@@ -145,13 +135,15 @@ class _Reader(Findings):
             return "quantifiers (QDIMACS) are not supported; `c p show` gives a projection"
         if "+" in token and self.said.header_kind == "xnf":
             return f"{quoted(token)} is not a sum of literals, such as -1+2+3"
+        if token.startswith(".") and self.scanner.in_xor:
+            return f"expected a product's number of variables after the dot, not {quoted(token)}"
         return f"{quoted(token)} is not a literal"
 
     def _assemble(self) -> Formula:
         said, num_vars = self.said, self._check_header()
         if said.highest > num_vars:
             cause = f"variable {said.highest} is not declared: there are only {num_vars}"
-            self._fail(said.highest_line, cause)
+            self.text.fail(said.highest_line, cause)
         self._check_annotations()
         projection, defined, weights = self._what_counts(num_vars)
         names = said.names.within(num_vars)
@@ -165,12 +157,14 @@ class _Reader(Findings):
             xors_complete=said.xors_complete,
             defined=defined,
             origins=self._origins(num_vars),
-            passes=tuple(said.passes),
             says_complex=said.says_complex,
             has_zero_factor=said.multiplier == 0,
             untouched=np.array([*dict.fromkeys(said.kept)], np.int32),
         )
         clauses, xors, sums = self.scanner.clauses, self.scanner.xors, self.scanner.sums.take()
+        products, polynomials = self.scanner.products.take(), NO_ROWS
+        if len(products):
+            polynomials = xors.take()
         has_x_lines = len(xors.offsets) > 1 or said.header_kind == "xnf"
         if len(sums):
             formula = with_clauses_of_sums(formula, clauses.take(), xors.take(), sums)
@@ -183,16 +177,20 @@ class _Reader(Findings):
         formula = times(formula, said.multiplier)
         if formula.num_vars + said.shift > _limits.MAX_VARIABLES:
             cause = f"`c MUST SHIFT BY` passes the limit of {_limits.MAX_VARIABLES:,} variables"
-            self._fail(said.header_line or 1, cause)
+            self.text.fail(said.header_line or 1, cause)
         formula = with_fresh_variables(formula, said.shift, counted=True)
         formula = respelt(formula, x_lines=has_x_lines, keyword=said.keyword)
         try:
             formula = with_noted_standing(formula, said.notes)
         except BadLineError as error:
-            self._fail(said.header_line or 1, str(error))
+            self.text.fail(said.header_line or 1, str(error))
         if formula.num_vars > num_vars:
-            return changed(formula, declared=num_vars)
-        return noted_core(formula, said.notes)
+            formula = changed(formula, declared=num_vars)
+        if len(products):
+            from cnftools._io.dimacs.products import with_products
+
+            return with_products(formula, polynomials, products, self.text)
+        return formula if formula.num_vars > num_vars else noted_core(formula, said.notes)
 
     def _origins(self, num_vars: int) -> Variables | None:
         if (runs := self.said.notes.runs.get("origins")) is None:
@@ -209,7 +207,7 @@ class _Reader(Findings):
         masks = [mask_of(num_vars, np.array(x, np.int32)) for x in said.projections.values()]
         if not all(np.array_equal(mask, masks[0]) for mask in masks):
             keywords = " and ".join(f"`{keyword}`" for keyword in said.projections)
-            self._suspect(said.header_line, f"the {keywords} lines give different projections")
+            self.text.suspect(said.header_line, f"the {keywords} lines give different projections")
         shown = np.any(masks, axis=0)
         listed = np.append(np.array(said.optionally_shown, np.int32), said.notes.numbers("defined"))
         optional = mask_of(num_vars, listed[listed <= num_vars])
@@ -218,7 +216,7 @@ class _Reader(Findings):
         # Arjun's weights on these count. If they are defined, projecting on them adds no model.
         shown |= optional & weighted
         if hidden := (weighted & ~shown).sum():
-            self.doubts.append(f"ignoring the weights of {hidden} variables not projected")
+            self.text.doubts.append(f"ignoring the weights of {hidden} variables not projected")
             weights = {literal: w for literal, w in weights.items() if shown[abs(literal)]}
         # A stranger's claim that they are defined is not checked, so it is not believed.
         defined = variables_in(optional & ~shown) if said.is_ours else NO_VARIABLES
@@ -226,8 +224,8 @@ class _Reader(Findings):
 
     def _weights(self, num_vars: int, projection: Variables | None) -> Weights:
         line = self.said.header_line or 1
-        suspect = functools.partial(self._suspect, line)
+        suspect = functools.partial(self.text.suspect, line)
         try:
-            return file_weights(self.said, num_vars, projection, self.doubts.append, suspect)
+            return file_weights(self.said, num_vars, projection, self.text.doubts.append, suspect)
         except BadLineError as error:
-            self._fail(line, str(error))
+            self.text.fail(line, str(error))

@@ -6,7 +6,7 @@ from cnftools._kernels import Int8s, Int64s, State, entry, kernel
 FINE, BAD_TOKEN, BIG_VARIABLE, TOO_MANY, UNFINISHED, AFTER_END = range(6)
 
 _NEWLINE, _RETURN, _SPACE, _MINUS, _PLUS, _ZERO, _PERCENT, _HASH, _COLON = b"\n\r -+0%#:"
-_LESS, _EQUALS, _MORE = b"<=>"
+_LESS, _EQUALS, _MORE, _DOT = b"<=>."
 _B, _C, _I, _K, _M, _P, _R, _S, _T, _V, _W, _X = b"bcikmprstvwx"
 _LOWER_CASE = 0x20
 _DOS_END_OF_FILE = 0x1A
@@ -17,6 +17,7 @@ class Scanner(State):
     xors: RowBuffer
     sums: RowBuffer  # XNF's `1+2`; a clause holds sum i as the literal max_variables + 1 + i
     first_sum_line: int
+    products: Int64s  # WDSat's: the XOR, first factor's place, degree and line number of each
     directives: Int64s  # start, stop and line number of each, in the current chunk
     linear_lines: Int64s  # start and line number of each, in the current chunk
     line: int
@@ -188,6 +189,23 @@ def _scan_literal(scanner: Scanner, text: Int8s, start: int) -> int:
 
 
 @kernel
+def _scan_product(scanner: Scanner, text: Int8s, start: int) -> int:
+    """`.2` makes a product of the next two literals, and `T` is the product of none."""
+    at, degree = start + 1, 0
+    while text[start] == _DOT and at < len(text) and _is_digit(text[at]):
+        degree = min(10 * degree + text[at] - _ZERO, scanner.max_literals + 1)
+        at += 1
+    if scanner.ended or not _ends_token(text, at) or (text[start] == _DOT and not degree):
+        scanner.fault = BAD_TOKEN
+        return start
+    scanner.products.append(row_count(scanner.xors))
+    scanner.products.append(len(scanner.xors.literals))
+    scanner.products.append(degree)
+    scanner.products.append(scanner.line)
+    return at
+
+
+@kernel
 def _has_relation(text: Int8s, at: int) -> bool:
     """Before the line's end or a comment."""
     while at < len(text) and not _is_line_end(text[at]) and text[at] not in (_C, _HASH):
@@ -227,6 +245,8 @@ def _scan_marker(scanner: Scanner, text: Int8s, at: int, starts_line: bool) -> i
         return _scan_comment(scanner, text, at)
     if letter == _HASH:
         return _line_end(text, at)
+    if scanner.in_xor and letter in (_DOT, _T):
+        return _scan_product(scanner, text, at)
     if letter != _X and not (starts_line and letter in (_P, _V, _W, _PERCENT)):
         scanner.fault = BAD_TOKEN
     elif scanner.open_line:

@@ -33,6 +33,7 @@ def standing_notes(formula: Formula) -> Iterator[str]:
 
 
 def with_noted_standing(formula: Formula, notes: Notes) -> Formula:
+    formula = changed(formula, passes=tuple(notes.words.get("passes", ())))
     return changed(
         formula,
         standing=_standing(formula, notes),

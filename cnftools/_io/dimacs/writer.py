@@ -1,11 +1,10 @@
 """Writes annotated DIMACS; docs/format.md is the specification."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from cnftools._complex import COMPLEX_KIND, format_complex, has_complex
+from cnftools._complex import COMPLEX_KIND, has_complex
 from cnftools._formula.formula import Formula, changed
 from cnftools._formula.rows import Rows, Variables
 from cnftools._formula.standing import spelling_of
@@ -13,10 +12,9 @@ from cnftools._io.dimacs.core_notes import core_notes
 from cnftools._io.dimacs.dialects import in_dialect, projection_keyword
 from cnftools._io.dimacs.directives import COMPLEX_FORMAT, REAL_FORMAT
 from cnftools._io.dimacs.name_lines import name_lines
-from cnftools._io.dimacs.notes import runs_note
+from cnftools._io.dimacs.notes import runs_note, weight_texts
 from cnftools._io.dimacs.standing_notes import standing_notes
 from cnftools._io.text.row_lines import row_lines
-from cnftools._number_text import format_number
 
 
 def dimacs_chunks(formula: Formula, to: str | None) -> Iterator[bytes]:
@@ -43,9 +41,7 @@ def _chunks(formula: Formula, dialect: str | None, core: Formula | None) -> Iter
             yield from _listing(b"cr ", shown)
         if keyword != "ind" and len(formula._defined):
             yield from _listing(b"c p optshow ", np.sort(np.append(shown, formula._defined)))
-    weights = sorted(formula.weights.items(), key=lambda item: (abs(item[0]), item[0] < 0))
-    as_text: Any = format_complex if has_complex(formula.weights.values()) else format_number
-    yield "".join(f"c p weight {key} {as_text(w)} 0\n" for key, w in weights).encode()
+    yield "".join(f"c p weight {x} {w} 0\n" for x, w in weight_texts(formula.weights)).encode()
     yield from row_lines(formula.clauses, b"")
     yield from row_lines(formula.xors, b"x ")
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from cnftools import _limits
 from cnftools._formula.formula import Formula
 from cnftools._io.dimacs.reader import read_dimacs
-from cnftools._io.text.declared import JOINED
 from cnftools._io.text.text import Text
 
 _SIZE = re.compile(r"#\s*(variable|constraint)s?\s*[=:]\s*([0-9]+)", re.IGNORECASE)
@@ -50,7 +49,7 @@ def header_in(comments: list[Comment], text: Text) -> Header:
                 text.fail(comment.line, cause)
             first, size = firsts.setdefault(what, comment), sizes.setdefault(what, int(digits))
             if (size, first.rows_before) != (int(digits), comment.rows_before):
-                text.suspect(comment.line, JOINED.format(first.line))
+                text.suspect(comment.line, f"line {first.line} has a header too: two files joined?")
                 sizes[what] = max(size, int(digits))
                 break
     line = min((comment.line for comment in firsts.values()), default=1)
@@ -87,7 +86,7 @@ def annotated(directives: dict[int, str], num_vars: int, text: Text) -> Formula:
     """The variables, with no constraint yet. Each directive stays on its line."""
     lines = [directives.get(line, "") for line in range(1, max(directives, default=0) + 1)]
     dimacs = "\n".join([*lines, f"p cnf {num_vars} 0\n"]).encode()
-    return read_dimacs(text.name, iter([dimacs]), text.doubts, relaxed=text.choices.relaxed)[0]
+    return read_dimacs(text, [dimacs])[0]
 
 
 def _form(match: re.Match[str]) -> str:

@@ -32,6 +32,7 @@ from cnftools._io.text.tokens import (
     take_word,
 )
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel
+from cnftools._limits import MAX_LITERALS, MAX_VARIABLES
 
 FINE, TERM, VARIABLE, BOUND, SEMICOLON, BARE_PRODUCT, SECTION, TOO_LARGE = range(8)
 OTHER_NAME, NOT_INTEGER = range(8, 10)
@@ -62,8 +63,6 @@ class OpbParser(State):
     doubtful: int  # the end of the first name that is as likely a difference
     last_line: int  # of the token before this one
     fault: int
-    max_variables: int
-    max_literals: int
 
 
 @kernel
@@ -160,7 +159,7 @@ def _variable(parser: OpbParser) -> int:
     literals = len(parser.inequalities.weights) + len(parser.products.literals)
     if variable <= 0 or (part and not parser.by_name):
         parser.fault = OTHER_NAME
-    elif variable > parser.max_variables or literals > parser.max_literals:
+    elif variable > MAX_VARIABLES or literals > MAX_LITERALS:
         parser.fault = TOO_LARGE
     else:
         note_use(parser, variable)

@@ -6,10 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cnftools import _limits
-from cnftools._encoding.constraints import with_network
 from cnftools._encoding.linear import encode_linear
-from cnftools._encoding.network import Network
+from cnftools._encoding.network import Network, with_network
 from cnftools._encoding.products import name_products
 from cnftools._formula.formula import Formula, changed
 from cnftools._formula.rows import RowBuffer
@@ -17,13 +15,12 @@ from cnftools._io.opb import parser as opb_parser
 from cnftools._io.opb.comments import Comment, annotated, directives_in, header_in, names_given
 from cnftools._io.opb.parser import NAME_CHARACTERS, OpbParser, parse_opb
 from cnftools._io.opb.xors import take_xors
-from cnftools._io.text.declared import check_rows, check_variables
 from cnftools._io.text.text import Text
 from cnftools._io.text.tokens import Cursor, found, line_with, names_in
 from cnftools._io.text.words import quoted
+from cnftools._limits import MAX_DEFAULT_NAMES, MAX_LITERALS, MAX_VARIABLES
 
 _MOST_DIGITS = 1000
-_MOST_DEFAULT_NAMES = 2_000_000
 _RELATIONS = {"≥": b">=", "≤": b"<="}
 _POWER = re.compile(r"^x[0-9]+\^x?[0-9]+$", re.IGNORECASE | re.MULTILINE)
 _CAUSES = {
@@ -33,6 +30,8 @@ _CAUSES = {
     opb_parser.NOT_INTEGER: "{} is not an integer in plain digits",
     opb_parser.SEMICOLON: "expected the `;` that ends this, not {}",
     opb_parser.BARE_PRODUCT: "expected a sign before {}, or a product such as `+1 x1 x2`",
+    opb_parser.TOO_LARGE: f"{{}} is past the limit of {MAX_VARIABLES:,} variables "
+    f"or {MAX_LITERALS:,} literals",
     opb_parser.SECTION: "{} starts a section that is not read: only `min:`, `max:` and "
     "`preserved:` are, and soft constraints are not counting",
 }
@@ -63,19 +62,11 @@ def read_opb(text: Text) -> Formula:
 
 def _parsed(text: Text, by_name: bool) -> OpbParser:
     cursor = Cursor.over(text.content, NAME_CHARACTERS)
-    parser = OpbParser(
-        cursor=cursor,
-        by_name=by_name,
-        max_variables=_limits.MAX_VARIABLES,
-        max_literals=_limits.MAX_LITERALS,
-    )
+    parser = OpbParser(cursor=cursor, by_name=by_name)
     parse_opb(parser)
-    if parser.fault == opb_parser.TOO_LARGE:
-        limits = f"{_limits.MAX_VARIABLES:,} variables or {_limits.MAX_LITERALS:,} literals"
-        text.fail(cursor.line, f"{found(cursor, text)} is past the limit of {limits}")
     if parser.fault in _CAUSES:
         line = parser.last_line if parser.fault == opb_parser.SEMICOLON else cursor.line
-        text.fail(line, _CAUSES[parser.fault].format(found(cursor, text)))
+        text.fail(line, _CAUSES[parser.fault].format(found(cursor)))
     return parser
 
 
@@ -88,8 +79,12 @@ def _frame(parser: OpbParser, xors: int, text: Text) -> Formula:
     header, rows = header_in(comments, text), len(parser.inequalities.bounds)
     if not (rows or parser.highest or header.variables is not None):
         text.fail(1, "the input is empty: it has no header and no constraint")
-    if header.constraints is not None:
-        check_rows(text, header.line, "constraints", header.constraints, (rows + xors, rows))
+    if header.constraints is not None and header.constraints not in (rows + xors, rows):
+        cause = f"{header.constraints} constraints declared, {rows + xors} found"
+        if header.constraints > rows + xors:
+            text.suspect(header.line, f"{cause}: was the file cut off?")
+        else:
+            text.doubt(header.line, cause)
     num_vars = max(header.variables or 0, parser.highest)
     names = _own_names(parser, text) if parser.by_name else _numbered_names(comments, num_vars)
     numbers = {name: variable for variable, name in names.items()} if parser.by_name else None
@@ -98,8 +93,18 @@ def _frame(parser: OpbParser, xors: int, text: Text) -> Formula:
         _add_preserved(parser, directives, text)
     frame = annotated(directives, num_vars, text)
     if frame.projection is None or header.variables is not None:
-        check_variables(text, parser.highest_line, header.variables, parser.is_used.take() != 0)
+        _check_variables(parser, header.variables, text)
     return changed(frame, names=names)
+
+
+def _check_variables(parser: OpbParser, declared: int | None, text: Text) -> None:
+    """The highest in use stands, unless it brings in others that would double the count."""
+    header = "no header declares it" if declared is None else f"{declared} are declared"
+    line, cause = parser.highest_line, f"variable {parser.highest} is used, but {header}"
+    if unused := np.count_nonzero(parser.is_used.take()[(declared or 0) + 1 :] == 0):
+        text.suspect(line, f"{cause}, and {unused} more below it would be counted as free")
+    elif declared is not None and parser.highest > declared:
+        text.doubt(line, cause)
 
 
 def _add_preserved(parser: OpbParser, directives: dict[int, str], text: Text) -> None:
@@ -114,7 +119,7 @@ def _add_preserved(parser: OpbParser, directives: dict[int, str], text: Text) ->
 
 def _numbered_names(comments: list[Comment], num_vars: int) -> dict[int, str]:
     given = names_given(comments, num_vars)
-    taken, named = set(given.values()), num_vars if num_vars <= _MOST_DEFAULT_NAMES else 0
+    taken, named = set(given.values()), num_vars if num_vars <= MAX_DEFAULT_NAMES else 0
     defaults = ((variable, f"x{variable}") for variable in range(1, named + 1))
     return {variable: name for variable, name in defaults if name not in taken} | given
 

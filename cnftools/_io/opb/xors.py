@@ -17,6 +17,7 @@ from cnftools._io.text.tokens import (
     starts_with,
 )
 from cnftools._kernels import entry, kernel
+from cnftools._limits import MAX_VARIABLES
 
 _MINUS, _TILDE, _EQUALS, _SEMICOLON, _X = b"-~=;x"
 _XOR = int.from_bytes(b"xor", "little")
@@ -32,7 +33,7 @@ def _is_variable(parser: OpbParser) -> bool:
     take_hyphens(cursor)
     if parser.by_name:
         return number_after(cursor, _X) >= 0 or find_row(parser.names, packed_name(cursor)) >= 0
-    return 0 < number_after(cursor, _X) <= parser.max_variables
+    return 0 < number_after(cursor, _X) <= MAX_VARIABLES
 
 
 @kernel

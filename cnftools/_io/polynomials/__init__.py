@@ -1,4 +1,4 @@
 """Systems of polynomials over GF(2), in and out.
 
-Start at `reader` and `writer`. `wdsat` reads the dialect of DIMACS that holds products.
+Start at `reader` and `writer`.
 """

@@ -18,7 +18,6 @@ from cnftools._io.text.words import BadLineError, quoted
 
 ANF_FORMAT = 1  # the version
 CONSTANT_BITS = {TRUE: "TRUE", -TRUE: "FALSE", MISSING: "?"}
-_MOST_DEFAULT_NAMES = 2_000_000
 _INDEXED = re.compile(r"x(?:([0-9]{1,18})|\(([0-9]{1,18})\))", re.IGNORECASE)
 _SIZE = re.compile(r"[0-9]{1,18}")
 _FOREIGN = re.compile(r"(ind|p (weight|complex)) -?x?\(?\d|must (multiply|shift) by")
@@ -100,7 +99,6 @@ class PolynomialNotes:
             aliases=(*others.aliases, *self.aliases),
             vectors=others.vectors,
             origins=self._origins(),
-            passes=tuple(self.said.passes),
             untouched=np.array([*dict.fromkeys(self.kept)], np.int32),
         )
         try:
@@ -120,7 +118,7 @@ class PolynomialNotes:
     def _all_names(self) -> dict[int, str]:
         if self.listed:
             return dict(enumerate(self.listed, 1)) | self.names
-        if self.header_line or self.num_vars > _MOST_DEFAULT_NAMES:  # we write every name
+        if self.header_line or self.num_vars > _limits.MAX_DEFAULT_NAMES:  # we write every name
             return self.names
         taken = set(self.names.values())
         defaults = ((index + 1, f"x{index}") for index in range(self.num_vars))

@@ -1,17 +1,18 @@
 """The kernel that reads one polynomial or equation. Brackets nest on a stack, to any depth."""
 
+from cnftools._encoding.polynomials import System, end_bracket, end_polynomial
 from cnftools._encoding.products import PLACEHOLDER
 from cnftools._formula.rows import end_row
-from cnftools._io.polynomials.system import System, end_bracket, end_polynomial
 from cnftools._io.polynomials.variables import Ring, list_variable, variable_at
-from cnftools._io.text.tokens import NAME, NEWLINE, NUMBER, Cursor, advance, byte_at, skip_line
+from cnftools._io.text.tokens import NAME, NUMBER, Cursor, advance, byte_at, skip_line_ends
 from cnftools._kernels import Int32s, State, kernel
+from cnftools._limits import MAX_CONSTRAINTS, MAX_LITERALS, MAX_VARIABLES
 
 FINE, NO_FACTOR, NO_OPERATOR, UNKNOWN_NAME, BAD_NUMBER, BAD_POWER = range(6)
 BAD_LIST, REPEATED_NAME, AFTER_END, BIG_VARIABLE, TOO_MANY, WRAPPED = range(6, 12)
 NO_BRACKET, UNCLOSED, SECOND_LIST, CHARACTERISTIC = range(12, 16)
 
-_PLUS, _MINUS, _TIMES, _POWER, _EQUALS, _HASH, _OPEN, _CLOSE = b"+-*^=#()"
+_PLUS, _MINUS, _TIMES, _POWER, _EQUALS, _OPEN, _CLOSE = b"+-*^=()"
 _OPEN_SQUARE, _CLOSE_SQUARE = b"[]"
 
 
@@ -27,15 +28,6 @@ class PolynomialParser(State):
     is_zero: bool  # the monomial being read has the factor 0
     outer: Int32s  # for each open bracket: the factors before it, their number, and those three
     fault: int
-    max_constraints: int
-    max_literals: int
-
-
-@kernel
-def skip_line_ends(cursor: Cursor) -> None:
-    while cursor.kind in (NEWLINE, _HASH):
-        skip_line(cursor)
-        advance(cursor)
 
 
 @kernel
@@ -79,7 +71,7 @@ def _close_bracket(parser: PolynomialParser) -> None:
     for _ in range(parser.outer.pop()):
         literals.append(parser.outer.pop())
     literals.append(PLACEHOLDER + bracket)
-    if bracket > parser.max_constraints:
+    if bracket > MAX_CONSTRAINTS:
         parser.fault = TOO_MANY
     next_token(parser)
 
@@ -92,7 +84,7 @@ def _parse_factor(parser: PolynomialParser) -> int:
         variable = list_variable(ring, cursor) if is_free else variable_at(ring, cursor)
         if not variable:
             return UNKNOWN_NAME
-        if variable > ring.max_variables:
+        if variable > MAX_VARIABLES:
             return BIG_VARIABLE
         ring.highest = max(ring.highest, variable)
         parser.system.monomials.literals.append(variable)
@@ -168,7 +160,7 @@ def parse_equation(parser: PolynomialParser) -> bool:
         _parse_sum(parser)
     if not parser.fault:
         end_polynomial(system, parser.constant)
-        is_long = len(system.monomials.literals) > parser.max_literals
-        if is_long or len(system.ends) > parser.max_constraints:
+        is_long = len(system.monomials.literals) > MAX_LITERALS
+        if is_long or len(system.ends) > MAX_CONSTRAINTS:
             parser.fault = TOO_MANY
     return has_equals

@@ -4,13 +4,12 @@ import re
 
 from cnftools import _limits
 from cnftools._encoding.network import past_limits
+from cnftools._encoding.polynomials import system_formula
 from cnftools._formula.formula import Formula
 from cnftools._io.polynomials import parser as faults
 from cnftools._io.polynomials.notes import PolynomialNotes
 from cnftools._io.polynomials.parser import PolynomialParser
 from cnftools._io.polynomials.scanner import PolynomialScanner, scan_polynomials
-from cnftools._io.polynomials.system import system_formula
-from cnftools._io.polynomials.variables import Ring
 from cnftools._io.text.text import Text
 from cnftools._io.text.tokens import Cursor, found, names_in
 
@@ -34,7 +33,7 @@ def read_polynomials(text: Text) -> Formula:
     notes.read_header(lines)  # first, since a later version may have another syntax
     if parser.fault:
         line = scanner.list_line if parser.fault == faults.UNCLOSED else parser.cursor.line
-        text.fail(line, _cause(parser, text, bool(notes.listed)))
+        text.fail(line, _cause(parser, bool(notes.listed)))
     if scanner.lone_c_line and scanner.has_c_comment:
         cause = "`c` alone may be a comment or an equation: write `#`, or `c = 0`"
         text.fail(scanner.lone_c_line, cause)
@@ -48,16 +47,12 @@ def read_polynomials(text: Text) -> Formula:
     elif scanner.is_cut and not notes.is_intact and _may_be_cut(text.content, notes):
         cause = "the last polynomial has no line end: was it cut off?"
         text.suspect(parser.cursor.line, cause)
-    return system_formula(parser.system, notes.frame(lines), text)
+    return system_formula(parser.system, notes.frame(lines))
 
 
 def _scanned(text: Text, takes_any_name: bool) -> PolynomialScanner:
     parser = PolynomialParser(
-        cursor=Cursor.over(text.content, b".'"),
-        ring=Ring(max_variables=_limits.MAX_VARIABLES),
-        takes_any_name=takes_any_name,
-        max_constraints=_limits.MAX_CONSTRAINTS,
-        max_literals=_limits.MAX_LITERALS,
+        cursor=Cursor.over(text.content, b".'"), takes_any_name=takes_any_name
     )
     scanner = PolynomialScanner(parser=parser)
     scan_polynomials(scanner)
@@ -96,8 +91,8 @@ def _check_comments(scanner: PolynomialScanner, text: Text, listed: list[str]) -
             return
 
 
-def _cause(parser: PolynomialParser, text: Text, has_list: bool) -> str:
-    token = found(parser.cursor, text)
+def _cause(parser: PolynomialParser, has_list: bool) -> str:
+    token = found(parser.cursor)
     ending = "`,`" if parser.wraps else "the end of the line"
     hint = ": a polynomial takes one line" * (not parser.wraps)
     if parser.fault == faults.UNKNOWN_NAME and not has_list:

@@ -14,7 +14,6 @@ from cnftools._io.polynomials.parser import (
     PolynomialParser,
     next_token,
     parse_equation,
-    skip_line_ends,
 )
 from cnftools._io.polynomials.variables import (
     index_of,
@@ -31,14 +30,16 @@ from cnftools._io.text.tokens import (
     accept,
     advance,
     go_to,
+    initial,
     is_letter_token,
     skip_line,
+    skip_line_ends,
 )
 from cnftools._kernels import Int64s, State, entry, kernel
+from cnftools._limits import MAX_VARIABLES
 
 _PLUS, _MINUS, _TIMES, _POWER, _EQUALS, _COMMA, _SEMICOLON, _HASH = b"+-*^=,;#"
 _OPEN, _OPEN_LIST, _CLOSE_LIST, _B, _C, _I, _M, _P = b"([]bcimp"
-_LOWER_CASE = 0x20
 
 
 class PolynomialScanner(State):
@@ -99,12 +100,8 @@ def _is_comment(scanner: PolynomialScanner) -> bool:
 def _scan_comment(scanner: PolynomialScanner) -> None:
     cursor, start = scanner.parser.cursor, scanner.parser.cursor.start
     scanner.has_c_comment = True
-    is_note = advance(cursor) == NAME and cursor.text[cursor.start] | _LOWER_CASE in (
-        _B,
-        _I,
-        _M,
-        _P,
-    )
+    advance(cursor)
+    is_note = initial(cursor) in (_B, _I, _M, _P)
     skip_line(cursor)
     if is_note:
         scanner.notes.append(start)
@@ -155,7 +152,7 @@ def _scan_list(scanner: PolynomialScanner) -> int:
         listed = ring.highest
         if list_variable(ring, cursor) <= listed:
             return REPEATED_NAME
-        if ring.highest > ring.max_variables:
+        if ring.highest > MAX_VARIABLES:
             return BIG_VARIABLE
         advance(cursor)
         accept(cursor, _COMMA)

@@ -2,11 +2,18 @@
 
 from cnftools._formula.row_table import RowTable, find_row, intern_row
 from cnftools._formula.rows import row_count
-from cnftools._io.text.tokens import HUGE, Cursor, is_digit, name_number, packed_name
+from cnftools._io.text.tokens import (
+    Cursor,
+    initial,
+    is_digit,
+    name_number,
+    number_in,
+    packed_name,
+)
 from cnftools._kernels import Int32s, State, kernel
+from cnftools._limits import MAX_VARIABLES
 
-_OPEN, _CLOSE, _COMMA, _SPACE, _TAB, _ZERO, _X = b"(), \t0x"
-_LOWER_CASE = 0x20
+_OPEN, _CLOSE, _COMMA, _SPACE, _TAB, _X = b"(), \tx"
 
 
 class Ring(State):
@@ -15,7 +22,6 @@ class Ring(State):
     variables_by_index: Int32s  # 0 where two names share the index
     key: Int32s  # of one item
     highest: int
-    max_variables: int
 
 
 @kernel
@@ -37,7 +43,7 @@ def take_subscript(cursor: Cursor) -> None:
 def index_of(cursor: Cursor) -> int:
     """3 for `x3`, `X3` or `x(3)`; -1 for any other name."""
     text, at, stop = cursor.text, cursor.start + 1, cursor.stop
-    if text[cursor.start] | _LOWER_CASE != _X:
+    if initial(cursor) != _X:
         return -1
     if text[stop - 1] == _CLOSE:
         while text[at] in (_SPACE, _TAB):
@@ -49,12 +55,7 @@ def index_of(cursor: Cursor) -> int:
             at += 1
         while text[stop - 1] in (_SPACE, _TAB):
             stop -= 1
-    index = 0 if at < stop else -1
-    for position in range(at, stop):
-        if not is_digit(text[position]):
-            return -1
-        index = min(10 * index + text[position] - _ZERO, HUGE)
-    return index
+    return number_in(cursor, at, stop)
 
 
 @kernel
@@ -64,7 +65,7 @@ def variable_at(ring: Ring, cursor: Cursor) -> int:
     if not row_count(ring.names.rows):
         return index_of(cursor) + 1
     listed = find_row(ring.names, packed_name(cursor))
-    if listed >= 0 or not 0 <= index_of(cursor) < ring.max_variables:
+    if listed >= 0 or not 0 <= index_of(cursor) < MAX_VARIABLES:
         return listed + 1
     ring.key[0] = index_of(cursor)
     row = find_row(ring.indices, ring.key.whole())
@@ -76,7 +77,7 @@ def list_variable(ring: Ring, cursor: Cursor) -> int:
     """That of the name at the cursor, which is the next one if the name is new."""
     take_subscript(cursor)
     variable = name_number(cursor, ring.names) + 1
-    if variable > ring.highest and 0 <= index_of(cursor) < ring.max_variables:
+    if variable > ring.highest and 0 <= index_of(cursor) < MAX_VARIABLES:
         ring.key[0] = index_of(cursor)
         row = intern_row(ring.indices, ring.key.whole())
         if row < len(ring.variables_by_index):

@@ -6,21 +6,18 @@ where a hidden output can be replaced by its monomial.
 """
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import numpy as np
 
-from cnftools._complex import format_complex, has_complex
 from cnftools._formula.bit_vectors import TRUE
 from cnftools._formula.formula import Formula, counted_variables, has_origins
 from cnftools._formula.row_table import RowTable, find_row, intern_row
 from cnftools._formula.rows import RowBuffer, Variables, is_odd, row_at, row_count
 from cnftools._formula.variables import helper_mask, variables_in
-from cnftools._io.dimacs.notes import runs_note
+from cnftools._io.dimacs.notes import runs_note, weight_texts
 from cnftools._io.dimacs.standing_notes import standing_notes
 from cnftools._io.polynomials.notes import ANF_FORMAT, CONSTANT_BITS
 from cnftools._kernels import Int8s, Int32s, Span, State, entry, kernel
-from cnftools._number_text import format_number
 from cnftools._runtime.budget import poll_signals
 from cnftools._structures.sorting import sort_span
 
@@ -119,9 +116,7 @@ def _notes(formula: Formula) -> Iterator[str]:
         yield f"alias {_spelled(literal)} {name}" if literal else f"dropped {name}"
     for name, bits in zip(formula._vectors.names, formula._vectors.bits, strict=True):
         yield f"vector {name} {' '.join(map(_spelled, bits))}"
-    as_text: Any = format_complex if has_complex(formula.weights.values()) else format_number
-    for literal in sorted(formula.weights, key=lambda literal: (abs(literal), literal < 0)):
-        yield f"weight {_spelled(literal)} {as_text(formula.weights[literal])}"
+    yield from (f"weight {_spelled(x)} {w}" for x, w in weight_texts(formula.weights))
 
 
 @kernel

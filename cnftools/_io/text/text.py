@@ -1,4 +1,4 @@
-"""A whole file, as the readers of the formats other than DIMACS get it."""
+"""A file as its reader gets it, and where the reader reports faults and doubts."""
 
 from typing import NoReturn
 
@@ -7,7 +7,10 @@ from cnftools._io.text.choices import Choices
 
 
 class Text:
-    """UTF-8 whose lines all end with a line feed; binary AIGER is left as it was."""
+    """UTF-8 whose lines all end with a line feed; binary AIGER is left as it was.
+
+    DIMACS comes in chunks instead, and has no content here.
+    """
 
     def __init__(self, name: str, content: bytes, choices: Choices | None = None) -> None:
         self.name, self.content, self.choices = name, content, choices or Choices()

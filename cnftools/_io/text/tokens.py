@@ -18,7 +18,7 @@ from cnftools._runtime.budget import poll_signals
 # Any other kind of token is its own byte, the line feed among them.
 END, NUMBER, NAME = range(256, 259)
 HUGE = 1 << 59  # numbers stop growing here
-NEWLINE, _SPACE, _ZERO, _OPEN, _CLOSE, _UNDERSCORE, _A, _Z = b"\n 0[]_az"
+NEWLINE, _SPACE, _ZERO, _OPEN, _CLOSE, _UNDERSCORE, _HASH, _A, _Z = b"\n 0[]_#az"
 _LOWER_CASE = 0x20
 _DOS_END_OF_FILE = 0x1A
 
@@ -41,11 +41,13 @@ class Cursor(State):
         return cursor
 
 
-def found(cursor: Cursor, text: Text) -> str:
+def found(cursor: Cursor) -> str:
     """The token, for a message."""
     if cursor.kind in (END, NEWLINE):
         return f"the end of the {'file' if cursor.kind == END else 'line'}"
-    return quoted(text.content[cursor.start : cursor.stop].decode(errors="replace"))
+    return quoted(
+        cursor.text.array()[cursor.start : cursor.stop].tobytes().decode(errors="replace")
+    )
 
 
 def line_with(part: str, text: Text) -> int:
@@ -169,6 +171,13 @@ def skip_line(cursor: Cursor) -> None:
 
 
 @kernel
+def skip_line_ends(cursor: Cursor) -> None:
+    while cursor.kind in (NEWLINE, _HASH):
+        skip_line(cursor)
+        advance(cursor)
+
+
+@kernel
 def accept(cursor: Cursor, kind: int) -> bool:
     """Step over the token if it is of this kind."""
     if cursor.kind != kind:
@@ -178,21 +187,28 @@ def accept(cursor: Cursor, kind: int) -> bool:
 
 
 @kernel
+def initial(cursor: Cursor) -> int:
+    """A name's first letter in lower case, or 0 for another kind of token."""
+    return cursor.text[cursor.start] | _LOWER_CASE if cursor.kind == NAME else 0
+
+
+@kernel
 def is_letter_token(cursor: Cursor, letter: int) -> bool:
     """Whether the token is this lower-case letter alone, in either case."""
-    is_one = cursor.kind == NAME and cursor.stop == cursor.start + 1
-    return is_one and cursor.text[cursor.start] | _LOWER_CASE == letter
+    return initial(cursor) == letter and cursor.stop == cursor.start + 1
 
 
 @kernel
 def number_after(cursor: Cursor, letter: int) -> int:
     """12 if the token is `x12` or `X12` and the letter is `x`; -1 if it is not of that form."""
-    if cursor.kind != NAME or cursor.stop == cursor.start + 1:
-        return -1
-    if cursor.text[cursor.start] | _LOWER_CASE != letter:
-        return -1
-    value = 0
-    for at in range(cursor.start + 1, cursor.stop):
+    return number_in(cursor, cursor.start + 1, cursor.stop) if initial(cursor) == letter else -1
+
+
+@kernel
+def number_in(cursor: Cursor, start: int, stop: int) -> int:
+    """-1 unless this part of the text is one or more digits."""
+    value = 0 if start < stop else -1
+    for at in range(start, stop):
         if not is_digit(cursor.text[at]):
             return -1
         value = min(10 * value + cursor.text[at] - _ZERO, HUGE)

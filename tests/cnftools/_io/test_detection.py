@@ -6,7 +6,6 @@ import warnings
 import pytest
 
 from cnftools import DimacsError, DimacsWarning, loads, read
-from cnftools._io import reading
 from cnftools._io.text import decoding
 from tests import brute
 
@@ -66,11 +65,9 @@ def test_dimacs_with_no_header(text, count):
         assert brute.count(loads(text)) == count
 
 
-def test_how_late_wdsats_notation_may_start(monkeypatch):
-    monkeypatch.setattr(reading, "_KEPT_BYTES", 30)
-    assert brute.count(loads("p cnf 2 1\n" + "c\n" * 10 + "x .2 1 2 0\n")) == 1
-    with pytest.raises(DimacsError, match="must start in the first"):
-        loads("p cnf 2 1\n" + "c\n" * 11 + "x .2 1 2 0\n")
+def test_wdsats_products_may_run_over_lines_and_chunks(monkeypatch):
+    monkeypatch.setattr(decoding, "_CHUNK_BYTES", 1)
+    assert brute.count(loads("p cnf 3 2\n-3 0\nx 3 .2 1\n2 T T 0\n")) == 1
 
 
 @pytest.mark.parametrize(

@@ -14,20 +14,12 @@ from cnftools._encoding.network import (
     add_unit,
     and_of,
     define_xor,
-    frozen_formula,
-    past_limits,
+    with_network,
     xor_of,
 )
 from cnftools._encoding.products import PLACEHOLDER
-from cnftools._formula.formula import (
-    NO_VARIABLES,
-    Formula,
-    changed,
-    counted_variables,
-    declared_count,
-)
+from cnftools._formula.formula import Formula, changed, counted_variables, passes_of
 from cnftools._formula.rows import RowBuffer, row_at, row_count
-from cnftools._io.text.text import Text
 from cnftools._kernels import Int8s, Int32s, Int64s, Span, State, entry, kernel
 from cnftools._runtime.budget import poll_signals
 
@@ -44,34 +36,18 @@ class System(State):
     terms: Int32s
 
 
-def system_formula(system: System, frame: Formula, text: Text) -> Formula:
+def system_formula(system: System, frame: Formula) -> Formula:
     """Every polynomial is 0. The frame has the variables, and says how they are counted."""
     network = Network.over(frame.num_vars)
     _encode(system, network)
-    if network.is_full:
-        text.fail(text.line_at(len(text.content) - 1), past_limits())
-    encoded = frozen_formula(network, declared=frame.num_vars)
-    formula = changed(
-        frame,
-        num_vars=encoded.num_vars,
-        clauses=encoded.clauses + frame.clauses,
-        xors=encoded.xors + frame.xors,
-    )
-    if encoded.num_vars == frame.num_vars:
-        return formula
-    counted = counted_variables(frame)
-    origins = frame.origins if frame._provenance.passes else frame._provenance.origins
+    formula = with_network(frame, network)
+    helpers = np.arange(frame.num_vars + 1, formula.num_vars + 1)
+    if len(helpers) and passes_of(frame):
+        formula = changed(formula, origins=np.append(frame.origins, 0 * helpers))
     # A product of hidden variables need not be defined by the projection.
-    helpers = encoded._defined
-    is_all_defined = len(counted) + len(frame._defined) == frame.num_vars
-    return changed(
-        formula,
-        projection=counted,
-        defined=np.concatenate([frame._defined, helpers if is_all_defined else NO_VARIABLES]),
-        origins=None if origins is None else np.append(origins, np.zeros_like(helpers)),
-        declared=declared_count(frame),
-        hides_helpers=True,
-    )
+    if len(counted_variables(frame)) + len(frame._defined) < frame.num_vars:
+        return formula
+    return changed(formula, defined=np.append(frame._defined, helpers))
 
 
 @kernel
