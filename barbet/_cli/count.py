@@ -18,6 +18,7 @@ from barbet._cli.options import (
     command,
     jobs_option,
     json_option,
+    memory_with,
     names_option,
     preprocess_option,
     proof_option,
@@ -38,6 +39,7 @@ from counters._options import (
     LEAST_EPSILON,
     ORACLES,
     PACKAGED_COUNTERS,
+    Request,
     grouped,
 )
 from counters._report import as_competition_text, as_complex, as_json_text
@@ -82,26 +84,22 @@ def count_keywords(options: dict[str, Any]) -> dict[str, Any]:
 @click.option(
     "--epsilon",
     type=Number(LEAST_EPSILON, 1e6),
-    default=0.8,
+    default=Request.epsilon,
     metavar="E",
     help="An estimate is within a factor 1 + E of the count.",
 )
 @click.option(
     "--delta",
     type=PROBABILITY,
-    default=0.2,
+    default=Request.delta,
     metavar="D",
     help="The highest chance that an estimate is further off.",
 )
 @assume_option
 @time_limit_option
 @jobs_option
-@click.option(
-    "--memory",
-    type=Number(0, 1e9, min_open=True),
-    default=_EXACT.memory,
-    metavar="MB",
-    help="Megabytes for an exact count's cache and tables, over all jobs.",
+@memory_with(
+    default=_EXACT.memory, help="Megabytes for an exact count's cache and tables, over all jobs."
 )
 @seed_option
 @preprocess_option

@@ -7,7 +7,7 @@ type `INPUT`. Any other such option is taken for an output, so a new one is guar
 import copy
 import os
 import stat
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import click
@@ -69,7 +69,7 @@ def files_of(context: click.Context) -> Iterator[Use]:
                 yield Use("standard input", _STANDARD_INPUT)
 
 
-def keep_apart(uses: Iterable[Use], advice: str = "") -> None:
+def _keep_apart(uses: list[Use], advice: str) -> None:
     """Refuse an output that is the same file as another of these."""
     seen: dict[object, Use] = {}
     for use in sorted(uses, key=lambda use: use.is_written):
@@ -90,7 +90,7 @@ def _check_files(context: click.Context, is_formula_writer: bool) -> None:
             advice = f": {cause}"
         else:
             uses.remove(replaced)
-    keep_apart(uses, advice)
+    _keep_apart(uses, advice)
     _keep_proof_unmixed(uses)
 
 

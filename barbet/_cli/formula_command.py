@@ -8,7 +8,14 @@ import click
 import cnftools
 from barbet._cli.file_guard import writes_formula
 from barbet._cli.help_page import help_from
-from barbet._cli.options import POSITIVE, Decorator, command, read_formula, with_options
+from barbet._cli.options import (
+    POSITIVE,
+    Decorator,
+    command,
+    read_formula,
+    time_limit_with,
+    with_options,
+)
 from barbet._cli.progress import activity
 from cnftools._io.dimacs.dialects import DIALECTS
 from cnftools._runtime.budget import time_limit as limited_to
@@ -20,11 +27,8 @@ effort_option = click.option(
     metavar="X",
     help="Search up to X times as long as usual.",
 )
-_time_limit_option = click.option(
-    "--time-limit",
-    type=POSITIVE,
-    metavar="S",
-    help="Stop searching after so many seconds, and write the formula so far.",
+_time_limit_option = time_limit_with(
+    help="Stop searching after so many seconds, and write the formula so far."
 )
 _dialect_option = click.option(
     "--to",

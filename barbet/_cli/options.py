@@ -31,7 +31,15 @@ class Number(click.FloatRange):
 
 POSITIVE = Number(0, min_open=True)
 PROBABILITY = Number(0, 1, min_open=True, max_open=True)
+MEMORY_LIMIT = Number(1, 1e9)
 PATH = click.Path(readable=False)  # a file that cannot be read is bad input, not bad usage
+
+# Options that lack only their help, which differs by command.
+time_limit_with = functools.partial(click.option, "--time-limit", type=POSITIVE, metavar="S")
+memory_with = functools.partial(
+    click.option, "--memory", type=Number(0, 1e9, min_open=True), metavar="MB"
+)
+_show_with = functools.partial(click.option, "--show", multiple=True, metavar="'a 5-9 key*'")
 
 
 def check_output(context: click.Context, option: click.Parameter, path: str | None) -> str | None:
@@ -66,10 +74,7 @@ proof_option = click.option(
     callback=check_output,
     help="Write a DRAT proof to this file, compressed if its suffix says so.",
 )
-MEMORY_LIMIT = Number(1, 1e9)
-time_limit_option = click.option(
-    "--time-limit", type=POSITIVE, metavar="S", help="Stop after so many seconds."
-)
+time_limit_option = time_limit_with(help="Stop after so many seconds.")
 jobs_option = click.option(
     "--jobs",
     type=click.IntRange(1),
@@ -90,18 +95,12 @@ assume_option = click.option(
     metavar="'1 -5 NAME'",
     help="Take these literals as true, by number or name.",
 )
-show_option = click.option(
-    "--show",
-    multiple=True,
-    metavar="'a 5-9 key*'",
+show_option = _show_with(
     help="Project on these variables, given by number, range, name or pattern: models that agree "
-    "on them count as one.",
+    "on them count as one."
 )
-written_option = click.option(
-    "--show",
-    multiple=True,
-    metavar="'a 5-9 key*'",
-    help="Write only these variables, given by number, range, name or pattern.",
+written_option = _show_with(
+    help="Write only these variables, given by number, range, name or pattern."
 )
 names_option = click.option(
     "--names",

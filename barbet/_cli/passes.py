@@ -24,12 +24,13 @@ _TABLE_ROW = "{:<12} {:>10} {:>10} {:>8} {:>9} {:>8} {:>8}"
 
 def pass_names(also: Sequence[str] = ()) -> Callable[[click.Context, click.Parameter, Any], Any]:
     def split(context: click.Context, option: click.Parameter, text: str | None) -> Any:
-        names = None if text is None else [name.strip() for name in text.split(",") if name.strip()]
-        for name in names or ():
-            if name not in [*all_passes(), *also]:
-                raise click.BadParameter(
-                    f"{name!r} is not one of {', '.join([*all_passes(), *also])}."
-                )
+        if text is None:
+            return None
+        names = [name.strip() for name in text.split(",") if name.strip()]
+        known = [*all_passes(), *also]
+        for name in names:
+            if name not in known:
+                raise click.BadParameter(f"{name!r} is not one of {', '.join(known)}.")
         return names
 
     return split
@@ -92,20 +93,16 @@ preprocess_command = formula_command(
     name="preprocess",
 )
 
+_growth_option = click.option(
+    "--growth",
+    type=click.IntRange(0),
+    default=0,
+    metavar="N",
+    help="Eliminating one variable may add so many clauses.",
+)
 _KEYWORD_OPTIONS: dict[str, tuple[str, Sequence[Decorator]]] = {
     "effort": ("--effort 10 ", SEARCH_OPTIONS),
-    "growth": (
-        "--growth 4 ",
-        [
-            click.option(
-                "--growth",
-                type=click.IntRange(0),
-                default=0,
-                metavar="N",
-                help="Eliminating one variable may add so many clauses.",
-            )
-        ],
-    ),
+    "growth": ("--growth 4 ", [_growth_option]),
 }
 
 

@@ -12,13 +12,13 @@ from barbet._cli.mangle.runs import check_labels
 from barbet._cli.options import (
     MEMORY_LIMIT,
     PATH,
-    POSITIVE,
     Decorator,
     jobs_option,
     output_option,
     reading_choices,
     reading_options,
     show_option,
+    time_limit_with,
     with_options,
     write_text,
 )
@@ -50,9 +50,7 @@ def _batch_options(default_method: str) -> Decorator:
             help="A method to compare: a name that --method, --with or --for takes, and then any "
             "of the command's options, all quoted as one. May be repeated.",
         ),
-        click.option(
-            "--time-limit", type=POSITIVE, metavar="S", help="Stop each run after so many seconds."
-        ),
+        time_limit_with(help="Stop each run after so many seconds."),
         show_option,
         reading_options,
         click.option(

@@ -1,11 +1,9 @@
 """The rows of `batch mangle` as runs to compare, and each run's totals by technique and stage."""
 
 import shlex
-from typing import Any
 
 from barbet._cli.batch.results import Row
 from barbet._cli.mangle.comparison import comparison_as_text
-from barbet._cli.mangle.plot import draw_runs
 from barbet._cli.mangle.runs import Run, program_of, told_apart
 from barbet._cli.tables import printable, table
 
@@ -36,7 +34,7 @@ def _run_of(method: str, rows: list[Row]) -> Run:
     return Run(label, f"{solver} {options}".strip(), rows)
 
 
-def _on_common_files(runs: list[Run]) -> tuple[list[Run], str]:
+def on_common_files(runs: list[Run]) -> tuple[list[Run], str]:
     """Totals are comparable only over the same files. The text says which those are."""
     finished = [{row["file"] for row in run.files} for run in runs]
     common, whole = set.intersection(*finished), set.union(*finished)
@@ -52,7 +50,7 @@ def _on_common_files(runs: list[Run]) -> tuple[list[Run], str]:
 def as_text(rows: list[Row]) -> str:
     if not (runs := runs_of(rows)):
         return ""
-    compared, title = _on_common_files(runs)
+    compared, title = on_common_files(runs)
     return "".join(map(_of_run, runs)) + f"\n{title}\n\n{comparison_as_text(compared)}"
 
 
@@ -72,7 +70,3 @@ def _techniques(run: Run) -> list[list[object]]:
         [kind, count, f"{count / max(run.xor_count(), 1):.1%}", sum(f[kind] > 0 for f in files)]
         for kind, count in run.first_breaks().items()
     ]
-
-
-def draw(figure: Any, runs: list[Run]) -> None:
-    draw_runs(figure, *_on_common_files(runs))

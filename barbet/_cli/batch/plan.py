@@ -44,7 +44,7 @@ def formula_files(paths: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(files))
 
 
-def method_arguments(command: str, method: str) -> list[str]:
+def _method_arguments(command: str, method: str) -> list[str]:
     """A method is a name, then any options of the command: `approx --epsilon 0.1`."""
     try:
         words = shlex.split(method)
@@ -95,7 +95,7 @@ def run_batch(
     into: str | None = None,
 ) -> list[Row]:
     """Run what has no row for the file as it is now, and return all the rows."""
-    arguments = {method: method_arguments(command, method) for method in methods}
+    arguments = {method: _method_arguments(command, method) for method in methods}
     files = formula_files(paths)
     if into:
         files = [file for file in files if not Path(file).is_relative_to(os.path.abspath(into))]

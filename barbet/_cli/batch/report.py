@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from barbet._cli.batch import mangling
 from barbet._cli.batch.results import STATUSES, Row
+from barbet._cli.mangle.plot import draw_runs
 from barbet._cli.tables import printable, table
 from cnftools._complex import parse_complex
 from cnftools._number_text import parse_number
@@ -108,7 +109,7 @@ def _messages(rows: list[Row]) -> str:
 
 def draw(figure: Any, rows: list[Row]) -> None:
     if runs := mangling.runs_of(rows):
-        mangling.draw(figure, runs)
+        draw_runs(figure, *mangling.on_common_files(runs))
     else:
         _draw_cactus(figure, summaries(rows))
 

@@ -1,13 +1,12 @@
 """Runs tasks on this machine or on a Dask cluster, and yields outcomes as they come."""
 
-import threading
 from collections.abc import Generator
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any
 
 from barbet._cli.batch.tasks import Outcome, Task, run_task
 from cnftools import BarbetError
+from cnftools._runtime.workers import Workers
 from counters._cluster.client import connected, failure_of, finished, worker_megabytes
 from counters._cluster.release import on_same_release
 from counters._options import default_memory
@@ -21,22 +20,18 @@ def _failed(task: Task, error: Exception) -> Outcome:
 
 
 def run_locally(tasks: list[Task], jobs: int) -> Outcomes:
-    cancelled, memory = threading.Event(), default_memory(min(jobs, len(tasks)) or 1)
+    waiting, jobs = iter(tasks), min(jobs, len(tasks))
+    memory = default_memory(jobs or 1)
 
     def run(task: Task) -> Outcome:
         try:
             task = task.on(data := Path(task.file).read_bytes())
-            return run_task(task.within(memory), data, cancelled)
+            return run_task(task.within(memory), data)
         except (OSError, ValueError, MemoryError) as error:
             return _failed(task, error)
 
-    pool = ThreadPoolExecutor(jobs)
-    try:
-        for future in as_completed([pool.submit(run, task) for task in tasks]):
-            yield future.result()
-    finally:
-        cancelled.set()
-        pool.shutdown(cancel_futures=True)
+    with Workers([lambda: map(run, waiting)] * jobs) as outcomes:
+        yield from outcomes
 
 
 def run_on_cluster(tasks: list[Task], address: str) -> Outcomes:

@@ -6,14 +6,12 @@ So a crash costs one row, a limit can always be enforced, and a worker needs no 
 import json
 import os
 import sys
-import threading
 from typing import NamedTuple
 
 from barbet._cli.batch.digests import digest_of
 from barbet._cli.batch.results import Row
 from barbet._cli.exits import ERROR, LIMIT_HIT, WARNING
 from barbet._cli.tables import printable
-from cnftools._kernels.polling import Stopped, hooked
 from cnftools._runtime.program import UNENFORCED, Ending, is_unenforced, run_program, scratch_folder
 
 
@@ -47,12 +45,8 @@ class Outcome(NamedTuple):
     output: bytes = b""  # the formula, for preprocess
 
 
-def run_task(task: Task, data: bytes, cancelled: threading.Event | None = None) -> Outcome:
-    def stop_if_cancelled() -> None:
-        if cancelled and cancelled.is_set():
-            raise Stopped
-
-    with scratch_folder() as folder, hooked(stop_if_cancelled):
+def run_task(task: Task, data: bytes) -> Outcome:
+    with scratch_folder() as folder:
         copy = folder / os.path.basename(task.file)  # since a suffix can decide the format
         copy.write_bytes(data)
         words = [sys.executable, "-P", "-m", "barbet", task.command, str(copy), *task.arguments]
@@ -81,10 +75,9 @@ def _outcome(task: Task, ending: Ending) -> Outcome:
         answer |= {"counter": answer.pop("method"), "counting_seconds": answer.pop("seconds")}
         return Outcome(task.row("ok", seconds, **answer, warnings=warnings))
     if task.command == "mangle":
-        data = json.loads(output)
-        return Outcome(
-            task.row("ok", seconds, **data | {"xors": len(data["xors"])}, warnings=warnings)
-        )
+        analysis = json.loads(output)
+        analysis["xors"] = len(analysis["xors"])
+        return Outcome(task.row("ok", seconds, **analysis, warnings=warnings))
     from cnftools import loads
     from cnftools._formula.describe import describe
 

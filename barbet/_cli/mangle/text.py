@@ -15,11 +15,8 @@ from preprocess._mangling.fates import FATES
 
 def as_report(runs: Sequence[Run]) -> str:
     """Each run is of the same one file."""
-    if len(runs) == 1:
-        return titled(runs[0], _as_table(runs[0].files[0]))
-    return "\n".join(
-        [*(titled(run, _as_table(run.files[0])) for run in runs), comparison_as_text(runs)]
-    )
+    parts = [titled(run, _as_table(run.files[0])) for run in runs]
+    return "\n".join([*parts, comparison_as_text(runs)]) if len(runs) > 1 else parts[0]
 
 
 def titled(run: Run, text: str) -> str:

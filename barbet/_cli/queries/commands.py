@@ -12,12 +12,12 @@ import click
 import counters
 from barbet._cli.narration import narrated, verbose_option
 from barbet._cli.options import (
-    Number,
     assume_option,
     command,
     csv_option,
     jobs_option,
     json_option,
+    memory_with,
     names_option,
     preprocess_option,
     read_formula,
@@ -157,13 +157,7 @@ def marginals(
 
 
 @command("barbet compile formula.cnf -o formula.nnf")
-@click.option(
-    "--memory",
-    type=Number(0, 1e9, min_open=True),
-    default=DEFAULT_MEMORY,
-    metavar="MB",
-    help="Megabytes for the circuit and the cache.",
-)
+@memory_with(default=DEFAULT_MEMORY, help="Megabytes for the circuit and the cache.")
 @click.option("--decisions", is_flag=True, help="Write a decision-DNNF, however long that takes.")
 @click.option(
     "--ignore-weights", is_flag=True, help="Leave out the weights, which d4's format cannot hold."
