@@ -25,7 +25,6 @@ _MOST_LITERALS = 1_000_000
 
 class _Cutter(State):
     xors: RowBuffer
-    cut: int
     parents: Int32s  # by bag
     homes: Int32s  # by XOR: its bag
     arrivals: Lists  # by bag: pairs of an XOR and a term
@@ -51,7 +50,6 @@ def cut_along_tree(formula: Formula) -> Formula:
     homes = tree.places[formula.num_vars + 1 :][: len(long)]
     cutter = _Cutter(
         xors=RowBuffer.reading(long),
-        cut=DEFAULT_CUT,
         parents=tree.parents,
         homes=homes,
         first_link=formula.num_vars + 1,
@@ -82,9 +80,9 @@ def _add_up(c: _Cutter, count: int) -> None:
 @kernel
 def _pass_on(c: _Cutter, bag: int, xor: int) -> None:
     """`terms` are all that the XOR has in this bag's subtree."""
-    left = c.cut if bag == c.homes[xor] else 1
+    left = DEFAULT_CUT if bag == c.homes[xor] else 1
     while len(c.terms) > left:
-        _add_up(c, min(c.cut - 1, len(c.terms) - left + 1))
+        _add_up(c, min(DEFAULT_CUT - 1, len(c.terms) - left + 1))
     if bag == c.homes[xor]:
         for term in c.terms:
             c.pieces.literals.append(term)

@@ -15,6 +15,7 @@ from cnftools._formula.rows import (
     row_at,
     row_count,
 )
+from cnftools._gf2.packed import append_columns, bit_at, flip_bit
 from cnftools._kernels import Int32s, Int64s, State, entry, kernel, trailing_zeros
 from cnftools._runtime.budget import Budget, exhausted
 from cnftools._structures.random import Random, random_below
@@ -56,14 +57,9 @@ def min_fill_bags(
 
 
 @kernel
-def _is_edge(m: _Matrix, left: int, right: int) -> bool:
-    return m.edges[left * m.words + (right >> 6)] >> (right & 63) & 1 != 0
-
-
-@kernel
 def _toggle_edge(m: _Matrix, left: int, right: int, change: int) -> None:
     for end, other in ((left, right), (right, left)):
-        m.edges[end * m.words + (other >> 6)] ^= 1 << (other & 63)
+        flip_bit(m.edges, end * m.words, other)
         m.degrees[end] += change
         m.cheapest[end >> 6] = _STALE
 
@@ -71,7 +67,7 @@ def _toggle_edge(m: _Matrix, left: int, right: int, change: int) -> None:
 @kernel
 def _connect(m: _Matrix, left: int, right: int) -> None:
     """Add an edge if it is new, keeping every fill count right."""
-    if left == right or _is_edge(m, left, right):
+    if left == right or bit_at(m.edges, left * m.words, right):
         return
     common = 0
     for word in range(m.words):
@@ -126,11 +122,7 @@ def _cheapest(m: _Matrix) -> int:
 def _eliminate(m: _Matrix, vertex: int) -> None:
     listed, size = m.bags.literals, m.degrees[vertex]
     listed.append(vertex)
-    for word in range(m.words):
-        rest = m.edges[vertex * m.words + word]
-        while rest:
-            listed.append(64 * word + trailing_zeros(rest))
-            rest &= rest - 1
+    append_columns(m.edges, vertex * m.words, m.words, listed)
     end_row(m.bags)
     around = listed.span(len(listed) - size, size)
     m.budget.spent += size * size >> 5

@@ -1,6 +1,6 @@
 """Vectors over GF(2) in kernels: 64 columns to a word, from the word at `start` on."""
 
-from cnftools._kernels import Int64s, kernel, popcount
+from cnftools._kernels import Int32s, Int64s, kernel, popcount, trailing_zeros
 
 
 @kernel
@@ -26,3 +26,12 @@ def count_bits(words: Int64s, start: int, width: int) -> int:
     for word in range(start, start + width):
         count += popcount(words[word])
     return count
+
+
+@kernel
+def append_columns(words: Int64s, start: int, width: int, columns: Int32s) -> None:
+    for word in range(width):
+        bits = words[start + word]
+        while bits:
+            columns.append(64 * word + trailing_zeros(bits))
+            bits &= bits - 1

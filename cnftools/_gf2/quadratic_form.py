@@ -5,8 +5,8 @@ is a vertex too, since the mean of (-1)^(z (sum + parity)) over z is 1 where it 
 Summing out one vertex, or two neighbours, leaves such a form and a factor.
 """
 
-from cnftools._gf2.packed import add_words, bit_at, flip_bit
-from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel, trailing_zeros
+from cnftools._gf2.packed import add_words, append_columns, bit_at, flip_bit
+from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel
 from cnftools._runtime.budget import poll_signals
 
 TO_SUM, STAYS, SUMMED, CONSTRAINS = range(4)
@@ -59,11 +59,7 @@ def make_xor(f: Form, vertex: int, odd: int) -> None:
 @kernel
 def list_neighbours(f: Form, vertex: int, neighbours: Int32s) -> None:
     neighbours.clear()
-    for word in range(f.width):
-        bits = f.edges[vertex * f.width + word]
-        while bits:
-            neighbours.append(64 * word + trailing_zeros(bits))
-            bits &= bits - 1
+    append_columns(f.edges, vertex * f.width, f.width, neighbours)
 
 
 @kernel

@@ -62,11 +62,9 @@ def store_clause(s: Solver, literals: Span, flags: int) -> int:
     if clause > _FULL_ARENA:
         raise MemoryError("the solver's clauses do not fit its 32-bit indices")
     s.arena.grow(clause + HEADER, 0)
-    s.arena[clause + SIZE], s.arena[clause + FLAGS], s.arena[clause + RESUME] = (
-        len(literals),
-        flags,
-        2,
-    )
+    s.arena[clause + SIZE] = len(literals)
+    s.arena[clause + FLAGS] = flags
+    s.arena[clause + RESUME] = 2
     for literal in literals:
         s.arena.append(literal)
     watch_clause(s, clause)

@@ -21,16 +21,11 @@ def new_solver(formula: Formula, steps: int = UNLIMITED, *, any_matrix: bool = F
     is_short = xors.lengths() <= DEFAULT_CUT
     blasted = xors_as_clauses(changed(formula, xors=xors.where(is_short | ~fits)))
     solver = Solver(budget=Budget(steps))
-    declare(solver, blasted.num_vars)
+    grow_solver(solver, blasted.num_vars)
     prefer_variables(solver, order)
     add_clauses(solver, RowBuffer.reading(blasted.clauses))
     add_xors(solver, RowBuffer.reading(xors.where(fits)))
     return solver
-
-
-@entry
-def declare(s: Solver, num_vars: int) -> None:
-    grow_solver(s, num_vars)
 
 
 @entry

@@ -110,8 +110,10 @@ def _watch_rows(s: Solver) -> None:
 
 
 @kernel
-def build_matrices(s: Solver) -> None:
+def update_matrices(s: Solver) -> None:
     m, grouped, start = s.matrices, s.ranking, 0
+    if not m.is_stale:
+        return
     backtrack(s, 0)
     _clear(m)
     m.is_stale = False

@@ -6,14 +6,14 @@ same loop on one component, above a floor of its own decisions. For a proof, the
 to its caller whenever there is something to log.
 """
 
-from cnftools._kernels import entry, kernel
+from cnftools._kernels import entry, kernel, leading_zeros
 from cnftools._kernels.keys import CHECK_BOUNDS
 from cnftools._runtime.budget import UNLIMITED, exhausted
 from cnftools._sat.analyze import analyze
 from cnftools._sat.clauses import reduce_learnts, store_learnt, takes_reduction
 from cnftools._sat.deferred import assert_deferred, defer_learnt, learn_in_place
 from cnftools._sat.invariants import check_invariants
-from cnftools._sat.matrices import build_matrices
+from cnftools._sat.matrices import update_matrices
 from cnftools._sat.order import next_variable, use_scores
 from cnftools._sat.propagate import propagate
 from cnftools._sat.state import (
@@ -52,8 +52,7 @@ def assume(s: Solver, literal: int) -> None:
 def settle(s: Solver) -> bool:
     """Go back to level 0 and propagate. Return whether the formula may still be satisfiable."""
     retract(s, 0)
-    if s.matrices.is_stale:
-        build_matrices(s)
+    update_matrices(s)
     s.is_unsatisfiable = s.is_unsatisfiable or propagate(s) != NONE
     return not s.is_unsatisfiable
 
@@ -70,10 +69,7 @@ def randomise_phases(s: Solver) -> None:
 def _luby(index: int) -> int:
     """1, 1, 2, 1, 1, 2, 4, ... from index 1."""
     while index & (index + 1):
-        power = 1
-        while 2 * power <= index:
-            power *= 2
-        index -= power - 1
+        index -= (1 << (63 - leading_zeros(index))) - 1
     return (index + 1) // 2
 
 
@@ -137,8 +133,7 @@ def _phase_of(s: Solver, variable: int) -> int:
 
 @kernel
 def _begin_call(s: Solver) -> None:
-    if s.matrices.is_stale:
-        build_matrices(s)
+    update_matrices(s)
     if s.schedule.is_paused:
         s.schedule.is_paused = False
         return

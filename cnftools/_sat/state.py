@@ -2,7 +2,7 @@
 
 from cnftools._formula.rows import RowBuffer
 from cnftools._gf2.echelon import Echelon
-from cnftools._kernels import Int8s, Int32s, Int64s, Lists, Span, State, kernel
+from cnftools._kernels import Int8s, Int32s, Int64s, Lists, Span, State, entry, kernel
 from cnftools._runtime.budget import Budget
 from cnftools._sat.order import Order, grow_order, is_decidable, prefer, release
 from cnftools._structures.random import Random
@@ -108,7 +108,7 @@ class Solver(State):
     budget: Budget
 
 
-@kernel
+@entry
 def grow_solver(s: Solver, num_vars: int) -> None:
     s.num_vars = max(s.num_vars, num_vars)
     s.values.grow(2 * num_vars + 2, 0)

@@ -6,6 +6,7 @@ from cnftools._kernels import Int8s, Int32s, Span, State, entry, kernel, popcoun
 from cnftools._runtime.budget import poll_signals
 
 ADDED, DELETED = False, True
+FULL_TEXT = 1 << 22  # bytes, at which a kernel stops for Python to take them
 _NEWLINE, _SPACE, _MINUS, _ZERO, _D = b"\n -0d"
 
 

@@ -11,7 +11,7 @@ from cnftools._gf2.basis import find_subset, implied_parity, is_contradictory
 from cnftools._kernels import Int8s, Int32s, Span, State, entry, kernel
 from cnftools._runtime.budget import Budget, exhausted, poll_signals
 from cnftools._sat.clauses import add_clause, add_short_clause
-from cnftools._sat.matrices import build_matrices
+from cnftools._sat.matrices import update_matrices
 from cnftools._sat.proofs.lines import ADDED, Lines, write_codes
 from cnftools._sat.proofs.span import KnownXors, insert_xor
 from cnftools._sat.proofs.sums import Sums, begin_sum, forget_sums, prove_sum
@@ -228,8 +228,7 @@ def settle(book: Logbook) -> bool:
     while not s.is_unsatisfiable:
         while len(sums.units) and not s.is_unsatisfiable:
             add_short_clause(s, encode(sums.units.pop()), 0, 0)
-        if s.matrices.is_stale:
-            build_matrices(s)
+        update_matrices(s)
         conflict = NONE if s.is_unsatisfiable else propagate(s)
         _log_units(book)
         if conflict != NONE or s.is_unsatisfiable or is_contradictory(book.span.basis):

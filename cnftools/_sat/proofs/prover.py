@@ -12,14 +12,14 @@ from cnftools._formula.variables import mask_of, variables_in
 from cnftools._formula.xor_clauses import xors_as_clauses
 from cnftools._runtime.budget import UNLIMITED, Budget, check_time
 from cnftools._sat.enumeration import export_learnts
-from cnftools._sat.loading import declare, prefer_variables
+from cnftools._sat.loading import prefer_variables
 from cnftools._sat.proofs import logbook, search
 from cnftools._sat.proofs.lines import ADDED, DELETED, Lines, write_rows
 from cnftools._sat.proofs.logbook import Logbook
 from cnftools._sat.proofs.sums import Sums, go_on_summing
 from cnftools._sat.proofs.trees import Trees
 from cnftools._sat.proofs.uses import Uses, mark_used
-from cnftools._sat.state import SATISFIABLE, UNKNOWN, Solver
+from cnftools._sat.state import SATISFIABLE, UNKNOWN, Solver, grow_solver
 
 _LARGEST_MATRIX = 1 << 24  # rows times columns
 _SPAN_STEPS = 600_000_000
@@ -163,13 +163,13 @@ class Prover:
         )
         fixed = self._sums.fixed.array().astype(np.int32)
         units = (np.arange(len(fixed)) * fixed)[fixed != 0]
-        declare(solver, self.last_variable)
+        grow_solver(solver, self.last_variable)
         prefer_variables(solver, variables_in(mask_of(self.last_variable, clauses.literals)))
         self._store(clauses + Rows.of_table(units[:, None]))
 
     def _store(self, clauses: Rows) -> None:
         size = self.last_variable + 1
-        declare(self._book.solver, self.last_variable)
+        grow_solver(self._book.solver, self.last_variable)
         for flags in self._sums.fixed, self._book.marks:
             flags.assign(np.pad(flags.array(), (0, size - len(flags))))
         logbook.store_given(self._book, RowBuffer.reading(clauses))

@@ -5,7 +5,7 @@ from cnftools._kernels import Int8s, Span, entry, kernel
 from cnftools._runtime.budget import UNLIMITED, exhausted
 from cnftools._sat.analyze import analyze
 from cnftools._sat.clauses import collect_garbage, is_collected, mark_useless_learnts
-from cnftools._sat.proofs.lines import ADDED, DELETED, write_codes
+from cnftools._sat.proofs.lines import ADDED, DELETED, FULL_TEXT, write_codes
 from cnftools._sat.proofs.logbook import (
     Logbook,
     forget_if_many,
@@ -38,7 +38,6 @@ from cnftools._sat.state import (
 )
 
 OPEN, DERIVED, FALSE = range(3)
-_FULL_TEXT = 1 << 22
 
 
 @kernel
@@ -75,7 +74,7 @@ def _reduce(book: Logbook) -> None:
 def _logged_search(book: Logbook, last_conflict: int, may_pause: bool) -> int:
     s = book.solver
     while level_of(s) or settle(book):
-        if may_pause and len(book.lines.text) > _FULL_TEXT:
+        if may_pause and len(book.lines.text) > FULL_TEXT:
             return UNKNOWN
         event = search(s, last_conflict, True)
         if event == CONFLICT:
@@ -157,7 +156,7 @@ def _derive(book: Logbook, clause: Span, conflicts: int) -> int:
 def derive(book: Logbook, clauses: RowBuffer, outcomes: Int8s, start: int, conflicts: int) -> int:
     """Try the open clauses from `start`, each for so many conflicts. Return where that stopped."""
     for row in range(start, row_count(clauses)):
-        if not settle(book) or exhausted(book.solver.budget) or len(book.lines.text) > _FULL_TEXT:
+        if not settle(book) or exhausted(book.solver.budget) or len(book.lines.text) > FULL_TEXT:
             return row
         forget_if_many(book)
         if outcomes[row] == OPEN:

@@ -6,7 +6,7 @@ XOR itself.
 
 from cnftools._formula.rows import RowBuffer, append_row, clear_rows, row_at, row_count
 from cnftools._kernels import Int8s, Int32s, State, entry, kernel
-from cnftools._sat.proofs.lines import ADDED, DELETED, write_xor
+from cnftools._sat.proofs.lines import ADDED, DELETED, FULL_TEXT, write_xor
 from cnftools._sat.proofs.plan import MOST_DIRECT, Plan, begin_plan, finish_plan
 from cnftools._sat.proofs.span import KnownXors
 from cnftools._sat.proofs.trees import (
@@ -24,7 +24,6 @@ from cnftools._sat.proofs.trees import (
 from cnftools._structures.sorting import item_of
 
 _DIRECT = -1  # in place of a root: the row's own clauses are in the proof
-_FULL_TEXT = 1 << 22
 
 
 class Sums(State):
@@ -157,7 +156,7 @@ def _add_next(sums: Sums) -> bool:
 def go_on_summing(sums: Sums) -> bool:
     """Return whether it has stopped for the text to be taken."""
     while _add_next(sums):
-        if len(sums.trees.lines.text) > _FULL_TEXT:
+        if len(sums.trees.lines.text) > FULL_TEXT:
             return True
     return False
 
