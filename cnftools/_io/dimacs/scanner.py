@@ -190,14 +190,15 @@ def _scan_literal(scanner: Scanner, text: Int8s, start: int) -> int:
 
 @kernel
 def _scan_product(scanner: Scanner, text: Int8s, start: int) -> int:
-    """`.2` makes a product of the next two literals, and `T` is the product of none."""
+    """The token here is no literal. `.2` starts a product of two, and `T` is that of none."""
     at, degree = start + 1, 0
     while text[start] == _DOT and at < len(text) and _is_digit(text[at]):
         degree = min(10 * degree + text[at] - _ZERO, scanner.max_literals + 1)
         at += 1
-    if scanner.ended or not _ends_token(text, at) or (text[start] == _DOT and not degree):
-        scanner.fault = BAD_TOKEN
+    is_product = degree > 0 or text[start] | _LOWER_CASE == _T
+    if scanner.ended or not is_product or not _ends_token(text, at):
         return start
+    scanner.fault = FINE
     scanner.products.append(row_count(scanner.xors))
     scanner.products.append(len(scanner.xors.literals))
     scanner.products.append(degree)
@@ -226,7 +227,7 @@ def _set_aside_if_linear(scanner: Scanner, text: Int8s, at: int) -> int:
     is_marked = text[start] | _LOWER_CASE in (_B, _K) and (
         _ends_token(text, start + 1) or _is_digit(text[start + 1]) or text[start + 1] == _MINUS
     )
-    if scanner.in_xor or scanner.ended or not (is_marked or _has_relation(text, start)):
+    if scanner.ended or not (is_marked or _has_relation(text, start)):
         return at
     if scanner.open_line not in (0, scanner.line):
         scanner.fault = UNFINISHED
@@ -245,8 +246,6 @@ def _scan_marker(scanner: Scanner, text: Int8s, at: int, starts_line: bool) -> i
         return _scan_comment(scanner, text, at)
     if letter == _HASH:
         return _line_end(text, at)
-    if scanner.in_xor and letter in (_DOT, _T):
-        return _scan_product(scanner, text, at)
     if letter != _X and not (starts_line and letter in (_P, _V, _W, _PERCENT)):
         scanner.fault = BAD_TOKEN
     elif scanner.open_line:
@@ -266,7 +265,7 @@ def _scan_marker(scanner: Scanner, text: Int8s, at: int, starts_line: bool) -> i
 
 @kernel
 def _scan_from(scanner: Scanner, text: Int8s, at: int) -> int:
-    starts_line = True
+    starts_line = at == 0
     while at < len(text) and not scanner.fault:
         byte = text[at]
         if _is_digit(byte) or byte in (_MINUS, _PLUS):
@@ -290,6 +289,8 @@ def scan(scanner: Scanner, text: Int8s) -> int:
     at = 0
     while at < len(text) and not scanner.fault:
         at = _scan_from(scanner, text, at)
-        if scanner.fault == BAD_TOKEN:
+        if scanner.fault == BAD_TOKEN and scanner.in_xor:
+            at = _scan_product(scanner, text, at)
+        elif scanner.fault == BAD_TOKEN:
             at = _set_aside_if_linear(scanner, text, at)
     return at
