@@ -52,9 +52,8 @@ def solve(
         [1, -2]
     """
     check_oracle(oracle)
-    formula = without_defaults_against(
-        formula, literals := literals_named(formula, assume, "assume")
-    )
+    literals = literals_named(formula, assume, "assume")
+    formula = without_defaults_against(formula, literals)
     assumed, request = with_true(formula, literals), Request(jobs=jobs)
     check_outputs_are_settled(assumed)
     with limited_to(time_limit):

@@ -207,11 +207,8 @@ def _derive_entry(prover: Prover, entry: JournalEntry, steps: int) -> bool:
 
 def _as_derived_clauses(prover: Prover, formula: Formula) -> Formula | None:
     """Each link of a long XOR is defined by one piece. The other pieces are then sums."""
-    first_link, blasted = (
-        prover.last_variable + 1,
-        blasted_along_tree(_declaring_all(formula, prover)),
-    )
-    is_link = np.abs(blasted.clauses.literals) >= first_link
+    blasted = blasted_along_tree(_declaring_all(formula, prover))
+    is_link = np.abs(blasted.clauses.literals) > prover.last_variable
     linked = blasted.clauses.where(blasted.clauses.with_literals(is_link).lengths() > 0)
     pieces = with_encoded_xors(assemble(num_vars=blasted.num_vars, clauses=linked)).xors
     _, firsts = np.unique(pieces.literals[pieces.offsets[1:] - 1], return_index=True)

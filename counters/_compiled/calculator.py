@@ -129,10 +129,8 @@ def _size_of_part(number: Int64s, start: int, stop: int, top: int) -> float:
 def _size(number: Int64s, top: int) -> float:
     """The modulus, where a limb at the place `top` counts 1."""
     end = end_of_real(number, 0, len(number))
-    real, imag = (
-        _size_of_part(number, 0, end, top),
-        _size_of_part(number, end + 1, len(number), top),
-    )
+    real = _size_of_part(number, 0, end, top)
+    imag = _size_of_part(number, end + 1, len(number), top)
     if real == 0 or imag == 0:
         return real + imag
     slope, root = min(real, imag) / max(real, imag), 1.2

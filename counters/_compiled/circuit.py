@@ -33,8 +33,9 @@ from counters._compiled.recount import Recount
 from counters._compiled.scope import Scope, Weights
 from counters._compiled.shares import marginals_of
 from counters._compiled.total import exact_total
-from counters._compiled.values import Evaluation, LeafWeights
+from counters._compiled.values import Evaluation
 from counters._numbers.nodes import LINEAR, Nodes, children_of
+from counters._numbers.weights import IntegerWeights
 from counters._result import Count
 
 Literals = Iterable[int | str]
@@ -45,7 +46,7 @@ _PICKLE_VERSION = 1
 class _Weighed:
     def __init__(self, nodes: Nodes, weights: Weights) -> None:
         self.weights, bare = weights, assemble(num_vars=nodes.leaves // 3 - 1, weights=weights)
-        self.evaluation = Evaluation(nodes, LeafWeights(bare))
+        self.evaluation = Evaluation(nodes, IntegerWeights(bare))
 
     def prepare(self) -> None:
         """Products that may cancel are kept whole, which on a large formula only `count` repays."""
@@ -144,7 +145,9 @@ class Circuit:
         """`n` independent samples, in proportion to their weights."""
         check_listing(self._scope.given)
         refuse_signs(chosen := self._weights(weights))
-        evaluation = self._with_models(assume, chosen)
+        evaluation = self._weighed(chosen).evaluation.assuming(self._literals(assume))
+        if not evaluation.total().mantissa:
+            raise no_models(bool(chosen))
         tables = drawn_tables(evaluation, natural(n, "n"), natural(seed, "seed"))
         return Samples(self._scope.shown, (table[:, 1:] for table in tables), 0.0, self._delta)
 
@@ -190,17 +193,10 @@ class Circuit:
             return scope.weights
         new = Formula(weights=weights).weights
         keys = [key for key, _ in pairs(weights, "weights")]
-        named = set(
-            self._projected(literals := literals_named(scope.given, keys, "weights")).tolist()
-        )
+        literals = literals_named(scope.given, keys, "weights")
+        named = set(self._projected(literals).tolist())
         others = {literal: w for literal, w in scope.weights.items() if abs(literal) not in named}
         return others | scope.renumbered(reweighed(scope.given, new, literals))
-
-    def _with_models(self, assume: Literals, weights: Weights) -> Evaluation:
-        evaluation = self._weighed(weights).evaluation.assuming(self._literals(assume))
-        if not evaluation.total().mantissa:
-            raise no_models(bool(weights))
-        return evaluation
 
     def _weighed(self, weights: Weights) -> _Weighed:
         """The last weights are likely to be the next."""

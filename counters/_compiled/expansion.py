@@ -99,11 +99,8 @@ def expanded(nodes: Nodes, purpose: str) -> Nodes:
     numbers[nodes.leaves + linear] = roots
     rows = rows.where(stays)
     parts = [*builder.parts, Rows(numbers[rows.literals], rows.offsets)]
-    literals, lengths = zip(*((part.literals, part.lengths()) for part in parts), strict=True)
     return Nodes(
         leaves=nodes.leaves,
         kinds=np.concatenate([*builder.kinds, kinds[stays]]),
-        children=RowBuffer.reading(
-            Rows.of_lengths(np.concatenate(literals), np.concatenate(lengths))
-        ),
+        children=RowBuffer.reading(Rows.joined(parts)),
     )

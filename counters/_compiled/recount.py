@@ -70,11 +70,8 @@ class Recount:
 def _forget(r: _Recount) -> None:
     r.words.truncate(len(r.base.words) + ZERO_WORDS)
     for node in range(len(r.marks)):
-        r.marks[node], r.starts[node], r.stops[node] = (
-            0,
-            r.base.starts[node],
-            r.base.starts[node + 1],
-        )
+        r.marks[node] = 0
+        r.starts[node], r.stops[node] = r.base.starts[node], r.base.starts[node + 1]
     for index in range(len(r.twos)):
         r.twos[index] = r.base_twos[index]
 

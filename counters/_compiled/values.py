@@ -1,9 +1,6 @@
 """Each node's count, under some weights and assumptions."""
 
-import numpy as np
-
-from cnftools._complex import are_chances
-from cnftools._formula.formula import NO_VARIABLES, Formula
+from cnftools._formula.formula import NO_VARIABLES
 from cnftools._formula.rows import Variables, row_at
 from cnftools._gf2.echelon import (
     CONTRADICTORY,
@@ -28,7 +25,7 @@ from counters._compiled.calculator import (
 )
 from counters._numbers.nodes import DECISION, LINEAR, Nodes
 from counters._numbers.numbers import BOTH_WEIGHTS, FALSE_WEIGHT, TRUE_WEIGHT
-from counters._numbers.reals import ZERO_WORDS, copy_words, set_small
+from counters._numbers.reals import SHIFT, ZERO_WORDS, copy_words, set_small
 from counters._numbers.weights import IntegerWeights
 
 ZERO, ONE, TWO, OTHER = range(4)
@@ -57,26 +54,19 @@ class Values(State):
     term: Int64s
 
 
-class LeafWeights(IntegerWeights):
-    def __init__(self, formula: Formula) -> None:
-        super().__init__(formula)
-        self.may_cancel = not are_chances(formula.weights.values())
-        self.packed = np.array(self.words, np.int64)
-
-
 class Evaluation:
     """It never changes, so threads and unfinished streams of samples may share it."""
 
     def __init__(
         self,
         nodes: Nodes,
-        weights: LeafWeights,
+        weights: IntegerWeights,
         limbs: int = ROUGH,
         assumed: Variables = NO_VARIABLES,
     ) -> None:
         self.weights, self.limbs, self._assumed = weights, limbs, assumed
         self.values = Values(nodes=nodes, calculator=self.new_calculator(limbs))
-        _evaluate(self.values, weights.packed, weights.starts, assumed)
+        _evaluate(self.values, weights.words, weights.starts, assumed)
 
     def new_calculator(self, limbs: int) -> Calculator:
         return new_calculator(limbs, self.weights.is_complex, self.weights.may_cancel)
@@ -96,16 +86,15 @@ class Evaluation:
 
     def has_short_counts(self) -> bool:
         """Whether the exact counts of all nodes would take little room."""
-        return _limbs_left_out(self.values) <= _FEW_WORDS + _FEW_WORDS_A_NODE * len(
-            self.values.sizes
-        )
+        few = _FEW_WORDS + _FEW_WORDS_A_NODE * len(self.values.sizes)
+        return _limbs_left_out(self.values) <= few
 
 
 @entry
 def _limbs_left_out(v: Values) -> int:
     limbs = 0
     for node in range(len(v.sizes)):
-        limbs += v.words[v.starts[node] + 1]
+        limbs += v.words[v.starts[node] + SHIFT]
     return limbs
 
 

@@ -18,6 +18,7 @@ from cnftools._formula.formula import (
     paired_weights,
     real_weights,
 )
+from cnftools._number_text import odd_part
 from counters._numbers.weights import divided, shifted, times
 from counters._result import Count
 
@@ -62,7 +63,7 @@ def in_decimals(formula: Formula) -> tuple[Formula, Decimal]:
     weights, factor = dict(real_weights(formula)), Decimal(1)
     for variable in [literal for literal in weights if literal > 0]:
         below = math.lcm(weights[variable].denominator, weights[-variable].denominator)
-        rest = below // math.gcd(below, 10 ** below.bit_length())
+        rest = odd_part(below)
         scale = Fraction(rest, 10 ** round(math.log10(rest)))
         weights[variable] *= scale
         weights[-variable] *= scale

@@ -117,10 +117,8 @@ def _times_limb(number: Int64s, limb: int) -> None:
 def multiply_reals(a: Reals, number: Int64s, words: Int64s, start: int, stop: int) -> None:
     """By the number in words[start:stop]."""
     own, theirs = len(number) - _LIMBS, stop - start - _LIMBS
-    negative, shift = (
-        number[_NEGATIVE] ^ words[start + _NEGATIVE],
-        number[SHIFT] + words[start + SHIFT],
-    )
+    negative = number[_NEGATIVE] ^ words[start + _NEGATIVE]
+    shift = number[SHIFT] + words[start + SHIFT]
     if own and theirs == 1 and not a.precision:
         number[_NEGATIVE], number[SHIFT] = negative, shift
         _times_limb(number, words[stop - 1])

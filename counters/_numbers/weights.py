@@ -68,12 +68,13 @@ class IntegerWeights:
             self._denominators[denominator] += 1
             lengths[variable] = [*map(len, numbers)]
             words += [word for number in numbers for word in number]
-        self.words, self.starts = words, np.concatenate([[0], np.cumsum(lengths)])
+        self.words = np.array(words, np.int64)
+        self.starts = np.concatenate([[0], np.cumsum(lengths)])
         self.is_weighted = lengths[:, 0] > 0
         self.is_complex = has_complex(weights.values())
-        self._may_cancel, self._is_rational = not are_chances(weights.values()), rational
+        self.may_cancel, self._is_rational = not are_chances(weights.values()), rational
         # Cancellation could leave no correct digit, so then nothing is rounded.
-        self.precision = 0 if self._may_cancel or rational or not weights else _PRECISION
+        self.precision = 0 if self.may_cancel or rational or not weights else _PRECISION
 
     def new_arithmetic(self) -> Arithmetic:
         return Arithmetic(
@@ -87,7 +88,7 @@ class IntegerWeights:
     def turns(self) -> NDArray[np.int8]:
         """By variable: the power of i that its true weight is of its false one, if from 1 to 3."""
         turns = np.zeros(len(self.is_weighted), np.int8)
-        if self._may_cancel:
+        if self.may_cancel:
             turns[[*self.pairs]] = [max(quarter_turns(*pair), 0) for pair in self.pairs.values()]
         return turns
 

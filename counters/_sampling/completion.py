@@ -28,7 +28,6 @@ class _Lanes(State):
     queue: Int32s
     is_queued: Int8s
     solver: Solver
-    solver_calls: int
 
 
 class Completion:
@@ -112,7 +111,6 @@ def _propagate(w: _Lanes) -> None:
 @kernel
 def _solve_lane(w: _Lanes, lane: int) -> bool:
     s = w.solver
-    w.solver_calls += 1
     retract(s, 0)
     for variable in w.known:
         assume(s, 2 * variable + (w.true[2 * variable + 1] >> lane & 1))

@@ -15,7 +15,8 @@ from counters._compiled.answers import Samples, natural, no_models, refuse_signs
 from counters._compiled.draws import drawn_tables
 from counters._compiled.record import Record
 from counters._compiled.scope import Scope, checked_formula
-from counters._compiled.values import Evaluation, LeafWeights
+from counters._compiled.values import Evaluation
+from counters._numbers.weights import IntegerWeights
 from counters._options import Request
 from counters._schedule import table
 from counters._schedule.race import Race
@@ -78,7 +79,7 @@ def sampled(scope: Scope, n: int, seed: int, jobs: int, method: str) -> Samples:
     if not isinstance(source, Record):
         tables = _completed(scope, source.formula, source.tables(n))
         return Samples(scope.shown, tables, source.epsilon, source.plan.delta)
-    evaluation = Evaluation(source.nodes, LeafWeights(source.formula))
+    evaluation = Evaluation(source.nodes, IntegerWeights(source.formula))
     if not evaluation.total().mantissa:
         raise no_models(bool(weights))
     tables = _completed(scope, source.formula, drawn_tables(evaluation, n, seed))

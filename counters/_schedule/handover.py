@@ -18,7 +18,6 @@ class Handover:
     def __init__(self, counter: ExactCounter) -> None:
         self._counter, self._wasted = counter, 0
         self._plans: dict[tuple[int, int], Simulation | None] = {}  # by frame, and when it opened
-        self.simulated = 0
 
     def __call__(self) -> None:
         counter = self._counter
@@ -43,4 +42,4 @@ class Handover:
             return
         if plan.is_done():
             self._counter.close_frame(frame, plan.scaled_count(), plan.is_satisfiable)
-            self._wasted, self.simulated = 0, self.simulated + 1
+            self._wasted = 0

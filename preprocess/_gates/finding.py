@@ -93,11 +93,8 @@ def _collect_and(db: Database, gate: Gate, closing: int) -> None:
 @kernel
 def next_and(db: Database, gate: Gate) -> bool:
     """An equivalence is an AND of one input."""
-    implied, candidates, found = (
-        _mark_implied(db, gate.output, 1),
-        occurrences(db, gate.output),
-        False,
-    )
+    implied = _mark_implied(db, gate.output, 1)
+    candidates, found = occurrences(db, gate.output), False
     while implied and not found and gate.resume < len(candidates):
         clause = candidates[gate.resume]
         gate.resume += 1

@@ -9,17 +9,8 @@ import numpy as np
 
 from cnftools._formula.formula import Formula, literal_count
 from cnftools._formula.graphs import peeled
-from cnftools._formula.rows import (
-    RowBuffer,
-    Rows,
-    append_row,
-    end_xor,
-    is_odd,
-    row_at,
-    row_count,
-    slot_for,
-    tidy,
-)
+from cnftools._formula.row_table import RowTable, intern_row
+from cnftools._formula.rows import RowBuffer, Rows, end_xor, is_odd, row_at, row_count, tidy
 from cnftools._gf2.basis import Basis, extend_basis, row_led_by
 from cnftools._kernels import Int32s, Lists, State, entry, kernel
 from cnftools._runtime.budget import Budget, exhausted
@@ -35,8 +26,7 @@ class _Lineariser(State):
     circuit: Circuit
     basis: Basis
     forms: Lists  # by variable: earlier ones that sum to it, where 0 is the constant 1
-    products: RowBuffer  # row i is the pair whose product is variable len(forms) + i
-    table: Int32s
+    products: RowTable  # row i is the pair whose product is variable len(forms) + i
     pair: Int32s
     terms: Int32s
     equations: RowBuffer
@@ -46,10 +36,9 @@ def linearised_facts(formula: Formula) -> Rows:
     """XORs of at most two variables."""
     budget = Budget(_STEPS + _STEPS_A_LITERAL * literal_count(formula))
     state = _Lineariser(circuit=circuit_of(formula), basis=Basis(budget=budget))
-    state.table.borrow(np.zeros(1 << (4 * _MOST_PRODUCTS).bit_length() - 1, np.int32))
     _write_equations(state, RowBuffer.reading(formula.xors), formula.num_vars)
     short, long = tidy(RowBuffer(), state.equations)
-    equations, size = (short + long).distinct(), formula.num_vars + len(state.products.take())
+    equations, size = (short + long).distinct(), formula.num_vars + len(state.products.rows.take())
     # A product that is in one equation cannot cancel.
     equations = equations.where(
         peeled(equations, size, np.abs(equations.literals) > formula.num_vars) == 0
@@ -95,11 +84,7 @@ def _product(s: _Lineariser, left: int, right: int) -> int:
     s.pair.clear()
     s.pair.append(min(left, right))
     s.pair.append(max(left, right))
-    slot = slot_for(s.products, s.table, s.pair.whole())
-    if not s.table[slot]:
-        append_row(s.products, s.pair.whole())
-        s.table[slot] = row_count(s.products)
-    return len(s.forms) + s.table[slot] - 1
+    return len(s.forms) + intern_row(s.products, s.pair.whole())
 
 
 @kernel
@@ -123,7 +108,7 @@ def _write_equations(s: _Lineariser, xors: RowBuffer, num_vars: int) -> None:
         _find_form(s, variable)
     for index in range(row_count(s.circuit.gates)):
         gate, kind = row_at(s.circuit.gates, index), s.circuit.kinds[index]
-        if exhausted(s.basis.budget) or row_count(s.products) > _MOST_PRODUCTS:
+        if exhausted(s.basis.budget) or row_count(s.products.rows) > _MOST_PRODUCTS:
             return
         if kind != IF_THEN_ELSE and (kind != AND or len(gate) != 3):
             continue

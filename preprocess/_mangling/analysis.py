@@ -1,21 +1,23 @@
 """The stages so far, with what is needed to report on them. Only the last keeps its formula."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cnftools._formula.formula import Formula, assemble
-from cnftools._formula.rows import Mask
-from cnftools._formula.variables import mask_of, used_mask
-from preprocess._mangling.departures import KINDS, Departures
+from cnftools._formula.rows import Mask, Variables
+from cnftools._formula.variables import mask_of
+from cnftools._runtime.budget import scaled
+from preprocess._mangling.departures import Departures
 from preprocess._mangling.fates import FATES, Verdict, judge
 from preprocess._mangling.followed import Followed
 from preprocess._mangling.recovery import Recovery
+from preprocess._replacing import with_replaced
 
-STEPS_A_STAGE = 40_000_000  # for complete recovery
+_STEPS_A_STAGE = 40_000_000  # for complete recovery
 _LEAST_SHARE = 1 / 8
+_RANKED = ("heule", "barbet", "complete")
 _NOBODY: Mask = np.zeros(0, np.bool_)
 
 
@@ -33,7 +35,6 @@ class Stage:
     step: int | None  # of a trace
     clauses: int
     departures: Departures
-    variables: dict[str, int]  # how many of the start's have left in each way
     verdict: Verdict
     rank: dict[str, int]
     basis_is_complete: bool
@@ -45,14 +46,14 @@ class Stage:
 
 
 class Analysis:
-    def __init__(self, followed: Followed, max_size: int | None, steps: int) -> None:
-        self.followed, self._max_size, self._steps = followed, max_size, steps
+    def __init__(self, followed: Followed, max_size: int | None, effort: float) -> None:
+        self.followed, self._max_size = followed, max_size
+        self._steps = scaled(_STEPS_A_STAGE, effort)
         self._share = 1.0  # of the steps: the search for a basis gets less while it finds nothing
         self.stages: list[Stage] = []
         self.formula = followed.start
         self.changed_at = np.full(len(followed.clauses), -1)  # the first stage without each clause
         self.breaks: list[Break | None] | None = None  # by XOR, if there is a trace
-        self._variables = np.flatnonzero(used_mask(followed.start))
 
     @property
     def departures(self) -> Departures:
@@ -86,23 +87,29 @@ class Analysis:
         has_clause = self.followed.clauses.indices_in(formula.clauses) >= 0
         self.changed_at[~has_clause & (self.changed_at < 0)] = len(self.stages)
         verdict = judge(self.followed, formula, has_clause, departures, recovery, self._steps)
-        counts = Counter(departures.kinds[self._variables].tolist())
-        methods = {
-            "heule": recovery.heule,
-            "barbet": recovery.barbet,
-            "complete": recovery.complete,
-        }
         stage = Stage(
             name=name,
             step=step,
             clauses=len(formula.clauses),
             departures=departures,
-            variables={word: counts[kind] for kind, word in KINDS.items()},
             verdict=verdict,
-            rank={method: finds.rank for method, finds in methods.items()},
+            rank={method: getattr(recovery, method).rank for method in _RANKED},
             basis_is_complete=recovery.is_complete,
             is_unsatisfiable=recovery.is_unsatisfiable,
             xor_lengths=recovery.xor_lengths,
         )
         self.stages.append(stage)
         self.formula = formula
+
+
+def with_fresh_numbers(numbers: Variables, last: int) -> Variables:
+    """Each 0 stands for a variable that a tool made, and becomes a number after `last`."""
+    is_fresh = numbers == 0
+    return np.where(is_fresh, last + np.cumsum(is_fresh), numbers).astype(np.int32)
+
+
+def renumbered(formula: Formula, literals: Variables) -> Formula:
+    """The constraints alone in the start's numbers, with item v - 1 in place of variable v."""
+    size = int(np.abs(literals).max(initial=0))
+    bare = assemble(num_vars=size, clauses=formula.clauses, xors=formula.xors)
+    return with_replaced(bare, np.insert(literals, 0, 0))

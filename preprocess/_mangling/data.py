@@ -7,9 +7,11 @@ import numpy as np
 
 from cnftools._formula.journal import ELIMINATED, SUBSTITUTED
 from cnftools._formula.rows import Rows
+from cnftools._formula.variables import used_mask
 from preprocess._mangling.analysis import Analysis, Stage
-from preprocess._mangling.departures import REFUTED
+from preprocess._mangling.departures import KINDS, REFUTED
 from preprocess._mangling.fates import FATES
+from preprocess._mangling.followed import Followed
 from preprocess._mangling.trace.breaks import BREAKS
 
 METHODS = ("heule", "barbet", "restore", "complete")
@@ -24,7 +26,7 @@ def as_data(analysis: Analysis) -> dict[str, Any]:
         for number, (xor, source, fates, causes) in enumerate(zip(*columns, strict=True), 1)
     ]
     data = {
-        "stages": [_stage_data(stage, followed.xors) for stage in analysis.stages],
+        "stages": [_stage_data(stage, followed) for stage in analysis.stages],
         "xors": xors,
     }
     if breaks is None:
@@ -35,15 +37,16 @@ def as_data(analysis: Analysis) -> dict[str, Any]:
     return {**data, "breaks": {kind: counts[kind] for kind in BREAKS}}
 
 
-def _stage_data(stage: Stage, xors: Rows) -> dict[str, Any]:
+def _stage_data(stage: Stage, followed: Followed) -> dict[str, Any]:
+    kinds = stage.departures.kinds[np.flatnonzero(used_mask(followed.start))]
     counts = np.bincount(stage.verdict.fates, minlength=len(FATES)).tolist()
     return {
         "name": stage.name,
         **({} if stage.step is None else {"step": stage.step}),
         "clauses": stage.clauses,
-        "variables": dict(stage.variables),
+        "variables": {word: int((kinds == kind).sum()) for kind, word in KINDS.items()},
         "fates": dict(zip(FATES, counts, strict=True)),
-        "absorbed_by": _absorbed_by(stage, xors),
+        "absorbed_by": _absorbed_by(stage, followed.xors),
         "recovered": dict(stage.verdict.recovered),
         "restored": stage.verdict.restored,
         "rank": dict(stage.rank),

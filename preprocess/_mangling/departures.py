@@ -1,6 +1,6 @@
 """How each variable has left the formula, as far as the tool's own record tells."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,7 @@ from cnftools._formula.formula import Formula
 from cnftools._formula.journal import ELIMINATED, FIXED, SUBSTITUTED, is_refuted
 from cnftools._formula.rows import Mask, Rows, Variables
 from cnftools._formula.variables import used_mask
+from preprocess._replacing import replaced
 
 PRESENT, REMOVED, REFUTED = 0, 4, 5
 KINDS = {FIXED: "fixed", SUBSTITUTED: "substituted", ELIMINATED: "eliminated", REMOVED: "removed"}
@@ -19,13 +20,6 @@ CAUSES = {
     REMOVED: "removed",
     REFUTED: "contradiction",
 }
-
-
-class Rewritten(NamedTuple):
-    """XORs with the fixed values and the substitutes put in. A row is empty if nothing is left."""
-
-    rows: Rows
-    is_odd: Mask
 
 
 class Departures:
@@ -69,8 +63,9 @@ class Departures:
             ends = ends[np.abs(ends)] * np.sign(ends)
         return ends
 
-    def rewrite(self, xors: Rows) -> Rewritten:
-        literals = self.stand_ins()[np.abs(xors.literals)] * np.sign(xors.literals)
+    def rewrite(self, xors: Rows) -> tuple[Rows, Mask]:
+        """With fixed values and substitutes put in, which may empty a row; and which are odd."""
+        literals = replaced(xors, self.stand_ins()).literals
         variables, owners = np.abs(literals), xors.owners()
         is_fixed = self.kinds[variables] == FIXED
         flips = (literals < 0) ^ (is_fixed & (self.literals[variables] > 0))
@@ -80,7 +75,7 @@ class Departures:
         keys = keys[repeats % 2 == 1]
         left, lengths = keys & 0xFFFFFFFF, np.bincount(keys >> 32, minlength=len(xors))
         left[(np.cumsum(lengths) - lengths)[(lengths > 0) & ~is_odd]] *= -1
-        return Rewritten(Rows.of_lengths(left, lengths), is_odd)
+        return Rows.of_lengths(left, lengths), is_odd
 
     def has_kind(self, rows: Rows, kind: int) -> Mask:
         """Which rows have a variable of this kind."""

@@ -10,13 +10,12 @@ from cnftools._formula.journal import MADE, journal_of, watched
 from cnftools._formula.rows import NO_ROWS, RowBuffer, Rows
 from cnftools._formula.variables import used_mask
 from cnftools._formula.xor_clauses import DEFAULT_CUT
-from cnftools._runtime.budget import UNLIMITED, scaled
+from cnftools._runtime.budget import UNLIMITED
 from cnftools._sat.enumeration import export_learnts
 from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.search import randomise_phases
-from preprocess._mangling.analysis import STEPS_A_STAGE, Analysis
+from preprocess._mangling.analysis import Analysis, renumbered, with_fresh_numbers
 from preprocess._mangling.followed import blasted_afresh
-from preprocess._mangling.renumbering import renumbered, with_fresh_numbers
 from preprocess._pipeline import pass_named
 
 SEARCH = "search"
@@ -39,7 +38,7 @@ def follow_passes(
     """Blast the given, recovered and planted XORs, and follow them through the passes."""
     functions = [None if name == SEARCH else pass_named(name) for name in passes]
     followed = blasted_afresh(formula, max_size, cut, planted_xors(formula, plant, seed))
-    analysis = Analysis(followed, max_size, scaled(STEPS_A_STAGE, effort))
+    analysis = Analysis(followed, max_size, effort)
     formula = changed(followed.start, origins=None)
     analysis.add_stage("blast", formula, analysis.departures)
     for name, function in zip(passes, functions, strict=True):

@@ -20,16 +20,14 @@ _MOST_SUMMED = 8  # a longer sum may be chance
 def restored_xors(
     followed: Followed, rows: Rows, is_cut: Mask, departures: Departures, found: Rows, old: int
 ) -> Mask:
-    """`rows` are the followed XORs as rewritten. In `found`, variables above `old` are new."""
+    """`rows` are the followed XORs as rewritten. Each of `found` has a variable above `old`."""
     start = followed.start.clauses
     others = start.where((start.lengths() > 1) & (start.indices_in(followed.clauses) < 0))
     is_in_gate = mask_of(len(departures.kinds) - 1, departures.stand_ins()[np.abs(others.literals)])
     is_left_out = is_in_gate & (departures.kinds == ELIMINATED)
     cut = rows.where(is_cut)
     cut = cut.with_literals(~is_left_out[np.abs(cut.literals)])
-    is_old = np.abs(found.literals) <= old
-    has_new = found.with_literals(~is_old).lengths() > 0
-    found = found.with_literals(is_old).where(has_new)
+    found = found.with_literals(np.abs(found.literals) <= old)
     span, indices = XorSpan(keeps_history=True), np.flatnonzero(is_cut)
     independent = indices[span.extend(without_parity(cut))]
     twins: dict[frozenset[int], list[int]] = {}

@@ -119,11 +119,8 @@ def _resolvents_fit(eliminator: _Eliminator, variable: int, has_gate: bool) -> b
         for negative in negatives:
             if has_gate and has_flag(db, positive, IN_GATE) == has_flag(db, negative, IN_GATE):
                 continue
-            left, right, before = (
-                literals_of(db, positive),
-                literals_of(db, negative),
-                len(resolvents.literals),
-            )
+            left, right = literals_of(db, positive), literals_of(db, negative)
+            before = len(resolvents.literals)
             db.budget.spent += 1 + (len(left) + len(right)) // 4
             _resolve(left, right, variable, resolvents)
             too_long = len(resolvents.literals) - before > _LONGEST_RESOLVENT

@@ -10,7 +10,7 @@ import numpy as np
 from cnftools._formula.formula import Formula, with_rows
 from cnftools._formula.literals import decode, encode
 from cnftools._formula.roles import DEFINED, HIDDEN, roles_of, with_roles
-from cnftools._formula.rows import RowBuffer, append_coded_row, end_row, row_at, row_count
+from cnftools._formula.rows import RowBuffer, end_row, row_at, row_count
 from cnftools._formula.standing import formula_pass
 from cnftools._formula.variables import with_fresh_variables
 from cnftools._kernels import Int8s, Int32s, Lists, State, entry, kernel
@@ -157,7 +157,6 @@ def _factor_all(f: _Factorer, binaries: RowBuffer) -> None:
     for literal in range(2, len(f.partners)):
         for other in f.partners[literal]:
             if literal < other:
-                f.left.clear()
-                f.left.append(literal)
-                f.left.append(other)
-                append_coded_row(f.clauses, f.left.whole())
+                f.clauses.literals.append(decode(literal))
+                f.clauses.literals.append(decode(other))
+                end_row(f.clauses)

@@ -18,6 +18,7 @@ from cnftools._formula.standing import formula_pass
 from cnftools._formula.variables import with_fresh_variables
 from cnftools._runtime.budget import scaled
 from preprocess._passes.subsume import propagated
+from preprocess._replacing import replaced
 from preprocess._restoring.fitting import LONGEST_BASE, SHORTEST_BASE, Fitted, fitted
 from preprocess._xors.linear import with_encoded_xors
 
@@ -46,7 +47,9 @@ def restore(formula: Formula, *, effort: float = 1.0) -> Formula:
         >>> restore(Formula([*fused, [-1, -2, 3, 4], [-1, -2, -3, -4]])).xors
         [[-3, 4, 5]]
     """
-    return _with_hidden_sums(with_fused_gates(formula, effort), effort)
+    formula = with_fused_gates(formula, effort)
+    found = _hidden_sums(formula, effort)
+    return with_xors(formula, formula.xors + found) if len(found) else formula
 
 
 def with_fused_gates(formula: Formula, effort: float = 1.0) -> Formula:
@@ -57,18 +60,15 @@ def with_fused_gates(formula: Formula, effort: float = 1.0) -> Formula:
     return _rewritten(formula, fitted(formula, steps))
 
 
-def _with_hidden_sums(formula: Formula, effort: float) -> Formula:
+def _hidden_sums(formula: Formula, effort: float) -> Rows:
     from preprocess._restoring.neighbourhoods import neighbourhood_xors
 
-    found = Rows.joined([NO_ROWS, *neighbourhood_xors(formula, effort)])
-    return with_xors(formula, formula.xors + found) if len(found) else formula
+    return Rows.joined([NO_ROWS, *neighbourhood_xors(formula, effort)])
 
 
 def with_refuting_sums(formula: Formula) -> Formula:
     """Hidden sums only slow a solver, unless they contradict each other."""
-    from preprocess._restoring.neighbourhoods import neighbourhood_xors
-
-    found = Rows.joined([NO_ROWS, *neighbourhood_xors(formula, _BRIEF_EFFORT)])
+    found = _hidden_sums(formula, _BRIEF_EFFORT)
     if found.lengths().all():
         return formula
     return with_xors(formula, formula.xors + found.where(found.lengths() > 0))
@@ -102,16 +102,12 @@ def _rewritten(formula: Formula, found: Fitted) -> Formula:
         return formula
     first = formula.num_vars + 1
     names, is_new = _names_of_nodes(found, first)
-
-    def named(rows: Rows) -> Rows:
-        return Rows(names[np.abs(rows.literals)] * np.sign(rows.literals), rows.offsets)
-
     is_product = found.operands[:, 0] != 0
     nodes = np.arange(first, len(names), dtype=np.int32)
-    gates = named(_gate_clauses(nodes[is_product], found.operands[is_product]))
+    gates = replaced(_gate_clauses(nodes[is_product], found.operands[is_product]), names)
     result = with_fresh_variables(formula, int(is_new.sum()), counted=False)
     clauses = formula.clauses.where(~found.is_implied) + gates
-    xors = formula.xors + (sums := named(found.sums)) + named(found.polynomials)
+    xors = formula.xors + (sums := replaced(found.sums, names)) + replaced(found.polynomials, names)
     result = with_rows(result, RowBuffer.copying(clauses), RowBuffer.copying(xors))
     if formula.projection is not None:
         result = with_roles(result, np.append(found.roles[:first], found.roles[first:][is_new]))

@@ -18,6 +18,7 @@ from cnftools._formula.variables import kept_mask
 from cnftools._kernels import Int32s, State, entry, kernel
 from cnftools._runtime.budget import poll_signals, seconds_left
 from preprocess._passes.subsume import propagated
+from preprocess._replacing import with_replaced
 
 _MOST_ROUNDS = 30
 
@@ -90,10 +91,6 @@ def _replacements(formula: Formula, positive: Variables, negative: Variables) ->
 
 
 def _replaced(formula: Formula, replacements: Variables) -> Formula:
-    def mapped(rows: Rows) -> RowBuffer:
-        literals = replacements[np.abs(rows.literals)] * np.sign(rows.literals)
-        return RowBuffer.copying(Rows(literals, rows.offsets))
-
     goes = (replacements != np.arange(len(replacements))) & ~kept_mask(formula)
     weights: dict[int, Weight] = {}
     for literal, weight in formula.weights.items():
@@ -104,7 +101,7 @@ def _replaced(formula: Formula, replacements: Variables) -> Formula:
     roles = roles_of(formula)
     roles[goes] = HIDDEN
     formula = noting_substituted(formula, np.flatnonzero(goes), replacements[goes])
-    formula = with_rows(formula, mapped(formula.clauses), mapped(formula.xors))
+    formula = with_replaced(formula, replacements)
     formula = changed(
         formula,
         clauses=formula.clauses.distinct(),

@@ -88,10 +88,8 @@ def _refine(sweeper: _Sweeper) -> None:
     s.budget.spent += len(sweeper.followers) >> 2
     for variable in sweeper.followers:
         leader = sweeper.leaders[variable]
-        is_true, leads_true = (
-            s.values[_literal(sweeper, variable)] > 0,
-            s.values[_literal(sweeper, leader)] > 0,
-        )
+        is_true = s.values[_literal(sweeper, variable)] > 0
+        leads_true = s.values[_literal(sweeper, leader)] > 0
         if is_true != leads_true:
             if not sweeper.splits[leader] or sweeper.constants_only:
                 sweeper.splits[leader] = variable

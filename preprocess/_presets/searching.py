@@ -26,6 +26,7 @@ from preprocess._passes.support import with_support
 from preprocess._passes.sweep import sweep, swept
 from preprocess._passes.vivify import vivify
 from preprocess._presets.stages import Stages, size_of
+from preprocess._replacing import replaced
 from preprocess._xors.linear import linear, linear_beside_gates, with_encoded_xors
 
 _LARGEST_TO_SEARCH, _PART = 2_000_000, 100_000  # literals
@@ -127,5 +128,4 @@ def _equivalent(clauses: Rows, effort: float) -> Rows:
     names, numbered = clauses.compacted()
     part = assemble(num_vars=len(names) - 1, clauses=numbered, untouched=np.arange(1, len(names)))
     simpler = subsume(vivify(sweep(part, effort=effort), effort=effort)).clauses
-    literals = names[np.abs(simpler.literals)] * np.sign(simpler.literals)
-    return Rows.of_lengths(literals, simpler.lengths())
+    return replaced(simpler, names)

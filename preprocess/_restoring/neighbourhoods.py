@@ -15,6 +15,7 @@ from cnftools._formula.xor_clauses import xors_as_clauses
 from cnftools._gf2.xor_span import XorSpan
 from cnftools._kernels import Int8s, Int32s, Lists, State, entry, kernel
 from cnftools._runtime.budget import Budget, scaled
+from preprocess._replacing import replaced
 from preprocess._xors.complete.implied_xors import implied_xors
 
 _SIZES = (14, 50, 250)  # variables
@@ -71,8 +72,7 @@ def _implied_by(clauses: Rows, budget: Budget) -> Rows:
     steps = _STEPS_A_VARIABLE * len(variables)
     xors, is_complete = implied_xors(assemble(num_vars=len(variables) - 1, clauses=numbered), steps)
     budget.spent += _STEPS_IN_PYTHON + steps // (10 if is_complete else 1)
-    literals = variables[np.abs(xors.literals)] * np.sign(xors.literals)
-    return Rows(literals.astype(np.int32), xors.offsets)
+    return replaced(xors, variables)
 
 
 @entry

@@ -257,7 +257,10 @@ def _find_xors(search: _Search) -> None:
 def covered_xors(
     clauses: Rows, num_vars: int, max_size: int | None = None, *, intact_only: bool = False
 ) -> tuple[Rows, Mask]:
-    """The XORs that distinct clauses cover, and which of the clauses those XORs imply."""
+    """The XORs that distinct clauses cover, and which of the clauses those XORs imply.
+
+    With `intact_only` this is Heule's method, which needs each of an XOR's own clauses.
+    """
     lengths, buffer = clauses.lengths(), RowBuffer.reading(clauses)
     widest = min(int(lengths.max(initial=0)), max_size or num_vars)
     if intact_only:

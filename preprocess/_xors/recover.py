@@ -7,7 +7,6 @@ from cnftools._formula.rows import NO_ROWS, Rows
 from cnftools._formula.standing import noting, respelt
 from cnftools._runtime.budget import scaled, untimed
 from preprocess._xors.covered_xors import covered_xors
-from preprocess._xors.matched_xors import matched_xors
 
 METHODS = ("barbet", "heule", "complete")
 LEAST_SIZE = 2
@@ -41,12 +40,9 @@ def recover(
     method = choice(method, "method", METHODS)
     if max_size is not None and (max_size := whole(max_size, "max_size")) < LEAST_SIZE:
         raise BarbetError(f"max_size is {max_size}, and an XOR has at least {LEAST_SIZE} variables")
-    clauses = formula.clauses.distinct()
-    if method == "heule":
-        found, replaced = matched_xors(clauses, max_size)
-    else:
-        with untimed():  # the input bounds it, and no clock may leave complete behind barbet
-            found, replaced = covered_xors(clauses, formula.num_vars, max_size)
+    clauses, is_heule = formula.clauses.distinct(), method == "heule"
+    with untimed():  # the input bounds it, and no clock may leave complete behind barbet
+        found, replaced = covered_xors(clauses, formula.num_vars, max_size, intact_only=is_heule)
     xors = (formula.xors + _in_fixed_order(found)).distinct()
     result, is_complete = changed(formula, clauses=clauses.where(~replaced), xors=xors), None
     if method == "complete":

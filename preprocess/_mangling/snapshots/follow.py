@@ -5,10 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from cnftools._formula.formula import Formula
-from cnftools._runtime.budget import scaled
-from preprocess._mangling.analysis import STEPS_A_STAGE, Analysis
+from preprocess._mangling.analysis import Analysis, renumbered, with_fresh_numbers
 from preprocess._mangling.followed import as_written, with_lines_blasted
-from preprocess._mangling.renumbering import renumbered, with_fresh_numbers
 from preprocess._mangling.snapshots.extension import noting_extension
 from preprocess._mangling.snapshots.numbering import by_map, by_origins
 
@@ -32,7 +30,7 @@ def follow_snapshots(
 ) -> Analysis:
     """With a `cut`, the tool read the formula with its `x` lines blasted."""
     followed = with_lines_blasted(before, max_size, cut) if cut else as_written(before, max_size)
-    analysis = Analysis(followed, max_size, scaled(STEPS_A_STAGE, effort))
+    analysis = Analysis(followed, max_size, effort)
     analysis.add_stage("before", followed.start, analysis.departures)
     for name, formula, numbers, extension in snapshots:
         on_stage(name)

@@ -55,11 +55,8 @@ def first_breaks(followed: Followed, watched: Rows, watch: Watch) -> list[Break 
         (looks == SUBSUMED, "subsumed"),
     ]
     kinds = np.select([holds for holds, _ in cases], [kind for _, kind in cases], "removed")
-    found = dict(
-        zip(
-            broken.tolist(), map(Break, steps[first].tolist(), kinds.tolist(), clauses), strict=True
-        )
-    )
+    breaks = map(Break, steps[first].tolist(), kinds.tolist(), clauses)
+    found = dict(zip(broken.tolist(), breaks, strict=True))
     return [found.get(index) for index in range(len(followed.xors))]
 
 

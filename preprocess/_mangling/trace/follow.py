@@ -18,8 +18,7 @@ from cnftools._formula.journal import FIXED
 from cnftools._formula.rows import Mask, RowBuffer, Rows
 from cnftools._formula.xor_clauses import DEFAULT_CUT
 from cnftools._io.solvers.drat import DELETION, Proof
-from cnftools._runtime.budget import scaled
-from preprocess._mangling.analysis import STEPS_A_STAGE, Analysis
+from preprocess._mangling.analysis import Analysis
 from preprocess._mangling.departures import Departures
 from preprocess._mangling.doubts import refuse_unless_relaxed
 from preprocess._mangling.followed import with_lines_blasted
@@ -48,7 +47,7 @@ def follow_trace(
 ) -> Analysis:
     """The solver read the formula with its `x` lines blasted."""
     followed = with_lines_blasted(formula, max_size, cut)
-    analysis = Analysis(followed, max_size, scaled(STEPS_A_STAGE, effort * _SHARE_OF_STEPS))
+    analysis = Analysis(followed, max_size, effort * _SHARE_OF_STEPS)
     with _rereadable(trace) as proof:
         watched = followed.clauses.distinct()
         watch = _watched(followed.start.clauses, watched, proof(), relaxed)

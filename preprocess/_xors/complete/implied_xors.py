@@ -105,10 +105,8 @@ class _Search:
             if solver_steps > cost and len(circuit.inputs()) <= _MOST_INPUTS:
                 from preprocess._xors.complete.neighbours import Neighbours
 
-                self._neighbours, budget.spent = (
-                    Neighbours(circuit, self.variables, budget),
-                    budget.spent + cost,
-                )
+                self._neighbours = Neighbours(circuit, self.variables, budget)
+                budget.spent += cost
         return self._simulation_steps * self._solved_for <= solver_steps * (self._simulated_for + 4)
 
     def _take_model(self) -> bool:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from cnftools._formula.formula import Formula, assemble, with_rows
+from cnftools._formula.formula import Formula, assemble
 from cnftools._formula.graphs import row_components
-from cnftools._formula.rows import RowBuffer, Rows
+from cnftools._formula.rows import Rows
+from preprocess._replacing import with_replaced
 
 
 def with_merged_literals(formula: Formula) -> Formula:
@@ -17,10 +18,5 @@ def with_merged_literals(formula: Formula) -> Formula:
     if (leaders[0::2] == leaders[1::2]).any():
         return assemble(num_vars=formula.num_vars, clauses=Rows.of([[]]))
     literals = (leaders[0::2] >> 1) * (1 - 2 * (leaders[0::2] & 1))
-
-    def merged(rows: Rows) -> RowBuffer:
-        replaced = literals[np.abs(rows.literals)] * np.sign(rows.literals)
-        return RowBuffer.copying(Rows(replaced, rows.offsets))
-
-    bare = assemble(num_vars=formula.num_vars)
-    return with_rows(bare, merged(formula.clauses), merged(formula.xors))
+    bare = assemble(num_vars=formula.num_vars, clauses=formula.clauses, xors=formula.xors)
+    return with_replaced(bare, literals)

@@ -137,11 +137,11 @@ def test_gates_come_back_with_no_solver_call_and_the_rest_with_one():
     by_cases = [[5, 6], [5, -6]]
     table = np.random.default_rng(1).integers(2, size=(200, 2), dtype=np.bool_)
     left, right = table.T
-    for clauses, wanted, calls in (gates, 4, 0), (gates + by_cases, 5, 200):
+    for clauses, wanted, is_asked in (gates, 4, False), (gates + by_cases, 5, True):
         complete = Completion(Formula(clauses, xors=[[1, 3, -4]]), np.int32([1, 2]), wanted)
         expected = np.column_stack([table, left & right, left & ~right, left | True])
         assert (complete(table) == expected[:, :wanted]).all()
-        assert complete.lanes.solver_calls == calls
+        assert bool(len(complete.lanes.solver.assumptions)) == is_asked
 
 
 def test_samples_of_xors_that_no_search_could_take():

@@ -1,6 +1,7 @@
 import random
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -119,7 +120,7 @@ def test_simulated_leaves_against_brute_force(make):
         rng, formula = random.Random(seed), make(seed)
         given = support(formula) if seed % 3 == 0 else formula
         counter = ExactCounter(given, random_options(rng), seed)
-        leaf = Handover(counter)
+        leaf, counter.close_frame = Handover(counter), Mock(wraps=counter.close_frame)
         while not (result := counter.run(rng.choice([30, 300]))):
             if len(counter.state.frames) > 1 and rng.random() < 0.5:
                 frame = rng.randrange(1, len(counter.state.frames))
@@ -127,7 +128,7 @@ def test_simulated_leaves_against_brute_force(make):
                 plan = Simulation.planned(part, Budget(), rational=not counter.may_round)
                 leaf.simulate(frame, plan, 10**9)
         assert_counts(result, formula)
-        simulated += leaf.simulated > 0
+        simulated += counter.close_frame.called
     assert simulated > 60
 
 
@@ -152,11 +153,11 @@ def test_the_search_hands_over_components_that_are_too_many_inputs_together():
         return [[x + shift * (x // abs(x)) for x in row] for shift in shifts for row in rows]
 
     counter = ExactCounter(Formula(copies(part.clauses), xors=copies(part.xors)), ExactOptions(), 1)
-    leaf = Handover(counter)
+    leaf, counter.close_frame = Handover(counter), Mock(wraps=counter.close_frame)
     while not (result := counter.run(2_000_000)):
         leaf()
     assert result.value == models**4
-    assert leaf.simulated >= 4
+    assert counter.close_frame.call_count >= 4
 
 
 @pytest.mark.parametrize("method", ["simulate", "exact", "auto"])
