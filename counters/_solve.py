@@ -10,8 +10,7 @@ from cnftools._formula.formula import Formula, assemble, changed
 from cnftools._formula.outputs import check_outputs_are_settled, without_defaults_against
 from cnftools._formula.rows import Variables
 from cnftools._formula.standing import untracked
-from cnftools._runtime.budget import check_time, strict_time
-from cnftools._runtime.budget import time_limit as limited_to
+from cnftools._runtime.budget import check_time, strict_time, time_limit as limited_to
 from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.oracles.oracle import checked_model
 from counters._options import Request, check_oracle

@@ -15,8 +15,7 @@ from cnftools._formula.provenance import SATISFIABILITY
 from cnftools._formula.questions import countable
 from cnftools._formula.standing import noting, respelt, settled, spelling_of, tracked
 from cnftools._formula.variables import keeping, keeping_in_place
-from cnftools._runtime.budget import seconds_left
-from cnftools._runtime.budget import time_limit as limited_to
+from cnftools._runtime.budget import seconds_left, time_limit as limited_to
 from preprocess import _passes
 from preprocess._plain import plain
 from preprocess._presets.stages import Observer, Stages

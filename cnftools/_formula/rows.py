@@ -83,7 +83,7 @@ class Rows:
         return repr(list(self)) if len(self.literals) < 200 else f"<{len(self)} rows>"
 
     def lengths(self) -> NDArray[np.int64]:
-        return np.diff(self.offsets)
+        return self.offsets[1:] - self.offsets[:-1]
 
     def where(self, keep: Mask) -> "Rows":
         if keep.all():
@@ -156,16 +156,16 @@ class RowBuffer(State):
     literals: Int32s
     offsets: Int64s
 
-    def __init__(self) -> None:
-        super().__init__(offsets=[0])
+    def __init__(self, rows: Rows | None = None) -> None:
+        super().__init__()
+        self.offsets.borrow(np.zeros(1, np.int64) if rows is None else rows.offsets)
+        if rows is not None:
+            self.literals.borrow(rows.literals)
 
     @classmethod
     def reading(cls, rows: Rows) -> Self:
         """Shares the rows' memory, so the kernel must not write."""
-        buffer = cls()
-        buffer.literals.borrow(rows.literals)
-        buffer.offsets.borrow(rows.offsets)
-        return buffer
+        return cls(rows)
 
     @classmethod
     def copying(cls, rows: Rows) -> Self:

@@ -11,7 +11,7 @@ import numpy as np
 
 from cnftools._kernels import loader
 from cnftools._kernels.instruction_sets import chosen_set
-from cnftools._kernels.state import State, Vector
+from cnftools._kernels.state import Vector
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Result = TypeVar("Result")
@@ -37,10 +37,12 @@ def symbol_of(function: Callable[..., Any]) -> str:
 
 
 def _checked(kind: type, value: Any) -> Any:
-    if issubclass(kind, Vector) and isinstance(value, np.ndarray):
-        return kind.over(value)
+    if type(value) is kind:
+        return value
     if kind in _SCALARS:
         return operator.index(value) if kind is int else kind(value)
+    if isinstance(value, np.ndarray) and issubclass(kind, Vector):
+        return kind.over(value)
     if not isinstance(value, kind):
         raise TypeError(f"expected {kind.__name__}, got {type(value).__name__}")
     return value
@@ -67,7 +69,7 @@ class Entry(Generic[Result]):
 
     def __call__(self, *arguments: Any) -> Result:
         held = [_checked(kind, value) for kind, value in zip(self._kinds, arguments, strict=True)]
-        words = [value.address if isinstance(value, Vector | State) else value for value in held]
+        words = [getattr(value, "address", value) for value in held]
         result, raised = (self._result or ctypes.c_int64)(), ctypes.POINTER(_Raised)()
         if self._compiled(ctypes.byref(result), ctypes.byref(raised), *words) > 0:
             import pickle

@@ -58,13 +58,16 @@ else:
 class Vector(Generic[Item]):
     dtype: ClassVar[np.dtype[Any]]
 
-    def __init__(self, header: "ctypes.Array[ctypes.c_int64]", kept: dict[int, object]) -> None:
-        self._header, self._kept = header, kept
-        self.address = ctypes.addressof(header)
+    def __init__(
+        self, words: "ctypes.Array[ctypes.c_int64]", at: int, kept: dict[int, Any]
+    ) -> None:
+        """Its header is among the `words`, and `kept` holds on to what it borrows."""
+        self.address = ctypes.addressof(words) + 8 * at
+        self._header, self._words, self._kept = _Header.from_address(self.address), words, kept
 
     @classmethod
     def over(cls, array: NDArray[Any]) -> Self:
-        vector = cls(_Header(), {})
+        vector = cls(_Header(), 0, {})
         vector.borrow(array)
         return vector
 
@@ -75,12 +78,13 @@ class Vector(Generic[Item]):
         """Work on the array itself, with no copy."""
         if array.dtype != self.dtype or array.ndim != 1 or not array.flags.c_contiguous:
             raise TypeError(f"{type(self).__name__} needs a flat {self.dtype} array")
-        self.release()
+        if self._header[CAPACITY]:
+            self.release()
         self._kept[self.address] = array
         self._header[:] = [array.ctypes.data, len(array), 0]
 
     def assign(self, values: ArrayLike) -> None:
-        self.borrow(np.array(values, dtype=self.dtype, order="C").reshape(-1))
+        self.borrow(np.array(values, self.dtype, order="C").ravel())
 
     def array(self) -> NDArray[Any]:
         """A copy of the items."""
@@ -170,31 +174,39 @@ class Blocks(Vector[Block]):
 
 
 class _Field:
-    def __init__(self, name: str, kind: Any, word: int) -> None:
-        self.name, self.kind, self.word = name, kind, word
-        self.stored = np.float64 if kind is float else np.int64
+    """A number in a state."""
+
+    def __init__(self, kind: Any, word: int) -> None:
+        self.kind, self.word = kind, word
 
     def __get__(self, state: "State", owner: type) -> Any:
         if self.kind is float:
-            return ctypes.c_double.from_buffer(state._words, 8 * self.word).value
-        if issubclass(self.kind, Vector):
-            return self.kind(_Header.from_buffer(state._words, 8 * self.word), state._kept)
-        if issubclass(self.kind, State):
-            return state._kept[self.word]
+            return ctypes.c_double.from_address(state.address + 8 * self.word).value
         return self.kind(state._words[self.word])
 
     def __set__(self, state: "State", value: Any) -> None:
         if self.kind is float:
-            ctypes.c_double.from_buffer(state._words, 8 * self.word).value = value
-        elif issubclass(self.kind, Vector):
-            self.__get__(state, State).assign(value)
-        elif issubclass(self.kind, State):
-            if not isinstance(value, self.kind):
-                raise TypeError(f"{self.name} needs a {self.kind.__name__}")
-            state._kept[self.word] = value
-            state._words[self.word] = value.address
+            ctypes.c_double.from_address(state.address + 8 * self.word).value = value
         else:
             state._words[self.word] = int(value)
+
+
+class _VectorField(_Field):
+    def __get__(self, state: "State", owner: type) -> Any:
+        return self.kind(state._words, self.word, state._kept)
+
+    def __set__(self, state: "State", value: Any) -> None:
+        self.__get__(state, State).assign(value)
+
+
+class _StateField(_Field):
+    def __get__(self, state: "State", owner: type) -> Any:
+        return state._kept[self.word]
+
+    def __set__(self, state: "State", value: Any) -> None:
+        if not isinstance(value, self.kind):
+            raise TypeError(f"expected {self.kind.__name__}, got {type(value).__name__}")
+        state._kept[self.word], state._words[self.word] = value, value.address
 
 
 class State:
@@ -205,29 +217,36 @@ class State:
 
     fields: ClassVar[dict[str, _Field]] = {}
     _size: ClassVar[int] = 0
+    _vector_fields: ClassVar[dict[str, _Field]]
+    _state_fields: ClassVar[dict[str, _Field]]
 
     def __init_subclass__(cls) -> None:
-        cls.fields, cls._size = {}, 0
+        cls.fields, cls._vector_fields, cls._state_fields, cls._size = {}, {}, {}, 0
+        field: _Field
         for name, kind in inspect.get_annotations(cls).items():
-            cls.fields[name] = _Field(name, kind, cls._size)
-            setattr(cls, name, cls.fields[name])
-            cls._size += VECTOR_WORDS if issubclass(kind, Vector) else 1
+            if issubclass(kind, Vector):
+                field = cls._vector_fields[name] = _VectorField(kind, cls._size)
+            elif issubclass(kind, State):
+                field = cls._state_fields[name] = _StateField(kind, cls._size)
+            else:
+                field = _Field(kind, cls._size)
+            cls.fields[name] = field
+            setattr(cls, name, field)
+            cls._size += VECTOR_WORDS if name in cls._vector_fields else 1
 
     def __init__(self, **values: Any) -> None:
         self._words = (ctypes.c_int64 * self._size)()
         self._kept: dict[int, Any] = {}
         self.address = ctypes.addressof(self._words)
-        for name, field in self.fields.items():
-            if name in values:
-                setattr(self, name, values.pop(name))
-            elif issubclass(field.kind, State):
-                setattr(self, name, field.kind())
-        if values:
-            raise TypeError(f"{type(self).__name__} has no field {next(iter(values))}")
+        for name, value in values.items():
+            self.fields[name].__set__(self, value)
+        for name, field in self._state_fields.items():
+            if name not in values:
+                field.__set__(self, field.kind())
 
     def __del__(self) -> None:
-        for name, field in self.fields.items():
-            if hasattr(field.kind, "release") and self._words[field.word + CAPACITY]:
+        for name, field in self._vector_fields.items():
+            if self._words[field.word + CAPACITY]:
                 try:
                     getattr(self, name).release()
                 except (ImportError, TypeError):  # the interpreter is shutting down
@@ -247,4 +266,5 @@ class Records(Vector[Record]):
 
     def __init_subclass__(cls) -> None:
         [cls.record] = get_args(vars(cls)["__orig_bases__"][0])
-        cls.dtype = np.dtype([(name, field.stored) for name, field in cls.record.fields.items()])
+        kinds = inspect.get_annotations(cls.record).items()
+        cls.dtype = np.dtype([(name, "f8" if kind is float else "i8") for name, kind in kinds])

@@ -11,10 +11,14 @@ from typing import NamedTuple
 from cnftools._kernels import Int64s, State, kernel
 from cnftools._runtime.budget import Budget, exhausted
 from counters._numbers.complexes import MARK, Integer, end_of_real, from_words
-from counters._numbers.numbers import COMPLEX, REAL, Arithmetic
-from counters._numbers.numbers import add as add_plainly
-from counters._numbers.numbers import double as double_plainly
-from counters._numbers.numbers import multiply as multiply_plainly
+from counters._numbers.numbers import (
+    COMPLEX,
+    REAL,
+    Arithmetic,
+    add as add_plainly,
+    double as double_plainly,
+    multiply as multiply_plainly,
+)
 from counters._numbers.reals import (
     LIMB_BITS,
     SHIFT,

@@ -12,8 +12,13 @@ from cnftools._formula.formula import Formula
 from cnftools._formula.questions import listable
 from cnftools._formula.rows import Mask
 from cnftools._kernels import Int8s, State, entry, kernel
-from cnftools._runtime.budget import UNLIMITED, Budget, check_time, exhausted
-from cnftools._runtime.budget import time_limit as limited_to
+from cnftools._runtime.budget import (
+    UNLIMITED,
+    Budget,
+    check_time,
+    exhausted,
+    time_limit as limited_to,
+)
 from cnftools._sat.loading import new_solver
 from cnftools._sat.search import assume, retract, solve
 from cnftools._sat.state import SATISFIABLE, UNKNOWN, Solver

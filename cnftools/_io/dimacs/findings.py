@@ -63,8 +63,8 @@ class Findings:
                 self.text.suspect(scanner.highest_line, cause)
             self._mismatch(1, f"there is no `p cnf` header; taking {scanner.highest} variables")
             return scanner.highest
-        may_be_joined = self.said.second_header_line and len(scanner.products)
-        if header.num_constraints not in found[: 1 if self.said.is_ours or may_be_joined else None]:
+        counts_all = self.said.is_ours or self.said.second_header_line
+        if header.num_constraints not in found[: 1 if counts_all else None]:
             self._miscounted(header.num_constraints, found[0])
         if scanner.highest > header.num_vars:
             cause = f"variable {scanner.highest} is used, but {header.num_vars} are declared"

@@ -163,9 +163,9 @@ class _Reader(Findings):
         )
         clauses, xors, sums = self.scanner.clauses, self.scanner.xors, self.scanner.sums.take()
         products, polynomials = self.scanner.products.take(), NO_ROWS
+        has_x_lines = len(xors.offsets) > 1 or said.header_kind == "xnf"
         if len(products):
             polynomials = xors.take()
-        has_x_lines = len(xors.offsets) > 1 or said.header_kind == "xnf"
         if len(sums):
             formula = with_clauses_of_sums(formula, clauses.take(), xors.take(), sums)
         else:

@@ -7,8 +7,7 @@ import warnings
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import cnftools
 from cnftools import DimacsError, DimacsWarning, Formula, _limits, dumps, loads

@@ -19,6 +19,7 @@ MISSPELT += ["c Independent 1, 2, 0", "cp shw 1 0", "c ind = 1 0", "c t amc"]
         ("p cnf 2 5\n1 2 0\n", 1, "5 clauses declared, 1 found", 3),
         ("p cnf 3 7\n1\n2 0\n3 0\n", 1, "line 2 may lack its 0", 3),
         ("p cnf 2 1\n1 2 0\np cnf 2 1\n-1 -2 0\n", 3, "joined", 2),
+        ("p cnf 3 2\n1 0\nx 2 3 0\np cnf 3 2\n2 0\nx 1 3 0\n", 4, "joined", 1),
         ("p cnf 2 1\n1 5 0\n", 2, "variable 5", 24),
         ("p xnf 2 1\n1 2+4 0\n", 2, "variable 4", 12),
         ("p cnf 2 1\n1 2", 2, "last number", 3),

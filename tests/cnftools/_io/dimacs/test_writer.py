@@ -2,8 +2,7 @@ import pickle
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import cnftools
 from cnftools import BarbetError, Formula, dumps, loads

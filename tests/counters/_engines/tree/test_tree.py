@@ -20,8 +20,7 @@ from counters._engines.tree.plans.network import network_of
 from counters._engines.tree.plans.plan import plan_of
 from counters._engines.tree.plans.planner import Proposal
 from counters._engines.tree.plans.rotations import rotated
-from counters._engines.tree.runs import attempt as attempt_module
-from counters._engines.tree.runs import splitting
+from counters._engines.tree.runs import attempt as attempt_module, splitting
 from counters._engines.tree.runs.attempt import Attempt
 from counters._engines.tree.runs.bench import Sizes
 from counters._engines.tree.runs.contraction import Contraction
