@@ -72,6 +72,7 @@ def test_the_preset():
     assert changed > 20
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", PROVING)
 def test_each_pass_that_proves(name):
     """This is a check of the pass too: all that it writes must follow from what it read."""

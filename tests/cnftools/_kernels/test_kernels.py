@@ -117,6 +117,7 @@ def test_the_cache_is_private_whatever_the_umask(compiled):
         assert [file.stat().st_mode & 0o022 for file in cache.iterdir()] == [0]
 
 
+@pytest.mark.long
 @pytest.mark.installs
 @pytest.mark.parametrize("suffix", [".so", ".o"])
 @pytest.mark.parametrize("damage", ["cut short", "zeroed"])

@@ -16,6 +16,7 @@ from counters._sampling import backbone
 from tests import brute
 from tests.counters._compiled.test_circuit import any_formula
 from tests.counters._engines.search.test_exact import assert_counts
+from tests.seeds import seeded
 
 
 def lopsided(size, **more):
@@ -98,8 +99,8 @@ def cancelling(seed):
     return brute.but(formula, weights=weights)
 
 
-@pytest.mark.long
-def test_weights_that_cancel_give_the_exact_zeros_and_ones(monkeypatch):
+@seeded(150)
+def test_weights_that_cancel_give_the_exact_zeros_and_ones(seeds, monkeypatch):
     used, marginals = set(), shares._marginals
 
     def noting(evaluation, *others):
@@ -107,7 +108,7 @@ def test_weights_that_cancel_give_the_exact_zeros_and_ones(monkeypatch):
         return marginals(evaluation, *others)
 
     monkeypatch.setattr(shares, "_marginals", noting)
-    for seed in range(150):
+    for seed in seeds:
         if not (total := brute.count(formula := cancelling(seed))):
             with pytest.raises(BarbetError, match="unsatisfiable"):
                 counters.marginals(formula)

@@ -25,6 +25,7 @@ def printing(text, status=0):
     return External(command=[sys.executable, "-c", f"print({text!r}); exit({status})"])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("package", ["ganak", "tididi", "d4"])
 @pytest.mark.parametrize("preprocess", [True, False])
 def test_packages_return_the_originals_count(package, preprocess):
@@ -161,6 +162,7 @@ print("c s type wmc\\nc s exact double prec-sci", float(counters.count(formula).
 """
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("formula", list(extreme_formulas()))
 @pytest.mark.parametrize("counter", ["ganak", "tididi", "d4", "program"])
 def test_weighted_counts_beyond_a_double(counter, formula):

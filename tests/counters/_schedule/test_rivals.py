@@ -83,6 +83,7 @@ def is_model(literals, formula):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("simulates", "jobs"), [(True, 1), (False, 1), (False, 3)])
 def test_solving_through_the_passes_against_brute_force(simulates, jobs):
     changes = {"cdcl": {"turn": 1, "tuning": {"first_conflicts": 1}}}

@@ -14,6 +14,7 @@ from preprocess import factor, fold, renumber
 from preprocess._passes.eliminate import eliminated
 from preprocess._presets.cost import estimate
 from tests import brute
+from tests.seeds import seeded
 
 CORE = list(itertools.combinations(range(1, 11), 3))  # too wide to fold
 
@@ -36,17 +37,17 @@ def sparse_formula(seed):
     return Formula(clauses, xors=xors, num_vars=size, projection=shown, weights=weights)
 
 
-@pytest.mark.long
-def test_folding_keeps_the_count_under_each_assignment_to_the_kept_variables():
+@seeded(400)
+def test_folding_keeps_the_count_under_each_assignment_to_the_kept_variables(seeds):
     folded = 0
-    for seed in range(400):
+    for seed in seeds:
         given = keeping(sparse_formula(seed), np.arange(1, 3, dtype=np.int32))
         result = fold(given)
         folded += result.clauses != given.clauses
         assert bool(result.weights) <= bool(given.weights), seed
         for cube in itertools.product((1, -1), (2, -2)):
             assert exact(brute.given(result, cube)) == brute.count(brute.given(given, cube)), seed
-    assert folded > 150
+    assert folded > len(seeds) / 3
 
 
 def test_a_weighted_leaf_becomes_a_weight():

@@ -11,6 +11,7 @@ from cnftools._formula.roles import HIDDEN, roles_of
 from cnftools._formula.variables import keeping, used_mask
 from preprocess import extend, plain, preprocess, quantify, support
 from tests import brute
+from tests.seeds import seeded
 
 
 def exact(formula):
@@ -45,9 +46,9 @@ def test_no_hidden_variable_is_left_and_the_new_ones_are_defined():
     assert gated > 100
 
 
-@pytest.mark.long
-def test_kept_variables_stay_even_if_hidden():
-    for seed in range(150):
+@seeded(150)
+def test_kept_variables_stay_even_if_hidden(seeds):
+    for seed in seeds:
         given = keeping(projected_formula(seed), np.arange(1, 3, dtype=np.int32))
         result = quantify(given)
         for cube in itertools.product((1, -1), (2, -2)):

@@ -19,6 +19,7 @@ from preprocess._presets.stages import Stages
 from preprocess._xors.sparse_basis import with_sparse_basis
 from tests import brute
 from tests.preprocess._passes.test_narrowing import ladder
+from tests.seeds import seeded
 
 
 def test_the_result_is_estimated_no_dearer_than_any_round():
@@ -60,19 +61,19 @@ def test_a_search_that_gains_nothing_gets_less_effort_and_one_that_gains_more():
     assert efforts[0] < efforts[1] < efforts[2] > efforts[3]
 
 
-@pytest.mark.long
+@seeded(300)
 @pytest.mark.parametrize("purpose", ["exact", "approx"])
-def test_a_large_formula_is_searched_in_parts(purpose, monkeypatch):
+def test_a_large_formula_is_searched_in_parts(seeds, purpose, monkeypatch):
     monkeypatch.setattr(searching, "_LARGEST_TO_SEARCH", 20)
     monkeypatch.setattr(searching, "_PART", 25)
     names = []
-    for seed in range(300):
+    for seed in seeds:
         given = brute.random_formula(seed)
         result = preprocess.preprocess(
             given, purpose=purpose, observer=lambda name, *_: names.append(name)
         )
         assert brute.count(result) == brute.count(given), seed
-    assert names.count("parts") > 10
+    assert names.count("parts") > len(seeds) / 30
 
 
 def test_a_part_gives_up_its_backbone():
@@ -88,10 +89,10 @@ def xor_rich(seed):
     return brute.but(gates, num_vars=size, xors=xors, clauses=list(gates.clauses)[: 2 * size])
 
 
-@pytest.mark.long
-def test_for_a_solver_the_count_is_whether_there_is_a_model_and_a_model_extends():
+@seeded(600)
+def test_for_a_solver_the_count_is_whether_there_is_a_model_and_a_model_extends(seeds):
     rewritten = 0
-    for seed in range(600):
+    for seed in seeds:
         given = xor_rich(seed)
         result = loads(dumps(preprocess.preprocess(given, purpose="solve"), to="mcc"))
         rewritten += len(result.clauses) != len(blast(given).clauses)
@@ -100,7 +101,7 @@ def test_for_a_solver_the_count_is_whether_there_is_a_model_and_a_model_extends(
         if len(models):
             model = preprocess.extend(given, result, counters.solve(result))
             assert sum(1 << x - 1 for x in model if x > 0) in models, seed
-    assert rewritten > 300
+    assert rewritten > len(seeds) / 2
 
 
 def test_for_a_solver_the_kept_variables_keep_their_assignments():

@@ -75,6 +75,7 @@ def dnf_count(cubes, formula):
     return brute.count(brute.but(formula, clauses=[])) - brute.count(negation)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", KINDS)
 def test_small_dnfs_are_counted_exactly(kind):
     for seed in range(40):

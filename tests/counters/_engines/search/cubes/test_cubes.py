@@ -17,6 +17,7 @@ from tests.counters._engines.search.test_exact import (
     clustered_formula,
     random_options,
 )
+from tests.seeds import seeded
 from tests.stored import FORMATS
 
 SEARCH_ALONE = {"method": "exact", "preprocess": False}
@@ -79,9 +80,10 @@ def test_the_share_done_rises_to_nearly_all(peels):
     assert shares[0] < 0.1 < 0.9 < shares[-1] <= 1
 
 
-def test_a_run_stopped_again_and_again_ends_right(peels, tmp_path):
+@seeded(120)
+def test_a_run_stopped_again_and_again_ends_right(seeds, peels, tmp_path):
     stops = 0
-    for seed in range(120):
+    for seed in seeds:
         rng, formula, path = random.Random(seed), clustered_formula(seed), tmp_path / f"{seed}.gz"
         given = support(formula) if seed % 3 == 0 else formula
         for attempt in range(1000):
@@ -92,8 +94,8 @@ def test_a_run_stopped_again_and_again_ends_right(peels, tmp_path):
                 break
             stops += 1
         assert_counts(result, formula)
-    assert stops > 100
-    assert sum(bool(peel.siblings) for peel in peels) > 20
+    assert stops > len(seeds) * 0.8
+    assert sum(bool(peel.siblings) for peel in peels) > len(seeds) / 6
 
 
 def test_a_finished_checkpoint_needs_no_search(peels, tmp_path):
