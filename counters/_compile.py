@@ -38,8 +38,7 @@ def compile(
         decisions: Whether it must be a decision-DNNF. If not, a slow search may give a d-DNNF.
         ignore_weights: Whether to compile as if there were none.
         show: Variables that replace the projection.
-    Returns:
-        A `Circuit`.
+    Returns: A `Circuit`.
     Raises:
         BarbetError: If an option is wrong, or passes have lost the count.
         TimeoutError, MemoryError: At a limit.

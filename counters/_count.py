@@ -67,8 +67,7 @@ def count(
         show: Variables that replace the projection.
         options: Fields of `ExactOptions` and `HashingOptions`, and for another counter `with_`,
             `with_command`, `to` and `memory_limit`.
-    Returns:
-        A `Count`.
+    Returns: A `Count`.
     Raises:
         BarbetError: If an option is wrong, or passes have lost what is asked.
         TimeoutError, MemoryError: At a limit, with no estimate.

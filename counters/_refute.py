@@ -61,8 +61,7 @@ def core(
         formula: Any formula.
         assume: Literals that must be true, by number or name, or a mapping to truth values.
         time_limit: In seconds.
-    Returns:
-        The constraints as a formula, and the assumed literals; or None if there is a model.
+    Returns: The constraints as a formula, and the assumed literals; or None if there is a model.
     Raises:
         BarbetError: If an assumption is unknown.
         TimeoutError: At the time limit.

@@ -41,8 +41,7 @@ def solve(
         assume: Literals that must be true, by number or name, or a mapping to truth values.
         jobs: So many solvers race, so with several the model may differ from run to run.
         proof: A path or an open file, which gets a DRAT refutation if there is no model.
-    Returns:
-        A literal for each variable, or None if there is no model.
+    Returns: A literal for each variable, or None if there is no model.
     Raises:
         BarbetError: If an option is wrong.
         TimeoutError: At the time limit.

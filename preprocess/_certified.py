@@ -10,13 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from cnftools._formula.formula import (
-    Formula,
-    assemble,
-    changed,
-    has_empty_clause,
-    literal_count,
-)
+from cnftools._formula.formula import Formula, assemble, changed, has_empty_clause, literal_count
 from cnftools._formula.journal import (
     FIXED,
     MADE,

@@ -48,10 +48,8 @@ def extend(original: Formula, preprocessed: Formula, model: Iterable[Any]) -> li
         original: The formula before the passes.
         preprocessed: The formula after them.
         model: Its true literals, of which missing ones are solved for; or many such models.
-    Returns:
-        A literal for each variable of `original`, or a list of those for many models.
-    Raises:
-        BarbetError: If the model does not fit, or samples would come back biased.
+    Returns: A literal for each variable of `original`, or a list of those for many models.
+    Raises: BarbetError, if the model does not fit, or samples would come back biased.
     Example:
         >>> parity = Formula(xors=[[1, 2, 3]])
         >>> extend(parity, preprocess(parity), [1, 2])

@@ -52,10 +52,8 @@ def preprocess(
         observer: It is called after each pass, with its name, its result and its seconds.
         keep: Variables that come first, and of which each assignment keeps its count.
         proof: For a solver, a path or an open file that gets a DRAT derivation of the result.
-    Returns:
-        A formula with the same count, unless it is for a solver.
-    Raises:
-        BarbetError: If an option is wrong, or the program cannot take the formula.
+    Returns: A formula with the same count, unless it is for a solver.
+    Raises: BarbetError, if an option is wrong, or the program cannot take the formula.
     Example:
         >>> preprocess(Formula(xors=[[1, 2, 3]]))
         <Formula (mc): 2 variables, 0 clauses, 0 XORs>

@@ -21,10 +21,8 @@ def plain(formula: Formula) -> Formula:
 
     Args:
         formula: Any formula.
-    Returns:
-        A formula with the same count.
-    Raises:
-        BarbetError: If a variable outside the projection is neither defined nor eliminated.
+    Returns: A formula with the same count.
+    Raises: BarbetError, if a variable outside the projection is neither defined nor eliminated.
     Example:
         >>> plain(Formula([[1, 3], [2, -3]], projection=[1, 2]))
         <Formula (mc): 2 variables, 1 clauses, 0 XORs>

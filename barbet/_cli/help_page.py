@@ -10,7 +10,7 @@ import click
 
 _USUAL = "Options"
 READING = "Reading the input"  # most commands have these options, so they come last
-_FIRST_SECTION = re.compile(r"^(Args|Returns|Yields|Raises|Examples?):$", re.MULTILINE)
+_FIRST_SECTION = re.compile(r"^(Args|Returns|Yields|Raises|Example):", re.MULTILINE)
 _VAST_RANGE = re.compile(r"; \S*\d{7}[.\d]*|  \[\S*\d{7}\S*\]")  # which only keeps out nonsense
 
 

@@ -7,14 +7,7 @@ import math
 
 import numpy as np
 
-from cnftools._formula.rows import (
-    RowBuffer,
-    Rows,
-    Variables,
-    end_row,
-    row_at,
-    row_count,
-)
+from cnftools._formula.rows import RowBuffer, Rows, Variables, end_row, row_at, row_count
 from cnftools._gf2.packed import append_columns, bit_at, flip_bit
 from cnftools._kernels import Int32s, Int64s, State, entry, kernel, trailing_zeros
 from cnftools._runtime.budget import Budget, exhausted

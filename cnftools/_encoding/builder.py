@@ -33,7 +33,7 @@ class Builder:
         self._is_input = array("b", [False])
         self._numbers: dict[str, int] = {}
         self._clauses, self._xors, self._monomials = RowList(), RowList(), RowList()
-        self._polynomial_lengths = array("q")
+        self._polynomial_ends, self._constants = array("q"), array("b")
         self._linear = LinearList()
 
     def __getitem__(self, name: str) -> int:
@@ -68,9 +68,10 @@ class Builder:
     def add_polynomial(self, monomials: Iterable[Iterable[int]]) -> None:
         """The products sum to 0 modulo 2. `[[a, b], [c], []]` is ab + c + 1."""
         rows = [self._literals(monomial) for monomial in members(monomials, "monomials")]
-        for row in rows:
+        for row in (products := [row for row in rows if row]):
             self._monomials.add(row)
-        self._polynomial_lengths.append(len(rows))
+        self._polynomial_ends.append(sum(self._polynomial_ends[-1:]) + len(products))
+        self._constants.append(rows.count([]) % 2)
 
     def add_at_most(self, literals: Iterable[int], bound: int) -> None:
         """At most `bound` of the literals are true."""
@@ -125,13 +126,15 @@ class Builder:
     def freeze(self) -> Formula:
         """The formula so far. The builder can go on."""
         from cnftools._encoding.network import Network, frozen_formula
-        from cnftools._encoding.products import add_polynomials
+        from cnftools._encoding.polynomials import System, encode_system
 
         declared = len(self._is_input) - 1
         network = Network.over(declared)
         network.clauses = RowBuffer.copying(self._clauses.rows())
         network.xors = RowBuffer.copying(self._xors.rows())
-        add_polynomials(network, self._monomials.rows(), np.array(self._polynomial_lengths))
+        system = System(ends=self._polynomial_ends, constants=self._constants)
+        system.monomials = RowBuffer.copying(self._monomials.rows())
+        encode_system(system, network)
         self._linear.encode(network)
         return frozen_formula(
             network,

@@ -14,14 +14,16 @@ from cnftools._encoding.network import (
     add_unit,
     and_of,
     define_xor,
+    fresh_variable,
     with_network,
     xor_of,
 )
-from cnftools._encoding.products import PLACEHOLDER
 from cnftools._formula.formula import Formula, changed, counted_variables, passes_of
 from cnftools._formula.rows import RowBuffer, row_at, row_count
 from cnftools._kernels import Int8s, Int32s, Int64s, Span, State, entry, kernel
 from cnftools._runtime.budget import poll_signals
+
+PLACEHOLDER = 1 << 30  # literals from here on stand for gates, until the variables are counted
 
 
 class System(State):
@@ -39,7 +41,7 @@ class System(State):
 def system_formula(system: System, frame: Formula) -> Formula:
     """Every polynomial is 0. The frame has the variables, and says how they are counted."""
     network = Network.over(frame.num_vars)
-    _encode(system, network)
+    encode_system(system, network)
     formula = with_network(frame, network)
     helpers = np.arange(frame.num_vars + 1, formula.num_vars + 1)
     if len(helpers) and passes_of(frame):
@@ -107,7 +109,7 @@ def _fix_product(system: System, network: Network, factors: Span, value: bool) -
 
 
 @entry
-def _encode(system: System, network: Network) -> None:
+def encode_system(system: System, network: Network) -> None:
     start = 0
     for index in range(len(system.ends)):
         stop, constant = system.ends[index], system.constants[index] != 0
@@ -127,3 +129,16 @@ def _encode(system: System, network: Network) -> None:
         if network.is_full:
             return
         start = stop
+
+
+@entry
+def name_products(network: Network, products: RowBuffer, rows: RowBuffer) -> None:
+    """In the rows, put a literal for product i in place of `PLACEHOLDER` + i."""
+    for at in range(len(rows.literals)):
+        poll_signals(at)
+        if rows.literals[at] >= PLACEHOLDER:
+            literal = and_of(network, row_at(products, rows.literals[at] - PLACEHOLDER))
+            if literal == FALSE:
+                literal = fresh_variable(network)
+                add_unit(network, -literal)
+            rows.literals[at] = literal

@@ -23,10 +23,6 @@ from cnftools._formula.rows import RowBuffer, Rows, Variables
 _AFTER_PASSES = f"; if passes removed it, {REMEDY}"
 
 
-def variables_by_name(formula: Formula) -> NameIndex:
-    return NameIndex(formula)
-
-
 def literals_named(
     formula: Formula, items: Iterable[int | str], what: str, named: NameIndex | None = None
 ) -> Variables:

@@ -36,8 +36,7 @@ class Formula:
         projection: The variables that are counted; by default all.
         weights: By literal. A lone weight w from 0 to 1 gives the negation 1 - w.
         names: By literal. The attribute `names` has only those of positive literals.
-    Raises:
-        BarbetError: If a literal or a weight is wrong.
+    Raises: BarbetError, if a literal or a weight is wrong.
     Example:
         >>> Formula([[2, -1]], xors=[[1, 2, -3]], projection=[1, 2], weights={1: "1/3"})
         <Formula (pwmc): 3 variables, 1 clauses, 1 XORs>

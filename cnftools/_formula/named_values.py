@@ -22,8 +22,7 @@ def values_by_name(formula: Formula, model: Iterable[int]) -> dict[str, bool | i
     Returns:
         A truth value for each name, and a number for each word. A variable with no name goes by its
         number, as a string.
-    Raises:
-        BarbetError: If the model names a variable that the formula lacks.
+    Raises: BarbetError, if the model names a variable that the formula lacks.
     Example:
         >>> values_by_name(Formula(names={1: "K[0]", 2: "K[1]", 3: "ok"}), [-1, 2, 3])
         {'K': 2, 'ok': True}

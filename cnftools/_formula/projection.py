@@ -8,12 +8,7 @@ import numpy as np
 
 from cnftools._errors import BarbetError
 from cnftools._formula.dnf import Dnf, cubes_of, dnf_of
-from cnftools._formula.formula import (
-    NO_VARIABLES,
-    Formula,
-    changed,
-    counted_variables,
-)
+from cnftools._formula.formula import NO_VARIABLES, Formula, changed, counted_variables
 from cnftools._formula.outputs import asking_about
 from cnftools._formula.rows import Variables
 from cnftools._formula.standing import asking_anew, original_weights, standing_of
@@ -28,10 +23,8 @@ def project(formula: Given, variables: Iterable[int | str]) -> Given:
     Args:
         formula: A `Formula` or a `Dnf`.
         variables: Numbers, ranges, names, families and patterns.
-    Returns:
-        The same constraints, with the new projection.
-    Raises:
-        BarbetError: If a name matches nothing, or passes have changed a variable.
+    Returns: The same constraints, with the new projection.
+    Raises: BarbetError, if a name matches nothing, or passes have changed a variable.
     Example:
         >>> project(Formula([[1, 2, 3]]), "2-3").projection.tolist()
         [2, 3]

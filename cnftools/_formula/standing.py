@@ -13,12 +13,7 @@ import numpy as np
 
 from cnftools._complex import Complex, Weight, has_complex
 from cnftools._formula.factors import factor_mask, made_mask
-from cnftools._formula.formula import (
-    NO_VARIABLES,
-    Formula,
-    changed,
-    counted_variables,
-)
+from cnftools._formula.formula import NO_VARIABLES, Formula, changed, counted_variables
 from cnftools._formula.provenance import (
     COUNT,
     KEEP_ALL_MODELS,

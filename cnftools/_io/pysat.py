@@ -18,10 +18,8 @@ def from_pysat(cnf: Any) -> Formula:
 
     Args:
         cnf: A `CNF` or `CNFPlus`, with any `c ind`, `c p show` or `c p weight` comments.
-    Returns:
-        A `Formula`.
-    Raises:
-        BarbetError: If a literal or a comment is wrong.
+    Returns: A `Formula`.
+    Raises: BarbetError, if a literal or a comment is wrong.
     Example:
         >>> from_pysat(to_pysat(Formula([[1, 2]], projection=[1]))).kind
         'pmc'
@@ -56,10 +54,8 @@ def to_pysat(formula: Formula) -> Any:
 
     Args:
         formula: Any formula.
-    Returns:
-        A `pysat.formula.CNF` with the same count, in which the XORs are clauses.
-    Raises:
-        BarbetError: If the `pysat` extra is not installed.
+    Returns: A `pysat.formula.CNF` with the same count, in which the XORs are clauses.
+    Raises: BarbetError, if the `pysat` extra is not installed.
     Example:
         >>> to_pysat(Formula(xors=[[1, 2]])).clauses
         [[1, 2], [-1, -2]]

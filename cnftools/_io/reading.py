@@ -35,10 +35,8 @@ def read(source: Source = "-", **choices: Unpack[Keywords]) -> Formula:
         choices: `relaxed=True` takes a doubtful file as it stands. `outputs` says which of a
             circuit's must be true: "any", "all" or "free". `mux` is "then-else" if BENCH's `MUX(s,
             a, b)` is a when s is true, or "else-then".
-    Returns:
-        A `Formula`.
-    Raises:
-        DimacsError: For a bad file. Each convention that is taken gives a `DimacsWarning`.
+    Returns: A `Formula`.
+    Raises: DimacsError, for a bad file. Each convention that is taken gives a `DimacsWarning`.
     Example:
         >>> read(io.StringIO("p cnf 2 1\\n1 -2 0\\n")).clauses
         [[1, -2]]
@@ -51,10 +49,8 @@ def read_cnf_or_dnf(source: Source = "-", **choices: Unpack[Keywords]) -> Formul
 
     Args:
         source, choices: As for `read`.
-    Returns:
-        A `Formula`, or a `Dnf`.
-    Raises:
-        DimacsError: For a bad file.
+    Returns: A `Formula`, or a `Dnf`.
+    Raises: DimacsError, for a bad file.
     Example:
         >>> count(read_cnf_or_dnf(io.StringIO("p dnf 2 1\\n1 -2 0\\n"))).value
         1
@@ -69,10 +65,8 @@ def loads(text: str | bytes, **choices: Unpack[Keywords]) -> Formula:
     Args:
         text: A string or bytes.
         choices: As for `read`.
-    Returns:
-        A `Formula`.
-    Raises:
-        DimacsError: For a bad file.
+    Returns: A `Formula`.
+    Raises: DimacsError, for a bad file.
     Example:
         >>> loads("x0*x1 + x2 + 1")
         <Formula (pmc): 4 variables, 3 clauses, 1 XORs>

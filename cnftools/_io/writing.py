@@ -45,10 +45,8 @@ def dumps(formula: Formula, *, to: str | None = None) -> str:
 
     Args:
         formula, to: As for `write`.
-    Returns:
-        The text of the file.
-    Raises:
-        BarbetError: If the dialect cannot hold the formula.
+    Returns: The text of the file.
+    Raises: BarbetError, if the dialect cannot hold the formula.
     Example:
         >>> dumps(Formula([[1, -2]])).splitlines()
         ['c barbet 1', 'c t mc', 'p cnf 2 1', '1 -2 0']

@@ -11,8 +11,9 @@ import numpy as np
 
 from cnftools._arguments import pairs
 from cnftools._errors import BarbetError
-from cnftools._formula.assumptions import literals_named, variables_by_name
+from cnftools._formula.assumptions import literals_named
 from cnftools._formula.formula import Formula, assemble
+from cnftools._formula.name_index import NameIndex
 from cnftools._formula.outputs import without_defaults_against
 from cnftools._formula.questions import check_listing, countable, reweighed, unweighted, with_shares
 from cnftools._formula.rows import RowBuffer, Rows, Variables
@@ -82,7 +83,7 @@ class Circuit:
     ) -> None:
         self._scope, self._nodes, self._delta = scope, nodes, delta
         self._has_decisions = has_decisions
-        self._named = variables_by_name(scope.given)
+        self._named = NameIndex(scope.given)
         self._last: _Weighed | None = None
 
     def __repr__(self) -> str:

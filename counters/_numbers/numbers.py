@@ -4,12 +4,7 @@ A number of any kind is a vector of words that fit 32 bits. `set_small` gives it
 """
 
 from cnftools._kernels import Int64s, State, kernel
-from counters._numbers.complexes import (
-    Complexes,
-    add_complexes,
-    double_complex,
-    multiply_complexes,
-)
+from counters._numbers.complexes import Complexes, add_complexes, double_complex, multiply_complexes
 from counters._numbers.nodes import Nodes, add_nodes, bundle_nodes, multiply_nodes
 from counters._numbers.reals import Reals, add_reals, double_real, multiply_reals
 

@@ -49,8 +49,7 @@ def marginals(
         time_limit: In seconds.
         preprocess: Whether to simplify the formula first.
         show: Variables that replace the projection.
-    Returns:
-        `Marginals`, whose `shares` and `counts` take a number or a name.
+    Returns: `Marginals`, whose `shares` and `counts` take a number or a name.
     Raises:
         BarbetError: If the count is 0, or an option is wrong.
         TimeoutError: At the time limit.

@@ -54,8 +54,7 @@ def models(
         time_limit: In seconds.
         preprocess: Whether to simplify the formula first.
         show: Variables that replace the projection.
-    Returns:
-        An iterator of lists of literals, in ascending order of their variables.
+    Returns: An iterator of lists of literals, in ascending order of their variables.
     Raises:
         BarbetError: If an option is wrong, or passes have lost the models.
         TimeoutError: At the time limit.

@@ -48,8 +48,7 @@ def sample(
         time_limit: In seconds.
         preprocess: Whether to simplify the formula first.
         show: Variables that replace the projection.
-    Returns:
-        `Samples`, an iterator of lists of literals.
+    Returns: `Samples`, an iterator of lists of literals.
     Raises:
         BarbetError: If there is no model, or an option is wrong.
         TimeoutError: At the time limit.

@@ -39,10 +39,8 @@ def mangle(
         plant: How many random XORs to add, drawn with `seed`.
         effort: A factor on the budget of the search.
         relaxed: Whether to take a trace or an output that does not seem to fit.
-    Returns:
-        What `barbet mangle --json` writes.
-    Raises:
-        BarbetError: If the options conflict, or a file does not fit the formula.
+    Returns: What `barbet mangle --json` writes.
+    Raises: BarbetError, if the options conflict, or a file does not fit the formula.
     Example:
         >>> mangle(Formula([[1, 2]], xors=[[-1, 2, 3]]), passes=["subsume"])["xors"][0]["fates"]
         ['intact', 'mangled']

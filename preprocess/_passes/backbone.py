@@ -10,10 +10,8 @@ def backbone(formula: Formula, *, effort: float = 1.0) -> Formula:
     Args:
         formula: Any formula.
         effort: A factor on the budget of the search.
-    Returns:
-        A formula with the same count.
-    Raises:
-        BarbetError: If `effort` is negative.
+    Returns: A formula with the same count.
+    Raises: BarbetError, if `effort` is negative.
     Example:
         >>> backbone(Formula([[1, 2], [1, -2]])).clauses
         [[1]]

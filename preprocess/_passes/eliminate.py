@@ -62,10 +62,8 @@ def eliminate(formula: Formula, *, growth: int = 0) -> Formula:
     Args:
         formula: Any formula.
         growth: The clauses that eliminating one variable may add.
-    Returns:
-        A formula with the same count.
-    Raises:
-        BarbetError: If `growth` is negative.
+    Returns: A formula with the same count.
+    Raises: BarbetError, if `growth` is negative.
     Example:
         >>> eliminate(Formula([[1, 3], [2, -3]], projection=[1, 2])).clauses
         [[1, 2]]

@@ -39,8 +39,7 @@ def factor(formula: Formula) -> Formula:
 
     Args:
         formula: Any formula.
-    Returns:
-        A formula with the same count.
+    Returns: A formula with the same count.
     Example:
         >>> len(factor(Formula([[a, b] for a in (1, 2, 3, 4) for b in (5, 6, 7, 8)])).clauses)
         9

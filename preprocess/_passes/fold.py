@@ -66,8 +66,7 @@ def fold(formula: Formula) -> Formula:
 
     Args:
         formula: Any formula.
-    Returns:
-        A formula with the same count.
+    Returns: A formula with the same count.
     Example:
         >>> max(fold(Formula([[1, 2]], weights={1: 2, -1: 3})).weights.values())
         Fraction(7, 1)

@@ -18,10 +18,8 @@ def forget(formula: Formula, *, effort: float = 1.0) -> Formula:
     Args:
         formula: Any formula.
         effort: A factor on the budget of the search.
-    Returns:
-        A formula with the same count.
-    Raises:
-        BarbetError: If `effort` is negative.
+    Returns: A formula with the same count.
+    Raises: BarbetError, if `effort` is negative.
     Example:
         >>> forget(Formula([[1, -3], [2, -3], [-1, -2, 3]])).projection.tolist()
         [1, 2]

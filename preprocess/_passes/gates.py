@@ -33,8 +33,7 @@ def gates(formula: Formula) -> Formula:
 
     Args:
         formula: Any formula.
-    Returns:
-        A formula with the same count.
+    Returns: A formula with the same count.
     Example:
         >>> twins = [[1, -3], [2, -3], [-1, -2, 3], [1, -4], [2, -4], [-1, -2, 4]]
         >>> gates(Formula(twins)).clauses

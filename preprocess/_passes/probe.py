@@ -35,10 +35,8 @@ def probe(formula: Formula, *, effort: float = 1.0) -> Formula:
     Args:
         formula: Any formula.
         effort: A factor on the budget of the search.
-    Returns:
-        A formula with the same count.
-    Raises:
-        BarbetError: If `effort` is negative.
+    Returns: A formula with the same count.
+    Raises: BarbetError, if `effort` is negative.
     Example:
         >>> probe(Formula([[-1, 2], [-1, 3], [-2, -3]])).clauses
         [[-1], [-2, -3]]

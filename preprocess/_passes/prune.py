@@ -30,8 +30,7 @@ def prune(formula: Formula) -> Formula:
 
     Args:
         formula: Any formula.
-    Returns:
-        A formula with the same count.
+    Returns: A formula with the same count.
     Example:
         >>> prune(Formula([[1, 2], [1, -3], [2, -3], [-1, -2, 3]], projection=[1, 2])).clauses
         [[1, 2]]

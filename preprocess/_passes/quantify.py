@@ -48,10 +48,8 @@ def quantify(formula: Formula, *, effort: float = 1.0) -> Formula:
     Args:
         formula: Any formula.
         effort: A factor on the budget of the search.
-    Returns:
-        A formula with the same count.
-    Raises:
-        BarbetError: If `effort` is negative.
+    Returns: A formula with the same count.
+    Raises: BarbetError, if `effort` is negative.
     Example:
         >>> quantify(Formula([[1, 3], [2, -3]], projection=[1, 2]))
         <Formula (pmc): 5 variables, 6 clauses, 0 XORs>

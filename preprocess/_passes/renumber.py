@@ -18,8 +18,7 @@ def renumber(formula: Formula) -> Formula:
 
     Args:
         formula: Any formula.
-    Returns:
-        A formula with the same count.
+    Returns: A formula with the same count.
     Example:
         >>> renumber(Formula([[1], [2, 3]])).clauses
         [[1, 2]]

@@ -38,10 +38,8 @@ def restore(formula: Formula, *, effort: float = 1.0) -> Formula:
     Args:
         formula: Any formula.
         effort: A factor on the budget of the search.
-    Returns:
-        A formula with the same count.
-    Raises:
-        BarbetError: If `effort` is negative.
+    Returns: A formula with the same count.
+    Raises: BarbetError, if `effort` is negative.
     Example:
         >>> fused = [[1, 3, -4], [1, -3, 4], [2, 3, -4], [2, -3, 4]]
         >>> restore(Formula([*fused, [-1, -2, 3, 4], [-1, -2, -3, -4]])).xors

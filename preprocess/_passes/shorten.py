@@ -38,10 +38,8 @@ def shorten(formula: Formula, *, effort: float = 1.0) -> Formula:
     Args:
         formula: Any formula.
         effort: A factor on the budget of the search.
-    Returns:
-        A formula with the same count.
-    Raises:
-        BarbetError: If `effort` is negative.
+    Returns: A formula with the same count.
+    Raises: BarbetError, if `effort` is negative.
     Example:
         >>> shorten(Formula([[1, 2, 3], [1, 2, -3]])).clauses[0]
         [1, 2]

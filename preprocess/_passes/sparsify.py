@@ -43,10 +43,8 @@ def sparsify(formula: Formula, *, effort: float = 1.0) -> Formula:
     Args:
         formula: Any formula.
         effort: A factor on the budget of the search.
-    Returns:
-        A formula with the same count.
-    Raises:
-        BarbetError: If `effort` is negative.
+    Returns: A formula with the same count.
+    Raises: BarbetError, if `effort` is negative.
     Example:
         >>> sparsify(Formula([[1, 2], [-2, 3], [1, 3, 4]])).clauses
         [[1, 2], [-2, 3]]

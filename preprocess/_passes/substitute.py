@@ -41,8 +41,7 @@ def substitute(formula: Formula) -> Formula:
 
     Args:
         formula: Any formula.
-    Returns:
-        A formula with the same count.
+    Returns: A formula with the same count.
     Example:
         >>> substitute(Formula([[1, -2], [-1, 2], [2, 3]])).clauses
         [[1, 3]]

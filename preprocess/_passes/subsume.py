@@ -37,8 +37,7 @@ def subsume(formula: Formula) -> Formula:
 
     Args:
         formula: Any formula.
-    Returns:
-        A formula with the same count.
+    Returns: A formula with the same count.
     Example:
         >>> subsume(Formula([[1, 2], [1, 2, 3], [-1, 2, 4]])).clauses
         [[1, 2], [2, 4]]

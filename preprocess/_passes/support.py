@@ -33,10 +33,8 @@ def support(formula: Formula, *, effort: float = 1.0) -> Formula:
     Args:
         formula: Any formula.
         effort: A factor on the budget of the search.
-    Returns:
-        A formula with the same count.
-    Raises:
-        BarbetError: If `effort` is negative.
+    Returns: A formula with the same count.
+    Raises: BarbetError, if `effort` is negative.
     Example:
         >>> support(Formula(xors=[[1, 2, 3]])).projection.tolist()
         [1, 2]

@@ -48,10 +48,8 @@ def sweep(formula: Formula, *, effort: float = 1.0) -> Formula:
     Args:
         formula: Any formula.
         effort: A factor on the budget of the search.
-    Returns:
-        A formula with the same count.
-    Raises:
-        BarbetError: If `effort` is negative.
+    Returns: A formula with the same count.
+    Raises: BarbetError, if `effort` is negative.
     Example:
         >>> sweep(Formula([[1, -2], [-1, 2], [2, 5], [3, 4], [3, -4]])).clauses
         [[3], [1, 5]]

@@ -38,10 +38,8 @@ def vivify(formula: Formula, *, effort: float = 1.0) -> Formula:
     Args:
         formula: Any formula.
         effort: A factor on the budget of the search.
-    Returns:
-        A formula with the same count.
-    Raises:
-        BarbetError: If `effort` is negative.
+    Returns: A formula with the same count.
+    Raises: BarbetError, if `effort` is negative.
     Example:
         >>> vivify(Formula([[1, 2], [-2, 3], [1, 3, 4]])).clauses
         [[1, 2], [-2, 3], [1, 3]]

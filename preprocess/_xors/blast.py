@@ -23,10 +23,8 @@ def blast(formula: Formula, *, cut: int = DEFAULT_CUT) -> Formula:
     Args:
         formula: Any formula.
         cut: From 3 to 12.
-    Returns:
-        A formula with the same count.
-    Raises:
-        BarbetError: If `cut` is out of range.
+    Returns: A formula with the same count.
+    Raises: BarbetError, if `cut` is out of range.
     Example:
         >>> blast(Formula(xors=[[1, 2]])).clauses
         [[1, 2], [-1, -2]]

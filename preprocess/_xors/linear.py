@@ -36,8 +36,7 @@ def linear(formula: Formula) -> Formula:
 
     Args:
         formula: Any formula.
-    Returns:
-        A formula with the same count.
+    Returns: A formula with the same count.
     Example:
         >>> linear(Formula([[1, 4], [2, 4], [3, 4]], xors=[[1, 2, 3], [1, 2]])).clauses
         [[1, 4], [2, 4], [3, 4], [-3]]

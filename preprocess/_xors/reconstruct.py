@@ -25,8 +25,7 @@ def reconstruct(formula: Formula) -> Formula:
 
     Args:
         formula: Any formula.
-    Returns:
-        A formula with the same count.
+    Returns: A formula with the same count.
     Example:
         >>> reconstruct(Formula(xors=[[1, 2, 5], [3, 4, 5]], projection=[1, 2, 3, 4])).xors
         [[-1, 2, 3, 4]]

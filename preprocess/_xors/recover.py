@@ -29,10 +29,8 @@ def recover(
         method: "heule", "barbet" or "complete".
         max_size: The most variables in an XOR that is looked for in the clauses.
         effort: A factor on the budget of the search.
-    Returns:
-        A formula with the same models.
-    Raises:
-        BarbetError: If an option is unknown or out of range.
+    Returns: A formula with the same models.
+    Raises: BarbetError, if an option is unknown or out of range.
     Example:
         >>> recover(Formula([[1, 2], [1, 3], [-1, 2, 3], [-1, -2, -3]])).xors
         [[-1, 2, 3]]

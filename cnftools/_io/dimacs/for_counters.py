@@ -17,12 +17,7 @@ from cnftools._formula.provenance import COUNT, Spelling
 from cnftools._formula.rows import Rows
 from cnftools._formula.short_weights import with_short_weights
 from cnftools._formula.standing import spelling_of, stands_for
-from cnftools._formula.variables import (
-    mask_of,
-    used_mask,
-    variables_in,
-    with_fresh_variables,
-)
+from cnftools._formula.variables import mask_of, used_mask, variables_in, with_fresh_variables
 from cnftools._number_text import is_decimal
 
 _ROUNDED_DIGITS = 30

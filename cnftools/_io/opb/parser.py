@@ -9,7 +9,7 @@ from cnftools._encoding.linear import (
     end_inequality,
 )
 from cnftools._encoding.network import TRUE
-from cnftools._encoding.products import PLACEHOLDER
+from cnftools._encoding.polynomials import PLACEHOLDER
 from cnftools._formula.row_table import RowTable
 from cnftools._formula.rows import RowBuffer, end_row, row_count
 from cnftools._io.text.tokens import (

@@ -8,7 +8,7 @@ import numpy as np
 
 from cnftools._encoding.linear import encode_linear
 from cnftools._encoding.network import Network, with_network
-from cnftools._encoding.products import name_products
+from cnftools._encoding.polynomials import name_products
 from cnftools._formula.formula import Formula, changed
 from cnftools._formula.rows import RowBuffer
 from cnftools._io.opb import parser as opb_parser

@@ -1,7 +1,6 @@
 """The kernel that reads one polynomial or equation. Brackets nest on a stack, to any depth."""
 
-from cnftools._encoding.polynomials import System, end_bracket, end_polynomial
-from cnftools._encoding.products import PLACEHOLDER
+from cnftools._encoding.polynomials import PLACEHOLDER, System, end_bracket, end_polynomial
 from cnftools._formula.rows import end_row
 from cnftools._io.polynomials.variables import Ring, list_variable, variable_at
 from cnftools._io.text.tokens import NAME, NUMBER, Cursor, advance, byte_at, skip_line_ends

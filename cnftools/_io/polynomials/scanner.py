@@ -15,12 +15,7 @@ from cnftools._io.polynomials.parser import (
     next_token,
     parse_equation,
 )
-from cnftools._io.polynomials.variables import (
-    index_of,
-    list_variable,
-    take_subscript,
-    variable_at,
-)
+from cnftools._io.polynomials.variables import index_of, list_variable, take_subscript, variable_at
 from cnftools._io.text.tokens import (
     END,
     NAME,

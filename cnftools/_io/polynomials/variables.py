@@ -2,14 +2,7 @@
 
 from cnftools._formula.row_table import RowTable, find_row, intern_row
 from cnftools._formula.rows import row_count
-from cnftools._io.text.tokens import (
-    Cursor,
-    initial,
-    is_digit,
-    name_number,
-    number_in,
-    packed_name,
-)
+from cnftools._io.text.tokens import Cursor, initial, is_digit, name_number, number_in, packed_name
 from cnftools._kernels import Int32s, State, kernel
 from cnftools._limits import MAX_VARIABLES
 

@@ -10,12 +10,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from cnftools._complex import Weight
-from cnftools._formula.formula import (
-    NO_VARIABLES,
-    Formula,
-    changed,
-    counted_variables,
-)
+from cnftools._formula.formula import NO_VARIABLES, Formula, changed, counted_variables
 from cnftools._formula.variables import mask_of
 from cnftools._formula.xor_clauses import xors_as_clauses
 from cnftools._kernels import entry

@@ -14,13 +14,7 @@ from cnftools._formula.journal import ELIMINATED, SUBSTITUTED
 from cnftools._formula.rows import Rows
 from preprocess._mangling.analysis import Break
 from preprocess._mangling.followed import Followed
-from preprocess._mangling.trace.watch import (
-    HAS_FIXED,
-    REWRITTEN,
-    STRENGTHENED,
-    SUBSUMED,
-    Watch,
-)
+from preprocess._mangling.trace.watch import HAS_FIXED, REWRITTEN, STRENGTHENED, SUBSUMED, Watch
 
 BREAKS = {
     "strengthened": "a clause was replaced by a part of itself",

@@ -6,13 +6,7 @@ of its many easy calls. The second has them all, and the last is pycryptosat if 
 
 import numpy as np
 
-from cnftools._formula.formula import (
-    NO_VARIABLES,
-    Formula,
-    assemble,
-    literal_count,
-    with_xors,
-)
+from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, literal_count, with_xors
 from cnftools._formula.rows import Mask, Rows, Variables
 from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
 from cnftools._sat.clauses import close_scope, open_scope

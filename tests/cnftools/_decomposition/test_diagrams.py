@@ -2,12 +2,7 @@ import random
 
 import numpy as np
 
-from cnftools._decomposition.path.diagrams import (
-    Diagrams,
-    add_constants,
-    inner_nodes,
-    make_nodes,
-)
+from cnftools._decomposition.path.diagrams import Diagrams, add_constants, inner_nodes, make_nodes
 
 
 def test_a_truth_table_gets_one_node_for_each_subfunction_that_tests_its_first_variable():

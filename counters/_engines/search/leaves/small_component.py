@@ -12,12 +12,7 @@ import numpy as np
 
 from cnftools._formula.variables import mask_of
 from cnftools._kernels import kernel
-from counters._engines.search.bits.bit_search import (
-    GAVE_UP,
-    WEIGHT_DOUBLES,
-    count_part,
-    push_part,
-)
+from counters._engines.search.bits.bit_search import GAVE_UP, WEIGHT_DOUBLES, count_part, push_part
 from counters._engines.search.bits.masks import MOST_CLAUSES, MOST_VARIABLES, Masks
 from counters._engines.search.bits.table import Table, grow_if_due, recall, remember
 from counters._engines.search.cache import hash_key

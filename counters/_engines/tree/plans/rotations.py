@@ -10,13 +10,7 @@ import numpy as np
 from cnftools._kernels import Floats, Int32s, State, entry, kernel
 from cnftools._runtime.budget import Budget, exhausted
 from cnftools._structures.random import Random, random_word
-from counters._engines.tree.plans.join_tree import (
-    NO_NODE,
-    Forest,
-    JoinTree,
-    new_forest,
-    tree_of,
-)
+from counters._engines.tree.plans.join_tree import NO_NODE, Forest, JoinTree, new_forest, tree_of
 
 _FIRST_COLD, _LAST_COLD = 1.2, 10.0  # a move that costs r times as much has the chance r^-cold
 _TOLERANCES, _STAGES, _WIDEST = 64, 50, 400
