@@ -8,6 +8,7 @@ from cnftools._encoding.network import FALSE, TRUE, Network, choice
 from cnftools._encoding.terms import Terms
 from cnftools._kernels import Int32s, Int64s, State, kernel
 from cnftools._runtime.budget import poll_signals
+from cnftools._structures.sorting import first_at_least
 
 
 class Layers(State):
@@ -55,14 +56,9 @@ def node_for(layers: Layers, layer: int, threshold: int) -> int:
     """The threshold must have been offered to this layer."""
     if threshold <= 0:
         return TRUE
-    low, high = layers.starts[layer], layers.starts[layer + 1]
-    while low < high:
-        middle = (low + high) >> 1
-        if layers.thresholds[middle] < threshold:
-            low = middle + 1
-        else:
-            high = middle
-    return layers.nodes[low] if low < layers.starts[layer + 1] else FALSE
+    stop = layers.starts[layer + 1]
+    at = first_at_least(layers.thresholds, layers.starts[layer], stop, threshold)
+    return layers.nodes[at] if at < stop else FALSE
 
 
 @kernel

@@ -42,7 +42,7 @@ _TOP_LEVEL = re.compile(rb"\n(?=[^\s)])")
 @functools.cache
 def key_of(module: str) -> str:
     members = vars(importlib.import_module(module)).values()
-    entries = [each.kernel_source for each in members if hasattr(type(each), "is_wide")]
+    entries = [each.kernel_source for each in members if hasattr(each, "is_wide")]
     reached = [source for source in entries if source.__module__ == module]
     seen = set(reached)
     for source in reached:

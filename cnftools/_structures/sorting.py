@@ -93,6 +93,17 @@ def sort_keys(keys: Int64s, start: int, stop: int) -> None:
 
 
 @kernel
+def first_at_least(keys: Int64s, start: int, stop: int, key: int) -> int:
+    while start < stop:
+        middle = (start + stop) // 2
+        if keys[middle] < key:
+            start = middle + 1
+        else:
+            stop = middle
+    return start
+
+
+@kernel
 def keyed(key: int, item: int) -> int:
     """One word that sorts by a signed 32-bit key, then by a non-negative item."""
     return (key << 32) | item

@@ -28,7 +28,7 @@ from cnftools._kernels import (
 from cnftools._runtime.budget import Budget, exhausted, poll_signals
 from cnftools._sat.refutation import Refuter, refute
 from cnftools._structures.random import mix
-from cnftools._structures.sorting import item_of, keyed, sort_keys
+from cnftools._structures.sorting import first_at_least, item_of, keyed, sort_keys
 
 _WORD_BITS = 6  # a word of the bitfield holds the combinations of six variables
 _ODD_COMBINATIONS = 0x6996966996696996
@@ -170,17 +170,6 @@ def _check_clause(search: _Search, base: Span, index: int) -> None:
 
 
 @kernel
-def _first_at_least(keys: Int64s, start: int, stop: int, key: int) -> int:
-    while start < stop:
-        middle = (start + stop) // 2
-        if keys[middle] < key:
-            start = middle + 1
-        else:
-            stop = middle
-    return start
-
-
-@kernel
 def _check_list(search: _Search, base: Span, variable: int) -> None:
     entries, allowed = search.occurrences, _abstraction(base)
     start, stop = search.starts[variable], search.starts[variable + 1]
@@ -194,7 +183,7 @@ def _check_list(search: _Search, base: Span, variable: int) -> None:
     subset = allowed  # a long list is sorted, so look up each abstraction that can fit
     while subset:
         if subset >> (variable & 31) & 1:
-            at = _first_at_least(entries, start, stop, keyed(subset, 0))
+            at = first_at_least(entries, start, stop, keyed(subset, 0))
             while at < stop and shift_right(entries[at], 32) == subset:
                 _check_clause(search, base, item_of(entries[at]))
                 at += 1

@@ -17,6 +17,7 @@ from cnftools._formula.variables import helper_mask, variables_in
 from cnftools._io.dimacs.notes import runs_note, weight_texts
 from cnftools._io.dimacs.standing_notes import standing_notes
 from cnftools._io.polynomials.notes import ANF_FORMAT, CONSTANT_BITS
+from cnftools._io.text.row_lines import append_number
 from cnftools._kernels import Int8s, Int32s, Span, State, entry, kernel
 from cnftools._runtime.budget import poll_signals
 from cnftools._structures.sorting import sort_span
@@ -177,14 +178,8 @@ def _find_gates(writer: _Writer) -> None:
 def _put_variable(writer: _Writer, number: int) -> None:
     writer.highest = max(writer.highest, number)
     writer.text.append(_X)
-    rest, start = number - 1, len(writer.text)
-    while rest or len(writer.text) == start:
-        writer.text.append(_ZERO + rest % 10)
-        rest //= 10
-    stop = len(writer.text) - 1
-    while start < stop:
-        writer.text[start], writer.text[stop] = writer.text[stop], writer.text[start]
-        start, stop = start + 1, stop - 1
+    append_number(writer.text, number - 1)
+    writer.text.pop()
 
 
 @kernel

@@ -38,6 +38,14 @@ def _format_literal(text: Int8s, at: int, literal: int) -> int:
     return end + 1
 
 
+@kernel
+def append_number(text: Int8s, number: int) -> None:
+    """With a space after it."""
+    start = len(text)
+    text.grow(start + _LONGEST_LITERAL, 0)
+    text.truncate(_format_literal(text, start, number))
+
+
 @entry
 def _format_rows(rows: RowBuffer, start: int, stop: int, prefix: Int8s, text: Int8s) -> int:
     at = 0

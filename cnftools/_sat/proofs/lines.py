@@ -2,12 +2,13 @@
 
 from cnftools._formula.literals import decode
 from cnftools._formula.rows import RowBuffer, row_at, row_count
+from cnftools._io.text.row_lines import append_number
 from cnftools._kernels import Int8s, Int32s, Span, State, entry, kernel, popcount
 from cnftools._runtime.budget import poll_signals
 
 ADDED, DELETED = False, True
 FULL_TEXT = 1 << 22  # bytes, at which a kernel stops for Python to take them
-_NEWLINE, _SPACE, _MINUS, _ZERO, _D = b"\n -0d"
+_NEWLINE, _SPACE, _ZERO, _D = b"\n 0d"
 
 
 class Lines(State):
@@ -18,20 +19,6 @@ class Lines(State):
     has_new_unit: bool  # so the checker may have fixed variables that the solver has not
     clause: Int32s
     splits: Int32s
-
-
-@kernel
-def _write_literal(text: Int8s, literal: int) -> None:
-    if literal < 0:
-        text.append(_MINUS)
-    rest, digits, power = abs(literal), 1, 10
-    while power <= rest:
-        digits, power = digits + 1, power * 10
-    text.grow(len(text) + digits + 1, _SPACE)
-    for at in range(len(text) - 2, len(text) - 2 - digits, -1):
-        tenth = rest * 0xCCCCCCCD >> 35  # division by ten, exact for 31 bits
-        text[at] = _ZERO + rest - 10 * tenth
-        rest = tenth
 
 
 @kernel
@@ -49,7 +36,7 @@ def write_clause(lines: Lines, literals: Span, is_deleted: bool) -> None:
         lines.text.append(_D)
         lines.text.append(_SPACE)
     for literal in literals:
-        _write_literal(lines.text, literal)
+        append_number(lines.text, literal)
     lines.text.append(_ZERO)
     lines.text.append(_NEWLINE)
 

@@ -2,7 +2,7 @@
 
 At level m, a set of 2^(m+1) models has mean cell size 2. The variance is largest when all are
 as near to one of them as can be, and must stay below 0.8 times the squared mean. The paper's
-mean of 4 is enough only for counts that are powers of two: docs/hashing.md has the derivation.
+mean of 4 is enough only for counts that are powers of two: docs/internals.md has the derivation.
 """
 
 import itertools

@@ -1,4 +1,4 @@
-"""Almost uniform samples from random cells, after UniGen2; docs/sampling.md has the proof."""
+"""Almost uniform samples from random cells, after UniGen2; docs/internals.md has the proof."""
 
 import functools
 import itertools

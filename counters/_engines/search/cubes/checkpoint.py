@@ -1,4 +1,4 @@
-"""The ledger in a file, with the formula that its cubes are of. docs/exact.md has the format."""
+"""The ledger in a file, with the formula that its cubes are of. See docs/internals.md."""
 
 import base64
 import functools
