@@ -15,10 +15,11 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session", autouse=True)
 def barbet_on_path(tmp_path_factory):
-    """Make `barbet` mean this checkout, installed or not."""
+    """Make `barbet` mean this checkout, installed or not, and `python` this interpreter."""
     folder = tmp_path_factory.mktemp("bin")
-    (folder / "barbet").write_text(f'#!/bin/sh\nexec "{sys.executable}" -m barbet "$@"\n')
-    (folder / "barbet").chmod(0o755)
+    for name, module in ("barbet", "-m barbet"), ("python", ""):
+        (folder / name).write_text(f'#!/bin/sh\nexec "{sys.executable}" {module} "$@"\n')
+        (folder / name).chmod(0o755)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PATH", str(folder), prepend=os.pathsep)
         patch.setenv("PYTHONPATH", str(ROOT), prepend=os.pathsep)
