@@ -9,6 +9,7 @@ import counters
 from barbet._cli.help_page import options_under
 from barbet._cli.narration import narrated, verbose_option
 from barbet._cli.options import (
+    CUT,
     MEMORY_LIMIT,
     PATH,
     PROBABILITY,
@@ -30,7 +31,6 @@ from barbet._cli.options import (
     write_text,
     written_option,
 )
-from barbet._cli.xor_passes import CUT
 from cnftools._io.solvers.solutions import SATISFIABLE, UNSATISFIABLE
 from cnftools._runtime.budget import time_limit as limited_to
 from counters._methods.names import METHODS

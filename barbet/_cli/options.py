@@ -13,12 +13,21 @@ import click
 import cnftools
 from barbet._cli.help_page import READING, Command, examples, options_under
 from cnftools import BarbetError
+from cnftools._formula.xor_clauses import DEFAULT_CUT
 from cnftools._io.output import atomic_output
 from cnftools._io.text.choices import MUX_ORDERS, OUTPUTS, Keywords
 from cnftools._runtime.machine import available_cores
+from preprocess._xors.blast import GREATEST_CUT, LEAST_CUT
 
 Decorator = Callable[[Any], Any]
 _CHOICES = "barbet.reading"
+CUT: dict[str, Any] = {
+    "type": click.IntRange(LEAST_CUT, GREATEST_CUT),
+    "default": DEFAULT_CUT,
+    "metavar": "N",
+    "help": "To write an XOR as clauses, cut it into pieces of at most N variables, the new "
+    "ones that link them included.",
+}
 
 
 class Number(click.FloatRange):

@@ -8,18 +8,10 @@ import click
 
 import preprocess
 from barbet._cli.formula_command import SEARCH_OPTIONS, formula_command
+from barbet._cli.options import CUT
 from cnftools import Formula
-from cnftools._formula.xor_clauses import DEFAULT_CUT
-from preprocess._xors.blast import GREATEST_CUT, LEAST_CUT
 from preprocess._xors.recover import LEAST_SIZE, METHODS
 
-CUT: dict[str, Any] = {
-    "type": click.IntRange(LEAST_CUT, GREATEST_CUT),
-    "default": DEFAULT_CUT,
-    "metavar": "N",
-    "help": "To write an XOR as clauses, cut it into pieces of at most N variables, the new "
-    "ones that link them included.",
-}
 cut_option = click.option("--cut", **CUT)
 max_size_option = click.option(
     "--max-size",

@@ -228,11 +228,11 @@ _FOR_A_MODEL = {"stops_at_model": True, "searches": True}
 SOLVE = Lineup((
     Row("cdcl", "cdcl.engine.Solving", "reduced", turn=1 * M, tuning={"first_conflicts": 5000}),
     *(row._replace(tuning={**row.tuning, **_FOR_A_MODEL}) for row in _SIMULATION),
-    # It can refute but never find a model, so it gets little until it finds XORs.
+    # It can only refute, and its steps take three times as long as the solver's, so it gets few.
     Row(
         "parities", "parity.engine.Parities", "given", Role.RIVAL,
-        start=Steps(4 * M), share=Share(10 * M, 1 / 4, 40 * M, 1 / 20),
-        dim_share=Share(300 * K, 1 / 60), turn=500 * K,
+        start=Steps(4 * M), share=Share(2 * M, 1 / 24, 40 * M, 1 / 100),
+        dim_share=Share(300 * K, 1 / 120), turn=500 * K,
     ),
     # It can find a model but never refute, and most formulas make it give up soon.
     Row(
