@@ -112,9 +112,9 @@ def count(
         checkpoint=os.fspath(checkpoint) if checkpoint else None,
     )
     given = countable(unweighted(given) if ignore_weights else given)
-    given = assuming(given, assume, in_each_row=isinstance(formula, Dnf))
-    check_outputs_are_settled(given)
-    given = changed(untracked(given), untouched=NO_VARIABLES)
+    if (assumed := assuming(given, assume, in_each_row=isinstance(formula, Dnf))) is given:
+        check_outputs_are_settled(given)
+    given = changed(untracked(assumed), untouched=NO_VARIABLES)
 
     def labelled(result: Count) -> Count:
         seconds = time.perf_counter() - start
