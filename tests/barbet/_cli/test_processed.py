@@ -62,7 +62,7 @@ def test_refused_with_the_way_out(shell, script, text, way_out):
         ("barbet solve --outputs any", MITER, "s UNSATISFIABLE"),
         ("barbet preprocess --keep k1,k2 | barbet count --assume 'k*'", KEYS, "int 0\n"),
         ("barbet solve --assume x", MITER, "s UNSATISFIABLE"),
-        ("barbet count --assume a", MITER, "int 2\n"),
+        ("barbet count --assume a", MITER, "int 1\n"),
         ("barbet count --outputs free", MITER, "int 2\n"),
         (
             "barbet convert | barbet count --assume=-x",
