@@ -2,7 +2,6 @@
 
 import functools
 import importlib
-import pkgutil
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING
 
@@ -106,6 +105,8 @@ def _noting_preset(result: Formula, given: Formula) -> Formula:
 @functools.cache
 def all_passes() -> dict[str, Pass]:
     """Each is named like its module."""
+    import pkgutil
+
     modules = [f"_xors.{name}" for name in ("blast", "linear", "reconstruct", "recover")]
     modules += [f"_passes.{each.name}" for each in pkgutil.iter_modules(_passes.__path__)]
     return {

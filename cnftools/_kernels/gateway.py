@@ -51,8 +51,6 @@ def _checked(kind: type, value: Any) -> Any:
 class Entry(Generic[Result]):
     """A kernel that Python may call too. A vector argument takes a numpy array, uncopied."""
 
-    is_wide = False
-
     def __init__(self, source: Callable[..., Result], is_wide: bool) -> None:
         self.kernel_source, self.is_wide = source, is_wide
         kinds = inspect.get_annotations(source)
