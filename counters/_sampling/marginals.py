@@ -41,7 +41,7 @@ def marginals(
     Args:
         formula: Any formula.
         counts: Whether to give each variable's own count too, which rules out an estimate.
-        method: "exact", or "auto" to estimate if that is slow.
+        method: "exact", "samples" to estimate, or "auto" to estimate if compiling is slow.
         samples: How many an estimate is made from.
         seed: The same seed gives the same result.
         assume: Literals that must be true, by number or name, or a mapping to truth values.
