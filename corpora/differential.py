@@ -22,9 +22,11 @@ import pyganak
 
 from cnftools import Formula
 from cnftools._formula.formula import counted_variables
+from cnftools._listing.weighing import listed_variables
 from corpora.forcing import (
     amended,
     count_until,
+    eager,
     eager_frontier,
     eager_tree,
     skipped_splits,
@@ -40,7 +42,16 @@ _WEIGHTS: list[list[Any]] = [
     [0, 1, -1, "-1/3", "1e40", "-1e40"],
     [0, 1, -1, 1j, -1j, "1/2+4i", "1e-20-1/3i"],
 ]
-_ROUTES = {"whole": 366, "frontier": 150, "tree": 150, "jobs": 250, "resumed": 80, "cluster": 4}
+_MOST_LISTED = 22
+_ROUTES = {
+    "whole": 266,
+    "listing": 100,
+    "frontier": 150,
+    "tree": 150,
+    "jobs": 250,
+    "resumed": 80,
+    "cluster": 4,
+}
 
 
 def _xor_clauses(xor: list[int]) -> list[list[int]]:
@@ -98,11 +109,18 @@ def _resumed(formula: Formula, **keywords: Any) -> Count:
         return next(filter(None, tries))
 
 
+def _has_listed(formula: Formula, _: object) -> bool:
+    return 0 < len(listed_variables(formula)) <= _MOST_LISTED
+
+
 def _our_count(formula: Formula, route: str, rng: random.Random, **keywords: Any) -> Count:
     if route == "whole":
         return count(formula, **keywords)
     if route == "frontier":
         with eager_frontier():
+            return count(formula, **keywords)
+    if route == "listing":
+        with eager(rng.choice(["listing", "bulk listing"]), when=_has_listed):
             return count(formula, **keywords)
     if route == "tree":
         sizes = rng.choice([1, 8, 200, 10_000]), rng.choice([30, 200, 10_000])

@@ -15,7 +15,7 @@ from counters._schedule.rows import Lineup, Share, Steps
 Changes = Mapping[str, Mapping[str, Any] | None]
 Forcing = contextlib.AbstractContextManager[None]
 
-EXACT_RIVALS = ("listing", "simulation", "frontier", "tree")
+EXACT_RIVALS = ("listing", "bulk listing", "simulation", "frontier", "tree")
 NO_BRIEF_SEARCH: Changes = dict.fromkeys(["brief search", "brief recording", "brief cdcl"])
 AT_ONCE = {"start": Steps(0), "share": Share(10**15, 0), "dim_share": None, "behind": ""}
 _TINY_CUBES = {

@@ -2,10 +2,11 @@
 
 import functools
 import importlib
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from cnftools._arguments import choice, members, real
+from cnftools._arguments import choice, members, real, whole
 from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import variables_named
 from cnftools._formula.formula import Formula, kept_variables, passes_of
@@ -14,7 +15,7 @@ from cnftools._formula.provenance import SATISFIABILITY
 from cnftools._formula.questions import countable
 from cnftools._formula.standing import noting, respelt, settled, spelling_of, tracked
 from cnftools._formula.variables import keeping, keeping_in_place
-from cnftools._runtime.budget import seconds_left, time_limit as limited_to
+from cnftools._runtime.budget import STEPS_A_SECOND, seconds_left, time_limit as limited_to
 from preprocess import _passes
 from preprocess._plain import plain
 from preprocess._presets.stages import Observer, Stages
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 Pass = Callable[[Formula], Formula]
 
 _FINISHED_PRESET = "preprocess"
+_SPARE_TIME = 0.25  # of a time limit, for searches that gain nothing
 
 
 def preprocess(
@@ -38,6 +40,7 @@ def preprocess(
     observer: Observer | None = None,
     keep: Iterable[int | str] = (),
     proof: "Target | None" = None,
+    jobs: int = 1,
 ) -> Formula:
     """Simplify a formula for the program that will read it next.
 
@@ -46,11 +49,13 @@ def preprocess(
         purpose: "exact" or "approx" for a counter, "sample", "solve", or a program such as "d4",
             whose dialect `write` then uses. For a solver only satisfiability is kept.
         passes: Names of passes to run once each, in place of the preset.
-        time_limit: After so many seconds the result is the formula so far.
+        time_limit: After so many seconds the result is the formula so far. For an exact counter,
+            a long limit buys deeper searches.
         effort: A factor on the budget of the search.
         observer: It is called after each pass, with its name, its result and its seconds.
         keep: Variables that come first, and of which each assignment keeps its count.
         proof: For a solver, a path or an open file that gets a DRAT derivation of the result.
+        jobs: So many cores share the searches. The result does not depend on it.
     Returns: A formula with the same count, unless it is for a solver.
     Raises: BarbetError, if an option is wrong, or the program cannot take the formula.
     Example:
@@ -59,6 +64,8 @@ def preprocess(
     """
     name = choice(purpose.lower() if isinstance(purpose, str) else purpose, "purpose", PURPOSES)
     wanted, effort = PURPOSES[name], real(effort, "effort")
+    if (jobs := whole(jobs, "jobs")) < 1:
+        raise BarbetError("jobs must be at least 1")
     chosen = [] if passes is None else [pass_named(each) for each in members(passes, "passes")]
     if proof is not None and wanted.stands_for != SATISFIABILITY:
         raise BarbetError("a proof is for a SAT solver: it needs --for solve")
@@ -79,7 +86,11 @@ def preprocess(
     start = respelt(start, **wanted.spelling)
     with limited_to(time_limit):
         if proof is None:
-            preset(stages := Stages(start, observer, effort))
+            stages = Stages(start, observer, effort)
+            stages.jobs = jobs
+            if (seconds := seconds_left()) < math.inf:
+                stages.spare_steps = int(_SPARE_TIME * STEPS_A_SECOND * max(seconds, 0))
+            preset(stages)
             result = stages.formula
         else:
             from preprocess._certified import with_proof

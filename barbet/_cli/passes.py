@@ -9,7 +9,7 @@ import click
 
 import preprocess
 from barbet._cli.formula_command import SEARCH_OPTIONS, formula_command
-from barbet._cli.options import Decorator, proof_option
+from barbet._cli.options import Decorator, jobs_option, proof_option
 from barbet._cli.progress import show_step
 from cnftools import Formula
 from cnftools._formula.provenance import SATISFIABILITY
@@ -90,6 +90,7 @@ preprocess_command = formula_command(
     proof_option,
     click.option("-v", "--verbose", is_flag=True, help="Describe each stage on standard error."),
     *SEARCH_OPTIONS,
+    jobs_option,
     name="preprocess",
 )
 

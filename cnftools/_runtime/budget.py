@@ -18,7 +18,7 @@ _MOST_REWARDED = 8
 _MOST_METERED = 8  # budgets; an older one is taken to be out of use
 
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
-_ledger: ContextVar[list["Budget"] | None] = ContextVar("ledger", default=None)
+_ledgers: ContextVar[tuple[list["Budget"], ...]] = ContextVar("ledgers", default=())
 
 
 @contextlib.contextmanager
@@ -57,11 +57,11 @@ def metered() -> Iterator[Callable[[], int]]:
         del budgets[:-_MOST_METERED]
         return max(steps, 0)
 
-    token = _ledger.set(budgets)
+    token = _ledgers.set((*_ledgers.get(), budgets))
     try:
         yield steps_since
     finally:
-        _ledger.reset(token)
+        _ledgers.reset(token)
 
 
 def _now() -> float:
@@ -105,7 +105,7 @@ class Budget(State):
     def __init__(self, limit: int = UNLIMITED) -> None:
         ceiling = min(_MOST_REWARDED * limit, UNLIMITED)
         super().__init__(limit=min(limit, UNLIMITED), ceiling=ceiling, deadline=_deadline.get())
-        if (ledger := _ledger.get()) is not None:
+        for ledger in _ledgers.get():
             ledger.append(self)
 
     def is_spent(self) -> bool:

@@ -3,7 +3,7 @@
 import contextvars
 import queue
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Generic, Self, TypeVar
 
 from cnftools._kernels.polling import Stopped, hooked, poll
@@ -69,3 +69,18 @@ class Workers(Generic[Result]):
             self._messages.put([])
         except BaseException as error:
             self._messages.put(error)
+
+
+def side_by_side(calls: Sequence[Callable[[], Result]], jobs: int) -> list[Result]:
+    """Their results, in order. Each of so many threads takes the next call that is left."""
+    if min(jobs, len(calls)) <= 1:
+        return [call() for call in calls]
+    waiting = iter(list(enumerate(calls)))
+
+    def produce() -> Iterator[tuple[int, Result]]:
+        for index, call in waiting:
+            yield index, call()
+
+    with Workers([produce] * min(jobs, len(calls))) as workers:
+        results = dict(workers)
+    return [results[index] for index in range(len(calls))]

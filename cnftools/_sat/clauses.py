@@ -29,7 +29,7 @@ from cnftools._sat.state import (
 )
 from cnftools._structures.sorting import item_of, keyed, sort_keys
 
-_ALWAYS_KEPT_GLUE, _OFTEN_KEPT_GLUE = 2, 6
+_ALWAYS_KEPT_GLUE, OFTEN_KEPT_GLUE = 2, 6
 _FULL_ARENA = (1 << 31) - (1 << 27)
 
 _FIRST_REDUCTION, _REDUCTION_GROWTH = 1500, 100
@@ -199,7 +199,7 @@ def mark_useless_learnts(s: Solver) -> None:
         flags, size = s.arena[clause + FLAGS], s.arena[clause + SIZE]
         glue = flags >> GLUE_SHIFT
         s.arena[clause + FLAGS] = flags & ~(USED | USED_BEFORE) | USED_BEFORE * (flags & USED != 0)
-        is_recent = flags & USED or (flags & USED_BEFORE and glue <= _OFTEN_KEPT_GLUE)
+        is_recent = flags & USED or (flags & USED_BEFORE and glue <= OFTEN_KEPT_GLUE)
         is_precious = glue <= _ALWAYS_KEPT_GLUE and size <= 30
         if not (is_recent or is_precious or _implied_by(s, clause)):
             s.ranking.append(keyed(min(glue, 1 << 14) << 16 | min(size, 0xFFFF), clause))

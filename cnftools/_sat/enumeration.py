@@ -1,13 +1,11 @@
 """Lists the assignments to some variables that extend to models, without leaving the kernel."""
 
-from cnftools._formula.rows import RowBuffer, append_coded_row, end_xor
+from cnftools._formula.rows import RowBuffer, end_xor
 from cnftools._kernels import Int8s, Int32s, State, entry
 from cnftools._sat.analyze import shorten_false_clause
 from cnftools._sat.clauses import add_clause
 from cnftools._sat.search import solve
-from cnftools._sat.state import FLAGS, GLUE_SHIFT, SATISFIABLE, Solver, backtrack, clause_at
-
-_KEPT_SIZE = 8
+from cnftools._sat.state import SATISFIABLE, Solver
 
 
 class Enumeration(State):
@@ -46,19 +44,3 @@ def append_hash(xors: RowBuffer, sampled: Int32s, rows: Int8s) -> None:
             if rows[start + column]:
                 xors.literals.append(sampled[column])
         end_xor(xors, rows[start + len(sampled)] != 0)
-
-
-@entry
-def export_learnts(s: Solver, num_vars: int, highest_glue: int, clauses: RowBuffer) -> None:
-    """The units and the best learnt clauses that stay within the first variables."""
-    backtrack(s, 0)
-    for index in range(len(s.trail)):
-        if s.trail[index] >> 1 <= num_vars:
-            append_coded_row(clauses, s.trail.span(index, 1))
-    for clause in s.learnts:
-        highest = 0
-        for literal in clause_at(s, clause):
-            highest = max(highest, literal >> 1)
-        is_good = s.arena[clause + FLAGS] >> GLUE_SHIFT <= highest_glue
-        if is_good and len(clause_at(s, clause)) <= _KEPT_SIZE and highest <= num_vars:
-            append_coded_row(clauses, clause_at(s, clause))

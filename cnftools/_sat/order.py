@@ -154,6 +154,18 @@ def use_scores(order: Order, wanted: bool) -> None:
 
 
 @kernel
+def follow_order(order: Order, other: Order, is_shared: Int8s) -> None:
+    """The shared variables go to the front as the other has them, and take its scores and mode."""
+    variable = other.after[0]
+    while variable:
+        if variable < len(is_shared) and is_shared[variable] and order.stamps[variable]:
+            _move_to_front(order, variable)
+            order.scores[variable] = other.scores[variable] / other.increment
+        variable = other.after[variable]
+    use_scores(order, other.uses_scores)
+
+
+@kernel
 def next_variable(order: Order, values: Int8s) -> int:
     """0 if all are assigned."""
     if order.uses_scores:
@@ -167,6 +179,13 @@ def next_variable(order: Order, values: Int8s) -> int:
         variable = order.before[variable]
     order.cursor = variable
     return variable
+
+
+@kernel
+def comes_before(order: Order, variable: int, other: int) -> bool:
+    if order.uses_scores:
+        return order.scores[variable] > order.scores[other]
+    return order.stamps[variable] > order.stamps[other]
 
 
 @kernel

@@ -52,11 +52,13 @@ def _visit_watchers(s: Solver, false: int) -> int:
             conflict = clause
             break
         assign(s, other, clause)
+        s.watches[other ^ 1].prefetch(0)
     while read < end:
         watches[kept] = watches[read]
         read, kept = read + 1, kept + 1
     watches.truncate(kept)
     s.budget.spent += visits + (end >> 4)
+    s.schedule.ticks += visits + (end >> 4)
     return conflict
 
 

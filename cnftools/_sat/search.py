@@ -1,21 +1,27 @@
 """The CDCL loop. It leaves its trail in place, so the next call repeats only what changed.
 
-As in CaDiCaL, it alternates between a focused mode (the queue, restarts when the glue rises) and
-a stable one (scores, rare restarts, the phases of the longest trail). The exact counter runs the
-same loop on one component, above a floor of its own decisions. For a proof, the loop hands back
-to its caller whenever there is something to log.
+The exact counter runs the same loop on one component, above a floor of its own decisions. For a
+proof, the loop hands back to its caller whenever there is something to log.
 """
 
-from cnftools._kernels import entry, kernel, leading_zeros
+from cnftools._kernels import entry, kernel
 from cnftools._kernels.keys import CHECK_BOUNDS
 from cnftools._runtime.budget import UNLIMITED, exhausted
 from cnftools._sat.analyze import analyze
-from cnftools._sat.clauses import reduce_learnts, store_learnt, takes_reduction
+from cnftools._sat.clauses import (
+    collect_garbage,
+    mark_useless_learnts,
+    store_learnt,
+    takes_reduction,
+)
 from cnftools._sat.deferred import assert_deferred, defer_learnt, learn_in_place
+from cnftools._sat.distil import distil
 from cnftools._sat.invariants import check_invariants
 from cnftools._sat.matrices import update_matrices
-from cnftools._sat.order import next_variable, use_scores
+from cnftools._sat.order import next_variable
+from cnftools._sat.phases import note_longest_trail, phase_of
 from cnftools._sat.propagate import propagate
+from cnftools._sat.restarts import begin_call, restart, wants_restart
 from cnftools._sat.state import (
     NONE,
     SATISFIABLE,
@@ -27,12 +33,8 @@ from cnftools._sat.state import (
     decide,
     level_of,
 )
-from cnftools._structures.random import random_word
 
 CONFLICT, RESTARTED, REDUCTION_DUE = 1, 2, 3  # why a logged search handed back
-
-_FIRST_SWITCH = 2000
-_STABLE_RESTART, _FLOOR_RESTART = 512, 100
 
 
 @kernel
@@ -57,30 +59,6 @@ def settle(s: Solver) -> bool:
     return not s.is_unsatisfiable
 
 
-@entry
-def randomise_phases(s: Solver) -> None:
-    backtrack(s, len(s.assumptions))
-    s.budget.spent += s.num_vars >> 2
-    for variable in range(1, s.num_vars + 1):
-        s.phases[variable], s.targets[variable] = random_word(s.random) & 1, -1
-
-
-@kernel
-def _luby(index: int) -> int:
-    """1, 1, 2, 1, 1, 2, 4, ... from index 1."""
-    while index & (index + 1):
-        index -= (1 << (63 - leading_zeros(index))) - 1
-    return (index + 1) // 2
-
-
-@kernel
-def _note_longest_trail(s: Solver) -> None:
-    if s.order.uses_scores and not s.floor and s.level_starts.last() > s.schedule.longest_trail:
-        s.schedule.longest_trail = s.level_starts.last()
-        for index in range(s.level_starts.last()):
-            s.targets[s.trail[index] >> 1] = s.trail[index] & 1
-
-
 @kernel
 def keep_learnt(s: Solver, level: int) -> None:
     schedule = s.schedule
@@ -95,57 +73,10 @@ def keep_learnt(s: Solver, level: int) -> None:
     schedule.slow_glue += (s.analysis.glue - schedule.slow_glue) / min(schedule.conflicts, 8192)
 
 
-@kernel
-def _wants_restart(s: Solver) -> bool:
-    schedule = s.schedule
-    since = schedule.conflicts - schedule.last_restart
-    if s.floor:
-        return since >= _FLOOR_RESTART + (schedule.last_restart - schedule.first_conflict) // 8
-    if schedule.conflicts >= schedule.next_switch:
-        return True
-    if s.order.uses_scores:
-        return since >= _STABLE_RESTART * _luby(schedule.restarts + 1)
-    return since >= 8 and schedule.fast_glue > 1.1 * schedule.slow_glue
-
-
-@kernel
-def _restart(s: Solver) -> None:
-    schedule = s.schedule
-    backtrack(s, max(s.floor, len(s.assumptions)))
-    schedule.last_restart = schedule.conflicts
-    schedule.restarts += s.order.uses_scores
-    if s.floor:
-        assert_deferred(s)
-    elif schedule.conflicts >= schedule.next_switch:
-        schedule.switches += 1
-        schedule.next_switch = (
-            schedule.conflicts + _FIRST_SWITCH * (1 + schedule.switches // 2) ** 2
-        )
-        schedule.longest_trail = schedule.restarts = 0
-        use_scores(s.order, not s.order.uses_scores)
-
-
-@kernel
-def _phase_of(s: Solver, variable: int) -> int:
-    follows_target = s.order.uses_scores and s.targets[variable] >= 0
-    return s.targets[variable] if follows_target else s.phases[variable]
-
-
-@kernel
-def _begin_call(s: Solver) -> None:
-    update_matrices(s)
-    if s.schedule.is_paused:
-        s.schedule.is_paused = False
-        return
-    if s.order.uses_scores:
-        use_scores(s.order, False)
-    s.schedule.switches, s.schedule.next_switch = 0, s.schedule.conflicts + _FIRST_SWITCH
-
-
 @entry
 def solve(s: Solver, conflicts: int) -> int:
     """Solve under `assumptions`. If they are to blame, number `level_of(s)` is the false one."""
-    _begin_call(s)
+    begin_call(s)
     outcome = search(s, s.schedule.conflicts + conflicts, False)
     if CHECK_BOUNDS and not s.is_unsatisfiable:
         check_invariants(s, outcome == SATISFIABLE)
@@ -177,7 +108,7 @@ def search(s: Solver, last_conflict: int, is_logged: bool) -> int:
             learn_in_place(s, conflict)
             return UNSATISFIABLE
         elif conflict != NONE:
-            _note_longest_trail(s)
+            note_longest_trail(s)
             s.schedule.conflicts += 1
             if is_logged:
                 s.conflict = conflict
@@ -190,21 +121,23 @@ def search(s: Solver, last_conflict: int, is_logged: bool) -> int:
             s.level_starts.append(len(s.trail))
             if not s.values[literal]:
                 assign(s, literal, NONE)
-        elif _wants_restart(s):
-            _restart(s)
+        elif wants_restart(s):
+            restart(s, is_logged)
             if is_logged:
                 return RESTARTED
+        elif not s.floor and takes_reduction(s):  # above one, `assert_deferred` picks the time
+            if is_logged:
+                return REDUCTION_DUE
+            s.deferred.clear()  # the clauses move
+            mark_useless_learnts(s)
+            distil(s)
+            collect_garbage(s)
         else:
-            # Above a floor `assert_deferred` reduces, at a time when that loses nothing.
-            if not s.floor and takes_reduction(s):
-                if is_logged:
-                    return REDUCTION_DUE
-                reduce_learnts(s)
             variable = next_variable(s.order, s.values)
             if not variable:
                 return SATISFIABLE
             if s.schedule.conflicts >= last_conflict or exhausted(s.budget):
                 s.schedule.is_paused = s.schedule.conflicts < last_conflict
                 return UNKNOWN
-            decide(s, 2 * variable + _phase_of(s, variable))
+            decide(s, 2 * variable + phase_of(s, variable))
     return UNSATISFIABLE

@@ -2,7 +2,7 @@
 
 from cnftools._formula.rows import RowBuffer
 from cnftools._gf2.echelon import Echelon
-from cnftools._kernels import Int8s, Int32s, Int64s, Lists, Span, State, entry, kernel
+from cnftools._kernels import Floats, Int8s, Int32s, Int64s, Lists, Span, State, entry, kernel
 from cnftools._runtime.budget import Budget
 from cnftools._sat.order import Order, grow_order, is_decidable, prefer, release
 from cnftools._structures.random import Random
@@ -13,7 +13,7 @@ UNKNOWN, SATISFIABLE, UNSATISFIABLE = 0, 10, 20
 NONE, FIRST_ROW = -1, -2
 
 SIZE, FLAGS, RESUME, HEADER = range(4)  # RESUME: where the last search for a watch ended
-LEARNT, DELETED, SCOPED, USED, USED_BEFORE = 1, 2, 4, 8, 16
+LEARNT, DELETED, SCOPED, USED, USED_BEFORE, DISTILLED = 1, 2, 4, 8, 16, 32
 GLUE_SHIFT = 8
 
 
@@ -52,6 +52,7 @@ class Analysis(State):
     marks: Int8s  # by variable
     involved: Int32s  # the variables marked while resolving
     explored: Int32s  # and while minimising
+    block: Int32s  # the places on the trail that shrinking has yet to resolve
     level_stamps: Int64s
     stamp: int
 
@@ -60,6 +61,7 @@ class Schedule(State):
     """When to restart, to reduce the learnt clauses, and to change the way of deciding."""
 
     conflicts: int
+    ticks: int  # the steps of all propagation, whatever budgets they were charged to
     fast_glue: float
     slow_glue: float
     first_conflict: int  # of a search above a floor
@@ -67,10 +69,30 @@ class Schedule(State):
     restarts: int
     next_reduction: int
     reductions: int
-    next_switch: int
+    next_switch: int  # in conflicts while focused, and in ticks while stable
+    switched_at: int  # in ticks, as the next two are
+    distilled_at: int
+    walked_at: int
     switches: int
-    longest_trail: int
+    next_rephasing: int
+    rephasings: int
+    target_length: int
+    best_length: int
     is_paused: bool  # the budget ended the last call, so the next one goes on with its schedule
+
+
+class Walker(State):
+    """Local search, on the clauses that were not learnt."""
+
+    values: Int8s  # by literal
+    clauses: Int32s  # offsets in the arena
+    starts: Int32s  # by literal, into `occurrences`
+    occurrences: Int32s
+    true_counts: Int32s  # by clause
+    broken: Int32s
+    places: Int32s  # by clause: its index in `broken`
+    flipped: Int32s  # since the best assignment so far
+    chances: Floats
 
 
 class Solver(State):
@@ -79,8 +101,11 @@ class Solver(State):
     values: Int8s  # by literal: 1 true, -1 false
     levels: Int32s  # by variable
     reasons: Int32s
+    places: Int32s  # by variable: its index on the trail
     phases: Int8s  # by variable: the sign bit it last had
     targets: Int8s  # the same on the longest trail with no conflict, or -1
+    best: Int8s  # likewise, but kept until the phases are next reset to it
+    spare_phases: Int8s
     trail: Int32s
     level_starts: Int32s
     propagated: int
@@ -95,6 +120,7 @@ class Solver(State):
     watches: Lists  # by literal: pairs of a blocking literal and a clause, ~clause if binary
     clause: Int32s  # scratch
     ranking: Int64s  # scratch
+    frequencies: Int32s  # scratch, by literal
     in_scope: bool
     scope_start: int  # the length of the trail when the scope opened
     unscoped_xors: int
@@ -104,6 +130,7 @@ class Solver(State):
     matrices: Matrices
     analysis: Analysis
     schedule: Schedule
+    walker: Walker
     random: Random
     budget: Budget
 
@@ -117,6 +144,8 @@ def grow_solver(s: Solver, num_vars: int) -> None:
     s.reasons.grow(num_vars + 1, NONE)
     s.phases.grow(num_vars + 1, 1)
     s.targets.grow(num_vars + 1, -1)
+    s.best.grow(num_vars + 1, -1)
+    s.places.grow(num_vars + 1, 0)
     s.is_permanent.grow(num_vars + 1, 0)
     s.analysis.marks.grow(num_vars + 1, 0)
     s.matrices.columns.grow(num_vars + 1, -1)
@@ -150,6 +179,7 @@ def is_fixed(s: Solver, literal: int) -> bool:
 def assign(s: Solver, literal: int, reason: int) -> None:
     s.values[literal], s.values[literal ^ 1] = 1, -1
     s.levels[literal >> 1], s.reasons[literal >> 1] = len(s.level_starts), reason
+    s.places[literal >> 1] = len(s.trail)
     s.trail.append(literal)
 
 
@@ -184,3 +214,17 @@ def backtrack(s: Solver, level: int) -> None:
     if level < level_of(s):
         undo_trail(s, s.level_starts[level])
         s.level_starts.truncate(level)
+
+
+@kernel
+def save_phases(s: Solver) -> None:
+    """Before assignments that are no part of the search."""
+    s.spare_phases.clear()
+    for phase in s.phases:
+        s.spare_phases.append(phase)
+
+
+@kernel
+def restore_phases(s: Solver) -> None:
+    for variable in range(len(s.spare_phases)):
+        s.phases[variable] = s.spare_phases[variable]

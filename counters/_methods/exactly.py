@@ -20,7 +20,8 @@ _FEW_LEFT = 16  # variables after the sum over phases, which then needs no rival
 def count_automatically(formula: Formula, request: Request) -> Count:
     if not are_chances(formula.weights.values()):
         return count_exactly(formula, request)
-    result = _raced(table.weighted_auto() if formula.weights else table.AUTO, formula, request)
+    unweighted = table.AUTO_MOSTLY_HIDDEN if table.is_mostly_hidden(formula) else table.AUTO
+    result = _raced(table.weighted_auto() if formula.weights else unweighted, formula, request)
     return with_satisfiability(result, formula) if result.method == "weightmc" else result
 
 

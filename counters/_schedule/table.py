@@ -10,7 +10,9 @@ The formulas are named by how far they are preprocessed:
 """
 
 from cnftools._formula.formula import Formula, defined_variables, literal_count
+from cnftools._formula.roles import HIDDEN, roles_of
 from cnftools._formula.variables import mask_of, used_mask
+from cnftools._listing.weighing import listed_variables, suits_listing
 from cnftools._runtime.budget import STEPS_A_SECOND, UNLIMITED, seconds_left
 from counters._options import Request
 from counters._schedule.rows import Lineup, Role, Row, Share, Steps
@@ -20,6 +22,8 @@ from preprocess._xors.covered_xors import NARROW
 K, M = 1000, 1_000_000
 _PASSES, _SEARCH, _HASHING = "passes.Passes", "search.engine.Search", "hashing.engine.Hashing"
 _ANY_ESTIMATE = Share(UNLIMITED - 1, 0)
+_MANY_HIDDEN = 1000
+_FEW_TO_TRY = 16  # counted variables: listing them all takes no longer than an estimate
 _FEW_INPUTS = 28  # some thousands of gates are simulated on them all in about a second
 
 
@@ -53,9 +57,14 @@ def _wants_frontier(_: Formula, request: Request) -> bool:
 
 # Many formulas are easy after the cheap passes, and would only wait for the costly ones.
 _BRIEF_SEARCH = Row(
-    "brief search", _SEARCH, "reduced", when=_awaits_costly_passes,
+    "brief search", _SEARCH, "reduced",
+    when=lambda f, request: _awaits_costly_passes(f, request) and not suits_listing(f),
     most=Steps(1 * M, 100, 300 * K), turn=UNLIMITED, tuning={"is_brief": True},
 )  # fmt: skip
+_BRIEFER_SEARCH = _BRIEF_SEARCH._replace(  # since listing has to wait for it
+    when=lambda f, request: _awaits_costly_passes(f, request) and suits_listing(f),
+    most=Steps(1 * M, 100, 80 * K),
+)
 # It starts from the circuit, since cheap elimination paid no heed to the width.
 _NARROWING = Row(
     "exact passes", _PASSES, "circuit", gives="narrowed",
@@ -78,9 +87,16 @@ _LONG_SEARCH = Row(
 # Where each model is hard to find, CDCL does better than the search, and ever more so. Once it has
 # found more than a few, there are most likely far too many.
 _LISTING = Row(
-    "listing", "listing.engine.Listing", "reduced", Role.RIVAL,
+    "listing", "listing.engine.Listing", "circuit", Role.RIVAL,
     start=Steps(1), share=Share(1 * M, 0.6, 100 * M, 1),
     dim_share=Share(1 * M, 1 / 64, 100 * M, 1 / 16), turn=500 * K,
+)  # fmt: skip
+# Its first estimates can be far too high, so it has a short trial in any case.
+_BULK_LISTING = Row(
+    "bulk listing", "listing.engine.BulkListing", "reduced", Role.RIVAL,
+    when=lambda formula, _: suits_listing(formula),
+    start=Steps(1), share=Share(1 * M, 1 / 2, 20 * M, 1 / 100), sight=Share(30 * M, 6),
+    dim_share=Share(1 * M, 1 / 16, 20 * M, 1 / 200), turn=500 * K,
 )  # fmt: skip
 
 # The share is for planning. An estimate is rarely far out, so a run may then cost several times
@@ -124,7 +140,8 @@ def _frontier(on: str) -> Row:
 def _exact(tree_memory: float) -> tuple[Row, ...]:
     """Elimination may narrow a formula or widen it, so the tree and the frontier try both."""
     return (
-        _BRIEF_SEARCH, _NARROWING, _LONG_SEARCH, *_SIMULATION, _LISTING,
+        _BRIEF_SEARCH, _BRIEFER_SEARCH, _NARROWING, _LONG_SEARCH,
+        *_SIMULATION, _BULK_LISTING, _LISTING,
         _tree("narrowed", tree_memory), _tree("circuit", 0.08),
         _frontier("circuit"), _frontier("narrowed"),
     )  # fmt: skip
@@ -167,19 +184,34 @@ HASHING = Lineup((Row("hashing", _HASHING, "hashable", takes=("scale", "is_dnf",
 # Hashing gets about as much as all exact engines, and everything once they have had a fifth of
 # what it needs. Each side has its own preset, since what helps one slows the other.
 _AS_MUCH = Share(-1 * M, 1.5)
-AUTO = Lineup((
-    *EXACT.rows,
+_ESTIMATING = (
     Row(
-        "hashing passes", _PASSES, "reduced", Role.HEIR, gives="hashable", behind="narrowed",
-        share=_AS_MUCH,
+        "hashing passes", _PASSES, "reduced", Role.HEIR, gives="hashable", share=_AS_MUCH,
         tuning={"preset": "hashing.for_hashing", "done": ("tidy_circuit", "reduce_circuit")},
     ),
     Row(
-        "hashing", _HASHING, "hashable", Role.HEIR, behind="narrowed",
+        "hashing", _HASHING, "hashable", Role.HEIR,
         share=_AS_MUCH, sight=Share(0, 5), grace=Share(2 * M, 0.1, 130 * M),
         tuning={"method": "approx"},
     ),
-))  # fmt: skip
+)  # fmt: skip
+# Where they work at all they take no time, so the exact engines first have a second or two.
+_TRIALS = Row(
+    "trials", "trials.engine.Trials", "reduced", Role.RIVAL,
+    when=lambda formula, _: len(listed_variables(formula)) > _FEW_TO_TRY,
+    start=Steps(25 * M), share=Share(1 * M, 1 / 8), dim_share=Share(1 * M, 1 / 100),
+    sight=Share(0, 4), grace=Share(2 * M, 0.1, 130 * M), turn=500 * K,
+)  # fmt: skip
+# Hashing waits for the exact passes, which may leave next to nothing of a formula.
+AUTO = Lineup((*EXACT.rows, _TRIALS, *(r._replace(behind="narrowed") for r in _ESTIMATING)))
+# Among so many hidden variables the exact engines have little chance, so here it does not wait.
+AUTO_MOSTLY_HIDDEN = Lineup((*EXACT.rows, _TRIALS, *_ESTIMATING))
+
+
+def is_mostly_hidden(formula: Formula) -> bool:
+    used = used_mask(formula)
+    hidden = (used & (roles_of(formula) == HIDDEN)).sum()
+    return bool(hidden >= max(_MANY_HIDDEN, used.sum() / 2))
 
 
 def weighted_auto() -> Lineup:

@@ -11,9 +11,9 @@ from cnftools._formula.rows import NO_ROWS, RowBuffer, Rows
 from cnftools._formula.variables import used_mask
 from cnftools._formula.xor_clauses import DEFAULT_CUT
 from cnftools._runtime.budget import UNLIMITED
-from cnftools._sat.enumeration import export_learnts
+from cnftools._sat.handover import export_learnts
 from cnftools._sat.oracles.cdcl import Cdcl
-from cnftools._sat.search import randomise_phases
+from cnftools._sat.phases import randomise_phases
 from preprocess._mangling.analysis import Analysis, renumbered, with_fresh_numbers
 from preprocess._mangling.followed import blasted_afresh
 from preprocess._pipeline import pass_named

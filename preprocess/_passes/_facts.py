@@ -3,7 +3,7 @@
 from cnftools._formula.formula import Formula, with_xors
 from cnftools._formula.literals import decode
 from cnftools._formula.roles import unsatisfiable
-from cnftools._formula.rows import RowBuffer, end_row
+from cnftools._formula.rows import RowBuffer, Rows, end_row
 from cnftools._kernels import entry, kernel
 from cnftools._sat.search import settle
 from cnftools._sat.state import Solver
@@ -13,11 +13,21 @@ from preprocess._passes.subsume import propagated
 
 def with_facts(formula: Formula, facts: RowBuffer, solver: Solver | None = None) -> Formula:
     """`facts` are XORs of one or two literals; the solver's units join them."""
+    return with_fact_rows(formula, fact_rows(formula, facts, solver))
+
+
+def fact_rows(formula: Formula, facts: RowBuffer, solver: Solver | None) -> Rows | None:
+    """None if the solver has refuted the formula."""
     if solver is not None:
         if not settle(solver):
-            return unsatisfiable(formula)
+            return None
         _append_units(solver, formula.num_vars, facts)
-    rows = facts.take()
+    return facts.take()
+
+
+def with_fact_rows(formula: Formula, rows: Rows | None) -> Formula:
+    if rows is None:
+        return unsatisfiable(formula)
     if not len(rows):
         return formula
     formula = with_xors(formula, formula.xors + rows)

@@ -1,5 +1,6 @@
 from cnftools._formula.formula import Formula
 from cnftools._formula.standing import formula_pass
+from preprocess._passes._facts import with_fact_rows
 from preprocess._passes.sweep import swept
 
 
@@ -16,4 +17,4 @@ def backbone(formula: Formula, *, effort: float = 1.0) -> Formula:
         >>> backbone(Formula([[1, 2], [1, -2]])).clauses
         [[1]]
     """
-    return swept(formula, effort, constants_only=True)
+    return with_fact_rows(formula, swept(formula, effort, constants_only=True).facts)

@@ -8,7 +8,7 @@ from cnftools._formula.formula import Formula, literal_count
 from cnftools._formula.rows import RowBuffer
 from cnftools._formula.standing import formula_pass
 from cnftools._kernels import Int32s, State, entry, kernel
-from cnftools._runtime.budget import exhausted, scaled
+from cnftools._runtime.budget import exhausted, reward, scaled
 from cnftools._sat.analyze import analyze
 from cnftools._sat.clauses import add_short_clause
 from cnftools._sat.loading import new_solver
@@ -17,6 +17,8 @@ from cnftools._sat.propagate import propagate
 from cnftools._sat.search import settle
 from cnftools._sat.state import NONE, Solver, backtrack, decide
 from preprocess._passes._facts import append_equivalence, with_facts
+
+_REWARD = 10_000
 
 
 class _Prober(State):
@@ -41,7 +43,7 @@ def probe(formula: Formula, *, effort: float = 1.0) -> Formula:
         >>> probe(Formula([[-1, 2], [-1, 3], [-2, -3]])).clauses
         [[-1], [-2, -3]]
     """
-    steps = scaled(3_000_000 + min(10 * literal_count(formula), 20_000_000), effort)
+    steps = scaled(3_000_000 + min(literal_count(formula), 2_000_000), effort)
     prober = _Prober(solver=new_solver(formula, steps), num_vars=formula.num_vars)
     _probe_all(prober)
     return with_facts(formula, prober.facts, prober.solver)
@@ -75,6 +77,7 @@ def _probe_variable(prober: _Prober, variable: int) -> None:
         elif prober.implied_by[literal ^ 1] == variable and literal >> 1 <= prober.num_vars:
             append_equivalence(prober.facts, 2 * variable + 1, literal)
             prober.is_merged[literal >> 1] = 1
+            reward(s.budget, _REWARD)
 
 
 @entry
@@ -93,3 +96,4 @@ def _probe_all(prober: _Prober) -> None:
             _probe_variable(prober, variable)
         while len(prober.units):
             add_short_clause(s, prober.units.pop(), 0, 0)
+            reward(s.budget, _REWARD)

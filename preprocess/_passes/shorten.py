@@ -14,7 +14,8 @@ from cnftools._kernels import Int8s, Int32s, State, entry, kernel
 from cnftools._runtime.budget import exhausted, reward, scaled
 from cnftools._sat.clauses import add_clause
 from cnftools._sat.loading import new_solver
-from cnftools._sat.search import assume, randomise_phases, retract, solve
+from cnftools._sat.phases import randomise_phases
+from cnftools._sat.search import assume, retract, solve
 from cnftools._sat.state import SATISFIABLE, UNKNOWN, UNSATISFIABLE, Solver
 from preprocess._passes._facts import with_facts
 

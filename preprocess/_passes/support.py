@@ -6,7 +6,14 @@ A variable leaves the projection only on a proof, so the result is sound wheneve
 import numpy as np
 
 from cnftools._arguments import real
-from cnftools._formula.formula import Formula, has_empty_clause, literal_count
+from cnftools._circuits.orientation import HIDDEN_INPUT, oriented
+from cnftools._formula.formula import (
+    NO_VARIABLES,
+    Formula,
+    changed,
+    has_empty_clause,
+    literal_count,
+)
 from cnftools._formula.roles import COUNTED, DEFINED, HIDDEN, WEIGHTED, Roles, roles_of, with_roles
 from cnftools._formula.rows import Rows, Variables
 from cnftools._formula.standing import formula_pass
@@ -14,6 +21,7 @@ from cnftools._formula.variables import mask_of, used_mask, variables_in
 from cnftools._runtime.budget import Budget, scaled
 from cnftools._sat.loading import new_solver
 from cnftools._sat.oracles.cryptominisat import oracle_for_hard_calls
+from cnftools._sat.phases import set_phases
 from preprocess._gates.definitions import define_by_gates, gate_rules
 from preprocess._gates.padoa import Padoa, drop_defined, find_defined, share, two_copies
 from preprocess._passes.subsume import propagated
@@ -43,8 +51,14 @@ def support(formula: Formula, *, effort: float = 1.0) -> Formula:
 
 
 def with_support(
-    formula: Formula, effort: float, *, hard_calls: bool = False, shrink: bool = True
+    formula: Formula,
+    effort: float,
+    *,
+    hard_calls: bool = False,
+    shrink: bool = True,
+    hint: Variables = NO_VARIABLES,
 ) -> Formula:
+    """The search tries the literals of the `hint` first."""
     simple, roles, steps = propagated(formula), roles_of(formula), scaled(_STEPS, effort)
     if has_empty_clause(simple):
         return formula
@@ -54,19 +68,33 @@ def with_support(
     is_output, counted = mask_of(formula.num_vars, outputs), roles == COUNTED
     seeds = np.concatenate([variables_in(counted & ~is_output), variables_in(counted & is_output)])
     define_by_gates(simple, gates, seeds, roles)
+    if steps:
+        _define_locally(simple, roles, steps)
     if steps >= _STEPS_A_LITERAL * literal_count(simple):
-        _define_by_search(simple, gates, roles, steps, hard_calls)
+        _define_by_search(simple, gates, roles, steps, hard_calls, hint)
     return with_roles(formula, roles)
 
 
+def _define_locally(formula: Formula, roles: Roles, steps: int) -> None:
+    """This sees definitions in any encoding, as elimination and sweeping leave them."""
+    asked = changed(formula, projection=variables_in(roles >= COUNTED), defined=NO_VARIABLES)
+    order = variables_in(used_mask(formula))
+    order = order[np.argsort(roles[order] != WEIGHTED, kind="stable")]
+    if circuit := oriented(asked, order, formula.num_vars, Budget(steps), pivots=False):
+        is_known = np.cumsum(circuit.kinds == HIDDEN_INPUT) == 0
+        derived = circuit.variables[is_known & (circuit.kinds > HIDDEN_INPUT)]
+        roles[derived[roles[derived] != WEIGHTED]] = DEFINED
+
+
 def _define_by_search(
-    formula: Formula, gates: Rows, roles: Roles, steps: int, hard_calls: bool
+    formula: Formula, gates: Rows, roles: Roles, steps: int, hard_calls: bool, hint: Variables
 ) -> None:
     doubled, used = two_copies(formula, gates), used_mask(formula)
     padoa = Padoa(
         solver=new_solver(doubled, steps), num_vars=formula.num_vars, conflicts=_CONFLICTS
     )
     padoa.roles.borrow(roles)
+    set_phases(padoa.solver, np.concatenate([hint, hint + formula.num_vars * np.sign(hint)]))
     share(padoa, variables_in(used & (roles == WEIGHTED)))
     drop_defined(padoa, _by_worth(formula, variables_in(used & (roles == COUNTED))))
     share(padoa, variables_in(used & (roles == DEFINED)))

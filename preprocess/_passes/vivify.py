@@ -12,7 +12,7 @@ from cnftools._formula.literals import encode
 from cnftools._formula.rows import NO_ROWS, RowBuffer, append_coded_row, row_at, row_count
 from cnftools._formula.standing import formula_pass
 from cnftools._kernels import Int32s, Int64s, State, entry, kernel
-from cnftools._runtime.budget import exhausted, scaled
+from cnftools._runtime.budget import exhausted, reward, scaled
 from cnftools._sat.analyze import find_decisions_behind
 from cnftools._sat.clauses import add_clause, unwatch_clause, watch_clause
 from cnftools._sat.loading import new_solver
@@ -21,6 +21,8 @@ from cnftools._sat.search import settle
 from cnftools._sat.state import NONE, Solver, backtrack, clause_at, decide, is_fixed
 from cnftools._structures.sorting import item_of, keyed, sort_keys
 from preprocess._passes._facts import with_facts
+
+_REWARD = 500
 
 
 class _Vivifier(State):
@@ -44,7 +46,7 @@ def vivify(formula: Formula, *, effort: float = 1.0) -> Formula:
         >>> vivify(Formula([[1, 2], [-2, 3], [1, 3, 4]])).clauses
         [[1, 2], [-2, 3], [1, 3]]
     """
-    steps = scaled(5_000_000 + min(30 * literal_count(formula), 50_000_000), effort)
+    steps = scaled(5_000_000 + min(4 * literal_count(formula), 6_000_000), effort)
     vivifier = _Vivifier(solver=new_solver(changed(formula, clauses=NO_ROWS), steps))
     longest_first = np.argsort(-formula.clauses.lengths(), kind="stable").astype(np.int32)
     result = RowBuffer()
@@ -111,8 +113,10 @@ def _vivify_all(vivifier: _Vivifier, clauses: RowBuffer, turns: Int32s, result: 
     for index in turns:
         if not settle(s) or exhausted(s.budget):
             break
-        if vivifier.clauses[index] != NONE:
-            vivifier.clauses[index] = _vivify_clause(vivifier, vivifier.clauses[index])
+        clause = vivifier.clauses[index]
+        if clause != NONE:
+            vivifier.clauses[index] = _vivify_clause(vivifier, clause)
+            reward(s.budget, _REWARD * (vivifier.clauses[index] != clause))
     for clause in vivifier.clauses:
         if clause != NONE:
             append_coded_row(result, clause_at(s, clause))

@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from cnftools._formula.formula import Formula
 from cnftools._formula.variables import used_mask
+from cnftools._runtime.budget import STEPS_A_SECOND
 from preprocess._passes.eliminate import eliminate, eliminated
 from preprocess._passes.factor import factor
 from preprocess._passes.fold import fold
@@ -17,25 +18,29 @@ from preprocess._presets.circuit import finish, keep_phase_gates, reduce_circuit
 from preprocess._presets.cost import Estimate, estimate
 from preprocess._presets.searching import (
     clean_up,
-    find_defined,
     find_equal,
+    find_equal_and_defined,
     is_too_large,
     rounds,
     search_in_parts,
-    swept_deeply,
+    try_listing,
     with_hidden_xors,
 )
 from preprocess._presets.stages import Stages
 
 _GROWTHS = (0, 4, 16)  # elimination's bound, raised each time the passes stall
-_DEAR, _DEEP_EFFORT = 26, 5  # an estimate of about a second; the effort that such a count repays
+_DEAR = 26  # an estimate of about a second
+_WORTH_SEARCHING = 0.1  # of the estimated time of the count
 _WORTH_GOING_ON = 1  # above the lowest estimate
 _LEAST_FACTORED = 0.1  # of the clauses
 
 
-def for_own_search(stages: Stages) -> None:
-    """Barbet's counter reads `optshow` and has Gauss-Jordan elimination, so it needs no more."""
-    _run(stages, folds=True)
+def for_own_search(stages: Stages, *, lists: bool = False) -> None:
+    """Barbet's counter reads `optshow` and has Gauss-Jordan elimination, so it needs no more.
+
+    It `lists` for a program that would not do that itself.
+    """
+    _run(stages, folds=True, lists=lists)
     stages.run(factored, name="factor")
 
 
@@ -44,16 +49,20 @@ def for_circuit(stages: Stages) -> None:
     _run(stages, folds=False)
 
 
-def _run(stages: Stages, *, folds: bool) -> None:
+def _run(stages: Stages, *, folds: bool, lists: bool = False) -> None:
     if keep_phase_gates(stages):
         return
     stages.unless_done(tidy_circuit)
     stages.run(prune)
+    if lists:
+        try_listing(stages)
     if is_too_large(stages):
         reduce_circuit(stages)
         search_in_parts(stages)
     if not is_too_large(stages):
         _narrow(stages, cheapest := _Cheapest(stages))
+        while stages.deepen(_WORTH_SEARCHING * STEPS_A_SECOND * 2 ** (cheapest.cost - _DEAR)):
+            _narrow(stages, cheapest)
         if folds:
             cheapest.try_out(_folded, "fold")
     finish(stages)
@@ -93,13 +102,12 @@ def _narrow(stages: Stages, cheapest: _Cheapest) -> None:
     _eliminate_carefully(stages, cheapest, 0)
     for growth in _GROWTHS:
         for _ in rounds(stages):
-            if cheapest.consider().cost >= _DEAR:
-                stages.attempt(swept_deeply, _DEEP_EFFORT * stages.effort, name="deep sweep")
-            find_equal(stages)
-            find_defined(stages)
+            find_equal_and_defined(stages, is_deep=cheapest.consider().cost >= _DEAR)
             _eliminate_carefully(stages, cheapest, growth)
     for growth in _GROWTHS:
-        if stages.is_done() or cheapest.consider().cost > cheapest.cost + _WORTH_GOING_ON:
+        if stages.is_done() or not stages.has_credit():
+            break
+        if cheapest.consider().cost > cheapest.cost + _WORTH_GOING_ON:
             break
         _eliminate_boldly(stages, growth)
     cheapest.go_back()

@@ -36,7 +36,7 @@ def for_bottom_up(stages: Stages) -> None:
 
 
 def _run(stages: Stages, *, is_bottom_up: bool) -> None:
-    for_own_search(stages)
+    for_own_search(stages, lists=True)
     if _hidden_count(stages.formula) and not stages.is_done() and not is_too_large(stages):
         stages.run(_without_hidden, stages.effort, is_bottom_up, name="quantify")
     if not is_bottom_up:

@@ -1,5 +1,6 @@
 """The passes that search, on a whole formula or on the parts of a large one."""
 
+import functools
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,8 +13,13 @@ from cnftools._formula.formula import (
     literal_count,
     with_xors,
 )
+from cnftools._formula.roles import unsatisfiable
 from cnftools._formula.rows import NO_ROWS, Rows
 from cnftools._formula.variables import used_mask
+from cnftools._listing.weighing import suits_listing
+from cnftools._runtime.workers import side_by_side
+from preprocess._passes._facts import with_fact_rows
+from preprocess._passes._listed import listed_away
 from preprocess._passes.eliminate import eliminate
 from preprocess._passes.gates import gates
 from preprocess._passes.prune import prune
@@ -25,13 +31,16 @@ from preprocess._passes.subsume import subsume
 from preprocess._passes.support import with_support
 from preprocess._passes.sweep import sweep, swept
 from preprocess._passes.vivify import vivify
-from preprocess._presets.stages import Stages, size_of
+from preprocess._presets.stages import Finding, Search, Stages, size_of
 from preprocess._replacing import replaced
 from preprocess._xors.linear import linear, linear_beside_gates, with_encoded_xors
 
 _LARGEST_TO_SEARCH, _PART = 2_000_000, 100_000  # literals
 _MOST_ROUNDS, _LEAST_GAIN, _LEAST_GAIN_IN_A_PART = 12, 0.03, 0.01
 _COPY_GROWTHS, _LARGEST_COPY = (0, 8), 0.8  # the second is a share of the variables
+_MOST_AT_ONCE = 8  # parts
+_DEEP_SHARE = 5
+_WORTH_CORES = 50_000  # literals
 _LARGEST_HULL, _HULL_STEPS = 300, 2_000_000  # variables; steps
 
 
@@ -43,7 +52,7 @@ def is_too_large(stages: Stages) -> bool:
 def rounds(stages: Stages) -> Iterator[None]:
     """Until one gains little."""
     for _ in range(_MOST_ROUNDS):
-        if stages.is_done() or is_too_large(stages):
+        if stages.is_done() or is_too_large(stages) or not stages.has_credit():
             return
         before = size_of(stages.formula) + stages.formula.num_vars
         yield
@@ -52,11 +61,41 @@ def rounds(stages: Stages) -> Iterator[None]:
 
 
 def find_equal(stages: Stages) -> None:
+    stages.search_together(_sweep_of(stages))
+
+
+def find_equal_and_defined(stages: Stages, *, is_deep: bool) -> None:
+    deep = Search("deep sweep", functools.partial(_equal_on_a_copy, stages), _DEEP_SHARE, True)
+    support = Search("support", functools.partial(_defined, stages))
+    searches = [*[deep] * is_deep, _sweep_of(stages), support]
+    if stages.jobs and literal_count(stages.formula) >= _WORTH_CORES:
+        stages.search_together(support, *searches[:-1])  # its finding is a formula, so it is first
+    else:  # each gains from what those before it found
+        for search in searches:
+            stages.search_together(search)
+
+
+def _sweep_of(stages: Stages) -> Search:
     """It ends early by itself unless models are hard to find, and then needs its whole budget."""
-    stages.search(sweep, first_share=1)
+    return Search("sweep", functools.partial(_equal, stages), first_share=1)
 
 
-def swept_deeply(formula: Formula, effort: float) -> Formula:
+def _equal(
+    stages: Stages, formula: Formula, effort: float, implied: Formula | None = None
+) -> Finding:
+    facts, model = swept(formula, effort, implied=implied, hint=stages.hint())
+
+    def apply(later: Formula) -> Formula:
+        stages.note_model(model)
+        if facts is None:
+            return unsatisfiable(later)
+        is_gone = ~used_mask(later)[np.abs(facts.literals)]
+        return with_fact_rows(later, facts.where(facts.with_literals(is_gone).lengths() == 0))
+
+    return apply
+
+
+def _equal_on_a_copy(stages: Stages, formula: Formula, effort: float) -> Finding:
     """Hard proofs come sooner on a copy that has lost every variable that elimination can take."""
     copy = assemble(
         num_vars=formula.num_vars,
@@ -67,12 +106,18 @@ def swept_deeply(formula: Formula, effort: float) -> Formula:
     for growth in _COPY_GROWTHS:
         copy = eliminate(copy, growth=growth)
     if used_mask(copy).sum() > _LARGEST_COPY * used_mask(formula).sum():
-        return formula
-    return swept(formula, effort, constants_only=False, implied=copy)
+        return lambda later: later
+    return _equal(stages, formula, effort, copy)
 
 
-def find_defined(stages: Stages) -> None:
-    stages.search(with_support, name="support")
+def _defined(stages: Stages, formula: Formula, effort: float) -> Finding:
+    result = with_support(formula, effort, hint=stages.hint())
+    return lambda _: result
+
+
+def try_listing(stages: Stages) -> None:
+    if suits_listing(stages.formula) and not stages.is_done():
+        stages.run(listed_away, stages.effort, stages.jobs, name="list")
 
 
 def clean_up(stages: Stages, *, sparsifies: bool) -> None:
@@ -104,21 +149,23 @@ def with_hidden_xors(formula: Formula) -> Formula:
 
 def search_in_parts(stages: Stages) -> None:
     if not stages.is_done():
-        stages.run(_simplified_in_parts, stages.effort, name="parts")
+        stages.run(_simplified_in_parts, stages.effort, stages.jobs, name="parts")
         stages.run(substitute)
 
 
-def _simplified_in_parts(formula: Formula, effort: float) -> Formula:
-    """In the order of the variables, as a circuit is numbered, until a part gains nothing."""
+def _simplified_in_parts(formula: Formula, effort: float, jobs: int) -> Formula:
+    """In the order of the variables, as a circuit is numbered, until some parts gain nothing."""
     clauses = formula.clauses
     highest = np.abs(clauses.literals[clauses.offsets[1:] - 1])
     order = np.argsort(highest, kind="stable")
     parts = np.array_split(order, 1 + len(clauses.literals) // _PART)
-    done = NO_ROWS
+    done, width = NO_ROWS, 2
     while parts:
-        part = clauses.at(parts.pop(0))
-        done += (simpler := _equivalent(part, effort))
-        if len(simpler.literals) > (1 - _LEAST_GAIN_IN_A_PART) * len(part.literals):
+        wave, parts = [clauses.at(part) for part in parts[:width]], parts[width:]
+        calls = [functools.partial(_equivalent, part, effort) for part in wave]
+        done += (simpler := Rows.joined(side_by_side(calls, jobs)))
+        before, width = sum(len(part.literals) for part in wave), min(2 * width, _MOST_AT_ONCE)
+        if len(simpler.literals) > (1 - _LEAST_GAIN_IN_A_PART) * before:
             break
     return changed(formula, clauses=done + clauses.at(np.concatenate([order[:0], *parts])))
 

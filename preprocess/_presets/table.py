@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from cnftools._formula.provenance import COUNT, SAMPLES, SATISFIABILITY
-from preprocess._presets.hashing import for_hashing
+from preprocess._presets.hashing import for_other_hashing
 from preprocess._presets.other_counters import for_bottom_up, for_top_down
 from preprocess._presets.sampling import for_samples
 from preprocess._presets.solving import for_solver
@@ -31,7 +31,7 @@ _UNPROJECTED = {"needs_projection": False}
 
 PURPOSES = {
     "exact": Purpose(for_top_down),
-    "approx": Purpose(for_hashing, COUNT, _NOT_TIDIDI),
+    "approx": Purpose(for_other_hashing, COUNT, _NOT_TIDIDI),
     "sample": Purpose(for_samples, SAMPLES, _NOT_TIDIDI),
     "solve": Purpose(for_solver, SATISFIABILITY),
     "ganak": Purpose(for_top_down, COUNT, _CLAUSES),
@@ -39,7 +39,7 @@ PURPOSES = {
     "tididi": Purpose(for_bottom_up, COUNT, _SHOW | _UNPROJECTED | {"ties_free": True}),
     "gpmc": Purpose(for_top_down, COUNT, _DECIMALS),
     "sharpsat-td": Purpose(for_top_down, COUNT, _DECIMALS | _UNPROJECTED, reads_projection=False),
-    "approxmc": Purpose(for_hashing, COUNT, _IND, reads_weights=False),
+    "approxmc": Purpose(for_other_hashing, COUNT, _IND, reads_weights=False),
     "unigen": Purpose(for_samples, SAMPLES, _IND, reads_weights=False),
     "cadical": Purpose(for_solver, SATISFIABILITY, _CLAUSES),
     "kissat": Purpose(for_solver, SATISFIABILITY, _CLAUSES),

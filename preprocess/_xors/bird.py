@@ -12,9 +12,11 @@ import numpy as np
 
 from cnftools._formula.formula import NO_VARIABLES, Formula, changed, with_rows
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
+from cnftools._formula.variables import used_mask
 from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
 from cnftools._runtime.budget import check_time
-from cnftools._sat.enumeration import Enumeration, enumerate_models, export_learnts
+from cnftools._sat.enumeration import Enumeration, enumerate_models
+from cnftools._sat.handover import export_learnts, take_over
 from cnftools._sat.loading import new_solver, prefer_variables
 from cnftools._sat.state import UNKNOWN, Solver
 from cnftools._sat.xor_plan import MOST_BLASTED, long_xor_literals
@@ -22,8 +24,6 @@ from preprocess._xors.covered_xors import NARROW
 from preprocess._xors.linear import with_encoded_xors
 from preprocess._xors.reconstruct import joined
 from preprocess._xors.recover import recover
-
-_KEPT_GLUE = 2
 
 
 class Inprocessing(NamedTuple):
@@ -41,9 +41,10 @@ class Bird:
         self.sampled, self._inprocessing = sampled, inprocessing
         self.enumeration = Enumeration(sampled=sampled)
         self.cycles = 0
+        self.solver: Solver | None = None  # the latest
 
     def solver_for(self, formula: Formula) -> Solver:
-        solver = new_solver(formula)
+        solver = self.solver = new_solver(formula)
         prefer_variables(solver, self.sampled)
         return solver
 
@@ -60,8 +61,11 @@ class Bird:
         while enumerate_models(solver, enumeration, limit, conflicts) == UNKNOWN:
             check_time()
             formula = self._destroyed(formula or loaded(), solver, self.models()[blocked:])
+            is_shared = used_mask(formula)
             formula = self._inprocessed(formula)
-            solver, blocked, conflicts = self.solver_for(formula), enumeration.found, 2 * conflicts
+            solver, old = self.solver_for(formula), solver
+            take_over(solver, old, is_shared & used_mask(formula)[: len(is_shared)])
+            blocked, conflicts = enumeration.found, 2 * conflicts
             self.cycles += 1
         return solver, formula
 
@@ -72,7 +76,7 @@ class Bird:
     def _destroyed(self, formula: Formula, solver: Solver, models: Mask) -> Formula:
         blocking = Rows.of_table(np.where(models, -self.sampled, self.sampled))
         clauses = RowBuffer.copying(formula.clauses + blocking)
-        export_learnts(solver, formula.num_vars, _KEPT_GLUE, clauses)
+        export_learnts(solver, formula.num_vars, 0, clauses)
         formula = with_rows(formula, clauses, RowBuffer.copying(formula.xors))
         return changed(formula, projection=self.sampled, weights={}, defined=NO_VARIABLES)
 

@@ -10,6 +10,7 @@ from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
 from cnftools._kernels import Int8s, Int32s, entry
 from cnftools._runtime.budget import UNLIMITED
 from cnftools._sat.loading import add_clauses, add_xors, new_solver
+from cnftools._sat.phases import set_phases
 from cnftools._sat.search import assume, retract, solve
 from cnftools._sat.state import SATISFIABLE, UNKNOWN, Solver
 
@@ -33,7 +34,8 @@ class Cdcl:
 
     def start_from(self, model: Mask) -> None:
         """Try these values of the variables from 1 first."""
-        _set_phases(self.solver, model.view(np.int8))
+        variables = np.arange(1, len(model) + 1, dtype=np.int32)
+        set_phases(self.solver, np.where(model, variables, -variables))
 
     def values(self, variables: Variables) -> Mask:
         return values_of(self.solver, variables)
@@ -54,13 +56,6 @@ def _replace_assumptions(s: Solver, literals: Int32s) -> None:
         retract(s, shared)
     for index in range(shared, len(literals)):
         assume(s, encode(literals[index]))
-
-
-@entry
-def _set_phases(s: Solver, model: Int8s) -> None:
-    s.budget.spent += len(model) >> 4
-    for index in range(len(model)):
-        s.phases[index + 1], s.targets[index + 1] = 1 - model[index], -1
 
 
 @entry

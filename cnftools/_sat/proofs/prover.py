@@ -11,7 +11,7 @@ from cnftools._formula.rows import NO_ROWS, Mask, RowBuffer, Rows, tidy
 from cnftools._formula.variables import mask_of, variables_in
 from cnftools._formula.xor_clauses import xors_as_clauses
 from cnftools._runtime.budget import UNLIMITED, Budget, check_time
-from cnftools._sat.enumeration import export_learnts
+from cnftools._sat.handover import export_learnts
 from cnftools._sat.loading import prefer_variables
 from cnftools._sat.proofs import logbook, search
 from cnftools._sat.proofs.lines import ADDED, DELETED, Lines, write_rows

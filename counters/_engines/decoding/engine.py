@@ -14,7 +14,7 @@ from cnftools._runtime.budget import Budget
 from cnftools._sat.loading import prefer_variables
 from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.oracles.oracle import checked_model
-from cnftools._sat.search import randomise_phases
+from cnftools._sat.phases import randomise_phases
 from cnftools._structures.random import seeded
 from counters._engines.decoding.nearby import Walk, find_nearby, load_system
 from counters._engines.engine import StraightEngine

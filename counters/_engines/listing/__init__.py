@@ -1,4 +1,4 @@
-"""Counting by finding each model.
+"""Counting by listing the models, in either way of `cnftools._listing`.
 
 Start at `engine`.
 """

@@ -1,65 +1,86 @@
-"""Counts a formula with few models by finding each, with CDCL and Gauss-Jordan elimination."""
+"""Counts a formula with few models, or few counted variables, by finding them all."""
 
-import math
+from typing import Any
 
-import numpy as np
-
-from cnftools._formula.formula import Formula, counted_variables
-from cnftools._formula.variables import used_mask
-from cnftools._runtime.budget import UNLIMITED, Budget
-from cnftools._sat.enumeration import Enumeration, enumerate_models
-from cnftools._sat.loading import new_solver, prefer_variables
-from cnftools._sat.state import UNSATISFIABLE
+from cnftools._formula.formula import Formula, literal_count
+from cnftools._listing.cubes import Cubes
+from cnftools._listing.weighing import STEPS_A_WEIGHT, Assignments, listed_variables, weight_of
+from cnftools._runtime.budget import UNLIMITED, Budget, check_time
 from counters._engines.engine import Engine
 from counters._numbers.weights import IntegerWeights
 from counters._options import Request
 from counters._result import Count
 
-_FEW_MODELS = 16
-_MOST_MODELS, _MOST_VALUES, _MOST_WEIGHINGS = 1 << 15, 20_000_000, 1_000_000
+_FEW_CUBES = 16
+_FAR_OFF = 10**10  # steps
+_FEW_LISTED, _LITERALS_A_CUBE = 128, 100  # with so few listed, a larger formula may have more
 
 
-class Listing(Engine[Count]):
+class _Adding(Engine[Count]):
     def __init__(self, formula: Formula, request: Request) -> None:
-        counted = counted_variables(formula)
-        self._formula, self._sampled = formula, counted[used_mask(formula)[counted]]
-        self._solver, self._is_rational = new_solver(formula), request.rational
-        self._enumeration = Enumeration(sampled=self._sampled, goes_on=True)
-        prefer_variables(self._solver, self._sampled)
-        self._limit = min(
-            _MOST_MODELS,
-            _MOST_VALUES // (len(self._sampled) + 1) + 1,
-            _MOST_WEIGHINGS // (len(formula.weights) + 1) + 1,
-        )
+        self._listed = listed_variables(formula)
+        self._weights = IntegerWeights(formula, request.rational)
+        self._pairs, self._factor = self._weights.of_constrained_variables()
+        self._total: Any = 0
         self.found = 0
 
-    def advance(self, steps: int) -> int:
-        budget = self._solver.budget = Budget(steps)
-        limit = min(self._limit, _FEW_MODELS + 1) if self.is_promising else self._limit
-        outcome = enumerate_models(self._solver, self._enumeration, limit, UNLIMITED)
-        self.found = self._enumeration.found
-        self.is_promising, self.has_given_up = self.found <= _FEW_MODELS, self.found >= self._limit
-        if outcome == UNSATISFIABLE:
-            self.answer = self._result()
-        return budget.spent
+    def _add(self, rows: Assignments) -> int:
+        """Return the steps that it took."""
+        self._total += weight_of(rows, self._listed, self._pairs)
+        self.found += len(rows)
+        return STEPS_A_WEIGHT * len(rows) * len(self._pairs)
 
-    def findings(self) -> str:
-        return f"{self.found:,} models"
-
-    def _result(self) -> Count:
-        weights = IntegerWeights(self._formula, self._is_rational)
-        pairs, factor = weights.of_constrained_variables()
-        models = self._enumeration.models.array().reshape(self.found, len(self._sampled))
-        columns = np.searchsorted(self._sampled, list(pairs))
-        total = sum(
-            math.prod(pair[not value] for pair, value in zip(pairs.values(), row, strict=True))
-            for row in models[:, columns].tolist()
-        )
-        return Count(
-            value=weights.count(total * factor, 0),
+    def _finish(self, solver_calls: int = 0) -> None:
+        self.answer = Count(
+            value=self._weights.count(self._total * self._factor, 0),
             exact=True,
             satisfiable=self.found > 0,
             method="exact",
             engine="listing",
-            solver_calls=self._enumeration.solver_calls,
+            solver_calls=solver_calls,
         )
+
+
+class Listing(_Adding):
+    def __init__(self, formula: Formula, request: Request) -> None:
+        super().__init__(formula, request)
+        self._lister, self._few = Cubes(formula, self._listed), _FEW_CUBES
+        if len(self._listed) <= _FEW_LISTED:
+            self._few += literal_count(formula) // _LITERALS_A_CUBE
+
+    def advance(self, steps: int) -> int:
+        cubes, budget = self._lister, Budget(steps)
+        steps = self._add(cubes.advance(budget, self._few + 1 if self.is_promising else UNLIMITED))
+        self.is_promising, self.has_given_up = self.found <= self._few, cubes.has_given_up
+        if cubes.is_done:
+            self._finish(self.found + 1)
+        return steps + budget.spent
+
+    def findings(self) -> str:
+        return f"{self.found:,} cubes"
+
+
+class BulkListing(_Adding):
+    def __init__(self, formula: Formula, request: Request) -> None:
+        super().__init__(formula, request)
+        from cnftools._listing.image import in_bulk  # which most formulas never need
+
+        self._branching = in_bulk(formula, self._listed)
+
+    def advance(self, steps: int) -> int:
+        branching, before = self._branching, self._branching.spent
+        while branching.spent < before + steps and not (self.has_given_up or branching.is_done()):
+            check_time()
+            rows = branching.advance()
+            branching.spent += self._add(rows)
+            self.has_given_up = branching.has_given_up
+        self.is_promising = not _FAR_OFF < branching.estimate() < UNLIMITED
+        if branching.is_done():
+            self._finish()
+        return branching.spent - before
+
+    def estimate(self) -> int:
+        return self._branching.estimate()
+
+    def findings(self) -> str:
+        return f"{self.found:,} models"

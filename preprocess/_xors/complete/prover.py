@@ -14,7 +14,8 @@ from cnftools._sat.loading import prefer_variables
 from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.oracles.cryptominisat import oracle_for_hard_calls
 from cnftools._sat.oracles.oracle import Oracle
-from cnftools._sat.search import randomise_phases, settle
+from cnftools._sat.phases import randomise_phases
+from cnftools._sat.search import settle
 from preprocess._xors.linear import with_gate_xors_as_clauses
 
 _CONFLICTS, _HARD_CONFLICTS, _FIRST_CONFLICTS = 5000, 50_000, 1_000_000

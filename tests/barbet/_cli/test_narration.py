@@ -21,7 +21,7 @@ def test_a_count_that_times_out_says_where_the_time_went(shell, tmp_path):
     done = shell("barbet count -v --method exact --time-limit 2 f.cnf")
     assert done.returncode == 3
     assert re.search(r"subsume +[\d.]+ +[\d,]+ variables, [\d,]+ clauses", done.stderr)
-    assert re.search(r"listing \(reduced\) .* stopped, \d+ models", done.stderr)
+    assert re.search(r"listing \(circuit\) .* stopped, \d+ cubes", done.stderr)
 
 
 def test_what_the_presets_share_runs_once(shell, tmp_path):

@@ -6,10 +6,16 @@ import numpy as np
 import pytest
 
 from cnftools import Formula
-from cnftools._formula.rows import Rows
+from cnftools._formula.rows import RowBuffer, Rows
+from cnftools._sat.clauses import close_scope, open_scope
+from cnftools._sat.handover import export_learnts
+from cnftools._sat.loading import prefer_variables
 from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.oracles.cryptominisat import CryptoMiniSat
+from cnftools._sat.oracles.oracle import checked_model
+from cnftools._sat.search import settle
 from tests import brute
+from tests.seeds import seeded
 
 
 def satisfies(true, clauses, xors):
@@ -82,3 +88,49 @@ def test_gauss_jordan_decides_wide_systems_with_no_conflict():
     assert satisfies(
         set(np.where(solver.values(variables), variables, -variables).tolist()), [], xors
     )
+
+
+def hard_clauses(rng, num_vars):
+    return [brute.literals(rng, num_vars, 3) for _ in range(int(4.22 * num_vars))]
+
+
+@seeded(12)
+def test_long_searches_agree_in_scopes_and_after_them(seeds):
+    """Enough conflicts to distil, rephase and walk. What a scope implies must not outlive it."""
+    pytest.importorskip("pycryptosat")
+    theirs, rephasings = CryptoMiniSat(Formula()), 0
+    for seed in seeds:
+        rng = random.Random(seed)
+        clauses = hard_clauses(rng, 190)
+        ours = Cdcl(Formula(clauses[:-40]))
+        for scoped in clauses[-40:], [*clauses[-30:], [rng.randint(1, 190)]], []:
+            settle(ours.solver)
+            open_scope(ours.solver)
+            ours.add_clauses(Rows.of(scoped))
+            theirs.start_over(whole := Formula(clauses[:-40] + scoped))
+            assert (outcome := ours.solve()) == theirs.solve(), seed
+            assert not outcome or len(checked_model(whole, ours))
+            rephasings += ours.solver.schedule.rephasings
+            close_scope(ours.solver)
+        theirs.start_over(Formula(clauses[:-40]))
+        lemmas = RowBuffer()
+        export_learnts(ours.solver, 190, 4, lemmas)
+        for lemma in list(lemmas.take())[::5]:
+            assert theirs.solve([-literal for literal in lemma]) is False, seed
+    assert rephasings
+
+
+def test_local_search_finds_a_model_of_a_loose_random_formula():
+    rng = random.Random(1)
+    clauses = [brute.literals(rng, 3000, 3) for _ in range(11_700)]
+    assert Cdcl(Formula(clauses)).solve(conflicts=100_000)
+
+
+def test_a_model_with_all_inputs_false_is_found_by_luck():
+    """Its first variable switches a hard formula on, and the solver starts with that true."""
+    hard = pigeonhole(12)
+    clauses = [[-1, *(x + (x > 0) - (x < 0) for x in clause)] for clause in hard.clauses]
+    solver = Cdcl(Formula(clauses))
+    solver.start_from(np.ones(1, np.bool_))
+    prefer_variables(solver.solver, np.ones(1, np.int32))
+    assert solver.solve(conflicts=2100)

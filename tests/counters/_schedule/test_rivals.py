@@ -5,6 +5,7 @@ import pytest
 
 from barbet import blast
 from cnftools import Formula
+from cnftools._listing import weighing
 from corpora import xor_families
 from corpora.forcing import AT_ONCE, EXACT_RIVALS, amended, eager, without
 from counters import count, solve
@@ -29,8 +30,21 @@ def test_listing_in_slices_against_brute_force():
         assert_counts(listing.answer, formula)
 
 
+@pytest.mark.parametrize("preprocess", [True, False])
+def test_bulk_listing_against_brute_force(preprocess, monkeypatch):
+    monkeypatch.setattr(weighing, "_LITERALS_A_LISTED", 1)
+    engines = set()
+    for seed in range(150):
+        formula = brute.random_formula(seed)
+        with eager("bulk listing"):
+            result = count(formula, method="exact", preprocess=preprocess)
+        assert_counts(result, formula)
+        engines.add(result.engine)
+    assert "listing" in engines
+
+
 def test_listing_loses_its_promise_and_then_gives_up_on_many_models():
-    listing = Listing(Formula([range(1, 30)]), Request())
+    listing = Listing(Formula(xors=[range(1, 30)]), Request())
     listing.advance(10**9)
     assert (listing.is_promising, listing.has_given_up) == (False, False)
     listing.advance(10**9)

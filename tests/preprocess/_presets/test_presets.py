@@ -78,7 +78,7 @@ def test_a_large_formula_is_searched_in_parts(seeds, purpose, monkeypatch):
 
 def test_a_part_gives_up_its_backbone():
     forced = [[1, *signs] for signs in itertools.product((2, -2), (3, -3), (4, -4))]
-    assert [1] in searching._simplified_in_parts(Formula(forced), 1).clauses
+    assert [1] in searching._simplified_in_parts(Formula(forced), 1, 1).clauses
 
 
 def xor_rich(seed):

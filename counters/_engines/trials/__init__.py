@@ -1,0 +1,4 @@
+"""Estimating a count from the share of random assignments that extend to models.
+
+Start at `engine`.
+"""
