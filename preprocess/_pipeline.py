@@ -86,10 +86,9 @@ def preprocess(
     start = respelt(start, **wanted.spelling)
     with limited_to(time_limit):
         if proof is None:
-            stages = Stages(start, observer, effort)
-            stages.jobs = jobs
+            stages = Stages(start, observer, effort, jobs=jobs)
             if (seconds := seconds_left()) < math.inf:
-                stages.spare_steps = int(_SPARE_TIME * STEPS_A_SECOND * max(seconds, 0))
+                stages.credit.spare_steps = int(_SPARE_TIME * STEPS_A_SECOND * max(seconds, 0))
             preset(stages)
             result = stages.formula
         else:

@@ -93,7 +93,8 @@ class Branching:
             idle.append(propagator)
             return outcome
 
-        outcomes = side_by_side([functools.partial(run, *batch) for batch in batches], len(idle))
+        calls = [functools.partial(run, *batch) for batch in batches]
+        outcomes = list(side_by_side(calls, len(idle)))
         self.spent += sum(budget.spent for _, budget in batches)
         return Outcome(*map(np.concatenate, zip(*outcomes, strict=True)))
 

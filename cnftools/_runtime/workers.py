@@ -3,7 +3,7 @@
 import contextvars
 import queue
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from typing import Generic, Self, TypeVar
 
 from cnftools._kernels.polling import Stopped, hooked, poll
@@ -71,16 +71,21 @@ class Workers(Generic[Result]):
             self._messages.put(error)
 
 
-def side_by_side(calls: Sequence[Callable[[], Result]], jobs: int) -> list[Result]:
-    """Their results, in order. Each of so many threads takes the next call that is left."""
+def side_by_side(calls: Sequence[Callable[[], Result]], jobs: int) -> Generator[Result, None, None]:
+    """Their results, in order. So many threads work ahead, until the generator is closed."""
     if min(jobs, len(calls)) <= 1:
-        return [call() for call in calls]
-    waiting = iter(list(enumerate(calls)))
+        yield from (call() for call in calls)
+        return
+    waiting, results = iter(list(enumerate(calls))), {}
 
     def produce() -> Iterator[tuple[int, Result]]:
         for index, call in waiting:
             yield index, call()
 
     with Workers([produce] * min(jobs, len(calls))) as workers:
-        results = dict(workers)
-    return [results[index] for index in range(len(calls))]
+        due = 0
+        for index, result in workers:
+            results[index] = result
+            while due in results:
+                yield results.pop(due)
+                due += 1

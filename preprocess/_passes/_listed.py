@@ -75,7 +75,7 @@ def _by_branching(formula: Formula, tally: _Tally, steps: int, jobs: int) -> boo
     """The further the estimate is beyond the steps, the sooner it gives up."""
     from cnftools._listing.image import in_bulk  # which most formulas never need
 
-    branching = in_bulk(formula, tally.listed, max(jobs, 1))
+    branching = in_bulk(formula, tally.listed, jobs)
     while not (branching.is_done() or branching.has_given_up) and seconds_left() > 0:
         if branching.spent > _TRIAL * steps and branching.spent * branching.estimate() > steps**2:
             return False

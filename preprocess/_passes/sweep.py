@@ -3,8 +3,9 @@
 Variables that have agreed in every model so far form a class, and the constants form class 0.
 The solver is first asked for a model in which any of class 0 differs, since one refutation of that
 fixes them all. Then it is asked to part each variable from its class's leader. It either proves
-the two equal, which helps later proofs, or splits many classes at once. Most proofs take a few
-conflicts once those before them are known, so a question gets more only in a later turn.
+the two equal, which helps later proofs, or splits many classes at once. In a circuit, most proofs
+take a few conflicts once those before them are known. So when long questions have gone unanswered
+for a while, each gets only a few conflicts, and more in a later turn.
 """
 
 from typing import NamedTuple
@@ -28,7 +29,8 @@ from preprocess._passes._facts import append_equivalence, fact_rows, with_fact_r
 _STEPS, _REWARD = 10_000_000, 50_000
 _FIRST_MODEL_CONFLICTS, _EASY_CONFLICTS = 100_000, 100
 _FIRST_CONFLICTS, _MORE_CONFLICTS = 3, 10  # for a question in the first turn; a factor in each next
-_JOINT_SHARE, _BOLD_SHARE = 0.4, 2.5  # of the budget; the second if all variables may be constant
+_PATIENT_CONFLICTS, _PATIENT_SHARE = 1000, 0.3
+_JOINT_SHARE, _BOLD_SHARE = 0.1, 3  # of the budget; the second if all variables may be constant
 
 
 class _Sweeper(State):
@@ -42,6 +44,7 @@ class _Sweeper(State):
     signs: Int8s  # by variable: the sign of its literal that was false in the first model
     splits: Int32s  # by leader: the leader of those that the latest model parted from it
     parted: Int32s
+    patience: int  # the steps that may still go on long questions with no answer
     was_easy: bool
     latest: Int32s  # the literals of the latest model
     clause: Int32s
@@ -88,6 +91,7 @@ def swept(
     sweeper = _Sweeper(
         solver=new_solver(searched, scaled(_STEPS, effort)),
         constants_only=constants_only,
+        patience=scaled(_STEPS, effort * _PATIENT_SHARE),
         boldness=_BOLD_SHARE * (implied is not None),
         inputs=variables_in(used & (roles_of(formula) >= COUNTED)),
         followers=(variables := variables_in(used)),
@@ -155,8 +159,12 @@ def _ask(sweeper: _Sweeper, first: int, second: int) -> int:
     for literal in (first, second):
         if literal > 1:
             assume(s, literal)
-    outcome = _answer(sweeper, sweeper.conflicts)
-    if outcome == UNSATISFIABLE:
+    before, is_patient = s.budget.spent, sweeper.patience > 0
+    outcome = _answer(sweeper, max(sweeper.conflicts, _PATIENT_CONFLICTS * is_patient))
+    if outcome == UNKNOWN and is_patient:
+        sweeper.patience -= s.budget.spent - before
+    elif outcome == UNSATISFIABLE:
+        sweeper.patience += _REWARD // 4 * is_patient
         reward(s.budget, _REWARD)
         add_short_clause(s, first ^ 1, second ^ 1 if second > 1 else 0, 0)
     return outcome
@@ -187,7 +195,7 @@ def _ask_for_all_constants(sweeper: _Sweeper) -> None:
         for index in range(len(clause) - 1):
             add_short_clause(s, clause[index] ^ 1, 0, 0)
     if s.budget.limit:  # or the time is up
-        s.budget.limit = max(limit, s.budget.spent + (limit >> 1))
+        s.budget.limit = min(s.budget.spent + limit, UNLIMITED)
 
 
 @kernel

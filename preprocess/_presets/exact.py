@@ -4,6 +4,7 @@ It first eliminates only where a tree decomposition stays as narrow, and then tr
 care. Whichever stage has the lowest estimate is the result.
 """
 
+import math
 from collections.abc import Callable
 
 from cnftools._formula.formula import Formula
@@ -61,7 +62,7 @@ def _run(stages: Stages, *, folds: bool, lists: bool = False) -> None:
         search_in_parts(stages)
     if not is_too_large(stages):
         _narrow(stages, cheapest := _Cheapest(stages))
-        while stages.deepen(_WORTH_SEARCHING * STEPS_A_SECOND * 2 ** (cheapest.cost - _DEAR)):
+        while not stages.is_done() and stages.credit.deepen(cheapest.steps_worth_searching):
             _narrow(stages, cheapest)
         if folds:
             cheapest.try_out(_folded, "fold")
@@ -78,6 +79,10 @@ class _Cheapest:
     @property
     def cost(self) -> float:
         return self._best[1].cost
+
+    @property
+    def steps_worth_searching(self) -> float:
+        return _WORTH_SEARCHING * STEPS_A_SECOND * math.pow(2, self.cost - _DEAR)
 
     def consider(self) -> Estimate:
         if (formula := self._stages.formula) is not self._latest[0]:
@@ -105,7 +110,7 @@ def _narrow(stages: Stages, cheapest: _Cheapest) -> None:
             find_equal_and_defined(stages, is_deep=cheapest.consider().cost >= _DEAR)
             _eliminate_carefully(stages, cheapest, growth)
     for growth in _GROWTHS:
-        if stages.is_done() or not stages.has_credit():
+        if stages.is_done() or stages.credit.is_spent():
             break
         if cheapest.consider().cost > cheapest.cost + _WORTH_GOING_ON:
             break

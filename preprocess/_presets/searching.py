@@ -14,7 +14,7 @@ from cnftools._formula.formula import (
     with_xors,
 )
 from cnftools._formula.roles import unsatisfiable
-from cnftools._formula.rows import NO_ROWS, Rows
+from cnftools._formula.rows import NO_ROWS, Rows, Variables
 from cnftools._formula.variables import used_mask
 from cnftools._listing.weighing import suits_listing
 from cnftools._runtime.workers import side_by_side
@@ -31,7 +31,8 @@ from preprocess._passes.subsume import subsume
 from preprocess._passes.support import with_support
 from preprocess._passes.sweep import sweep, swept
 from preprocess._passes.vivify import vivify
-from preprocess._presets.stages import Finding, Search, Stages, size_of
+from preprocess._presets.credit import Finding, Search
+from preprocess._presets.stages import Stages, size_of
 from preprocess._replacing import replaced
 from preprocess._xors.linear import linear, linear_beside_gates, with_encoded_xors
 
@@ -39,8 +40,6 @@ _LARGEST_TO_SEARCH, _PART = 2_000_000, 100_000  # literals
 _MOST_ROUNDS, _LEAST_GAIN, _LEAST_GAIN_IN_A_PART = 12, 0.03, 0.01
 _COPY_GROWTHS, _LARGEST_COPY = (0, 8), 0.8  # the second is a share of the variables
 _MOST_AT_ONCE = 8  # parts
-_DEEP_SHARE = 5
-_WORTH_CORES = 50_000  # literals
 _LARGEST_HULL, _HULL_STEPS = 300, 2_000_000  # variables; steps
 
 
@@ -52,7 +51,7 @@ def is_too_large(stages: Stages) -> bool:
 def rounds(stages: Stages) -> Iterator[None]:
     """Until one gains little."""
     for _ in range(_MOST_ROUNDS):
-        if stages.is_done() or is_too_large(stages) or not stages.has_credit():
+        if stages.is_done() or is_too_large(stages) or stages.credit.is_spent():
             return
         before = size_of(stages.formula) + stages.formula.num_vars
         yield
@@ -61,41 +60,28 @@ def rounds(stages: Stages) -> Iterator[None]:
 
 
 def find_equal(stages: Stages) -> None:
-    stages.search_together(_sweep_of(stages))
+    stages.search_in_turn(_SWEEP)
 
 
 def find_equal_and_defined(stages: Stages, *, is_deep: bool) -> None:
-    deep = Search("deep sweep", functools.partial(_equal_on_a_copy, stages), _DEEP_SHARE, True)
-    support = Search("support", functools.partial(_defined, stages))
-    searches = [*[deep] * is_deep, _sweep_of(stages), support]
-    if stages.jobs and literal_count(stages.formula) >= _WORTH_CORES:
-        stages.search_together(support, *searches[:-1])  # its finding is a formula, so it is first
-    else:  # each gains from what those before it found
-        for search in searches:
-            stages.search_together(search)
-
-
-def _sweep_of(stages: Stages) -> Search:
-    """It ends early by itself unless models are hard to find, and then needs its whole budget."""
-    return Search("sweep", functools.partial(_equal, stages), first_share=1)
+    stages.search_in_turn(*[_DEEP_SWEEP] * is_deep, _SWEEP, _SUPPORT)
 
 
 def _equal(
-    stages: Stages, formula: Formula, effort: float, implied: Formula | None = None
+    formula: Formula, effort: float, hint: Variables, implied: Formula | None = None
 ) -> Finding:
-    facts, model = swept(formula, effort, implied=implied, hint=stages.hint())
+    facts, model = swept(formula, effort, implied=implied, hint=hint)
 
     def apply(later: Formula) -> Formula:
-        stages.note_model(model)
         if facts is None:
             return unsatisfiable(later)
         is_gone = ~used_mask(later)[np.abs(facts.literals)]
         return with_fact_rows(later, facts.where(facts.with_literals(is_gone).lengths() == 0))
 
-    return apply
+    return Finding(apply, model)
 
 
-def _equal_on_a_copy(stages: Stages, formula: Formula, effort: float) -> Finding:
+def _equal_on_a_copy(formula: Formula, effort: float, hint: Variables) -> Finding:
     """Hard proofs come sooner on a copy that has lost every variable that elimination can take."""
     copy = assemble(
         num_vars=formula.num_vars,
@@ -106,13 +92,18 @@ def _equal_on_a_copy(stages: Stages, formula: Formula, effort: float) -> Finding
     for growth in _COPY_GROWTHS:
         copy = eliminate(copy, growth=growth)
     if used_mask(copy).sum() > _LARGEST_COPY * used_mask(formula).sum():
-        return lambda later: later
-    return _equal(stages, formula, effort, copy)
+        return Finding(lambda later: later)
+    return _equal(formula, effort, hint, copy)
 
 
-def _defined(stages: Stages, formula: Formula, effort: float) -> Finding:
-    result = with_support(formula, effort, hint=stages.hint())
-    return lambda _: result
+def _defined(formula: Formula, effort: float, hint: Variables) -> Finding:
+    return Finding.of(with_support(formula, effort, hint=hint))
+
+
+# A sweep ends early by itself unless models are hard to find, and then needs its whole budget.
+_SWEEP = Search("sweep", _equal, first_share=1)
+_DEEP_SWEEP = Search("deep sweep", _equal_on_a_copy, first_share=5, is_steady=True)
+_SUPPORT = Search("support", _defined)
 
 
 def try_listing(stages: Stages) -> None:
@@ -163,7 +154,7 @@ def _simplified_in_parts(formula: Formula, effort: float, jobs: int) -> Formula:
     while parts:
         wave, parts = [clauses.at(part) for part in parts[:width]], parts[width:]
         calls = [functools.partial(_equivalent, part, effort) for part in wave]
-        done += (simpler := Rows.joined(side_by_side(calls, jobs)))
+        done += (simpler := Rows.joined(list(side_by_side(calls, jobs))))
         before, width = sum(len(part.literals) for part in wave), min(2 * width, _MOST_AT_ONCE)
         if len(simpler.literals) > (1 - _LEAST_GAIN_IN_A_PART) * before:
             break

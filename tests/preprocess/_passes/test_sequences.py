@@ -8,12 +8,11 @@ import barbet
 import preprocess
 from cnftools import dumps, loads
 from cnftools._decomposition.cutting import cut_along_tree
-from cnftools._formula.formula import passes_of
+from cnftools._formula.formula import NO_VARIABLES, passes_of
 from preprocess._passes.eliminate import eliminated
 from preprocess._pipeline import all_passes
 from preprocess._presets.cost import estimate
 from preprocess._presets.searching import _equal_on_a_copy
-from preprocess._presets.stages import Stages
 from tests import brute
 
 VARIANTS = [
@@ -28,7 +27,7 @@ VARIANTS = [
     lambda formula: barbet.recover(formula, method="heule"),
     lambda formula: preprocess.eliminate(formula, growth=20),
     lambda formula: eliminated(formula, 20, within=estimate(formula).tree),
-    lambda formula: _equal_on_a_copy(Stages(formula, None), formula, 1)(formula),
+    lambda formula: _equal_on_a_copy(formula, 1, NO_VARIABLES).apply(formula),
     cut_along_tree,
     lambda formula: preprocess.support(formula, effort=1e-5),
     lambda formula: loads(dumps(formula)),

@@ -13,7 +13,7 @@ from cnftools._runtime.budget import Budget
 from counters import count
 from preprocess._passes import _listed
 from preprocess._passes.renumber import renumber
-from preprocess._presets import searching, stages as stages_module
+from preprocess._presets import credit, searching, stages as stages_module
 from preprocess._presets.stages import Stages
 from tests import brute
 from tests.seeds import seeded
@@ -59,9 +59,10 @@ def test_a_kept_variable_prevents_listing(monkeypatch):
 @seeded(200)
 @pytest.mark.parametrize("purpose", ["exact", "approx"])
 def test_searches_side_by_side_keep_the_count_and_the_bytes(seeds, purpose, monkeypatch):
-    monkeypatch.setattr(searching, "_WORTH_CORES", 0)
+    monkeypatch.setattr(stages_module, "_WORTH_THREADS", 0)
     monkeypatch.setattr("preprocess._presets.exact._DEAR", 0)
     for seed in seeds:
+        monkeypatch.setattr(credit, "_LEAST_GAIN", [0.01, 0.9][seed % 2])  # so findings are merged
         given = brute.random_formula(seed, 16)
         one, three = (preprocess.preprocess(given, purpose=purpose, jobs=n) for n in (1, 3))
         assert dumps(one) == dumps(three), seed
@@ -98,7 +99,7 @@ def test_searches_go_on_while_their_gains_pay_for_them(share_kept, runs):
 
 
 def test_a_longer_time_limit_buys_deeper_searches(monkeypatch):
-    monkeypatch.setattr(stages_module, "_FIRST_CREDIT", 10**9)
+    monkeypatch.setattr(credit, "_FIRST_CREDIT", 10**9)
     given = random_clauses(3, 110, 200)
     sweeps = [names_in(given, time_limit=t, effort=0.01).count("sweep") for t in (None, 20, 100)]
     assert sweeps[0] < sweeps[1] < sweeps[2]
