@@ -4,7 +4,13 @@ from typing import Any
 
 from cnftools._formula.formula import Formula, literal_count
 from cnftools._listing.cubes import Cubes
-from cnftools._listing.weighing import STEPS_A_WEIGHT, Assignments, listed_variables, weight_of
+from cnftools._listing.weighing import (
+    STEPS_A_WEIGHT,
+    Assignments,
+    listed_variables,
+    suits_listing,
+    weight_of,
+)
 from cnftools._runtime.budget import UNLIMITED, Budget, check_time
 from counters._engines.engine import Engine
 from counters._numbers.weights import IntegerWeights
@@ -13,7 +19,7 @@ from counters._result import Count
 
 _FEW_CUBES = 16
 _FAR_OFF = 10**10  # steps
-_FEW_LISTED, _LITERALS_A_CUBE = 128, 100  # with so few listed, a larger formula may have more
+_TRIAL_STEPS = 100  # for each literal: so long it stays promising, if few variables are listed
 
 
 class _Adding(Engine[Count]):
@@ -44,15 +50,17 @@ class _Adding(Engine[Count]):
 class Listing(_Adding):
     def __init__(self, formula: Formula, request: Request) -> None:
         super().__init__(formula, request)
-        self._lister, self._few = Cubes(formula, self._listed), _FEW_CUBES
-        if len(self._listed) <= _FEW_LISTED:
-            self._few += literal_count(formula) // _LITERALS_A_CUBE
+        self._lister = Cubes(formula, self._listed)
+        self._trial = _TRIAL_STEPS * literal_count(formula) * suits_listing(formula)
 
     def advance(self, steps: int) -> int:
-        cubes, budget = self._lister, Budget(steps)
-        steps = self._add(cubes.advance(budget, self._few + 1 if self.is_promising else UNLIMITED))
-        self.is_promising, self.has_given_up = self.found <= self._few, cubes.has_given_up
-        if cubes.is_done:
+        lister, budget = self._lister, Budget(steps)
+        is_on_probation = self.is_promising and self._trial <= 0
+        steps = self._add(lister.advance(budget, _FEW_CUBES + 1 if is_on_probation else UNLIMITED))
+        self._trial -= budget.spent
+        self.is_promising = self.found <= _FEW_CUBES or self._trial > 0
+        self.has_given_up = lister.has_given_up
+        if lister.is_done:
             self._finish(self.found + 1)
         return steps + budget.spent
 
