@@ -49,8 +49,8 @@ def preprocess(
         purpose: "exact" or "approx" for a counter, "sample", "solve", or a program such as "d4",
             whose dialect `write` then uses. For a solver only satisfiability is kept.
         passes: Names of passes to run once each, in place of the preset.
-        time_limit: After so many seconds the result is the formula so far. For an exact counter,
-            a long limit buys deeper searches.
+        time_limit: After so many seconds the result is the formula so far. A long limit buys a
+            hard formula deeper searches.
         effort: A factor on the budget of the search.
         observer: It is called after each pass, with its name, its result and its seconds.
         keep: Variables that come first, and of which each assignment keeps its count.

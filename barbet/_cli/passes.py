@@ -50,7 +50,8 @@ def _preprocess(formula: Formula, verbose: bool, **options: Any) -> Formula:
     """Simplify a formula for the program that will read it next.
 
     This runs the passes that suit that program. For a counter the result has the same count. For a
-    SAT solver or a sampler, barbet extend carries its models back to the original.
+    SAT solver or a sampler, barbet extend carries its models back to the original. A long
+    --time-limit buys a hard formula deeper searches. The result is the same with any --jobs.
     """
     if options["proof"] and PURPOSES[options["purpose"]].stands_for != SATISFIABILITY:
         raise click.UsageError("--proof needs --for solve, or a solver's name.")

@@ -63,6 +63,8 @@ def _run(stages: Stages, *, folds: bool, lists: bool = False) -> None:
     if not is_too_large(stages):
         _narrow(stages, cheapest := _Cheapest(stages))
         while not stages.is_done() and stages.credit.deepen(cheapest.steps_worth_searching):
+            if lists:
+                try_listing(stages)
             _narrow(stages, cheapest)
         if folds:
             cheapest.try_out(_folded, "fold")

@@ -1,5 +1,6 @@
 """The preset for hashing counters, which pay for a formula's size and for its support."""
 
+from cnftools._formula.formula import literal_count
 from preprocess._passes.eliminate import eliminate
 from preprocess._passes.fold import fold
 from preprocess._presets.circuit import finish, keep_phase_gates, reduce_circuit, tidy_circuit
@@ -15,6 +16,7 @@ from preprocess._presets.searching import (
 from preprocess._presets.stages import Stages, support_size
 
 _GROWTHS = (0, 4)  # elimination's bound, raised each time the passes stall
+_WORTH = 10_000  # steps for each literal: the most that a deeper search may take in vain
 
 
 def for_other_hashing(stages: Stages) -> None:
@@ -43,10 +45,16 @@ def for_hashed_samples(stages: Stages, *, lists: bool = False) -> None:
         try_listing(stages)
     if is_too_large(stages):
         search_in_parts(stages)
+    _shrink(stages)
+    while not stages.is_done() and stages.credit.deepen(_WORTH * literal_count(stages.formula)):
+        _shrink(stages)
+    stages.attempt(with_hidden_xors, name="complete")
+    finish(stages)
+
+
+def _shrink(stages: Stages) -> None:
     for growth in _GROWTHS:
         for _ in rounds(stages):
             find_equal_and_defined(stages, is_deep=False)
             stages.run(eliminate, growth=growth)
             clean_up(stages, sparsifies=False)
-    stages.attempt(with_hidden_xors, name="complete")
-    finish(stages)

@@ -55,7 +55,7 @@ def _method_arguments(command: str, method: str) -> list[str]:
     if words and not words[0].startswith("-"):
         flag = "--with" if words[0] in PACKAGED_COUNTERS else "--method"
         words.insert(0, flag if command == "count" else "--for")
-    arguments = ["--json", "--jobs", "1", *words] if command == "count" else words
+    arguments = ["--json"] * (command == "count") + ["--jobs", "1", *words]
     # Parsing now turns a typing error into one message, not a row for every file.
     parser = count if command == "count" else preprocess_command
     context = parser.make_context(command, [*arguments])
