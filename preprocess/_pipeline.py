@@ -15,7 +15,7 @@ from cnftools._formula.provenance import SATISFIABILITY
 from cnftools._formula.questions import countable
 from cnftools._formula.standing import noting, respelt, settled, spelling_of, tracked
 from cnftools._formula.variables import keeping, keeping_in_place
-from cnftools._runtime.budget import STEPS_A_SECOND, seconds_left, time_limit as limited_to
+from cnftools._runtime.budget import STEPS_A_SECOND, scaled, seconds_left, time_limit as limited_to
 from preprocess import _passes
 from preprocess._plain import plain
 from preprocess._presets.stages import Observer, Stages
@@ -88,7 +88,7 @@ def preprocess(
         if proof is None:
             stages = Stages(start, observer, effort, jobs=jobs)
             if (seconds := seconds_left()) < math.inf:
-                stages.credit.spare_steps = int(_SPARE_TIME * STEPS_A_SECOND * max(seconds, 0))
+                stages.credit.spare_steps = scaled(STEPS_A_SECOND, _SPARE_TIME * max(seconds, 0))
             preset(stages)
             result = stages.formula
         else:

@@ -21,6 +21,7 @@ from cnftools._runtime.workers import side_by_side
 
 _LANE_BITS = 9
 _BATCHES = 4  # in a wave, whatever the cores
+WAVE = _BATCHES * LANES
 _SURVIVING = 0.2, 0.5  # a branch is split further at once above this range, and less below it
 
 
@@ -59,7 +60,7 @@ class Branching:
             extends, steps = self._referee.extends(row[0])
             self.spent, self.has_given_up = self.spent + steps, self.has_given_up or extends is None
             return row if extends else row[:0]
-        parents = self._take(_BATCHES * LANES >> self._bits)
+        parents = self._take(WAVE >> self._bits)
         bits = max(self._bits, _LANE_BITS - (len(parents.rows) - 1).bit_length())
         tried, owners = _split(parents.rows, bits)
         rows, is_alive, is_model = self._propagated(tried)
@@ -102,9 +103,9 @@ class Branching:
 def _split(rows: Assignments, bits: int) -> tuple[Assignments, NDArray[np.intp]]:
     """Each row with all values for its first open variables, so many at most; and its index."""
     ranks = np.cumsum(rows == 0, axis=1)
-    sizes = 1 << np.minimum(ranks[:, -1], bits)
+    masks = np.where((rows == 0) & (ranks <= bits), 1 << (ranks - 1).clip(0, bits), 0)
+    sizes = masks.sum(axis=1) + 1
     owners = np.repeat(np.arange(len(rows)), sizes)
-    numbers = np.arange(len(owners)) - (np.cumsum(sizes) - sizes)[owners]
-    ranks, rows = ranks[owners], rows[owners]
-    values = (numbers[:, None] >> np.clip(ranks - 1, 0, bits) & 1) * 2 - 1
-    return np.where((rows == 0) & (ranks <= bits), values, rows).astype(np.int8), owners
+    numbers = (np.arange(len(owners)) - (np.cumsum(sizes) - sizes)[owners]).astype(np.int16)
+    is_true = numbers[:, None] & masks.astype(np.int16)[owners] > 0
+    return (rows - (masks > 0))[owners] + 2 * is_true.view(np.int8), owners

@@ -7,15 +7,16 @@ import numpy as np
 
 from cnftools._circuits.orientation import oriented
 from cnftools._formula.formula import NO_VARIABLES, Formula, changed, literal_count
-from cnftools._formula.rows import Variables
+from cnftools._formula.rows import RowBuffer, Variables, append_row, row_count, slot_for
 from cnftools._formula.variables import used_mask, variables_in
-from cnftools._listing.branching import Branching
+from cnftools._kernels import Int8s, Int32s, State, entry
+from cnftools._listing.branching import WAVE, Branching
 from cnftools._listing.weighing import Assignments
 from cnftools._runtime.budget import Budget
 
 _MOST_INPUTS, _SPARE_INPUTS = 28, 8  # a call to the solver costs some 2^8 runs
-_STEPS_A_LITERAL, _STEPS_A_ROW = 20, 10
-_MOST_BYTES, _CHUNK = 1 << 26, 1 << 14
+_STEPS_A_LITERAL, _STEPS_A_ROW = 20, 3
+_MOST_WORDS = 1 << 25  # for the outputs seen, their offsets and their table
 
 
 def in_bulk(formula: Formula, listed: Variables, jobs: int = 1) -> Branching:
@@ -29,35 +30,36 @@ def in_bulk(formula: Formula, listed: Variables, jobs: int = 1) -> Branching:
     return Branching(formula, listed, jobs)
 
 
-class _Image(Branching):
-    """It gives nothing until all inputs have been tried."""
+class _Seen(State):
+    outputs: RowBuffer
+    table: Int32s
 
+
+class _Image(Branching):
     def __init__(self, formula: Formula, listed: Variables, inputs: Variables, jobs: int) -> None:
         variables = np.concatenate([inputs, listed[~np.isin(listed, inputs)]])
         super().__init__(formula, variables, jobs)
         order = np.argsort(variables)
         self._columns = order[np.searchsorted(variables, listed, sorter=order)]
-        self._seen = np.empty(0, np.dtype((np.void, (len(listed) + 7) // 8)))
-        self._recent: list[np.ndarray] = []
-        self._recent_rows = 0
-
-    def is_done(self) -> bool:
-        return super().is_done() and not len(self._seen)
+        self._words, self._seen = (len(listed) + 31) // 32, _Seen()
+        self._room = min(1 << min(len(inputs), len(listed)), _MOST_WORDS // (self._words + 6))
+        self._seen.table.borrow(np.zeros(1 << (self._room + WAVE).bit_length() + 1, np.int32))
 
     def advance(self) -> Assignments:
-        if super().is_done():
-            packed, self._seen = self._seen[:_CHUNK], self._seen[_CHUNK:]
-            bits = packed.view(np.uint8).reshape(len(packed), -1)
-            return 2 * np.unpackbits(bits, axis=1, count=len(self._columns)).view(np.int8) - 1
         rows = super().advance()[:, self._columns]
-        self._recent.append(np.packbits(rows > 0, axis=1).reshape(-1).view(self._seen.dtype))
-        self._recent_rows += len(rows)
-        if self._recent_rows > len(self._seen) + _CHUNK or super().is_done():
-            self._drop_repeats()
-        return rows[:0]
+        bits = np.pad(rows > 0, ((0, 0), (0, 32 * self._words - len(self._columns))))
+        words = np.ascontiguousarray(np.packbits(bits, axis=1)).reshape(-1).view(np.int32)
+        _mark_new(self._seen, words, self._words, is_new := np.zeros(len(rows), np.int8))
+        self._room, self.spent = self._room - is_new.sum(), self.spent + _STEPS_A_ROW * len(rows)
+        self.has_given_up |= self._room < 0
+        return rows[is_new > 0]
 
-    def _drop_repeats(self) -> None:
-        self.spent += _STEPS_A_ROW * (len(self._seen) + self._recent_rows)
-        self._seen = np.unique(np.concatenate([self._seen, *self._recent]))
-        self._recent, self._recent_rows = [], 0
-        self.has_given_up |= self._seen.nbytes > _MOST_BYTES
+
+@entry
+def _mark_new(seen: _Seen, words: Int32s, width: int, is_new: Int8s) -> None:
+    for index in range(len(is_new)):
+        output = words.span(index * width, width)
+        slot = slot_for(seen.outputs, seen.table, output)
+        if not seen.table[slot]:
+            append_row(seen.outputs, output)
+            seen.table[slot], is_new[index] = row_count(seen.outputs), 1

@@ -31,7 +31,7 @@ LANES = 512
 
 _ALIVE = 0  # the block of no literal: the lanes that have met no conflict
 _VISITS_A_STEP = 2
-_STEPS_A_RUN, _STEPS_A_COLUMN = 8000, 100  # for the Python around the kernels
+_STEPS_A_RUN, _STEPS_A_COLUMN = 5000, 60  # for the Python around the kernels
 
 
 class Wires(State):
@@ -103,7 +103,9 @@ class Propagator:
 
 
 def _packed(flags: Mask) -> NDArray[np.uint8]:
-    return np.packbits(np.pad(flags.T, ((0, 0), (0, LANES - len(flags)))), axis=1)
+    columns = np.zeros((flags.shape[1], LANES), np.bool_)
+    columns[:, : len(flags)] = flags.T
+    return np.packbits(columns, axis=1)
 
 
 def _unpacked(blocks: NDArray[np.uint8], count: int) -> Assignments:

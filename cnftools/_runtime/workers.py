@@ -76,16 +76,22 @@ def side_by_side(calls: Sequence[Callable[[], Result]], jobs: int) -> Generator[
     if min(jobs, len(calls)) <= 1:
         yield from (call() for call in calls)
         return
-    waiting, results = iter(list(enumerate(calls))), {}
+    waiting = iter(list(enumerate(calls)))
+    outcomes: dict[int, list[Result] | Exception] = {}
 
-    def produce() -> Iterator[tuple[int, Result]]:
+    def produce() -> Iterator[tuple[int, list[Result] | Exception]]:
         for index, call in waiting:
-            yield index, call()
+            try:
+                yield index, [call()]
+            except Exception as error:  # it matters only if that result is asked for
+                yield index, error
 
     with Workers([produce] * min(jobs, len(calls))) as workers:
         due = 0
-        for index, result in workers:
-            results[index] = result
-            while due in results:
-                yield results.pop(due)
+        for index, outcome in workers:
+            outcomes[index] = outcome
+            while due in outcomes:
+                if isinstance(outcome := outcomes.pop(due), Exception):
+                    raise outcome
+                yield from outcome
                 due += 1

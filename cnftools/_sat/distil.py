@@ -30,12 +30,13 @@ from cnftools._sat.state import (
 from cnftools._structures.sorting import item_of, keyed, sort_keys
 
 _SHARE = 0.25  # of the search's propagation
+_LONGEST = 100  # a clause takes time in the square of its length
 
 
 @kernel
 def _is_candidate(s: Solver, clause: int) -> bool:
     flags = s.arena[clause + FLAGS]
-    is_good = flags >> GLUE_SHIFT <= OFTEN_KEPT_GLUE and s.arena[clause + SIZE] > 2
+    is_good = flags >> GLUE_SHIFT <= OFTEN_KEPT_GLUE and 2 < s.arena[clause + SIZE] <= _LONGEST
     return is_good and not flags & (DELETED | DISTILLED)
 
 

@@ -5,6 +5,7 @@ conflict. Now and then all are reset: to the best trail, by local search, or to 
 """
 
 from cnftools._kernels import Int32s, entry, kernel
+from cnftools._runtime.budget import exhausted
 from cnftools._sat.order import is_decidable
 from cnftools._sat.propagate import propagate
 from cnftools._sat.state import (
@@ -58,9 +59,12 @@ def note_longest_trail(s: Solver) -> None:
 @kernel
 def _is_lucky(s: Solver, sign: int, is_backward: bool) -> bool:
     """Whether one value for all, in the order of their numbers, needs no more than a flip."""
+    last_tick = s.schedule.ticks + len(s.arena)  # a few times the propagation of one model
     for index in range(s.num_vars):
         variable = s.num_vars - index if is_backward else index + 1
         if is_decidable(s.order, variable) and not s.values[2 * variable]:
+            if s.schedule.ticks > last_tick or exhausted(s.budget):
+                return False
             decide(s, 2 * variable + sign)
             if propagate(s) != NONE:
                 backtrack(s, level_of(s) - 1)

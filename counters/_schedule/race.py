@@ -63,7 +63,7 @@ class Race:
                     raise self._error
         except KeyboardInterrupt:
             # An exact count may be of a part, which only the caller can make whole.
-            if isinstance(partial := self._so_far(), Count) and partial.engine == "hashing":
+            if isinstance(partial := self._so_far(), Count) and not partial.exact:
                 raise Interrupted(partial) from None
             raise
         except (TimeoutError, *ENGINE_FAILURES) as error:

@@ -23,6 +23,7 @@ K, M = 1000, 1_000_000
 _PASSES, _SEARCH, _HASHING = "passes.Passes", "search.engine.Search", "hashing.engine.Hashing"
 _ANY_ESTIMATE = Share(UNLIMITED - 1, 0)
 _MANY_HIDDEN = 1000
+_MOST_TO_TRY = 20_000  # a batch takes 2 kB for each
 _FEW_TO_TRY = 16  # counted variables: listing them all takes no longer than an estimate
 _FEW_INPUTS = 28  # some thousands of gates are simulated on them all in about a second
 
@@ -93,9 +94,9 @@ _LISTING = Row(
 )  # fmt: skip
 # Its first estimates can be far too high, so it has a short trial in any case.
 _BULK_LISTING = Row(
-    "bulk listing", "listing.engine.BulkListing", "reduced", Role.RIVAL,
+    "bulk listing", "listing.engine.BulkListing", "circuit", Role.RIVAL,
     when=lambda formula, _: suits_listing(formula),
-    start=Steps(1), share=Share(1 * M, 1 / 2, 20 * M, 1 / 100), sight=Share(30 * M, 6),
+    start=Steps(1), share=Share(1 * M, 2), sight=Share(30 * M, 6),
     dim_share=Share(1 * M, 1 / 16, 20 * M, 1 / 200), turn=500 * K,
 )  # fmt: skip
 
@@ -198,7 +199,7 @@ _ESTIMATING = (
 # Where they work at all they take no time, so the exact engines first have a second or two.
 _TRIALS = Row(
     "trials", "trials.engine.Trials", "reduced", Role.RIVAL,
-    when=lambda formula, _: len(listed_variables(formula)) > _FEW_TO_TRY,
+    when=lambda formula, _: _FEW_TO_TRY < len(listed_variables(formula)) <= _MOST_TO_TRY,
     start=Steps(25 * M), share=Share(1 * M, 1 / 8), dim_share=Share(1 * M, 1 / 100),
     sight=Share(0, 4), grace=Share(2 * M, 0.1, 130 * M), turn=500 * K,
 )  # fmt: skip

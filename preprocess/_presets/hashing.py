@@ -40,9 +40,9 @@ def for_hashed_samples(stages: Stages, *, lists: bool = False) -> None:
     if keep_phase_gates(stages):
         return
     stages.unless_done(tidy_circuit)
-    stages.unless_done(reduce_circuit)
     if lists:
         try_listing(stages)
+    stages.unless_done(reduce_circuit)
     if is_too_large(stages):
         search_in_parts(stages)
     _shrink(stages)

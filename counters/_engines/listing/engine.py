@@ -18,8 +18,9 @@ from counters._options import Request
 from counters._result import Count
 
 _FEW_CUBES = 16
-_FAR_OFF = 10**10  # steps
-_TRIAL_STEPS = 100  # for each literal: so long it stays promising, if few variables are listed
+_FAR_OFF = 3 * 10**10  # steps
+# For each literal: so long each stays promising, if few variables are listed.
+_TRIAL_STEPS, _BULK_TRIAL_STEPS = 100, 300
 
 
 class _Adding(Engine[Count]):
@@ -74,6 +75,7 @@ class BulkListing(_Adding):
         from cnftools._listing.image import in_bulk  # which most formulas never need
 
         self._branching = in_bulk(formula, self._listed)
+        self._trial = _BULK_TRIAL_STEPS * literal_count(formula)
 
     def advance(self, steps: int) -> int:
         branching, before = self._branching, self._branching.spent
@@ -82,7 +84,8 @@ class BulkListing(_Adding):
             rows = branching.advance()
             branching.spent += self._add(rows)
             self.has_given_up = branching.has_given_up
-        self.is_promising = not _FAR_OFF < branching.estimate() < UNLIMITED
+        is_far_off = _FAR_OFF < branching.estimate() < UNLIMITED
+        self.is_promising = branching.spent < self._trial and not is_far_off
         if branching.is_done():
             self._finish()
         return branching.spent - before

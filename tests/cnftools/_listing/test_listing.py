@@ -60,8 +60,7 @@ def test_cubes_are_disjoint_and_cover_the_models(seeds):
 
 @seeded(600)
 @pytest.mark.parametrize("way", [Branching, image.in_bulk])
-def test_bulk_listing_finds_each_model_once(seeds, way, monkeypatch):
-    monkeypatch.setattr(image, "_CHUNK", 5)
+def test_bulk_listing_finds_each_model_once(seeds, way):
     kinds = set()
     for seed, formula, listed in formulas(seeds):
         branching = way(formula, listed, 1 + seed % 3)
@@ -85,3 +84,13 @@ def test_the_estimate_is_soon_right_on_an_even_tree():
     early = branching.estimate()
     all_rows(branching)
     assert early / 3 < branching.spent < 3 * early
+
+
+def test_an_image_that_outgrows_its_room_is_given_up(monkeypatch):
+    monkeypatch.setattr(image, "_MOST_WORDS", 700)
+    xors = [[v, v + 1, v + 12] for v in range(1, 12)]
+    formula = Formula(xors=xors, projection=range(13, 24))
+    branching = image.in_bulk(formula, listed_variables(formula))
+    while not branching.has_given_up:
+        branching.advance()
+    assert not branching.is_done()

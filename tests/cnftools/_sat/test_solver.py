@@ -134,3 +134,15 @@ def test_a_model_with_all_inputs_false_is_found_by_luck():
     solver.start_from(np.ones(1, np.bool_))
     prefer_variables(solver.solver, np.ones(1, np.int32))
     assert solver.solve(conflicts=2100)
+
+
+def test_luck_is_not_tried_for_quadratic_time():
+    """Each of the first variables fails at the end of one long chain, if it is false."""
+    n, hard = 3000, pigeonhole(11)
+    clauses = [[x + (2 * n if x > 0 else -2 * n) for x in clause] for clause in hard.clauses]
+    clauses += [[-y, y + 1] for y in range(n + 1, 2 * n)]
+    clauses += [[x, y] for x in range(1, n + 1) for y in (n + 1, -2 * n)]
+    oracle = Cdcl(Formula(clauses))
+    prefer_variables(oracle.solver, np.arange(2 * n + 1, 2 * n + hard.num_vars + 1, dtype=np.int32))
+    assert oracle.solve(conflicts=2100) is None
+    assert oracle.solver.budget.spent < n * n / 4

@@ -104,7 +104,7 @@ def test_a_longer_time_limit_buys_deeper_searches(monkeypatch):
     sweeps = [names_in(given, time_limit=t, effort=0.01).count("sweep") for t in (None, 20, 100)]
     assert sweeps[0] < sweeps[1] < sweeps[2]
     easy = random_clauses(3, 20, 40)
-    assert names_in(easy, time_limit=3600) == names_in(easy)
+    assert names_in(easy, time_limit=1e308) == names_in(easy)
 
 
 def test_a_model_is_carried_through_renumbering():
