@@ -22,6 +22,7 @@ from cnftools._runtime.workers import side_by_side
 _LANE_BITS = 9
 _BATCHES = 4  # in a wave, whatever the cores
 WAVE = _BATCHES * LANES
+_SPARE_REFUTATIONS = 600
 _SURVIVING = 0.2, 0.5  # a branch is split further at once above this range, and less below it
 
 
@@ -41,7 +42,8 @@ class Branching:
         self._open = [] if has_empty_clause(formula) else [root]
         self._doubtful, self._doubtful_share = root.rows[:0], 0.0  # whole rows, for the solver
         self._bits, self._share_done = _LANE_BITS, 0.0
-        self.spent, self.has_given_up = 0, False
+        self.spent = self._tried = self._refutations = 0
+        self.has_given_up = False
 
     def is_done(self) -> bool:
         return not (self._open or len(self._doubtful) or self.has_given_up)
@@ -58,12 +60,14 @@ class Branching:
             row, self._doubtful = self._doubtful[:1], self._doubtful[1:]
             self._share_done += self._doubtful_share
             extends, steps = self._referee.extends(row[0])
-            self.spent, self.has_given_up = self.spent + steps, self.has_given_up or extends is None
+            self.spent, self._refutations = self.spent + steps, self._refutations + (not extends)
+            self.has_given_up |= extends is None or self._refutations > self._most_refutations()
             return row if extends else row[:0]
         parents = self._take(WAVE >> self._bits)
         bits = max(self._bits, _LANE_BITS - (len(parents.rows) - 1).bit_length())
         tried, owners = _split(parents.rows, bits)
         rows, is_alive, is_model = self._propagated(tried)
+        self._tried += len(rows)
         low, high = (len(rows) * share for share in _SURVIVING)
         self._bits += int(is_alive.sum() > high) - int(is_alive.sum() < low)
         self._bits = min(max(self._bits, 1), _LANE_BITS)
@@ -75,6 +79,10 @@ class Branching:
         if (is_doubtful := is_alive & ~is_open & ~is_model).any():
             self._doubtful, self._doubtful_share = rows[is_doubtful], shares[is_doubtful].mean()
         return rows[is_model]
+
+    def _most_refutations(self) -> float:
+        """Past these, propagation is too weak, and a solver does better with no branching."""
+        return _SPARE_REFUTATIONS + self._tried / LANES
 
     def _take(self, count: int) -> _Branches:
         taken: list[_Branches] = []

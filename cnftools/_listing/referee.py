@@ -6,7 +6,7 @@ from cnftools._listing.weighing import Assignments
 from cnftools._runtime.budget import Budget
 from cnftools._sat.oracles.cdcl import Cdcl
 
-_STEPS_A_CALL = 1000  # for the Python around it
+_STEPS_A_CALL = 2500  # for the Python around it
 _CONFLICTS = 2000  # past that, this is no formula to try in bulk
 
 

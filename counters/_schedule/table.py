@@ -96,7 +96,7 @@ _LISTING = Row(
 _BULK_LISTING = Row(
     "bulk listing", "listing.engine.BulkListing", "circuit", Role.RIVAL,
     when=lambda formula, _: suits_listing(formula),
-    start=Steps(1), share=Share(1 * M, 2), sight=Share(30 * M, 6),
+    start=Steps(1), share=Share(1 * M, 2), sight=Share(10 * M, 3),
     dim_share=Share(1 * M, 1 / 16, 20 * M, 1 / 200), turn=500 * K,
 )  # fmt: skip
 
