@@ -19,10 +19,12 @@ from cnftools._listing.weighing import (
     suits_listing,
     weight_of,
 )
+from cnftools._number_text import is_decimal
 from cnftools._runtime.budget import Budget, scaled, seconds_left
 
 # Branching can tell after a trial whether it will end, and so may have more steps than the solver.
 _BRANCHING_STEPS, _CUBE_STEPS, _TRIAL = 300, 40, 1 / 16  # the first two are for each literal
+_LONGEST_DECIMAL = 20_000  # bits; it is written as several short weights
 _MANY_MODELS = 1000  # in a trial: the solver, which is slower at each, would not get to their end
 
 
@@ -61,7 +63,7 @@ class _Tally:
         count = Fraction(self._total, self._scale)
         if not self.found:
             return unsatisfiable(formula)
-        if bit_size(count) > LONGEST_FACTOR:
+        if bit_size(count) > (_LONGEST_DECIMAL if is_decimal(count) else LONGEST_FACTOR):
             return formula
         roles, is_used = roles_of(formula), used_mask(formula)
         roles[is_used | (roles == DEFINED)] = HIDDEN

@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from fractions import Fraction
 
 import pytest
 
@@ -47,6 +48,18 @@ def test_listing_keeps_the_count(seeds, monkeypatch):
                     given
                 )
     assert replaced > len(seeds) / 4
+
+
+@pytest.mark.parametrize("purpose", ["exact", "ganak", "tididi", "d4"])
+def test_a_long_weighted_count_is_written_in_full(purpose, monkeypatch):
+    monkeypatch.setattr(weighing, "_LITERALS_A_LISTED", 1)
+    rng = random.Random(1)
+    weights = {s * v: Fraction(rng.randrange(10**8), 10**8) for v in range(1, 11) for s in (1, -1)}
+    given = brute.but(random_clauses(1, 16, 30), projection=range(1, 11), weights=weights)
+    written = dumps(preprocess.preprocess(given, purpose=purpose, effort=100))
+    assert " folded" in written and not loads(written).intact.size
+    kept = count(loads(written), method="exact", rational=True).value
+    assert abs(kept / brute.count(given) - 1) <= 1e-14 * (purpose == "d4")
 
 
 def test_a_kept_variable_prevents_listing(monkeypatch):
