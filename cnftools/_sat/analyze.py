@@ -17,6 +17,12 @@ _MOST_BUMPED_REASONS = 10  # times the variables that were resolved on
 
 
 @kernel
+def _is_counting(s: Solver) -> bool:
+    """The exact counter takes more decisions with these refinements, so it gets plain clauses."""
+    return s.truth != 0
+
+
+@kernel
 def _antecedent(s: Solver, reason: int) -> Span:
     s.analysis.is_scoped |= reason < 0 or s.arena[reason + FLAGS] & SCOPED != 0
     literals = literals_behind(s, reason)
@@ -127,7 +133,7 @@ def _minimise(s: Solver) -> None:
         block.clear()
         for index in range(start, stop):
             block.append(ranking[index] >> 32)
-        single = _shrunk(s)
+        single = 0 if _is_counting(s) else _shrunk(s)
         for index in range(stop - 1, stop - 2 if single else start - 1, -1):
             learnt.append(single or item_of(ranking[index]))
         stop = start
@@ -155,7 +161,7 @@ def _mark(s: Solver, variable: int) -> bool:
 def _note_use(s: Solver, clause: int) -> None:
     """A learnt clause's glue may have fallen since it was last worked out."""
     flags = s.arena[clause + FLAGS] | USED
-    if flags >> GLUE_SHIFT > _LEAST_LATER_GLUE:
+    if flags >> GLUE_SHIFT > _LEAST_LATER_GLUE and not _is_counting(s):
         glue = max(_stamp_levels(s, clause_at(s, clause)), _LEAST_LATER_GLUE)
         glue = min(glue, flags >> GLUE_SHIFT)
         flags = flags & ((1 << GLUE_SHIFT) - 1) | glue << GLUE_SHIFT
@@ -201,7 +207,7 @@ def analyze(s: Solver, conflict: int) -> int:
         reason = s.reasons[s.trail[index] >> 1]
     learnt[0] = s.trail[index] ^ 1
     _minimise(s)
-    if s.order.uses_scores and not s.truth:  # the exact counter has one, and branches by scores
+    if s.order.uses_scores and not _is_counting(s):
         _involve_reasons(s)
     bump(s.order, analysis.involved)
     _clear_marks(s)

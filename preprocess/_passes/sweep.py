@@ -164,7 +164,7 @@ def _ask(sweeper: _Sweeper, first: int, second: int) -> int:
     if outcome == UNKNOWN and is_patient:
         sweeper.patience -= s.budget.spent - before
     elif outcome == UNSATISFIABLE:
-        sweeper.patience += _REWARD // 4 * is_patient
+        sweeper.patience += _REWARD // 2 * is_patient
         reward(s.budget, _REWARD)
         add_short_clause(s, first ^ 1, second ^ 1 if second > 1 else 0, 0)
     return outcome
