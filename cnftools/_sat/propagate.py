@@ -52,7 +52,8 @@ def _visit_watchers(s: Solver, false: int) -> int:
             conflict = clause
             break
         assign(s, other, clause)
-        s.watches[other ^ 1].prefetch(0)
+        if len(s.watches[other ^ 1]):
+            s.watches[other ^ 1].prefetch(0)
     while read < end:
         watches[kept] = watches[read]
         read, kept = read + 1, kept + 1
