@@ -2,6 +2,7 @@ from ._complex import Complex as Complex
 from ._encoding.builder import Builder as Builder
 from ._errors import (
     BarbetError as BarbetError,
+    CertificateError as CertificateError,
     DimacsError as DimacsError,
     DimacsWarning as DimacsWarning,
 )

@@ -13,6 +13,10 @@ class DimacsError(BarbetError):
         return f"{self.source}: line {self.line}: {self.cause}"
 
 
+class CertificateError(BarbetError):
+    """A certificate that does not hold. The message names its first fault."""
+
+
 class DimacsWarning(UserWarning):
     """A file or formula that was read under an assumption its author may not share."""
 

@@ -1,55 +1,68 @@
-"""Why a formula has no model: a DRAT proof, or the constraints that one needs."""
+"""Why a formula has no model: a proof, or the constraints that one needs."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
 from cnftools._formula.assumptions import literals_named
 from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, changed
 from cnftools._formula.outputs import without_defaults_against
-from cnftools._formula.rows import Mask, Rows
+from cnftools._formula.rows import Mask, Rows, Variables
 from cnftools._formula.standing import untracked
+from cnftools._formula.variables import mask_of, variables_in
 from cnftools._formula.xor_clauses import DEFAULT_CUT, clause_counts, xors_as_clauses
 from cnftools._runtime.budget import time_limit as limited_to
-from cnftools._sat.proofs.files import Write, refuse_zero_factor
+from cnftools._sat.proofs.files import Write, as_checked, as_numbered, refuse_zero_factor
 from cnftools._sat.proofs.prover import Prover
 from counters._account import tell_pass
-from preprocess._certified import certified, know_spelt_xors
 from preprocess._passes.restore import restored_if_fused, with_refuting_sums
 from preprocess._passes.substitute import substitute
 from preprocess._presets.inprocess import inprocess
 from preprocess._presets.stages import Stages
+from preprocess._proofs.derivation import derived
+from preprocess._proofs.reaching import know_spelt_xors
 from preprocess._xors.linear import with_encoded_xors
 
 _FIRST_STEPS = 6_000_000
 _KEPT_GLUE = 2
 
 
-def write_refutation(cnf: Formula, write: Write) -> None:
-    """Search with a log, and simplify with certificates, for twice as long each time."""
+def logged_search(given: Formula, units: Rows, write: Write, *, is_lrat: bool) -> Variables | None:
+    """Search with a log, and simplify with a derivation, for twice as long each time.
+
+    Return literals that extend to a model, or None once the refutation is written.
+    """
+    if is_lrat:
+        cnf, numbering = as_numbered(given, units)
+    else:
+        cnf, numbering = changed(cnf := as_checked(given), clauses=cnf.clauses + units), None
     formula = assemble(num_vars=cnf.num_vars, clauses=cnf.clauses, projection=NO_VARIABLES)
-    formula = untracked(formula)
-    prover, aside = Prover(formula.clauses, formula.num_vars, write), set[str]()
+    formula, aside = untracked(formula), set[str]()
+    prover = Prover(formula.clauses, formula.num_vars, write, numbering)
     for cycle in itertools.count():
-        know_spelt_xors(prover, formula)
+        know_spelt_xors(prover, formula.clauses)
         if (is_refuted := prover.refute(_FIRST_STEPS << cycle)) is not None:
             break
         prover.derive(lemmas := prover.short_lemmas(_KEPT_GLUE), _FIRST_STEPS)
         lemmas = lemmas.where(lemmas.indices_in(prover.clauses) >= 0)
         formula = changed(formula, clauses=formula.clauses + lemmas)
-        formula = certified(prover, formula, _simplify, tell_pass, 1, aside)
+        formula = derived(prover, formula, _simplified, tell_pass, aside)
         prover.keep_only(formula.clauses)
-    if not is_refuted:
-        raise AssertionError("a refuted formula has a model: please report this bug")
+    if is_refuted:
+        return None
+    left = variables_in(mask_of(formula.num_vars, formula.clauses.literals)[: given.num_vars + 1])
+    return np.where(prover.values(left), left, -left)
 
 
-def _simplify(stages: Stages) -> None:
+def _simplified(formula: Formula, aside: Collection[str]) -> Formula:
+    stages = Stages(formula, tell_pass, aside=aside)
     stages.run(with_encoded_xors, name="recover")
     stages.run(restored_if_fused, name="restore")
     stages.run(with_refuting_sums, name="parities")
     stages.run(substitute)
     stages.run(inprocess)
+    return stages.formula
 
 
 def core(

@@ -1,6 +1,7 @@
 """A SAT solver for clauses and XORs: BIRD after the cheap passes, with simulation beside it."""
 
-from collections.abc import Iterable
+import functools
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,11 +17,13 @@ from cnftools._sat.oracles.oracle import checked_model
 from counters._options import Request, check_oracle
 from counters._result import Verdict
 from counters._schedule.race import Race
-from counters._schedule.table import BRIEF_SOLVE, SOLVE
+from counters._schedule.table import BRIEF_SOLVE, PROVE, SOLVE
 from preprocess._xors.linear import with_encoded_xors
 
 if TYPE_CHECKING:
     from cnftools._sat.proofs.files import Target
+
+Search = Callable[[], Variables | None]  # for literals that extend to a model
 
 
 def solve(
@@ -40,7 +43,8 @@ def solve(
         time_limit: In seconds.
         assume: Literals that must be true, by number or name, or a mapping to truth values.
         jobs: So many solvers race, so with several the model may differ from run to run.
-        proof: A path or an open file, which gets a DRAT refutation if there is no model.
+        proof: A path or an open file, which gets a refutation if there is no model. That is LRAT
+            if the name ends in .lrat, and else DRAT.
     Returns: A literal for each variable, or None if there is no model.
     Raises:
         BarbetError: If an option is wrong.
@@ -62,28 +66,34 @@ def solve(
     return None if model is None else list(model.tolist())
 
 
-def _model(formula: Formula, oracle: str, request: Request) -> Variables | None:
+def _model(
+    formula: Formula, oracle: str, request: Request, logged: Search | None = None
+) -> Variables | None:
+    """If there is a `logged` search, only that may say that there is no model."""
     bare = assemble(num_vars=formula.num_vars, clauses=formula.clauses, xors=formula.xors)
     bare = untracked(bare)
     if oracle == "cms":
-        return _by_cryptominisat(bare)
-    verdict: Verdict | None = Race(BRIEF_SOLVE, {"given": bare}, request).run()
-    return verdict.literals if verdict else _after_passes(bare, request)
+        verdict: Verdict | None = Verdict(bare, _by_cryptominisat(bare))
+    else:
+        verdict = Race(BRIEF_SOLVE, {"given": bare}, request).run()
+    if not verdict:
+        return _after_passes(bare, request, logged)
+    if verdict.literals is None and logged and logged() is not None:
+        raise AssertionError("a refuted formula has a model: please report this bug")
+    return verdict.literals
 
 
 def _model_or_proof(
     formula: Formula, assumed: Formula, oracle: str, request: Request, proof: "Target"
 ) -> Variables | None:
-    """A model needs no proof, so every engine may look for one first."""
-    from cnftools._sat.proofs.files import as_checked, proof_output
+    from cnftools._sat.proofs.files import Withdrawn, is_lrat, proof_output
+    from counters._refute import logged_search
 
+    units = assumed.clauses.where(np.arange(len(assumed.clauses)) >= len(formula.clauses))
     with proof_output(proof) as write:
-        if (model := _model(assumed, oracle, request)) is None:
-            from counters._refute import write_refutation
-
-            units = assumed.clauses.where(np.arange(len(assumed.clauses)) >= len(formula.clauses))
-            cnf = as_checked(formula)
-            write_refutation(changed(cnf, clauses=cnf.clauses + units), write)
+        logged = functools.partial(logged_search, formula, units, write, is_lrat=is_lrat(proof))
+        if (model := _model(assumed, oracle, request, logged)) is not None:
+            raise Withdrawn
     return model
 
 
@@ -99,7 +109,7 @@ def _by_cryptominisat(formula: Formula) -> Variables | None:
     return checked_model(formula, oracle) if outcome else None
 
 
-def _after_passes(formula: Formula, request: Request) -> Variables | None:
+def _after_passes(formula: Formula, request: Request, logged: Search | None) -> Variables | None:
     """A model goes back a stage at a time, since each undoes what it did with little search."""
     from counters._preparation import cheap_stages
     from preprocess._extend import carried_back
@@ -107,7 +117,7 @@ def _after_passes(formula: Formula, request: Request) -> Variables | None:
     check_time()
     chain = [recovered := with_encoded_xors(formula), *cheap_stages(recovered)]
     formulas = dict(zip(("given", "circuit", "reduced"), chain, strict=True))
-    verdict: Verdict = Race(SOLVE, formulas, request).run()
+    verdict: Verdict = Race(PROVE if logged else SOLVE, formulas, request, search=logged).run()
     if verdict.literals is None:
         return None
     stage = next(at for at, each in enumerate(chain) if each is verdict.formula)

@@ -1,3 +1,4 @@
+from ._checker.check import check as check
 from ._extend import extend as extend
 from ._mangling.mangle import mangle as mangle
 from ._passes.backbone import backbone as backbone

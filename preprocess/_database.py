@@ -5,6 +5,7 @@ Clauses hold sorted literal codes. Deleting or shortening one leaves its list en
 """
 
 from cnftools._formula.formula import Formula, changed
+from cnftools._formula.history import Edits, Traced, Witnessed, editing, implied, passing
 from cnftools._formula.literals import decode, encode
 from cnftools._formula.roles import roles_of, unsatisfiable, with_roles
 from cnftools._formula.rows import (
@@ -45,6 +46,10 @@ class Database(State):
     marks: Int8s  # by literal; clear between uses
     scratch: Int32s
     weakened: Int32s  # clauses with false literals still in them
+    is_traced: bool  # for a proof, which needs the next three
+    added: RowBuffer
+    retired: RowBuffer
+    witnesses: Int32s
     budget: Budget
 
 
@@ -57,6 +62,7 @@ def load(formula: Formula, steps: int) -> Database:
         budget=Budget(steps),
     )
     _load(database, RowBuffer.reading(formula.clauses))
+    database.is_traced = isinstance(formula, Traced)
     return database
 
 
@@ -64,11 +70,17 @@ def unload(database: Database, formula: Formula) -> Formula:
     """The formula that was loaded, with the database's constraints and roles."""
     clauses, xors = RowBuffer(), RowBuffer()
     _export(database, clauses, xors)
+    if has_retired := len(database.witnesses) > 0:
+        formula = passing(formula)
+    if database.is_traced:
+        retired = Witnessed(database.retired.take(), database.witnesses.take())
+        formula = editing(formula, Edits(implied(database.added.take()), retired))
     if database.contradiction:
         formula = unsatisfiable(formula)
     else:
         formula = changed(formula, clauses=clauses.take(), xors=xors.take().distinct())
-    return with_roles(formula, database.roles.array())
+    formula = with_roles(formula, database.roles.array())
+    return passing(formula) if has_retired else formula
 
 
 @kernel
@@ -174,6 +186,15 @@ def delete_clause(db: Database, clause: int) -> None:
 
 
 @kernel
+def retire_clause(db: Database, clause: int, witness: int) -> None:
+    """Delete one that nothing subsumes. Flipping the `witness`, if any, repairs a model."""
+    if db.is_traced:
+        append_coded_row(db.retired, literals_of(db, clause))
+        db.witnesses.append(witness)
+    delete_clause(db, clause)
+
+
+@kernel
 def _announce(db: Database, clause: int) -> None:
     """Bring the rest up to date with a clause that is new or shorter."""
     literals, signature = literals_of(db, clause), 0
@@ -182,6 +203,8 @@ def _announce(db: Database, clause: int) -> None:
         signature |= 1 << ((literal >> 1) % 31)
         db.touched[literal >> 1] = 1
     db.arena[clause + _SIGNATURE] = signature
+    if db.is_traced:
+        append_coded_row(db.added, literals)
     if len(literals) > 1:
         enqueue(db, clause)
         return

@@ -3,19 +3,25 @@
 import functools
 import importlib
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from cnftools._arguments import choice, members, real, whole
 from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import variables_named
-from cnftools._formula.formula import Formula, kept_variables, passes_of
+from cnftools._formula.formula import NO_VARIABLES, Formula, kept_variables, passes_of
 from cnftools._formula.outputs import asking_about, check_outputs_are_settled
 from cnftools._formula.provenance import SATISFIABILITY
 from cnftools._formula.questions import countable
 from cnftools._formula.standing import noting, respelt, settled, spelling_of, tracked
 from cnftools._formula.variables import keeping, keeping_in_place
-from cnftools._runtime.budget import STEPS_A_SECOND, scaled, seconds_left, time_limit as limited_to
+from cnftools._runtime.budget import (
+    STEPS_A_SECOND,
+    scaled,
+    seconds_left,
+    time_limit as limited_to,
+    untimed,
+)
 from preprocess import _passes
 from preprocess._plain import plain
 from preprocess._presets.stages import Observer, Stages
@@ -54,7 +60,8 @@ def preprocess(
         effort: A factor on the budget of the search.
         observer: It is called after each pass, with its name, its result and its seconds.
         keep: Variables that come first, and of which each assignment keeps its count.
-        proof: For a solver, a path or an open file that gets a DRAT derivation of the result.
+        proof: A path or an open file. It gets a certificate for `check` that the result has the
+            same count, or for a solver a DRAT derivation of the result.
         jobs: So many cores share the searches. The result does not depend on it.
     Returns: A formula with the same count, unless it is for a solver.
     Raises: BarbetError, if an option is wrong, or the program cannot take the formula.
@@ -67,38 +74,48 @@ def preprocess(
     if (jobs := whole(jobs, "jobs")) < 1:
         raise BarbetError("jobs must be at least 1")
     chosen = [] if passes is None else [pass_named(each) for each in members(passes, "passes")]
-    if proof is not None and wanted.stands_for != SATISFIABILITY:
-        raise BarbetError("a proof is for a SAT solver: it needs --for solve")
     if formula.weights and not wanted.reads_weights:
         raise BarbetError(f"{name} reads no weights, and would take the formula to have none")
+    is_certified = proof is not None and wanted.stands_for != SATISFIABILITY
+    if is_certified:
+        from preprocess._proofs.certificate import certifiable
+
+        formula = certifiable(formula, name)
     start = tracked(formula)
     if passes is None and wanted.stands_for != SATISFIABILITY:
         start = countable(start)
-    if len(kept := variables_named(formula, keep, "keep")):
-        start = (keeping if proof is None else keeping_in_place)(start, kept)
+    kept, start = variables_named(formula, keep, "keep"), respelt(start, **wanted.spelling)
+    start = keeping_in_place(start, kept) if len(kept) else start
     check_outputs_are_settled(asking_about(start, kept_variables(start)))
 
-    def run_chosen(stages: Stages) -> None:
+    def run(given: Formula, aside: Collection[str] = ()) -> Formula:
+        if len(kept) and (proof is None or is_certified):
+            given = keeping(given, NO_VARIABLES)
+        stages = Stages(given, observer, effort, jobs=jobs, aside=aside)
+        if (seconds := seconds_left()) < math.inf:
+            stages.credit.spare_steps = scaled(STEPS_A_SECOND, _SPARE_TIME * max(seconds, 0))
+        if passes is None:
+            wanted.preset(stages)
         for function in chosen:
             stages.run(function)
+        return stages.formula
 
-    preset = wanted.preset if passes is None else run_chosen
-    start = respelt(start, **wanted.spelling)
-    with limited_to(time_limit):
-        if proof is None:
-            stages = Stages(start, observer, effort, jobs=jobs)
-            if (seconds := seconds_left()) < math.inf:
-                stages.credit.spare_steps = scaled(STEPS_A_SECOND, _SPARE_TIME * max(seconds, 0))
-            preset(stages)
-            result = stages.formula
-        else:
-            from preprocess._certified import with_proof
-
-            result = with_proof(start, preset, proof, observer, effort)
+    def concluded(result: Formula) -> Formula:
         if passes is None:  # the XOR passes that a preset runs were not asked for
             result = respelt(_noting_preset(result, start), x_lines=spelling_of(start).x_lines)
-    result = result if wanted.reads_projection else plain(result)
-    return settled(respelt(result, **wanted.spelling), formula)
+        with untimed():
+            return respelt(result if wanted.reads_projection else plain(result), **wanted.spelling)
+
+    with limited_to(time_limit):
+        if proof is None:
+            return settled(concluded(run(start)), formula)
+        if is_certified:
+            from preprocess._proofs.certificate import certified
+
+            return settled(certified(start, run, concluded, proof, observer, effort), formula)
+        from preprocess._proofs.derivation import with_proof
+
+        return settled(concluded(with_proof(start, run, proof, observer)), formula)
 
 
 def after_preset(stages: Stages, preset: Preset) -> Formula:

@@ -22,7 +22,7 @@ from barbet._cli.options import (
     memory_with,
     names_option,
     preprocess_option,
-    proof_option,
+    proof_with,
     read_formula,
     reading_choices,
     require_input,
@@ -196,7 +196,7 @@ def count(
 @command("barbet solve --names formula.cnf", written_option)
 @names_option
 @assume_option
-@proof_option
+@proof_with(help="Write a refutation: LRAT if the name ends in .lrat, and else DRAT.")
 @click.option(
     "--core", is_flag=True, help="If there is no model, list constraints that already have none."
 )

@@ -15,6 +15,7 @@ _MODULES = {
     "queries.commands": "sample models marginals compile",
     "passes": "preprocess",
     "extend": "extend",
+    "check": "check",
     "xor_passes": "convert blast recover reconstruct linear",
     "stats": "stats",
     "mangle.command": "mangle",
@@ -23,7 +24,7 @@ _MODULES = {
 _COMMANDS = {name: module for module, names in _MODULES.items() for name in names.split()}
 _JOBS = {
     "Count, solve and sample": "count solve sample models marginals compile",
-    "Prepare a formula for another program": "preprocess extend convert",
+    "Prepare a formula for another program": "preprocess extend check convert",
     "Study formulas and compare programs": "stats mangle batch",
     "Passes that find and encode XORs": "blast recover reconstruct linear restore",
     "Passes that simplify clauses": "subsume vivify shorten sparsify factor",

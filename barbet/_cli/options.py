@@ -76,12 +76,8 @@ output_option = click.option(
     callback=check_output,
     help="Write to this file, compressed if its suffix says so (.gz, .bz2, .xz, .zst).",
 )
-proof_option = click.option(
-    "--proof",
-    type=PATH,
-    metavar="FILE",
-    callback=check_output,
-    help="Write a DRAT proof to this file, compressed if its suffix says so.",
+proof_with = functools.partial(
+    click.option, "--proof", type=PATH, metavar="FILE", callback=check_output
 )
 time_limit_option = time_limit_with(help="Stop after so many seconds.")
 jobs_option = click.option(

@@ -9,10 +9,10 @@ import click
 
 import preprocess
 from barbet._cli.formula_command import SEARCH_OPTIONS, formula_command
-from barbet._cli.options import Decorator, jobs_option, proof_option
+from barbet._cli.options import Decorator, jobs_option, proof_with
 from barbet._cli.progress import show_step
 from cnftools import Formula
-from cnftools._formula.provenance import SATISFIABILITY
+from cnftools._formula.provenance import SAMPLES
 from cnftools._formula.variables import used_mask
 from preprocess._pipeline import all_passes
 from preprocess._presets.cost import estimate
@@ -53,8 +53,8 @@ def _preprocess(formula: Formula, verbose: bool, **options: Any) -> Formula:
     SAT solver or a sampler, barbet extend carries its models back to the original. A long
     --time-limit buys a hard formula deeper searches. The result is the same with any --jobs.
     """
-    if options["proof"] and PURPOSES[options["purpose"]].stands_for != SATISFIABILITY:
-        raise click.UsageError("--proof needs --for solve, or a solver's name.")
+    if options["proof"] and PURPOSES[options["purpose"]].stands_for == SAMPLES:
+        raise click.UsageError("--proof is for a counter or a solver, not for a sampler.")
     if verbose:
         headings = "pass", "variables", "clauses", "xors", "support", "seconds", "width"
         print(_TABLE_ROW.format(*headings), file=sys.stderr)
@@ -88,7 +88,10 @@ preprocess_command = formula_command(
         help="Keep these variables, and number them first. Each assignment to them keeps its "
         "count.",
     ),
-    proof_option,
+    proof_with(
+        help="Write a certificate for barbet check that the result has the same count, or for a "
+        "solver a DRAT derivation."
+    ),
     click.option("-v", "--verbose", is_flag=True, help="Describe each stage on standard error."),
     *SEARCH_OPTIONS,
     jobs_option,

@@ -188,6 +188,7 @@ class _Fields(TypedDict, total=False):
     standing: Standing | None
     spelling: Spelling | None
     as_written: Formula | None
+    untidy: NDArray[Any] | None
     declared: int | None
     hides_helpers: bool
     says_complex: bool
@@ -205,6 +206,7 @@ def changed(formula: Formula, **fields: Unpack[_Fields]) -> Formula:
     """A copy with other fields, which the caller vouches for."""
     if "clauses" in fields or "xors" in fields:
         fields.setdefault("as_written", None)
+        fields.setdefault("untidy", None)
     copy = object.__new__(type(formula))
     vars(copy).update(vars(formula))
     return copy._fill(**fields)
@@ -215,7 +217,7 @@ def with_written_rows(formula: Formula) -> Formula:
     if (file := formula._provenance.as_written) is None:
         return formula
     widened = changed(formula, num_vars=file.num_vars, origins=file._provenance.origins)
-    return changed(widened, clauses=file.clauses, xors=file.xors)
+    return changed(widened, clauses=file.clauses, xors=file.xors, untidy=file._provenance.untidy)
 
 
 def with_rows(formula: Formula, clauses: RowBuffer, xors: RowBuffer) -> Formula:

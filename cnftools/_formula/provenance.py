@@ -49,6 +49,7 @@ class Spelling(NamedTuple):
     has_fractions: bool = True  # if not, passes make no weight that lacks a finite decimal
     rounds: bool = False  # it reads no fraction, so any that the input had is rounded
     ties_free: bool = True  # it may miss a projected variable that is in no clause
+    splits_weights: bool = True  # it may fail on a long one; False once that has been seen to
 
 
 class Provenance(NamedTuple, Generic[Written]):
@@ -65,6 +66,7 @@ class Provenance(NamedTuple, Generic[Written]):
     has_zero_factor: bool = False  # its file's multiplier is 0, for which an empty clause stands
     default_outputs: tuple[int, ...] = ()  # by origin: true only since nothing else was asked
     has_open_outputs: bool = False  # a circuit with several, of which nothing has been asked
+    untidy: Variables | None = None  # if its file is plain CNF: the clauses that `tidy` changed
 
 
 def presumed_standing(

@@ -281,7 +281,7 @@ def _sorted_codes(row: Span) -> Span:
 
 
 @entry
-def _tidy_clauses(rows: RowBuffer) -> None:
+def _tidy_clauses(rows: RowBuffer, untidy: RowBuffer) -> None:
     start = kept = written = 0
     for index in range(row_count(rows)):
         poll_signals(index)
@@ -292,6 +292,8 @@ def _tidy_clauses(rows: RowBuffer) -> None:
                 rows.literals[written] = decode(code)
                 written += 1
             previous = code
+        if tautology or written - rows.offsets[kept] < stop - start:
+            untidy.literals.append(index + 1 if tautology else -index - 1)
         if tautology:
             written = rows.offsets[kept]
         else:
@@ -315,9 +317,15 @@ def _tidy_xors(rows: RowBuffer, tidy: RowBuffer) -> None:
         end_xor(tidy, odd)
 
 
-def tidy(clauses: RowBuffer, xors: RowBuffer) -> tuple[Rows, Rows]:
-    """Use up the buffers, and return their rows in the form that `Formula` promises."""
-    _tidy_clauses(clauses)
+def tidy(
+    clauses: RowBuffer, xors: RowBuffer, *, untidy: RowBuffer | None = None
+) -> tuple[Rows, Rows]:
+    """Use up the buffers, and return their rows in the form that `Formula` promises.
+
+    The literals of `untidy` get the place from 1 of each tautology, and the negated place of each
+    other clause that repeats a literal.
+    """
+    _tidy_clauses(clauses, untidy or RowBuffer())
     written = RowBuffer()
     _tidy_xors(xors, written)
     tidied = written.take()

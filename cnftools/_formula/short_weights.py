@@ -19,11 +19,12 @@ _GROUP, _POWER = 15, 100  # digits and powers of ten in one new weight
 _LARGEST_DIVISOR = 1 << 16
 
 
-def with_short_weights(formula: Formula) -> Formula:
+def with_short_weights(formula: Formula, *, only_products: bool = False) -> Formula:
+    """With `only_products`, a factor that would become a choice stays long."""
     long = {x: w for x, w in formula.weights.items() if isinstance(w, Fraction) and _is_long(w)}
     if not long:
         return formula
-    gadgets, units = _Gadgets(formula), set(formula.clauses.table(1)[:, 0].tolist())
+    gadgets, units = _Gadgets(formula, only_products), set(formula.clauses.table(1)[:, 0].tolist())
     for literal, weight in sorted(long.items()):
         gadgets.weights[literal] = Fraction(1)
         if -literal not in units:  # or else its weight never counts
@@ -42,7 +43,8 @@ def _is_long(weight: Fraction) -> bool:
 
 
 class _Gadgets:
-    def __init__(self, formula: Formula) -> None:
+    def __init__(self, formula: Formula, only_products: bool) -> None:
+        self._only_products = only_products
         self.last, self.weights = formula.num_vars, dict(formula.weights)
         self.clauses: list[list[int]] = []
         self._copies: dict[int, list[int]] = {}
@@ -67,6 +69,8 @@ class _Gadgets:
 
     def _spread(self, literal: int, weight: Fraction, is_true: bool) -> None:
         factors, groups = _factors_and_groups(weight)
+        if groups and self._only_products:
+            return
         self.weights[literal] = factors[0]
         for factor in factors[1:]:
             self._copy(literal, factor, is_true)

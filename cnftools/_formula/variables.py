@@ -16,6 +16,7 @@ from cnftools._formula.formula import (
     is_equivalent,
     with_rows,
 )
+from cnftools._formula.history import renumbering
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
 from cnftools._limits import MAX_VARIABLES
 
@@ -121,7 +122,7 @@ def _numbered_as(formula: Formula, order: Variables) -> Formula:
 
     shown = formula.projection
     return changed(
-        formula,
+        renumbering(formula, order),
         num_vars=len(order),
         clauses=Rows(renumbered(formula.clauses.literals), formula.clauses.offsets),
         xors=Rows(renumbered(formula.xors.literals), formula.xors.offsets),

@@ -55,13 +55,18 @@ def _naming(name: str) -> Iterator[None]:
         raise OSError(error.errno, error.strerror, name) from None
 
 
+def is_stream(name: str) -> bool:
+    """A device, a pipe or a descriptor that the shell opened cannot be replaced."""
+    is_special = os.path.exists(name) and not os.path.isfile(name)
+    return is_special or name.startswith(STREAMS) or name.endswith("/")
+
+
 @contextlib.contextmanager
 def atomic_output(path: str | os.PathLike[str], *, packs: bool = True) -> Iterator[IO[bytes]]:
     """Write beside the target, packed as its suffix says, and rename once it is on the disk."""
     name = os.fspath(path)
     old = os.stat(name) if os.path.exists(name) else None
-    # A device, a pipe or a descriptor that the shell opened cannot be replaced.
-    if (old and not stat.S_ISREG(old.st_mode)) or name.startswith(STREAMS) or name.endswith("/"):
+    if is_stream(name):
         with _naming(name), open(name, "ab") as file, _packing(file, name) as packed:
             yield packed
         return

@@ -258,21 +258,31 @@ BRIEF_SOLVE = Lineup((
 ))  # fmt: skip
 # Ciphers are the usual case here, and repay a search for the fewest bits to guess.
 _FOR_A_MODEL = {"stops_at_model": True, "searches": True}
+_SIMULATION_FOR_A_MODEL = [
+    row._replace(tuning={**row.tuning, **_FOR_A_MODEL}) for row in _SIMULATION
+]
+# It can find a model but never refute, and most formulas make it give up soon.
+_DECODING = Row(
+    "decoding", "decoding.engine.Decoding", "given", Role.RIVAL,
+    when=lambda formula, _: len(formula.xors.literals) >= literal_count(formula) / 20,
+    start=Steps(2 * M), share=Share(1 * M, 1 / 2, 50 * M, 1 / 8), turn=1 * M,
+)  # fmt: skip
 SOLVE = Lineup((
     Row("cdcl", "cdcl.engine.Solving", "reduced", turn=1 * M, tuning={"first_conflicts": 5000}),
-    *(row._replace(tuning={**row.tuning, **_FOR_A_MODEL}) for row in _SIMULATION),
+    *_SIMULATION_FOR_A_MODEL,
     # It can only refute, and its steps take three times as long as the solver's, so it gets few.
     Row(
         "parities", "parity.engine.Parities", "given", Role.RIVAL,
         start=Steps(4 * M), share=Share(2 * M, 1 / 24, 40 * M, 1 / 100),
         dim_share=Share(300 * K, 1 / 120), turn=500 * K,
     ),
-    # It can find a model but never refute, and most formulas make it give up soon.
-    Row(
-        "decoding", "decoding.engine.Decoding", "given", Role.RIVAL,
-        when=lambda formula, _: len(formula.xors.literals) >= literal_count(formula) / 20,
-        start=Steps(2 * M), share=Share(1 * M, 1 / 2, 50 * M, 1 / 8), turn=1 * M,
-    ),
+    _DECODING,
+))  # fmt: skip
+# A model needs no proof, so the others may look for one beside the search that keeps a log.
+PROVE = Lineup((
+    Row("logged cdcl", "cdcl.logged.Logged", "given", is_needed=True, takes=("search",)),
+    *(row._replace(tuning={**row.tuning, "may_refute": False}) for row in _SIMULATION_FOR_A_MODEL),
+    _DECODING,
 ))  # fmt: skip
 
 # Circuits and samples, on one core, so that a seed fixes the samples.

@@ -6,7 +6,7 @@ import numpy as np
 
 from cnftools._errors import BarbetError
 from cnftools._formula.formula import Formula, changed, counted_variables, with_rows
-from cnftools._formula.journal import MADE, journal_of, watched
+from cnftools._formula.journal import journal_of, watched
 from cnftools._formula.rows import NO_ROWS, RowBuffer, Rows
 from cnftools._formula.variables import used_mask
 from cnftools._formula.xor_clauses import DEFAULT_CUT
@@ -46,8 +46,7 @@ def follow_passes(
         formula, record = watched(formula), analysis.departures
         formula = function(formula) if function else search(formula, seed)
         for kind, variables, literals in journal_of(formula):
-            if kind != MADE:
-                record = record.noting(kind, variables[literals != 0], literals[literals != 0])
+            record = record.noting(kind, variables[literals != 0], literals[literals != 0])
         origins = with_fresh_numbers(formula.origins, analysis.formula.num_vars)
         formula = changed(formula, origins=origins)
         analysis.add_stage(name, renumbered(formula, origins), record)

@@ -1,6 +1,7 @@
 """Takes the units and equivalences that a search proved back into the formula."""
 
 from cnftools._formula.formula import Formula, with_xors
+from cnftools._formula.journal import noting_facts
 from cnftools._formula.literals import decode
 from cnftools._formula.roles import unsatisfiable
 from cnftools._formula.rows import RowBuffer, Rows, end_row
@@ -30,7 +31,7 @@ def with_fact_rows(formula: Formula, rows: Rows | None) -> Formula:
         return unsatisfiable(formula)
     if not len(rows):
         return formula
-    formula = with_xors(formula, formula.xors + rows)
+    formula = with_xors(noting_facts(formula, rows), formula.xors + rows)
     return substitute(formula) if rows.lengths().max() > 1 else propagated(formula)
 
 

@@ -22,7 +22,6 @@ from preprocess._database import (
     Database,
     add_clause,
     degree,
-    delete_clause,
     enqueue,
     has_flag,
     has_room,
@@ -30,6 +29,7 @@ from preprocess._database import (
     literals_of,
     load,
     occurrences,
+    retire_clause,
     set_flag,
     unload,
 )
@@ -134,6 +134,18 @@ def _flag_gate(eliminator: _Eliminator, on: bool) -> None:
 
 
 @kernel
+def _retire_clauses(eliminator: _Eliminator, variable: int, has_gate: bool) -> None:
+    """A gate goes last, since with the resolvents it implies the others."""
+    db = eliminator.db
+    for literal in range(2 * variable, 2 * variable + 2):
+        for clause in occurrences(db, literal):
+            if not has_flag(db, clause, IN_GATE):
+                retire_clause(db, clause, 0 if has_gate else variable)
+    for index in range(len(eliminator.gate.clauses) * has_gate):
+        retire_clause(db, eliminator.gate.clauses[index], variable)
+
+
+@kernel
 def _try_to_eliminate(eliminator: _Eliminator, variable: int) -> bool:
     db, gate = eliminator.db, eliminator.gate
     gate.projected_inputs_only = db.roles[variable] == COUNTED
@@ -142,14 +154,13 @@ def _try_to_eliminate(eliminator: _Eliminator, variable: int) -> bool:
         return False
     _flag_gate(eliminator, has_gate)
     fits = _resolvents_fit(eliminator, variable, has_gate)
-    _flag_gate(eliminator, False)
     if fits and len(eliminator.room.degrees) and db.roles[variable] != HIDDEN:
         fits = make_room(eliminator.room, variable, eliminator.resolvents, db.budget)
+    if fits:
+        _retire_clauses(eliminator, variable, has_gate)
+    _flag_gate(eliminator, False)
     if not fits:
         return False
-    for literal in range(2 * variable, 2 * variable + 2):
-        for clause in occurrences(db, literal):
-            delete_clause(db, clause)
     for index in range(row_count(eliminator.resolvents)):
         add_clause(db, row_at(eliminator.resolvents, index))
     db.roles[variable] = HIDDEN

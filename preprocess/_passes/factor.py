@@ -8,9 +8,10 @@ such as "at most one" by pairs, fall apart into such grids.
 import numpy as np
 
 from cnftools._formula.formula import Formula, with_rows
+from cnftools._formula.journal import noting_definitions
 from cnftools._formula.literals import decode, encode
 from cnftools._formula.roles import DEFINED, HIDDEN, roles_of, with_roles
-from cnftools._formula.rows import RowBuffer, end_row, row_at, row_count
+from cnftools._formula.rows import RowBuffer, append_row, end_row, row_at, row_count
 from cnftools._formula.standing import formula_pass
 from cnftools._formula.variables import with_fresh_variables
 from cnftools._kernels import Int8s, Int32s, Lists, State, entry, kernel
@@ -28,6 +29,7 @@ class _Factorer(State):
     left: Int32s
     right: Int32s
     clauses: RowBuffer
+    definitions: RowBuffer  # as they were, before later grids took their binary clauses
     budget: Budget
 
 
@@ -57,6 +59,7 @@ def factor(formula: Formula) -> Formula:
         return formula
     result = with_fresh_variables(formula, len(added), counted=False)
     result = with_rows(result, factorer.clauses, RowBuffer.copying(formula.xors))
+    result = noting_definitions(result, factorer.definitions.take())
     if formula.projection is None:
         return result
     return with_roles(result, np.concatenate([roles_of(formula), added]))
@@ -124,6 +127,13 @@ def _link(f: _Factorer, left: int, right: int) -> None:
 
 
 @kernel
+def _append_binary(clauses: RowBuffer, left: int, right: int) -> None:
+    clauses.literals.append(decode(left))
+    clauses.literals.append(decode(right))
+    end_row(clauses)
+
+
+@kernel
 def _replace_grid(f: _Factorer) -> None:
     fresh, role = 2 * len(f.roles), DEFINED
     f.partners.grow(fresh + 2, 0)
@@ -131,10 +141,12 @@ def _replace_grid(f: _Factorer) -> None:
     for literal in f.left:
         _filter(f, f.partners[literal], f.right, False)
         _link(f, literal, fresh ^ 1)
+        _append_binary(f.definitions, literal, fresh ^ 1)
         f.clauses.literals.append(decode(literal ^ 1))
         role = HIDDEN if f.roles[literal >> 1] == HIDDEN else role
     f.clauses.literals.append(decode(fresh))
     end_row(f.clauses)
+    append_row(f.definitions, row_at(f.clauses, row_count(f.clauses) - 1))
     for literal in f.right:
         _filter(f, f.partners[literal], f.left, False)
         _link(f, literal, fresh)
@@ -156,6 +168,4 @@ def _factor_all(f: _Factorer, binaries: RowBuffer) -> None:
     for literal in range(2, len(f.partners)):
         for other in f.partners[literal]:
             if literal < other:
-                f.clauses.literals.append(decode(literal))
-                f.clauses.literals.append(decode(other))
-                end_row(f.clauses)
+                _append_binary(f.clauses, literal, other)

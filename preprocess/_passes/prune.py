@@ -13,11 +13,11 @@ from cnftools._kernels import entry, kernel
 from cnftools._runtime.budget import exhausted
 from preprocess._database import (
     Database,
-    delete_clause,
     is_pinned,
     literals_of,
     load,
     occurrences,
+    retire_clause,
     unload,
 )
 
@@ -73,7 +73,7 @@ def _prune_variable(db: Database, variable: int) -> None:
     for pivot in (2 * variable, 2 * variable + 1):
         for clause in occurrences(db, pivot):
             if _is_blocked(db, clause, pivot):
-                delete_clause(db, clause)
+                retire_clause(db, clause, variable)
                 for literal in literals_of(db, clause):
                     if db.roles[literal >> 1] <= DEFINED:
                         db.scratch.append(literal >> 1)

@@ -29,7 +29,8 @@ def renumber(formula: Formula) -> Formula:
         return restricted_to(unsatisfiable(formula), kept)
     clauses, weights = formula.clauses, formula.weights
     goes = (clauses.lengths() == 1) & ~kept[np.abs(clauses.literals[clauses.offsets[:-1]])]
-    units, formula = clauses.where(goes).literals, changed(formula, clauses=clauses.where(~goes))
+    units = clauses.where(goes).literals
+    formula = changed(noting_fixed(formula, units), clauses=clauses.where(~goes))
     used, fixed = used_mask(formula) | kept, mask_of(formula.num_vars, units)
     weighted = mask_of(formula.num_vars, np.fromiter(weights, np.int32, len(weights)))
     factors = [weights[unit] for unit in units[weighted[np.abs(units)]].tolist()]
@@ -37,4 +38,4 @@ def renumber(formula: Formula) -> Formula:
         weights[v] + weights[-v] for v in np.flatnonzero(weighted & ~used & ~fixed).tolist()
     ]
     keep = used | ((roles_of(formula) >= COUNTED) & ~fixed & ~weighted)
-    return times_weights(restricted_to(noting_fixed(formula, units), keep), factors)
+    return times_weights(restricted_to(formula, keep), factors)

@@ -14,6 +14,7 @@ from cnftools._formula.formula import (
     has_empty_clause,
     literal_count,
 )
+from cnftools._formula.history import Edits, editing
 from cnftools._formula.roles import COUNTED, DEFINED, HIDDEN, WEIGHTED, Roles, roles_of, with_roles
 from cnftools._formula.rows import Rows, Variables
 from cnftools._formula.standing import formula_pass
@@ -71,7 +72,9 @@ def with_support(
     if steps:
         _define_locally(simple, roles, steps)
     if steps >= _STEPS_A_LITERAL * literal_count(simple):
+        before = roles.copy()
         _define_by_search(simple, gates, roles, steps, hard_calls, hint)
+        formula = editing(formula, Edits(searched=_by_worth(simple, variables_in(roles != before))))
     return with_roles(formula, roles)
 
 

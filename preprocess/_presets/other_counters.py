@@ -38,6 +38,8 @@ def for_bottom_up(stages: Stages) -> None:
 def _run(stages: Stages, *, is_bottom_up: bool) -> None:
     for_own_search(stages, lists=True)
     if _hidden_count(stages.formula) and not stages.is_done() and not is_too_large(stages):
+        if "quantify" in stages.aside:
+            stages.run(_without_hidden, 0, is_bottom_up, name="resolve")
         stages.run(_without_hidden, stages.effort, is_bottom_up, name="quantify")
     if not is_bottom_up:
         stages.run(factored, even_if_hopeless=True, name="factor")
@@ -46,9 +48,12 @@ def _run(stages: Stages, *, is_bottom_up: bool) -> None:
 
 
 def _without_hidden(formula: Formula, effort: float, is_bottom_up: bool) -> Formula:
-    """By resolution or by diagrams, whichever is estimated cheaper, and all of them or none."""
+    """By resolution or by diagrams, whichever is estimated cheaper, and all of them or none.
+
+    With no effort there are no diagrams.
+    """
     results = [_resolved_away(formula)]
-    if (gated := quantified(formula, effort, all_or_none=True)) is not formula:
+    if effort and (gated := quantified(formula, effort, all_or_none=True)) is not formula:
         gated = vivify(subsume(substitute(subsume(gated))))
         results += [gated] * (not is_bottom_up or _width(gated) < _width(formula))
     results = [renumber(each) for each in results if not _hidden_count(each)]

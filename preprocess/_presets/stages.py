@@ -15,6 +15,7 @@ from cnftools._formula.formula import (
     has_empty_clause,
     literal_count,
 )
+from cnftools._formula.history import passing
 from cnftools._formula.rows import Variables
 from cnftools._formula.standing import narrowed
 from cnftools._formula.variables import used_mask
@@ -23,6 +24,7 @@ from cnftools._runtime.workers import side_by_side
 from preprocess._presets.credit import Credit, Finding, Search, Sizes
 
 Observer = Callable[[str, Formula, float], None]  # a pass's name, its result, and its seconds
+Run = Callable[[Formula, Collection[str]], Formula]  # a preset, without the stages of these names
 
 _WORTH_THREADS = 10_000  # literals
 
@@ -63,8 +65,13 @@ class Stages:
         effort: float = 1,
         done: Collection[str] = (),
         jobs: int = 1,
+        aside: Collection[str] = (),
     ) -> None:
-        """`done` names the parts of a preset that the formula has been through."""
+        """`done` names the parts of a preset that the formula has been through.
+
+        `aside` names stages that are not to run.
+        """
+        self.aside = aside
         self.formula, self._observer, self._done, self.jobs = formula, observer, done, jobs
         self.credit = Credit(effort)
         self._model = NO_VARIABLES  # the last that a search met, in the original's numbers
@@ -81,13 +88,14 @@ class Stages:
         self, function: Callable[..., Formula], *arguments: Any, name: str = "", **options: Any
     ) -> None:
         """Do nothing once the time is up."""
-        if seconds_left() > 0:
+        if (name := name or function.__name__) not in self.aside and seconds_left() > 0:
             start = time.perf_counter()
             result = function(self.formula, *arguments, **options)
-            self._reach(result, name or function.__name__, time.perf_counter() - start)
+            self._reach(result, name, time.perf_counter() - start)
 
     def _reach(self, result: Formula, name: str, seconds: float) -> None:
-        self.formula = narrowed(result, name)
+        result = narrowed(result, name)
+        self.formula = result if result is self.formula else passing(result, name)
         if self._observer:
             self._observer(name, self.formula, seconds)
 
@@ -112,6 +120,7 @@ class Stages:
 
         The findings of all but the last must apply to what later searches make of the formula.
         """
+        searches = tuple(each for each in searches if each.name not in self.aside)
         while searches and not self.is_done() and (outcomes := self._until_a_gain(searches)):
             *earlier, last = outcomes
             self._note_model(max((each.finding.model for each in outcomes[::-1]), key=len))

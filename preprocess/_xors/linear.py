@@ -6,7 +6,8 @@ import numpy as np
 
 from cnftools._formula.formula import Formula, changed, with_xors
 from cnftools._formula.graphs import peeled
-from cnftools._formula.journal import noting_all_gone
+from cnftools._formula.history import passing
+from cnftools._formula.journal import noting_all_gone, noting_sums
 from cnftools._formula.roles import COUNTED, HIDDEN, Roles, roles_of, with_roles
 from cnftools._formula.rows import Mask, Rows
 from cnftools._formula.standing import formula_pass
@@ -66,11 +67,11 @@ def _unsigned(rows: Rows) -> Rows:
 def _reduced(formula: Formula) -> Formula:
     """The clauses must be distinct."""
     budget = Budget(_STEPS)
-    formula = _without_spare_variables(formula, budget)
+    formula = _without_spare_variables(noting_sums(formula), budget)
     mangled, _ = covered_xors(formula.clauses, formula.num_vars)
     ranks = np.full(formula.num_vars + 1, NEEDED_COUNTED, np.int8)
     facts, _ = reduced_xors(formula.xors + mangled, ranks, roles_of(formula), budget)
-    return with_xors(formula, formula.xors + facts)
+    return passing(with_xors(noting_sums(formula, mangled), formula.xors + facts))
 
 
 def with_encoded_xors(formula: Formula) -> Formula:

@@ -9,6 +9,7 @@ import random
 import numpy as np
 
 from cnftools._formula.formula import Formula, with_xors
+from cnftools._formula.journal import noting_sums
 from cnftools._gf2.integer_rows import IntegerBasis, as_integers, as_xors
 from cnftools._runtime.budget import Budget
 
@@ -28,7 +29,7 @@ def with_sparse_basis(formula: Formula) -> Formula:
     basis = _shortest_basis(_short_sums(rows, len(variables)))
     if sum(map(_length, basis)) > (1 - _LEAST_GAIN) * len(long.literals):
         return formula
-    return with_xors(formula, formula.xors.where(~is_long) + as_xors(basis, variables))
+    return with_xors(noting_sums(formula), formula.xors.where(~is_long) + as_xors(basis, variables))
 
 
 def _length(row: int) -> int:

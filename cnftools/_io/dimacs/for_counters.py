@@ -25,9 +25,11 @@ _ROUNDED_DIGITS = 30
 
 def for_counters(formula: Formula) -> Formula:
     spelling = spelling_of(formula)
-    formula = with_short_weights(_with_removed_fixed(formula))
+    formula = _with_removed_fixed(formula)
+    if spelling.splits_weights:
+        formula = with_short_weights(formula)
     if spelling.rounds:
-        formula = changed(formula, weights={x: _rounded(w) for x, w in formula.weights.items()})
+        formula = changed(formula, weights=rounded_weights(formula))
     formula = with_nothing_empty(of_expected_kind(formula, spelling))
     return _with_free_tied(formula) if spelling.ties_free and passes_of(formula) else formula
 
@@ -69,6 +71,10 @@ def _with_free_tied(formula: Formula) -> Formula:
     formula = _with_true_variable(formula)
     tie = Rows.of_table(np.append(free, formula.num_vars)[None])
     return changed(formula, clauses=formula.clauses + tie)
+
+
+def rounded_weights(formula: Formula) -> dict[int, Weight]:
+    return {literal: _rounded(weight) for literal, weight in formula.weights.items()}
 
 
 def _rounded(weight: Weight) -> Weight:

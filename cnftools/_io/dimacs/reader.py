@@ -8,8 +8,8 @@ import numpy as np
 
 from cnftools import _limits
 from cnftools._formula.factors import times
-from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, changed, with_rows
-from cnftools._formula.rows import NO_ROWS, Variables
+from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, changed
+from cnftools._formula.rows import NO_ROWS, RowBuffer, Variables, tidy
 from cnftools._formula.standing import respelt
 from cnftools._formula.variables import mask_of, variables_in, with_fresh_variables
 from cnftools._io.dimacs import scanner as faults
@@ -162,14 +162,15 @@ class _Reader(Findings):
             untouched=np.array([*dict.fromkeys(said.kept)], np.int32),
         )
         clauses, xors, sums = self.scanner.clauses, self.scanner.xors, self.scanner.sums.take()
-        products, polynomials = self.scanner.products.take(), NO_ROWS
+        products, polynomials, untidy = self.scanner.products.take(), NO_ROWS, RowBuffer()
         has_x_lines = len(xors.offsets) > 1 or said.header_kind == "xnf"
         if len(products):
             polynomials = xors.take()
         if len(sums):
             formula = with_clauses_of_sums(formula, clauses.take(), xors.take(), sums)
         else:
-            formula = with_rows(formula, clauses, xors)
+            tidy_clauses, tidy_xors = tidy(clauses, xors, untidy=untidy)
+            formula = changed(formula, clauses=tidy_clauses, xors=tidy_xors)
         if self.linear:
             from cnftools._encoding.constraints import with_inequalities
 
@@ -190,6 +191,8 @@ class _Reader(Findings):
             from cnftools._io.dimacs.products import with_products
 
             return with_products(formula, polynomials, products, self.text)
+        if not (has_x_lines or len(sums) or self.linear):
+            formula = changed(formula, untidy=untidy.literals.take())
         return formula if formula.num_vars > num_vars else noted_core(formula, said.notes)
 
     def _origins(self, num_vars: int) -> Variables | None:

@@ -16,14 +16,26 @@ from cnftools._formula.formula import (
     with_written_rows,
     written_count,
 )
+from cnftools._formula.rows import Rows
 from cnftools._formula.variables import with_fresh_variables
 from cnftools._io.dimacs.dialects import blasted_along_tree, in_dialect
-from cnftools._io.output import atomic_output
+from cnftools._io.output import PACKING_LEVELS, atomic_output, is_stream, write_chunks
 from cnftools._runtime.budget import untimed
+from cnftools._sat.proofs.prover import Numbering
 
 Target = str | os.PathLike[str] | IO[Any]
 Write = Callable[[bytes], object]
-_BYTES_A_COPY = 1 << 19
+_BYTES_A_COPY, _BYTES_IN_MEMORY = 1 << 19, 1 << 25
+
+
+class Withdrawn(Exception):
+    """Leaves a proof's file empty. A pipe keeps the lines that it has had."""
+
+
+def is_lrat(target: Target) -> bool:
+    name = target if isinstance(target, str | os.PathLike) else getattr(target, "name", "")
+    stem, suffix = os.path.splitext(str(name).lower())
+    return (os.path.splitext(stem)[1] if suffix in PACKING_LEVELS else suffix) == ".lrat"
 
 
 def refuse_zero_factor(formula: Formula) -> None:
@@ -48,6 +60,22 @@ def as_checked(formula: Formula) -> Formula:
     return with_fresh_variables(cnf, in_dialect(cnf, "mcc").num_vars - cnf.num_vars, counted=False)
 
 
+def as_numbered(formula: Formula, units: Rows) -> tuple[Formula, Numbering]:
+    """`as_checked` and then the units, with the number that an LRAT checker gives each clause."""
+    refuse_zero_factor(formula := with_written_rows(formula))
+    if (untidy := formula._provenance.untidy) is None:
+        with untimed():
+            cnf, untidy = in_dialect(formula, "mcc"), np.zeros(0, np.int32)
+    else:
+        cnf = as_checked(formula)
+    tautologies, clauses = untidy[untidy > 0], cnf.clauses + units
+    numbers = np.arange(1, len(clauses) + len(tautologies) + 1)
+    numbers[-untidy[untidy < 0] - 1] *= -1
+    return changed(cnf, clauses=clauses), Numbering(
+        np.delete(numbers, tautologies - 1), len(numbers)
+    )
+
+
 @contextlib.contextmanager
 def proof_output(target: Target) -> Iterator[Write]:
     """A path gets its file, packed as its suffix says, only if the block ends well."""
@@ -57,20 +85,25 @@ def proof_output(target: Target) -> Iterator[Write]:
         try:
             with atomic_output(target) as file:
                 yield file.write
+        except Withdrawn:
+            if not is_stream(os.fspath(target)):
+                write_chunks([], target)
         except BrokenPipeError:  # which on standard output is no fault
             raise BarbetError(f"{target}: the proof's reader closed the pipe") from None
     elif not hasattr(target, "write"):
         raise BarbetError(f"proof should be a path or an open file, not {target!r}")
     else:
         is_text = hasattr(target, "encoding")
-        yield (lambda text: target.write(text.decode())) if is_text else target.write
+        write = (lambda text: target.write(text.decode())) if is_text else target.write
+        with contextlib.suppress(Withdrawn), held_back(write) as hold:
+            yield hold
         target.flush()
 
 
 @contextlib.contextmanager
 def held_back(write: Write) -> Iterator[Write]:
     """Passes the lines on only if the block ends well, since a pipe cannot take them back."""
-    with tempfile.TemporaryFile() as file:
+    with tempfile.SpooledTemporaryFile(_BYTES_IN_MEMORY) as file:
         yield file.write
         file.seek(0)
         while text := file.read(_BYTES_A_COPY):

@@ -4,21 +4,39 @@ The checker holds every clause that the solver does, so what the solver propagat
 A matrix's row is the exception: before a lemma needs one, it is proved as a sum of short XORs.
 """
 
-from cnftools._formula.literals import encode
+from cnftools._formula.literals import decode, encode
 from cnftools._formula.row_table import RowTable, clear_table, find_row, intern_row
-from cnftools._formula.rows import RowBuffer, is_odd, row_at, row_count
+from cnftools._formula.rows import RowBuffer, append_row, clear_rows, is_odd, row_at, row_count
 from cnftools._gf2.basis import find_subset, implied_parity, is_contradictory
-from cnftools._kernels import Int8s, Int32s, Span, State, entry, kernel
+from cnftools._kernels import Int8s, Int32s, Int64s, Span, State, entry, kernel
 from cnftools._runtime.budget import Budget, exhausted, poll_signals
 from cnftools._sat.clauses import add_clause, add_short_clause
 from cnftools._sat.matrices import update_matrices
-from cnftools._sat.proofs.lines import ADDED, Lines, write_codes
+from cnftools._sat.proofs.lines import (
+    ADDED,
+    DELETED,
+    Lines,
+    decoded,
+    number_of,
+    unit_number,
+    write_clause,
+    write_codes,
+    write_rows,
+)
 from cnftools._sat.proofs.span import KnownXors, insert_xor
-from cnftools._sat.proofs.sums import Sums, begin_sum, forget_sums, prove_sum
+from cnftools._sat.proofs.sums import (
+    Sums,
+    begin_sum,
+    forget_sums,
+    ground_on_result,
+    ground_on_row,
+    prove_sum,
+)
 from cnftools._sat.proofs.uses import Uses, end_step, record, use
+from cnftools._sat.proofs.xor_lines import hint_by_grounds
 from cnftools._sat.propagate import literals_behind, propagate
-from cnftools._sat.state import NONE, Solver, backtrack, is_fixed
-from cnftools._structures.sorting import sort_span
+from cnftools._sat.state import FIRST_ROW, NONE, Solver, backtrack, is_fixed
+from cnftools._structures.sorting import item_of, keyed, sort_keys, sort_span
 
 _MOST_KEPT_ROWS = 1000  # results and definitions: the checker passes over all for each definition
 _STEPS_A_LINE = 20  # far more than writing it takes, since a checker must read it too
@@ -39,7 +57,9 @@ class Logbook(State):
     codes: Int32s
     marks: Int8s  # by variable
     marked: Int32s
-    reasons: Int32s
+    waiting: Int32s  # variables whose reasons are still to be visited
+    premises: Int64s  # for LRAT: the number of each reason, keyed by its place on the trail
+    row_reasons: RowBuffer  # the clauses that the last lemma needed from the matrices
 
 
 @kernel
@@ -79,9 +99,16 @@ def parity_of(book: Logbook, codes: Span) -> int:
 @kernel
 def prove_parity(book: Logbook, codes: Span) -> None:
     """The span must imply it."""
-    span, lines, variables = book.span, book.lines, _load_variables(book, codes)
-    if not book.uses.is_on and find_row(book.proved, variables) >= 0:
-        return
+    variables = _load_variables(book, codes)
+    if book.uses.is_on or find_row(book.proved, variables) < 0:
+        _prove_anew(book, variables)
+    if book.lines.has_hints:
+        ground_on_result(book.sums, find_row(book.proved, variables))
+
+
+@kernel
+def _prove_anew(book: Logbook, variables: Span) -> None:
+    span, lines = book.span, book.lines
     steps, count = span.basis.budget.spent, lines.count
     if implied_parity(span.basis, variables) < 0:
         raise AssertionError("a row is no sum of the known XORs: please report this bug")
@@ -97,6 +124,14 @@ def prove_parity(book: Logbook, codes: Span) -> None:
 
 
 @kernel
+def justify_by_sum(book: Logbook, codes: Span) -> None:
+    """For one of the clauses of an XOR that the span implies."""
+    prove_parity(book, codes)
+    if book.lines.has_hints:
+        hint_by_grounds(book.sums.trees.xors, decoded(book.lines, codes))
+
+
+@kernel
 def mark(book: Logbook, variable: int) -> bool:
     """Return whether it is new."""
     if book.marks[variable]:
@@ -107,27 +142,68 @@ def mark(book: Logbook, variable: int) -> bool:
 
 
 @kernel
+def _write_row_reason(book: Logbook, reason: int) -> int:
+    """The row's variable that came last is the one that it implied, unless it is a conflict."""
+    s, lines, literals = book.solver, book.lines, literals_behind(book.solver, reason)
+    clause, latest, odd = decoded(lines, literals), 0, s.matrices.odd[FIRST_ROW - reason] != 0
+    for at in range(len(clause)):
+        variable = abs(clause[at])
+        clause[at] = -variable * s.values[2 * variable]
+        odd ^= clause[at] < 0
+        latest = at if s.places[variable] > s.places[abs(clause[latest])] else latest
+    clause[latest] *= 1 if odd else -1
+    append_row(book.row_reasons, clause)
+    clause = row_at(book.row_reasons, row_count(book.row_reasons) - 1)
+    hint_by_grounds(book.sums.trees.xors, clause)
+    write_clause(lines, clause, ADDED)
+    return number_of(lines, clause)
+
+
+@kernel
+def _visit(book: Logbook, reason: int, place: int) -> None:
+    s, lines, uses = book.solver, book.lines, book.uses
+    literals = literals_behind(s, reason)
+    if reason >= 0:
+        use(uses, uses.of_clause, reason)
+    else:
+        prove_parity(book, literals)
+    if lines.has_hints and reason >= 0:
+        book.premises.append(keyed(place, number_of(lines, decoded(lines, literals))))
+    elif lines.has_hints:
+        book.premises.append(keyed(place, _write_row_reason(book, reason)))
+    for literal in literals:
+        variable = literal >> 1
+        if not mark(book, variable):
+            continue
+        if not s.levels[variable]:
+            use(uses, uses.of_unit, variable)
+            if lines.has_hints:
+                unit = variable * s.values[2 * variable]
+                book.premises.append(keyed(s.places[variable], unit_number(lines, unit)))
+        elif s.reasons[variable] != NONE:
+            book.waiting.append(variable)
+
+
+@kernel
 def justify(book: Logbook, reason: int) -> None:
-    """Go back from a reason to decisions and marked variables, and prove the rows on the way."""
-    s, uses = book.solver, book.uses
-    if uses.is_on or len(s.matrices.basic):
-        book.reasons.append(reason)
-    while len(book.reasons):
-        reason = book.reasons.pop()
-        literals = literals_behind(s, reason)
-        if reason >= 0:
-            use(uses, uses.of_clause, reason)
-        else:
-            prove_parity(book, literals)
-        for literal in literals:
-            if not mark(book, literal >> 1):
-                continue
-            if not s.levels[literal >> 1]:
-                use(uses, uses.of_unit, literal >> 1)
-            elif s.reasons[literal >> 1] != NONE:
-                book.reasons.append(s.reasons[literal >> 1])
+    """Go back from a reason to decisions and marked variables, and prove the rows on the way.
+
+    For LRAT, the clauses that it meets are the next line's hints.
+    """
+    s, lines = book.solver, book.lines
+    write_rows(lines, book.row_reasons, DELETED)
+    clear_rows(book.row_reasons)
+    if book.uses.is_on or lines.has_hints or len(s.matrices.basic):
+        _visit(book, reason, len(s.trail))
+    while len(book.waiting):
+        variable = book.waiting.pop()
+        _visit(book, s.reasons[variable], s.places[variable])
     while len(book.marked):
         book.marks[book.marked.pop()] = 0
+    sort_keys(book.premises, 0, len(book.premises))
+    for word in book.premises:
+        lines.hints.append(item_of(word))
+    book.premises.clear()
 
 
 @kernel
@@ -172,17 +248,17 @@ def _log_unit(book: Logbook) -> None:
     s, uses = book.solver, book.uses
     unit = s.trail.span(book.logged, 1)
     variable = unit[0] >> 1
-    if book.sums.fixed[variable]:  # an earlier solver's
+    if book.lines.fixed[variable]:  # an earlier solver's
         return
     if s.reasons[variable] >= 0:
         mark(book, variable)
         justify(book, s.reasons[variable])
         record(uses, uses.of_unit, variable, end_step(uses))
     elif s.matrices.columns[variable] >= 0 and parity_of(book, unit) == 1 - (unit[0] & 1):
-        prove_parity(book, unit)
+        justify_by_sum(book, unit)
         record(uses, uses.of_unit, variable, end_step(uses))
     write_codes(book.lines, unit, ADDED)
-    book.sums.fixed[variable] = -1 if unit[0] & 1 else 1
+    book.lines.fixed[variable] = -1 if unit[0] & 1 else 1
 
 
 @kernel
@@ -203,6 +279,9 @@ def _conclude(book: Logbook, conflict: int) -> None:
         _use_subset(book)
         if not book.lines.is_silent:
             begin_sum(book.sums, book.span, True)
+        if book.lines.has_hints and book.sums.given == 1:
+            ground_on_row(book.sums, 0)
+            hint_by_grounds(book.sums.trees.xors, book.codes.span(0, 0))
     elif conflict >= 0:
         justify(book, conflict)
     else:
@@ -214,6 +293,8 @@ def _conclude(book: Logbook, conflict: int) -> None:
 def _allow_reuse(book: Logbook) -> None:
     """With a sum in the proof, a unit may make the checker fix variables that no clause does."""
     trees = book.sums.trees
+    if book.lines.has_hints:
+        return
     if book.lines.has_new_unit or (book.has_all_matrices and not trees.may_reuse):
         forget_proved(book)
         trees.may_reuse = book.has_all_matrices or (trees.may_reuse and not book.has_summed)
@@ -240,12 +321,34 @@ def settle(book: Logbook) -> bool:
 
 
 @kernel
+def _shorten(book: Logbook, codes: Span) -> None:
+    """The solver drops false literals, and a hint must name the very clause that it holds."""
+    s, lines, false = book.solver, book.lines, 0
+    for code in codes:
+        if is_fixed(s, code):
+            return
+        false += is_fixed(s, code ^ 1)
+    if false:
+        whole = number_of(lines, decoded(lines, codes))
+        lines.clause.clear()
+        for code in codes:
+            if is_fixed(s, code ^ 1):
+                lines.hints.append(unit_number(lines, -decode(code)))
+            else:
+                lines.clause.append(decode(code))
+        lines.hints.append(whole)
+        write_clause(lines, lines.clause.whole(), ADDED)
+
+
+@kernel
 def store(book: Logbook, codes: Span) -> None:
     """Give the solver, at level 0, a clause that the checker has. It ends the step of `uses`."""
     s, uses, length = book.solver, book.uses, len(book.solver.trail)
     for code in codes:
         if is_fixed(s, code ^ 1):
             use(uses, uses.of_unit, code >> 1)
+    if book.lines.has_hints:
+        _shorten(book, codes)
     clause, step = add_clause(s, codes), end_step(uses)
     if clause != NONE:
         record(uses, uses.of_clause, clause, step)

@@ -1,40 +1,71 @@
 """Derives clauses from those that a checker holds, and streams the proof."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cnftools._formula.formula import assemble
 from cnftools._formula.graphs import row_components
-from cnftools._formula.rows import NO_ROWS, Mask, RowBuffer, Rows, tidy
+from cnftools._formula.rows import NO_ROWS, Mask, RowBuffer, Rows, Variables, tidy
 from cnftools._formula.variables import mask_of, variables_in
 from cnftools._formula.xor_clauses import xors_as_clauses
 from cnftools._runtime.budget import UNLIMITED, Budget, check_time
 from cnftools._sat.handover import export_learnts
 from cnftools._sat.loading import prefer_variables
+from cnftools._sat.oracles.cdcl import values_of
 from cnftools._sat.proofs import logbook, search
-from cnftools._sat.proofs.lines import ADDED, DELETED, Lines, write_rows
+from cnftools._sat.proofs.lines import (
+    ADDED,
+    DELETED,
+    Lines,
+    enter_premises,
+    find_numbers,
+    write_rows,
+)
 from cnftools._sat.proofs.logbook import Logbook
+from cnftools._sat.proofs.steps import DERIVED, FALSE, OPEN, Steps, take_steps
 from cnftools._sat.proofs.sums import Sums, go_on_summing
 from cnftools._sat.proofs.trees import Trees
 from cnftools._sat.proofs.uses import Uses, mark_used
+from cnftools._sat.proofs.xor_lines import XorLines
 from cnftools._sat.state import SATISFIABLE, UNKNOWN, Solver, grow_solver
 
 _LARGEST_MATRIX = 1 << 24  # rows times columns
 _SPAN_STEPS = 600_000_000
-_FIRST_CONFLICTS = 300
+_PLAIN_CONFLICTS = 30, 300  # for each clause, in the rounds before elimination joins in
+_LATER_CONFLICTS = 3000, UNLIMITED >> 1
 _TURN = 3_000_000
 _ROWS_A_WRITE, _BYTES_A_WRITE = 100_000, 1 << 19
+
+
+class Numbering(NamedTuple):
+    """How an LRAT checker numbers the clauses that it starts with."""
+
+    numbers: Variables  # by clause; negated if the checker's copy repeats a literal
+    total: int  # with those that the prover is not given
+    is_permanent: bool = False  # none may be deleted
 
 
 class Prover:
     """With no `write`, it makes no text, and instead finds which clauses a refutation uses."""
 
-    def __init__(self, clauses: Rows, num_vars: int, write: Callable[[bytes], object] | None):
-        """Fresh variables come after `num_vars`."""
-        self._write, self._lines = write, Lines(is_silent=write is None)
-        trees = Trees(lines=self._lines, last_variable=num_vars, may_reuse=True)
+    def __init__(
+        self,
+        clauses: Rows,
+        num_vars: int,
+        write: Callable[[bytes], object] | None,
+        numbering: Numbering | None = None,
+    ) -> None:
+        """Fresh variables come after `num_vars`. The proof is LRAT if it has a `numbering`."""
+        lines = Lines(is_silent=write is None, given_variables=num_vars, last_name=num_vars)
+        if numbering:
+            lines.has_hints, lines.last_number = True, numbering.total
+            lines.last_premise = numbering.total * numbering.is_permanent
+            numbers = np.ascontiguousarray(numbering.numbers, np.int32)
+            enter_premises(lines, RowBuffer.reading(clauses), numbers)
+        self._write, self._lines = write, lines
+        trees = Trees(xors=XorLines(lines=lines), last_variable=num_vars, may_reuse=True)
         self._sums = Sums(trees=trees)
         self._knows_all_units = True
         self._owed_steps = _TURN  # to search without matrices
@@ -66,32 +97,59 @@ class Prover:
         self._sums.trees.last_variable = max(num_vars, self.last_variable)
         self._store(NO_ROWS)
 
-    def define(self, xors: Rows) -> None:
-        """The last variable of each XOR is fresh, and above those of the earlier ones."""
-        self.reserve(int(np.abs(xors.literals).max(initial=0)))
-        self.define_by(self.clauses_of(xors))
-        self.know(xors)
+    def derive(
+        self,
+        clauses: Rows,
+        steps: int,
+        witnesses: Variables | None = None,
+        *,
+        is_chain: bool = False,
+        on_failure: Callable[[], None] = lambda: None,
+    ) -> bool:
+        """Bring them into the proof in this order, and return whether all are in it now.
 
-    def define_by(self, clauses: Rows) -> None:
-        """Each ends with the reserved variable that it helps to define, and those are in order."""
-        # A definition's variable must be the first of each clause.
-        backwards = Rows.of_lengths(clauses.literals[::-1], clauses.lengths()[::-1])
-        self._write_rows(backwards.at(np.arange(len(clauses))[::-1]), ADDED)
-        self._store(clauses)
-        self.clauses += clauses
-
-    def derive(self, clauses: Rows, steps: int) -> bool:
-        """Return whether all are in the proof now. Elimination joins in only if search fails."""
-        clauses = clauses.where(clauses.indices_in(self.clauses) < 0).distinct()
-        clauses = clauses.at(np.argsort(clauses.lengths(), kind="stable"))
-        outcomes = np.full(len(clauses), search.OPEN, np.int8)
-        for has_matrices, conflicts in (False, _FIRST_CONFLICTS), (True, UNLIMITED >> 1):
-            if (outcomes == search.OPEN).any() and search.FALSE not in outcomes:
-                self._use_matrices(has_matrices)
-                self._derive_open(clauses, outcomes, steps // 2, conflicts)
+        A clause with a witness other than 0 is added by resolution on that variable, which must be
+        reserved. If brief searches fail, `on_failure` may `know` XORs, and elimination joins in.
+        """
+        if witnesses is None or not witnesses.any():
+            clauses = clauses.where(clauses.indices_in(self.clauses) < 0).distinct()
+            witnesses = np.zeros(len(clauses), np.int32)
+        if self.has_refuted or not len(clauses):
+            return True
+        is_witness = mask_of(self.last_variable, witnesses)
+        held = self.clauses.at(
+            np.unique(self.clauses.owners()[is_witness[np.abs(self.clauses.literals)]])
+        )
+        task = Steps(
+            rows=RowBuffer.reading(held + clauses),
+            witnesses=np.pad(witnesses, (len(held), 0)),
+            is_chain=is_chain,
+            is_witness=is_witness,
+        )
+        task.outcomes.borrow(states := np.array([DERIVED, OPEN], np.int8).repeat([len(held), len(clauses)]))
+        outcomes = states[len(held) :]
+        for limits in _PLAIN_CONFLICTS, _LATER_CONFLICTS:
+            if OPEN in outcomes and FALSE not in outcomes and not self.has_refuted:
+                if limits is _LATER_CONFLICTS:
+                    on_failure()
+                    self._use_matrices(True)
+                self._take(task, limits, Budget(steps // 2))
         self._use_matrices(False)
-        self.clauses += clauses.where(outcomes == search.DERIVED)
-        return self.has_refuted or bool((outcomes == search.DERIVED).all())
+        self.clauses += clauses.where(outcomes == DERIVED)
+        return self.has_refuted or bool((outcomes == DERIVED).all())
+
+    def numbers_of(self, clauses: Rows) -> Variables:
+        """In an LRAT proof that holds them, or that ends with the empty clause in their place."""
+        if self.has_refuted:
+            return np.full(len(clauses), self._lines.last_number, np.int32)
+        find_numbers(
+            self._lines, RowBuffer.reading(clauses), numbers := np.zeros(len(clauses), np.int32)
+        )
+        return numbers
+
+    def values(self, variables: Variables) -> Mask:
+        """In the model that `refute` has met."""
+        return values_of(self._book.solver, variables)
 
     def implies(self, xors: Rows) -> Mask:
         """Which of them are sums of known XORs and units."""
@@ -99,12 +157,6 @@ class Prover:
         if not self.has_refuted:
             logbook.find_implied(self._book, RowBuffer.reading(xors), are_implied)
         return are_implied > 0
-
-    def derive_xors(self, xors: Rows, steps: int) -> bool:
-        """Each must be short, since its clauses are written."""
-        if is_derived := self.derive(self.clauses_of(xors), steps):
-            self.know(xors)
-        return is_derived
 
     def keep_only(self, clauses: Rows) -> None:
         """Delete all but these, which must be in the proof. It then knows no XOR."""
@@ -161,7 +213,7 @@ class Prover:
         self._book = Logbook(
             solver=solver, lines=self._lines, sums=self._sums, uses=Uses(is_on=self._write is None)
         )
-        fixed = self._sums.fixed.array().astype(np.int32)
+        fixed = self._lines.fixed.array().astype(np.int32)
         units = (np.arange(len(fixed)) * fixed)[fixed != 0]
         grow_solver(solver, self.last_variable)
         prefer_variables(solver, variables_in(mask_of(self.last_variable, clauses.literals)))
@@ -170,7 +222,7 @@ class Prover:
     def _store(self, clauses: Rows) -> None:
         size = self.last_variable + 1
         grow_solver(self._book.solver, self.last_variable)
-        for flags in self._sums.fixed, self._book.marks:
+        for flags in self._lines.fixed, self._book.marks:
             flags.assign(np.pad(flags.array(), (0, size - len(flags))))
         logbook.store_given(self._book, RowBuffer.reading(clauses))
         self._settle()
@@ -179,16 +231,18 @@ class Prover:
         formula = assemble(num_vars=self.last_variable, xors=xors)
         return xors_as_clauses(formula, max(3, xors.lengths().max(initial=0))).clauses
 
-    def _derive_open(
-        self, clauses: Rows, outcomes: NDArray[np.int8], steps: int, conflicts: int
-    ) -> None:
-        budget = self._book.solver.budget = Budget(steps)
-        rows, start = RowBuffer.reading(clauses), 0
-        while start < len(clauses) and not (budget.is_spent() or self.has_refuted):
-            if not len(self._in_matrices):
-                self._find_hidden_units()
-            start = search.derive(self._book, rows, outcomes, start, conflicts)
-            self._settle()
+    def _take(self, task: Steps, limits: tuple[int, ...], budget: Budget) -> None:
+        """Each round gives the clauses that are still open more conflicts."""
+        self._book.solver.budget = budget
+        for task.conflicts in limits:
+            task.at, task.is_blocked, goes_on = 0, False, True
+            while goes_on:
+                if not len(self._in_matrices):
+                    self._find_hidden_units()
+                goes_on = take_steps(self._book, task)
+                self._settle()
+            if not task.is_blocked or FALSE in task.outcomes.array():
+                return
 
     def _find_hidden_units(self) -> None:
         """Once all that the checker may have fixed is known, fresh variables can be used again."""
@@ -207,7 +261,7 @@ class Prover:
 
     def _fit_matrices(self) -> Mask:
         """By XOR. Fixed variables connect nothing."""
-        rows = self.xors.with_literals(self._sums.fixed.array()[np.abs(self.xors.literals)] == 0)
+        rows = self.xors.with_literals(self._lines.fixed.array()[np.abs(self.xors.literals)] == 0)
         fits: Mask = rows.lengths() == 0
         if not fits.all():
             of_rows, of_variables = row_components(rows.where(~fits), self.last_variable)

@@ -8,7 +8,7 @@ subtree in which both have something. This is TBUDDY's idea, with trees in place
 from cnftools._formula.row_table import RowTable, clear_table, intern_row
 from cnftools._formula.rows import RowBuffer, append_row
 from cnftools._kernels import Int32s, Int64s, Records, Span, State, kernel, leading_zeros
-from cnftools._sat.proofs.lines import ADDED, DELETED, Lines, write_xor
+from cnftools._sat.proofs.xor_lines import XorLines, add_ground, define_sum, delete_xor, derive_xor
 from cnftools._structures.sorting import item_of, keyed, sort_keys
 
 NOTHING = 0  # the tree of no variable
@@ -28,7 +28,7 @@ class Nodes(Records[Node]):
 
 
 class Trees(State):
-    lines: Lines
+    xors: XorLines
     nodes: Nodes
     numbers: RowTable  # of each node, less one, by its children
     last_variable: int
@@ -48,11 +48,14 @@ def clear_trees(trees: Trees) -> None:
 
 @kernel
 def spare_variable(trees: Trees, variable: int) -> None:
-    """A checker's time for a definition grows with the highest variable, so they are used again.
+    """drat-trim's time for a definition grows with the highest variable, so they are used again.
 
-    But drat-trim never takes back a value that units have forced, whatever is deleted.
+    But it never takes back a value that units have forced, whatever is deleted.
     """
-    if trees.may_reuse and not trees.lines.has_new_unit:
+    lines = trees.xors.lines
+    if variable < len(lines.names):
+        lines.names[variable] = 0
+    if lines.has_hints or (trees.may_reuse and not lines.has_new_unit):
         trees.spare.append(variable)
 
 
@@ -105,7 +108,7 @@ def _joined(trees: Trees, left: int, right: int) -> int:
         node.level = _level_of(trees, left, right)
         trees.nodes[left].users += 1
         trees.nodes[right].users += 1
-        write_xor(trees.lines, _variables_of(trees, number, left, right), False, ADDED)
+        define_sum(trees.xors, _variables_of(trees, number, left, right))
     return number
 
 
@@ -114,7 +117,7 @@ def release(trees: Trees, number: int) -> None:
     node = trees.nodes[number]
     node.users -= 1
     if node.level and not node.users:
-        write_xor(trees.lines, _variables_of(trees, number, node.left, node.right), False, DELETED)
+        delete_xor(trees.xors, _variables_of(trees, number, node.left, node.right), False)
         spare_variable(trees, node.variable)
         node.variable = 0
         release(trees, node.left)
@@ -123,12 +126,29 @@ def release(trees: Trees, number: int) -> None:
 
 @kernel
 def list_definitions(trees: Trees, number: int, definitions: RowBuffer) -> None:
-    """Each row has the defined variable first."""
+    """From the leaves up. Each row has the defined variable first."""
     node = trees.nodes[number]
     if node.level:
-        append_row(definitions, _variables_of(trees, number, node.left, node.right))
         list_definitions(trees, node.left, definitions)
         list_definitions(trees, node.right, definitions)
+        append_row(definitions, _variables_of(trees, number, node.left, node.right))
+
+
+@kernel
+def ground_on_sum(trees: Trees, first: int, second: int, total: int) -> None:
+    """That the total is the sum of the two, which a definition or a lemma says."""
+    if NOTHING not in (first, second, total):
+        add_ground(trees.xors, _variables_of(trees, first, second, total), False)
+
+
+@kernel
+def ground_on_definition(trees: Trees, number: int, lowest_level: int) -> None:
+    """The definitions of the tree's nodes, down to that level."""
+    node = trees.nodes[number]
+    if node.level and node.level >= lowest_level:
+        ground_on_definition(trees, node.left, lowest_level)
+        ground_on_definition(trees, node.right, lowest_level)
+        ground_on_sum(trees, node.left, node.right, number)
 
 
 @kernel
@@ -169,10 +189,10 @@ def split_on(trees: Trees, number: int, known: Span) -> None:
     variable, is_new = trees.nodes[number].variable, True
     for other in known:
         is_new &= other != variable
-    for other in trees.lines.splits:
+    for other in trees.xors.splits:
         is_new &= other != variable
     if is_new:
-        trees.lines.splits.append(variable)
+        trees.xors.splits.append(variable)
 
 
 @kernel
@@ -186,7 +206,7 @@ def _needs_lemma(trees: Trees, first: int, second: int) -> bool:
 @kernel
 def drop_lemma(trees: Trees, first: int, second: int, total: int) -> None:
     if _needs_lemma(trees, first, second):
-        write_xor(trees.lines, _variables_of(trees, first, second, total), False, DELETED)
+        delete_xor(trees.xors, _variables_of(trees, first, second, total), False)
 
 
 @kernel
@@ -201,12 +221,17 @@ def add_trees(trees: Trees, first: int, second: int) -> int:
     right = add_trees(trees, first_right, second_right)
     total = _joined(trees, left, right)
     if _needs_lemma(trees, first, second):
+        ground_on_definition(trees, first, level)
+        ground_on_definition(trees, second, level)
+        ground_on_definition(trees, total, level)
+        ground_on_sum(trees, first_left, second_left, left)
+        ground_on_sum(trees, first_right, second_right, right)
         variables = _variables_of(trees, first, second, total)
         if trees.nodes[first].level == level:
             split_on(trees, first_left, variables)
         if trees.nodes[second].level == level and first_right != second_right:
             split_on(trees, second_left, variables)
-        write_xor(trees.lines, variables, False, ADDED)
+        derive_xor(trees.xors, variables, False)
     drop_lemma(trees, first_left, second_left, left)
     drop_lemma(trees, first_right, second_right, right)
     return total

@@ -22,11 +22,13 @@ class Simulating(Engine[Count | Verdict]):
         most_inputs: int | None = None,
         stops_at_model: bool = False,
         searches: bool = False,
+        may_refute: bool = True,
     ) -> None:
         """With `most_inputs` it plans once, and takes the plan whatever it costs."""
         self._formula, self._jobs, self.least_turn = formula, request.jobs, planning_steps
         self._most_inputs, self._stops_at_model = most_inputs, stops_at_model
         self._searches, self._is_rational = searches, request.rational
+        self._may_refute = may_refute
         self._run: Simulation | None = None
 
     def advance(self, steps: int) -> int:
@@ -51,7 +53,9 @@ class Simulating(Engine[Count | Verdict]):
         assert run  # or it would have no estimate
         self.seats = min(self._jobs, run.cubes_left)
         spent = run.advance(steps)
-        if run.is_done() and self._stops_at_model:
+        if run.is_done() and run.model is None and not self._may_refute:
+            self.has_given_up = True
+        elif run.is_done() and self._stops_at_model:
             literals = None if run.model is None else np.array(run.model, np.int32)
             self.answer = Verdict(self._formula, literals)
         elif run.is_done():

@@ -1,0 +1,85 @@
+"""Reads a certificate's text once, a chunk at a time, and checks its derivations on the way."""
+
+from collections.abc import Callable, Iterator
+from typing import NoReturn
+
+import numpy as np
+
+from cnftools._errors import CertificateError
+from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
+from cnftools._io.text.decoding import UnreadableError
+from preprocess._checker import lrat
+from preprocess._checker.lrat import Derivation
+
+_LONGEST_WORD = 12
+_VARIABLES_A_BYTE = 2
+
+
+class StepReader:
+    def __init__(self, name: str, chunks: Iterator[bytes], highest_variable: int) -> None:
+        """Higher variables are allowed only as the text gets longer."""
+        self._name, self._chunks, self.highest_variable = name, chunks, highest_variable
+        self._text, self._at, self._line = b"", 0, 0
+
+    def fail(self, cause: str) -> NoReturn:
+        raise CertificateError(f"{self._name}: line {max(self._line, 1)}: {cause}") from None
+
+    def has_ended(self) -> bool:
+        while self._at == len(self._text):
+            try:
+                chunk = next(self._chunks, None)
+            except UnreadableError as error:
+                self.fail(str(error))
+            if chunk is None:
+                return True
+            chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in chunk else chunk
+            self._text, self._at = chunk if chunk.endswith(b"\n") else chunk + b"\n", 0
+            self.highest_variable += _VARIABLES_A_BYTE * len(chunk)
+        return False
+
+    def step(self) -> tuple[str, Variables]:
+        """The next line's word and numbers."""
+        if self.has_ended():
+            self.fail("the certificate is cut off")
+        self._line += 1
+        start = self._text[self._at : self._at + _LONGEST_WORD]
+        word, parser = start.split(b"\n")[0].split(b" ")[0], Derivation()
+        end = lrat.read_numbers(parser, np.frombuffer(self._text, np.int8), self._at + len(word))
+        if parser.fault or self._text[end : end + 1] != b"\n":
+            self.fail("this is not a step of a certificate, a word and then numbers")
+        self._at = end + 1
+        return word.decode(errors="replace"), parser.numbers.take()
+
+    def derive(
+        self,
+        premises: Rows,
+        is_protected: Mask,
+        goals: Rows | None,
+        copy: Callable[[bytes], object],
+    ) -> Rows:
+        """Check lines of LRAT. Return the clauses that the next line names, by rising number."""
+        proof = Derivation(is_protected=is_protected, highest_allowed=2 * self.highest_variable)
+        lrat.add_premises(proof, RowBuffer.reading(premises))
+        while (
+            not (proof.fault or self.has_ended()) and self._text[self._at : self._at + 1].isdigit()
+        ):
+            proof.highest_allowed, proof.lines = 2 * self.highest_variable, 0
+            start = self._at
+            self._at = lrat.check_lines(proof, np.frombuffer(self._text, np.int8), start)
+            self._line += proof.lines
+            copy(self._text[start : self._at])
+        self._fail_on(proof)
+        word, numbers = self.step()
+        if word != "so":
+            self.fail("a derivation should end with a `so` line")
+        if goals is not None:
+            if len(numbers) != len(goals):
+                self.fail(f"it should name {len(goals):,} clauses, not {len(numbers):,}")
+            lrat.check_goals(proof, numbers, RowBuffer.reading(goals))
+        lrat.copy_clauses(proof, np.unique(numbers), derived := RowBuffer())
+        self._fail_on(proof)
+        return derived.take()
+
+    def _fail_on(self, proof: Derivation) -> None:
+        if proof.fault:
+            self.fail(lrat.FAULTS[proof.fault])
