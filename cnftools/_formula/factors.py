@@ -7,6 +7,7 @@ import numpy as np
 
 from cnftools._complex import Weight, bit_size
 from cnftools._formula.formula import Formula, changed, counted_variables, declared_count
+from cnftools._formula.history import Edits, Witnessed, editing
 from cnftools._formula.products import multiplied
 from cnftools._formula.rows import Mask, Rows
 from cnftools._formula.variables import mask_of, with_fresh_variables
@@ -27,11 +28,13 @@ def times_weights(formula: Formula, factors: Iterable[Weight]) -> Formula:
         return formula
     # The false literal's weight never counts. Some counters want the pair to sum to 1.
     negations = {-unit: 1 - w if _is_chance(w) else Fraction(1) for unit, w in units.items()}
-    return changed(
+    clauses = Rows.of([unit] for unit in units)
+    result = changed(
         with_fresh_variables(formula, len(units), counted=True),
-        clauses=formula.clauses + Rows.of([unit] for unit in units),
+        clauses=formula.clauses + clauses,
         weights={**formula.weights, **units, **negations},
     )
+    return editing(result, Edits(added=Witnessed(clauses, clauses.literals)))
 
 
 def _is_chance(weight: Weight) -> bool:

@@ -1,5 +1,5 @@
 """Checks a certificate that two formulas have one count. docs/certificates.md has the theorem.
 
 Start at `check`, which reads the steps. `rules` has what each may do to the formula, and `lrat`
-checks the derivations that they rest on. Nothing here imports a pass or the solver.
+and `sums` check the derivations that they rest on. Nothing here imports a pass or the solver.
 """

@@ -9,7 +9,7 @@ from cnftools._errors import CertificateError
 from cnftools._formula.rows import Mask, RowBuffer, Rows, Variables
 from cnftools._io.text.decoding import UnreadableError
 from preprocess._checker import lrat
-from preprocess._checker.lrat import Derivation
+from preprocess._checker.derivation import FAULTS, Derivation, add_premises, copy_clauses
 
 _LONGEST_WORD = 12
 _VARIABLES_A_BYTE = 2
@@ -20,9 +20,14 @@ class StepReader:
         """Higher variables are allowed only as the text gets longer."""
         self._name, self._chunks, self.highest_variable = name, chunks, highest_variable
         self._text, self._at, self._line = b"", 0, 0
+        self.sums = 0  # lines so far that are beyond LRAT
+
+    @property
+    def place(self) -> str:
+        return f"{self._name}: line {max(self._line, 1)}"
 
     def fail(self, cause: str) -> NoReturn:
-        raise CertificateError(f"{self._name}: line {max(self._line, 1)}: {cause}") from None
+        raise CertificateError(f"{self.place}: {cause}") from None
 
     def has_ended(self) -> bool:
         while self._at == len(self._text):
@@ -59,7 +64,7 @@ class StepReader:
     ) -> Rows:
         """Check lines of LRAT. Return the clauses that the next line names, by rising number."""
         proof = Derivation(is_protected=is_protected, highest_allowed=2 * self.highest_variable)
-        lrat.add_premises(proof, RowBuffer.reading(premises))
+        add_premises(proof, RowBuffer.reading(premises))
         while (
             not (proof.fault or self.has_ended()) and self._text[self._at : self._at + 1].isdigit()
         ):
@@ -76,10 +81,11 @@ class StepReader:
             if len(numbers) != len(goals):
                 self.fail(f"it should name {len(goals):,} clauses, not {len(numbers):,}")
             lrat.check_goals(proof, numbers, RowBuffer.reading(goals))
-        lrat.copy_clauses(proof, np.unique(numbers), derived := RowBuffer())
+        copy_clauses(proof, np.unique(numbers), derived := RowBuffer())
         self._fail_on(proof)
+        self.sums += proof.sums
         return derived.take()
 
     def _fail_on(self, proof: Derivation) -> None:
         if proof.fault:
-            self.fail(lrat.FAULTS[proof.fault])
+            self.fail(FAULTS[proof.fault])

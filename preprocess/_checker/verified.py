@@ -1,6 +1,7 @@
 """Has cake_lpr, whose machine code is proved correct, check a derivation too."""
 
 import os
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -20,10 +21,17 @@ def derive_twice(
     is_protected: Mask,
     goals: Rows | None,
 ) -> Rows:
+    sums = reader.sums
     with scratch_folder() as folder:
         paths = [folder / name for name in ("premises.cnf", "lines.lrat", "derived.cnf")]
         with paths[1].open("wb") as lines:
             derived = reader.derive(premises, is_protected, goals, lines.write)
+        if reader.sums > sums:
+            warnings.warn(
+                f"{reader.place}: cake_lpr cannot check this derivation, which adds up dense XORs",
+                stacklevel=1,
+            )
+            return derived
         _write(premises, paths[0])
         _write(derived, paths[2])
         ending = run_program([os.fspath(cake_lpr), *map(str, paths)], folder)

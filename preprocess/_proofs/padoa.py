@@ -17,7 +17,12 @@ from preprocess._proofs.reaching import know_intact_xors, know_spelt_xors
 
 
 def prove_defined(
-    clauses: Rows, is_shared: Mask, wanted: Variables, edits: Edits, steps: int, write: Write
+    clauses: Rows,
+    is_shared: Mask,
+    wanted: Variables,
+    edits: Edits,
+    steps: int,
+    write: Write,
 ) -> Variables | None:
     """The numbers of each wanted variable's two clauses, or None if the steps were too few."""
     shift, (removed, witnesses) = len(is_shared) - 1, edits.removed.backwards()
@@ -38,7 +43,7 @@ def prove_defined(
     differs = used.with_literals(is_copied).lengths() > 0
     both = used + tidy(RowBuffer.copying(copies.where(differs)), RowBuffer())[0]
     numbers = np.append(indices, indices[differs] + len(clauses)) + 1
-    prover = Prover(both, 2 * shift, write, Numbering(numbers, 2 * len(clauses), is_permanent=True))
+    prover = Prover(both, 2 * shift, write, Numbering(numbers, 2 * len(clauses), is_certificate=True))
     if edits.summed is not None:
         know_intact_xors(prover, both)
     if prover.derive(

@@ -149,7 +149,8 @@ def _derived(
     held: Held, premises: Rows, goals: Rows, way: Witnessed, edits: Edits, steps: int, write: Write
 ) -> Variables | None:
     """The number of each goal, or None if the premises have no model."""
-    numbering = Numbering(np.arange(1, len(premises) + 1, dtype=np.int32), len(premises), True)
+    places = np.arange(1, len(premises) + 1, dtype=np.int32)
+    numbering = Numbering(places, len(premises), is_certificate=True)
     prover = Prover(premises, held.last_name, write, numbering)
     is_known = held.roles != HIDDEN
     if not reach(prover, goals, steps, edits=way, summed=edits.summed, is_protected=is_known):
@@ -179,7 +180,9 @@ def _change_roles(
     def define(is_wanted: Mask, is_shared: Mask) -> None:
         if len(wanted := variables_in(is_wanted)):
             write_step(write, "define", np.append(held.last_name, wanted))
-            numbers = prove_defined(held.clauses, is_shared, wanted, edits, steps, write)
+            numbers = prove_defined(
+                held.clauses, is_shared, wanted, edits, steps, write
+            )
             if numbers is None:
                 raise NotDerivedError
             write_step(write, "so", numbers)

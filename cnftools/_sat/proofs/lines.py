@@ -13,8 +13,8 @@ from cnftools._sat.proofs.ledger import Ledger, add_copy, drop_copy, make_room, 
 
 ADDED, DELETED = False, True
 FULL_TEXT = 1 << 22  # bytes, at which a kernel stops for Python to take them
-_NEWLINE, _SPACE, _ZERO, _D = b"\n 0d"
-_LAST_NUMBER = (1 << 31) - 1
+_NEWLINE, _SPACE, _ZERO, _D, _X = b"\n 0dx"
+_LAST_NUMBER = (1 << 31) - (1 << 10)
 
 
 class Lines(State):
@@ -59,7 +59,8 @@ def _named(lines: Lines, literal: int) -> int:
 
 
 @kernel
-def _write_numbered(lines: Lines, literals: Span) -> None:
+def write_numbered(lines: Lines, literals: Span, is_sum: bool) -> None:
+    """A sum's line stands for all the clauses of an XOR, which take the numbers from its own."""
     if len(lines.deleted):
         append_number(lines.text, lines.last_number)
         lines.text.append(_D)
@@ -68,10 +69,13 @@ def _write_numbered(lines: Lines, literals: Span) -> None:
             append_number(lines.text, number)
         _end_line(lines)
         lines.deleted.clear()
-    if lines.last_number == _LAST_NUMBER:
+    if lines.last_number >= _LAST_NUMBER:
         raise MemoryError("the proof's clauses do not fit its 32-bit numbers")
     lines.last_number += 1
     append_number(lines.text, lines.last_number)
+    if is_sum:
+        lines.text.append(_X)
+        lines.text.append(_SPACE)
     for literal in literals:
         append_number(lines.text, _named(lines, literal))
     append_number(lines.text, 0)
@@ -89,11 +93,11 @@ def _write_with_hints(lines: Lines, literals: Span, is_deleted: bool) -> None:
         return
     number = add_copy(lines.ledger, literals, lines.last_number + 1)
     if number > lines.last_number:
-        _write_numbered(lines, literals)
+        write_numbered(lines, literals, False)
     elif not len(literals):  # checkers want to see it derived, even from itself
         lines.hints.clear()
         lines.hints.append(number)
-        _write_numbered(lines, literals)
+        write_numbered(lines, literals, False)
     lines.hints.clear()
 
 

@@ -23,6 +23,7 @@ from cnftools._sat.proofs.lines import (
     write_codes,
     write_rows,
 )
+from cnftools._sat.proofs.plan import MOST_DIRECT
 from cnftools._sat.proofs.span import KnownXors, insert_xor
 from cnftools._sat.proofs.sums import (
     Sums,
@@ -31,6 +32,7 @@ from cnftools._sat.proofs.sums import (
     ground_on_result,
     ground_on_row,
     prove_sum,
+    state_sum,
 )
 from cnftools._sat.proofs.uses import Uses, end_step, record, use
 from cnftools._sat.proofs.xor_lines import hint_by_grounds
@@ -39,6 +41,7 @@ from cnftools._sat.state import FIRST_ROW, NONE, Solver, backtrack, is_fixed
 from cnftools._structures.sorting import item_of, keyed, sort_keys, sort_span
 
 _MOST_KEPT_ROWS = 1000  # results and definitions: the checker passes over all for each definition
+_FEW_ROWS = 16
 _STEPS_A_LINE = 20  # far more than writing it takes, since a checker must read it too
 
 
@@ -53,6 +56,7 @@ class Logbook(State):
     proved: RowTable  # the variables of the sums that are in the proof now
     has_summed: bool  # since the last settling of new units
     has_all_matrices: bool  # so the solver finds each unit that the span implies
+    rows_to_sum: int  # in clauses; after those, the checker has to add them up
     variables: Int32s
     codes: Int32s
     marks: Int8s  # by variable
@@ -110,14 +114,20 @@ def prove_parity(book: Logbook, codes: Span) -> None:
 def _prove_anew(book: Logbook, variables: Span) -> None:
     span, lines = book.span, book.lines
     steps, count = span.basis.budget.spent, lines.count
-    if implied_parity(span.basis, variables) < 0:
+    parity = implied_parity(span.basis, variables)
+    if parity < 0:
         raise AssertionError("a row is no sum of the known XORs: please report this bug")
     find_subset(span.basis)
     _use_subset(book)
     if not lines.is_silent:
         book.has_summed = True
         intern_row(book.proved, variables)
-        prove_sum(book.sums, span)
+        is_short = 0 < len(variables) <= MOST_DIRECT
+        if book.rows_to_sum < 0 and is_short and len(span.basis.subset) > _FEW_ROWS:
+            state_sum(book.sums, span, variables, parity != 0)
+        else:
+            book.rows_to_sum -= len(span.basis.subset)
+            prove_sum(book.sums, span)
     book.solver.budget.spent += (
         span.basis.budget.spent - steps + _STEPS_A_LINE * (lines.count - count)
     )

@@ -35,6 +35,8 @@ _LARGEST_MATRIX = 1 << 24  # rows times columns
 _SPAN_STEPS = 600_000_000
 _PLAIN_CONFLICTS = 30, 300  # for each clause, in the rounds before elimination joins in
 _LATER_CONFLICTS = 3000, UNLIMITED >> 1
+# Each XOR in a sum takes kilobytes of LRAT, and elimination on a dense system has cubically many.
+_ROWS_TO_SUM = 2000
 _TURN = 3_000_000
 _ROWS_A_WRITE, _BYTES_A_WRITE = 100_000, 1 << 19
 
@@ -44,7 +46,7 @@ class Numbering(NamedTuple):
 
     numbers: Variables  # by clause; negated if the checker's copy repeats a literal
     total: int  # with those that the prover is not given
-    is_permanent: bool = False  # none may be deleted
+    is_certificate: bool = False  # so none may be deleted, and the checker can add up XORs
 
 
 class Prover:
@@ -61,10 +63,11 @@ class Prover:
         lines = Lines(is_silent=write is None, given_variables=num_vars, last_name=num_vars)
         if numbering:
             lines.has_hints, lines.last_number = True, numbering.total
-            lines.last_premise = numbering.total * numbering.is_permanent
+            lines.last_premise = numbering.total * numbering.is_certificate
             numbers = np.ascontiguousarray(numbering.numbers, np.int32)
             enter_premises(lines, RowBuffer.reading(clauses), numbers)
         self._write, self._lines = write, lines
+        self._rows_to_sum = _ROWS_TO_SUM if lines.last_premise else UNLIMITED
         trees = Trees(xors=XorLines(lines=lines), last_variable=num_vars, may_reuse=True)
         self._sums = Sums(trees=trees)
         self._knows_all_units = True
@@ -126,7 +129,9 @@ class Prover:
             is_chain=is_chain,
             is_witness=is_witness,
         )
-        task.outcomes.borrow(states := np.array([DERIVED, OPEN], np.int8).repeat([len(held), len(clauses)]))
+        task.outcomes.borrow(
+            states := np.array([DERIVED, OPEN], np.int8).repeat([len(held), len(clauses)])
+        )
         outcomes = states[len(held) :]
         for limits in _PLAIN_CONFLICTS, _LATER_CONFLICTS:
             if OPEN in outcomes and FALSE not in outcomes and not self.has_refuted:
@@ -213,6 +218,7 @@ class Prover:
         self._book = Logbook(
             solver=solver, lines=self._lines, sums=self._sums, uses=Uses(is_on=self._write is None)
         )
+        self._book.rows_to_sum = self._rows_to_sum
         fixed = self._lines.fixed.array().astype(np.int32)
         units = (np.arange(len(fixed)) * fixed)[fixed != 0]
         grow_solver(solver, self.last_variable)

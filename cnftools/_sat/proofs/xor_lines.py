@@ -6,8 +6,16 @@ For LRAT the hints come from propagating on just those XORs.
 
 from cnftools._formula.rows import RowBuffer, clear_rows, end_xor, is_odd, row_at, row_count
 from cnftools._kernels import Int8s, Int32s, Span, State, kernel, popcount
-from cnftools._sat.proofs.ledger import number_in
-from cnftools._sat.proofs.lines import ADDED, DELETED, Lines, number_of, unit_number, write_clause
+from cnftools._sat.proofs.ledger import add_copy, number_in
+from cnftools._sat.proofs.lines import (
+    ADDED,
+    DELETED,
+    Lines,
+    number_of,
+    unit_number,
+    write_clause,
+    write_numbered,
+)
 
 
 class XorLines(State):
@@ -146,6 +154,27 @@ def derive_xor(x: XorLines, variables: Span, odd: bool) -> None:
             _derive(x, 0)
     x.splits.clear()
     clear_rows(x.grounds)
+
+
+@kernel
+def hint_whole_xor(x: XorLines, variables: Span, odd: bool) -> None:
+    for assignment in range(1 << len(variables)):
+        if popcount(assignment) & 1 != odd:
+            x.lines.hints.append(number_of(x.lines, _forbid(x, variables, assignment)))
+
+
+@kernel
+def write_sum(x: XorLines, variables: Span, odd: bool) -> None:
+    """In one line, as only a certificate may. The hints are whole XORs that add up to it."""
+    lines, number = x.lines, x.lines.last_number
+    write_numbered(lines, _forbid(x, variables, odd == 0), True)
+    lines.hints.clear()
+    for assignment in range(1 << len(variables)):
+        if popcount(assignment) & 1 != odd:
+            number += 1
+            add_copy(lines.ledger, _forbid(x, variables, assignment), number)
+    lines.last_number = number
+    lines.has_new_unit |= len(variables) == 1
 
 
 @kernel
