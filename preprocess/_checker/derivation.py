@@ -35,7 +35,7 @@ class Derivation(State):
     patterns: Int8s  # by choice of that XOR's signs: whether it has that clause
     is_odd: Int8s  # by variable: it has been in an odd number of the XORs
     summed: Int32s  # their literals
-    sums: int
+    is_sum: Int8s  # by number: its line was a sum, so all of its XOR holds
     lines: int  # that have been read
     fault: int
 

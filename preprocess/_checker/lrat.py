@@ -22,7 +22,7 @@ from preprocess._checker.derivation import (
     is_live,
     store,
 )
-from preprocess._checker.sums import add_sum
+from preprocess._checker.sums import is_sum
 
 _NEWLINE, _SPACE, _TAB, _MINUS, _ZERO, _NINE, _D, _X = b"\n \t-09dx"
 _TOO_LARGE = 1 << 31
@@ -97,7 +97,7 @@ def _is_blocked(d: Derivation, pivot: int, at: int) -> bool:
 
 
 @kernel
-def _add(d: Derivation, is_sum: bool) -> bool:
+def _add(d: Derivation, by_sum: bool) -> bool:
     numbers, size, zeros = d.numbers, 0, 0
     for number in numbers:
         zeros += number == 0
@@ -110,10 +110,10 @@ def _add(d: Derivation, is_sum: bool) -> bool:
     literals = numbers.span(1, size)
     if not declare(d, literals):
         return False
-    if is_sum:
-        add_sum(d, literals, size + 2)
-        return not d.fault
-    holds = _negate(d, literals, 0) or _propagate(d, size + 2)
+    if by_sum:
+        holds = is_sum(d, literals, numbers.span(size + 2, len(numbers) - size - 3))
+    else:
+        holds = _negate(d, literals, 0) or _propagate(d, size + 2)
     if not holds and not d.fault:
         holds = _is_blocked(d, literals[0], size + 2) if size else fail(d, UNPROVED)
     _undo(d, 0)

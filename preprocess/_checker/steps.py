@@ -20,7 +20,7 @@ class StepReader:
         """Higher variables are allowed only as the text gets longer."""
         self._name, self._chunks, self.highest_variable = name, chunks, highest_variable
         self._text, self._at, self._line = b"", 0, 0
-        self.sums = 0  # lines so far that are beyond LRAT
+        self.has_sums = False  # the last derivation had lines that are beyond LRAT
 
     @property
     def place(self) -> str:
@@ -83,7 +83,7 @@ class StepReader:
             lrat.check_goals(proof, numbers, RowBuffer.reading(goals))
         copy_clauses(proof, np.unique(numbers), derived := RowBuffer())
         self._fail_on(proof)
-        self.sums += proof.sums
+        self.has_sums = len(proof.is_sum) > 0
         return derived.take()
 
     def _fail_on(self, proof: Derivation) -> None:

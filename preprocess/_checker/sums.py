@@ -1,13 +1,14 @@
-"""Checks the one line that LRAT lacks: an XOR is the sum of others, whose clauses are all live.
+"""Checks the one line that LRAT lacks: a clause is one of an XOR that is the sum of others.
 
-An XOR is given by one of its clauses. The others have the same variables, and differ from that one
-in an even number of signs.
+The clauses of an XOR have the same variables, and differ in an even number of signs. A hint names
+the first of an XOR's clauses, and the others must have the next numbers. Or it names an earlier
+sum, whose variables are protected from then on, so that the whole of its XOR stays true.
 """
 
 from cnftools._kernels import Span, kernel, popcount
-from preprocess._checker.derivation import SUM, Derivation, clause_at, fail, is_live, store
+from preprocess._checker.derivation import SUM, Derivation, clause_at, fail, is_live
 
-_WIDEST, _WIDEST_SUM = 24, 7  # variables in an XOR
+_WIDEST = 24  # variables in a hint's XOR
 
 
 @kernel
@@ -21,10 +22,30 @@ def _signs(d: Derivation, clause: Span, size: int) -> int:
 
 
 @kernel
-def _add_up(d: Derivation, first: Span) -> int:
+def _starts_xor(d: Derivation, first: int) -> bool:
+    clause = clause_at(d, first)
+    size = len(clause)
+    if not 0 < size <= _WIDEST or not is_live(d, first + (1 << (size - 1)) - 1):
+        return False
+    for place in range(size):
+        d.places[abs(clause[place])] = place + 1
+    d.patterns.clear()
+    d.patterns.grow(1 << size, 0)
+    is_whole, parity = True, popcount(_signs(d, clause, size)) & 1
+    for number in range(first, first + (1 << (size - 1))):
+        signs = _signs(d, clause_at(d, number), size) if is_live(d, number) else -1
+        is_whole &= signs >= 0 and popcount(signs) & 1 == parity and not d.patterns[signs]
+        d.patterns[max(signs, 0)] = 1
+    for literal in clause:
+        d.places[abs(literal)] = 0
+    return is_whole
+
+
+@kernel
+def _add_up(d: Derivation, clause: Span) -> int:
     """Count in the XOR that has this clause. Return what its variables sum to."""
     odd = 1
-    for literal in first:
+    for literal in clause:
         d.is_odd[abs(literal)] ^= 1
         d.summed.append(literal)
         odd ^= literal < 0
@@ -32,47 +53,19 @@ def _add_up(d: Derivation, first: Span) -> int:
 
 
 @kernel
-def _is_whole_xor(d: Derivation, at: int, first: Span) -> bool:
-    """Whether the hints from this place on are all the clauses of the first one's XOR."""
-    size = len(first)
-    if not 0 < size <= _WIDEST or at + (1 << (size - 1)) >= len(d.numbers):
-        return False
-    for place in range(size):
-        d.places[abs(first[place])] = place + 1
-    d.patterns.clear()
-    d.patterns.grow(1 << size, 0)
-    is_whole, parity = True, popcount(_signs(d, first, size)) & 1
-    for number in d.numbers.span(at, 1 << (size - 1)):
-        signs = _signs(d, clause_at(d, number), size) if is_live(d, number) else -1
-        is_whole &= signs >= 0 and popcount(signs) & 1 == parity and not d.patterns[signs]
-        d.patterns[max(signs, 0)] = 1
-    for literal in first:
-        d.places[abs(literal)] = 0
-    return is_whole
-
-
-@kernel
-def add_sum(d: Derivation, clause: Span, at: int) -> None:
-    """Add all the clauses of this one's XOR, if that is the sum of the hints' XORs."""
+def is_sum(d: Derivation, clause: Span, hints: Span) -> bool:
     d.places.grow(len(d.is_false), 0)
     d.is_odd.grow(len(d.is_false), 0)
-    holds, odd = 0 < len(clause) <= _WIDEST_SUM, _add_up(d, clause)
-    while holds and d.numbers[at] and is_live(d, d.numbers[at]):
-        first = clause_at(d, d.numbers[at])
-        holds, odd = _is_whole_xor(d, at, first), odd ^ _add_up(d, first)
-        at += (1 << (len(first) - 1)) if holds else 0
-    for literal in d.summed:
-        holds &= not d.is_odd[abs(literal)]
-    d.summed.clear()
-    if odd or not holds:
-        fail(d, SUM)
-        return
-    d.sums += 1
-    parity = 0
+    d.is_protected.grow(len(d.is_false), 0)
+    d.is_sum.grow(len(d.starts) + 2, 0)
+    d.is_sum[len(d.starts) + 1] = 1
     for literal in clause:
-        parity ^= literal < 0
-    for signs in range(1 << len(clause)):
-        if popcount(signs) & 1 == parity:
-            for place in range(len(clause)):
-                clause[place] = abs(clause[place]) * (-1 if signs >> place & 1 else 1)
-            store(d, clause)
+        d.is_protected[abs(literal)] = 1
+    odd = _add_up(d, clause)
+    for first in hints:
+        if not (is_live(d, first) and (d.is_sum[first] or _starts_xor(d, first))):
+            return fail(d, SUM)
+        odd ^= _add_up(d, clause_at(d, first))
+    while len(d.summed):
+        odd |= d.is_odd[abs(d.summed.pop())]
+    return not odd or fail(d, SUM)

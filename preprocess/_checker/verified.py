@@ -21,12 +21,11 @@ def derive_twice(
     is_protected: Mask,
     goals: Rows | None,
 ) -> Rows:
-    sums = reader.sums
     with scratch_folder() as folder:
         paths = [folder / name for name in ("premises.cnf", "lines.lrat", "derived.cnf")]
         with paths[1].open("wb") as lines:
             derived = reader.derive(premises, is_protected, goals, lines.write)
-        if reader.sums > sums:
+        if reader.has_sums:
             warnings.warn(
                 f"{reader.place}: cake_lpr cannot check this derivation, which adds up dense XORs",
                 stacklevel=1,

@@ -180,9 +180,7 @@ def _change_roles(
     def define(is_wanted: Mask, is_shared: Mask) -> None:
         if len(wanted := variables_in(is_wanted)):
             write_step(write, "define", np.append(held.last_name, wanted))
-            numbers = prove_defined(
-                held.clauses, is_shared, wanted, edits, steps, write
-            )
+            numbers = prove_defined(held.clauses, is_shared, wanted, edits, steps, write)
             if numbers is None:
                 raise NotDerivedError
             write_step(write, "so", numbers)

@@ -14,7 +14,7 @@ from cnftools._sat.proofs.ledger import Ledger, add_copy, drop_copy, make_room, 
 ADDED, DELETED = False, True
 FULL_TEXT = 1 << 22  # bytes, at which a kernel stops for Python to take them
 _NEWLINE, _SPACE, _ZERO, _D, _X = b"\n 0dx"
-_LAST_NUMBER = (1 << 31) - (1 << 10)
+_LAST_NUMBER = (1 << 31) - 1
 
 
 class Lines(State):
@@ -31,6 +31,7 @@ class Lines(State):
     last_number: int
     last_premise: int  # no clause up to this one is deleted
     hints: Int32s
+    is_sum: bool  # the hints are XORs that add up to the clause's, as only a certificate's may be
     unit: Int32s
     deleted: Int32s  # until the next line that adds
     # A checker finds a definition quickest if no clause ever had its variable. So each variable
@@ -59,8 +60,8 @@ def _named(lines: Lines, literal: int) -> int:
 
 
 @kernel
-def write_numbered(lines: Lines, literals: Span, is_sum: bool) -> None:
-    """A sum's line stands for all the clauses of an XOR, which take the numbers from its own."""
+def write_numbered(lines: Lines, literals: Span) -> None:
+    """Whether or not the ledger has the clause. It uses up the hints."""
     if len(lines.deleted):
         append_number(lines.text, lines.last_number)
         lines.text.append(_D)
@@ -73,7 +74,7 @@ def write_numbered(lines: Lines, literals: Span, is_sum: bool) -> None:
         raise MemoryError("the proof's clauses do not fit its 32-bit numbers")
     lines.last_number += 1
     append_number(lines.text, lines.last_number)
-    if is_sum:
+    if lines.is_sum:
         lines.text.append(_X)
         lines.text.append(_SPACE)
     for literal in literals:
@@ -82,6 +83,8 @@ def write_numbered(lines: Lines, literals: Span, is_sum: bool) -> None:
     for number in lines.hints:
         append_number(lines.text, number)
     _end_line(lines)
+    lines.hints.clear()
+    lines.is_sum = False
 
 
 @kernel
@@ -93,12 +96,13 @@ def _write_with_hints(lines: Lines, literals: Span, is_deleted: bool) -> None:
         return
     number = add_copy(lines.ledger, literals, lines.last_number + 1)
     if number > lines.last_number:
-        write_numbered(lines, literals, False)
+        write_numbered(lines, literals)
     elif not len(literals):  # checkers want to see it derived, even from itself
         lines.hints.clear()
         lines.hints.append(number)
-        write_numbered(lines, literals, False)
+        write_numbered(lines, literals)
     lines.hints.clear()
+    lines.is_sum = False
 
 
 @kernel

@@ -21,9 +21,9 @@ from cnftools._sat.proofs.lines import (
     unit_number,
     write_clause,
     write_codes,
+    write_numbered,
     write_rows,
 )
-from cnftools._sat.proofs.plan import MOST_DIRECT
 from cnftools._sat.proofs.span import KnownXors, insert_xor
 from cnftools._sat.proofs.sums import (
     Sums,
@@ -31,8 +31,8 @@ from cnftools._sat.proofs.sums import (
     forget_sums,
     ground_on_result,
     ground_on_row,
+    hint_summands,
     prove_sum,
-    state_sum,
 )
 from cnftools._sat.proofs.uses import Uses, end_step, record, use
 from cnftools._sat.proofs.xor_lines import hint_by_grounds
@@ -41,7 +41,6 @@ from cnftools._sat.state import FIRST_ROW, NONE, Solver, backtrack, is_fixed
 from cnftools._structures.sorting import item_of, keyed, sort_keys, sort_span
 
 _MOST_KEPT_ROWS = 1000  # results and definitions: the checker passes over all for each definition
-_FEW_ROWS = 16
 _STEPS_A_LINE = 20  # far more than writing it takes, since a checker must read it too
 
 
@@ -101,44 +100,32 @@ def parity_of(book: Logbook, codes: Span) -> int:
 
 
 @kernel
-def prove_parity(book: Logbook, codes: Span) -> None:
-    """The span must imply it."""
-    variables = _load_variables(book, codes)
-    if book.uses.is_on or find_row(book.proved, variables) < 0:
-        _prove_anew(book, variables)
-    if book.lines.has_hints:
-        ground_on_result(book.sums, find_row(book.proved, variables))
-
-
-@kernel
-def _prove_anew(book: Logbook, variables: Span) -> None:
+def justify_by_sum(book: Logbook, clause: Span) -> None:
+    """For one of the clauses of an XOR that the span implies."""
     span, lines = book.span, book.lines
     steps, count = span.basis.budget.spent, lines.count
-    parity = implied_parity(span.basis, variables)
-    if parity < 0:
-        raise AssertionError("a row is no sum of the known XORs: please report this bug")
-    find_subset(span.basis)
-    _use_subset(book)
-    if not lines.is_silent:
-        book.has_summed = True
-        intern_row(book.proved, variables)
-        is_short = 0 < len(variables) <= MOST_DIRECT
-        if book.rows_to_sum < 0 and is_short and len(span.basis.subset) > _FEW_ROWS:
-            state_sum(book.sums, span, variables, parity != 0)
-        else:
+    book.variables.clear()
+    for literal in clause:
+        book.variables.append(abs(literal))
+    variables = book.variables.whole()
+    sort_span(variables)
+    if book.uses.is_on or find_row(book.proved, variables) < 0:
+        if implied_parity(span.basis, variables) < 0:
+            raise AssertionError("a row is no sum of the known XORs: please report this bug")
+        find_subset(span.basis)
+        _use_subset(book)
+        if book.rows_to_sum < 0:
+            hint_summands(book.sums, span)
+        elif not lines.is_silent:
+            book.has_summed = True
             book.rows_to_sum -= len(span.basis.subset)
+            intern_row(book.proved, variables)
             prove_sum(book.sums, span)
-    book.solver.budget.spent += (
-        span.basis.budget.spent - steps + _STEPS_A_LINE * (lines.count - count)
-    )
-
-
-@kernel
-def justify_by_sum(book: Logbook, codes: Span) -> None:
-    """For one of the clauses of an XOR that the span implies."""
-    prove_parity(book, codes)
-    if book.lines.has_hints:
-        hint_by_grounds(book.sums.trees.xors, decoded(book.lines, codes))
+    if lines.has_hints and not lines.is_sum:
+        ground_on_result(book.sums, find_row(book.proved, variables))
+        hint_by_grounds(book.sums.trees.xors, clause)
+    steps = span.basis.budget.spent - steps + len(lines.hints)
+    book.solver.budget.spent += steps + _STEPS_A_LINE * (lines.count - count)
 
 
 @kernel
@@ -152,21 +139,18 @@ def mark(book: Logbook, variable: int) -> bool:
 
 
 @kernel
-def _write_row_reason(book: Logbook, reason: int) -> int:
+def _row_reason(book: Logbook, reason: int) -> Span:
     """The row's variable that came last is the one that it implied, unless it is a conflict."""
-    s, lines, literals = book.solver, book.lines, literals_behind(book.solver, reason)
-    clause, latest, odd = decoded(lines, literals), 0, s.matrices.odd[FIRST_ROW - reason] != 0
+    s = book.solver
+    clause, latest = decoded(book.lines, literals_behind(s, reason)), 0
+    odd = s.matrices.odd[FIRST_ROW - reason] != 0
     for at in range(len(clause)):
         variable = abs(clause[at])
         clause[at] = -variable * s.values[2 * variable]
         odd ^= clause[at] < 0
         latest = at if s.places[variable] > s.places[abs(clause[latest])] else latest
     clause[latest] *= 1 if odd else -1
-    append_row(book.row_reasons, clause)
-    clause = row_at(book.row_reasons, row_count(book.row_reasons) - 1)
-    hint_by_grounds(book.sums.trees.xors, clause)
-    write_clause(lines, clause, ADDED)
-    return number_of(lines, clause)
+    return clause
 
 
 @kernel
@@ -175,12 +159,15 @@ def _visit(book: Logbook, reason: int, place: int) -> None:
     literals = literals_behind(s, reason)
     if reason >= 0:
         use(uses, uses.of_clause, reason)
+        clause = decoded(lines, literals)
     else:
-        prove_parity(book, literals)
-    if lines.has_hints and reason >= 0:
-        book.premises.append(keyed(place, number_of(lines, decoded(lines, literals))))
-    elif lines.has_hints:
-        book.premises.append(keyed(place, _write_row_reason(book, reason)))
+        clause = _row_reason(book, reason)
+        justify_by_sum(book, clause)
+        if lines.has_hints:
+            write_clause(lines, clause, ADDED)
+            append_row(book.row_reasons, clause)
+    if lines.has_hints:
+        book.premises.append(keyed(place, number_of(lines, clause)))
     for literal in literals:
         variable = literal >> 1
         if not mark(book, variable):
@@ -235,6 +222,12 @@ def _insert_units(book: Logbook) -> None:
         book.inserted += 1
 
 
+@kernel
+def insert_equivalence(book: Logbook, codes: Span) -> None:
+    """The proof must have this clause of two literals, and that of their negations."""
+    _insert(book, _load_variables(book, codes), (codes[0] ^ codes[1]) & 1 == 0, True, 0)
+
+
 @entry
 def insert_xors(
     book: Logbook, xors: RowBuffer, are_spelt: Int8s, first_source: int, budget: Budget
@@ -265,7 +258,7 @@ def _log_unit(book: Logbook) -> None:
         justify(book, s.reasons[variable])
         record(uses, uses.of_unit, variable, end_step(uses))
     elif s.matrices.columns[variable] >= 0 and parity_of(book, unit) == 1 - (unit[0] & 1):
-        justify_by_sum(book, unit)
+        justify_by_sum(book, decoded(book.lines, unit))
         record(uses, uses.of_unit, variable, end_step(uses))
     write_codes(book.lines, unit, ADDED)
     book.lines.fixed[variable] = -1 if unit[0] & 1 else 1
@@ -385,6 +378,27 @@ def store_given(book: Logbook, clauses: RowBuffer) -> None:
         if book.uses.is_on:
             book.uses.steps.literals.append(-1 - row)
         store(book, load_codes(book, row_at(clauses, row)))
+
+
+@entry
+def state_sums(book: Logbook, xors: RowBuffer, numbers: Int32s) -> None:
+    """Give each of these sums of known XORs a line of a certificate, to stand for it whole."""
+    forget_proved(book)
+    book.rows_to_sum = -1
+    for row in range(row_count(xors)):
+        justify_by_sum(book, row_at(xors, row))
+        write_numbered(book.lines, row_at(xors, row))
+        numbers[row] = book.lines.last_number
+
+
+@entry
+def insert_stated(book: Logbook, xors: RowBuffer, numbers: Int32s) -> None:
+    span = book.span
+    book.rows_to_sum = -1
+    for row in range(row_count(xors)):
+        variables = _load_variables(book, load_codes(book, row_at(xors, row)))
+        _insert(book, variables, is_odd(row_at(xors, row)), True, 0)
+        span.first_numbers.grow(row_count(span.rows), numbers[row])
 
 
 @entry

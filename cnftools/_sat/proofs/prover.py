@@ -70,7 +70,7 @@ class Prover:
         self._rows_to_sum = _ROWS_TO_SUM if lines.last_premise else UNLIMITED
         trees = Trees(xors=XorLines(lines=lines), last_variable=num_vars, may_reuse=True)
         self._sums = Sums(trees=trees)
-        self._knows_all_units = True
+        self._knows_all_units, self._needs_matrices = True, False
         self._owed_steps = _TURN  # to search without matrices
         self._start(clauses)
 
@@ -113,6 +113,7 @@ class Prover:
 
         A clause with a witness other than 0 is added by resolution on that variable, which must be
         reserved. If brief searches fail, `on_failure` may `know` XORs, and elimination joins in.
+        A chain is as in `Steps`.
         """
         if witnesses is None or not witnesses.any():
             clauses = clauses.where(clauses.indices_in(self.clauses) < 0).distinct()
@@ -132,15 +133,15 @@ class Prover:
         task.outcomes.borrow(
             states := np.array([DERIVED, OPEN], np.int8).repeat([len(held), len(clauses)])
         )
-        outcomes = states[len(held) :]
+        outcomes, before = states[len(held) :], self.clauses
         for limits in _PLAIN_CONFLICTS, _LATER_CONFLICTS:
             if OPEN in outcomes and FALSE not in outcomes and not self.has_refuted:
                 if limits is _LATER_CONFLICTS:
                     on_failure()
                     self._use_matrices(True)
                 self._take(task, limits, Budget(steps // 2))
+                self.clauses = before + clauses.where(outcomes == DERIVED)
         self._use_matrices(False)
-        self.clauses += clauses.where(outcomes == DERIVED)
         return self.has_refuted or bool((outcomes == DERIVED).all())
 
     def numbers_of(self, clauses: Rows) -> Variables:
@@ -173,6 +174,19 @@ class Prover:
         is_kept = self.clauses.indices_in(clauses) >= 0
         self._write_rows(self.clauses.where(~is_kept), DELETED)
         self._start(self.clauses.where(is_kept))
+
+    def go_on_with(self, clauses: Rows, sums: Rows) -> None:
+        """In a certificate: search on these of its clauses, and on these sums of known XORs.
+
+        So long XORs can be whole, with no links to branch on and far smaller matrices.
+        """
+        if not self.has_refuted:
+            rows, numbers = RowBuffer.reading(sums), np.zeros(len(sums), np.int32)
+            logbook.state_sums(self._book, rows, numbers)
+            self._start(clauses)
+            logbook.insert_stated(self._book, rows, numbers)
+            self.xors, self._needs_matrices = sums, True
+            self._use_matrices(True)
 
     def refute(self, steps: int = UNLIMITED) -> bool | None:
         """False if there is a model, and None once the steps are spent.
@@ -257,6 +271,7 @@ class Prover:
             self._use_matrices(False)
 
     def _use_matrices(self, is_wanted: bool) -> None:
+        is_wanted |= self._needs_matrices
         fits = self._fit_matrices() if is_wanted else np.zeros(len(self.xors), np.bool_)
         if (xors := self.xors.where(fits)) != self._in_matrices:
             matrices = self._book.solver.matrices

@@ -2,7 +2,7 @@
 
 from cnftools._formula.rows import RowBuffer, append_row, row_count
 from cnftools._gf2.basis import Basis, extend_basis, find_subset, is_contradictory
-from cnftools._kernels import Int8s, Span, State, kernel
+from cnftools._kernels import Int8s, Int32s, Span, State, kernel
 
 
 class KnownXors(State):
@@ -12,6 +12,9 @@ class KnownXors(State):
     rows: RowBuffer  # the variables of each
     odds: Int8s
     are_spelt: Int8s  # by row: the proof has just its clauses, not shorter ones
+    first_numbers: (
+        Int32s  # by row: where its clauses follow one another, once a sum has needed that
+    )
 
     def __init__(self) -> None:
         super().__init__(basis=Basis(keeps_history=True))

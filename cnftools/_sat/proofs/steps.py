@@ -22,6 +22,7 @@ from cnftools._sat.proofs.lines import (
 from cnftools._sat.proofs.logbook import (
     Logbook,
     forget_if_many,
+    insert_equivalence,
     justify,
     justify_by_sum,
     load_codes,
@@ -61,7 +62,7 @@ class Steps(State):
     witnesses: Int32s  # by row: a variable, or 0 for a clause that is implied
     outcomes: Int8s
     conflicts: int  # for one search
-    is_chain: bool  # each row rests on those before it, and seldom on a sum
+    is_chain: bool  # of equivalences, two rows each, that rest on those before and seldom on a sum
     at: int
     is_blocked: bool  # by an open row
     neighbours: Lists  # by variable, once a search has needed them
@@ -146,7 +147,7 @@ def _sum_implies(book: Logbook, clause: Span) -> bool:
         negated ^= code & 1
     if not len(clause) or not row_count(book.span.rows) or parity_of(book, clause) != 1 - negated:
         return False
-    justify_by_sum(book, clause)
+    justify_by_sum(book, decoded(book.lines, clause))
     return True
 
 
@@ -177,8 +178,8 @@ def _prove(book: Logbook, steps: Steps, clause: Span) -> int:
     _focus(steps, book.solver, clause)
     if steps.is_chain:
         outcome = _search_against(book, clause, _LOCAL_CONFLICTS)
-        if outcome != OPEN or not settle(book) or _sum_implies(book, clause):
-            return outcome or DERIVED
+        if outcome == DERIVED or not settle(book) or _sum_implies(book, clause):
+            return DERIVED
     return _search_against(book, clause, steps.conflicts)
 
 
@@ -200,6 +201,8 @@ def _keep(book: Logbook, steps: Steps, row: int) -> None:
         store(book, clause)
         if len(steps.neighbours):
             _note_neighbours(steps, clause)
+        if steps.is_chain and row & 1:
+            insert_equivalence(book, clause)
 
 
 @kernel

@@ -23,13 +23,7 @@ from cnftools._sat.proofs.trees import (
     top_variables,
     tree_of,
 )
-from cnftools._sat.proofs.xor_lines import (
-    add_ground,
-    delete_xor,
-    derive_xor,
-    hint_whole_xor,
-    write_sum,
-)
+from cnftools._sat.proofs.xor_lines import add_ground, delete_xor, derive_xor, restate_xor
 from cnftools._structures.sorting import item_of
 
 _DIRECT = -1  # in place of a root: the row's own clauses are in the proof
@@ -219,25 +213,16 @@ def prove_sum(sums: Sums, span: KnownXors) -> None:
 
 
 @kernel
-def state_sum(sums: Sums, span: KnownXors, variables: Span, odd: bool) -> None:
-    """For a checker that adds XORs up itself: `prove_sum` of a short XOR, in one line."""
+def hint_summands(sums: Sums, span: KnownXors) -> None:
+    """For a checker that adds up the basis's `subset` itself."""
     xors = sums.trees.xors
+    span.first_numbers.grow(row_count(span.rows), 0)
     for row in span.basis.subset:
-        if not span.are_spelt[row]:
-            span.are_spelt[row] = 1
-            clear_rows(xors.grounds)
-            add_ground(xors, row_at(span.rows, row), span.odds[row] != 0)
-            derive_xor(xors, row_at(span.rows, row), span.odds[row] != 0)
+        if not span.first_numbers[row]:
+            span.first_numbers[row] = restate_xor(xors, row_at(span.rows, row), span.odds[row] != 0)
     for row in span.basis.subset:
-        hint_whole_xor(xors, row_at(span.rows, row), span.odds[row] != 0)
-    span.basis.budget.spent += len(xors.lines.hints)
-    write_sum(xors, variables, odd)
-    if len(variables) == 1:
-        sums.units.append(variables[0] if odd else -variables[0])
-    append_row(sums.results, variables)
-    sums.result_odds.append(odd)
-    sums.is_given.append(False)
-    sums.last_definitions.append(row_count(sums.definitions))
+        xors.lines.hints.append(span.first_numbers[row])
+    xors.lines.is_sum = True
 
 
 @kernel

@@ -6,7 +6,7 @@ For LRAT the hints come from propagating on just those XORs.
 
 from cnftools._formula.rows import RowBuffer, clear_rows, end_xor, is_odd, row_at, row_count
 from cnftools._kernels import Int8s, Int32s, Span, State, kernel, popcount
-from cnftools._sat.proofs.ledger import add_copy, number_in
+from cnftools._sat.proofs.ledger import number_in
 from cnftools._sat.proofs.lines import (
     ADDED,
     DELETED,
@@ -157,24 +157,16 @@ def derive_xor(x: XorLines, variables: Span, odd: bool) -> None:
 
 
 @kernel
-def hint_whole_xor(x: XorLines, variables: Span, odd: bool) -> None:
+def restate_xor(x: XorLines, variables: Span, odd: bool) -> int:
+    """Write its clauses with consecutive numbers, outside the ledger. Return the first."""
+    first = x.lines.last_number + 1
+    clear_rows(x.grounds)
+    add_ground(x, variables, odd)
     for assignment in range(1 << len(variables)):
         if popcount(assignment) & 1 != odd:
-            x.lines.hints.append(number_of(x.lines, _forbid(x, variables, assignment)))
-
-
-@kernel
-def write_sum(x: XorLines, variables: Span, odd: bool) -> None:
-    """In one line, as only a certificate may. The hints are whole XORs that add up to it."""
-    lines, number = x.lines, x.lines.last_number
-    write_numbered(lines, _forbid(x, variables, odd == 0), True)
-    lines.hints.clear()
-    for assignment in range(1 << len(variables)):
-        if popcount(assignment) & 1 != odd:
-            number += 1
-            add_copy(lines.ledger, _forbid(x, variables, assignment), number)
-    lines.last_number = number
-    lines.has_new_unit |= len(variables) == 1
+            hint_by_grounds(x, _forbid(x, variables, assignment))
+            write_numbered(x.lines, x.clause.whole())
+    return first
 
 
 @kernel
