@@ -1,5 +1,6 @@
 import gzip
 import io
+import itertools
 import random
 
 import pytest
@@ -10,7 +11,10 @@ from cnftools import BarbetError, Formula, dumps, loads
 from cnftools._sat.proofs import prover
 from cnftools._sat.proofs.files import as_checked
 from counters import _refute
+from counters._engines.cdcl.brief import BriefSolving
+from counters._engines.cdcl.engine import Solving
 from tests import proofs
+from tests.seeds import seeded
 
 
 def proof_of(formula, **options):
@@ -49,6 +53,75 @@ def test_every_reason_from_a_matrix_is_proved(monkeypatch):
             highest = max(abs(int(word)) for word in proof.split() if word != "d")
             with_trees += highest > as_checked(formula).num_vars
     assert with_trees > 5
+
+
+def lrat_of(formula, folder, **options):
+    path = folder / "proof.lrat"
+    return None if counters.solve(formula, proof=path, **options) else path.read_text()
+
+
+@seeded(120)
+@pytest.mark.parametrize("has_matrices", [False, True])
+def test_lrat_has_every_hint(seeds, has_matrices, monkeypatch, tmp_path):
+    monkeypatch.setattr(prover, "_TURN", 30)
+    monkeypatch.setattr(_refute, "_FIRST_STEPS", 40)
+    use = prover.Prover._use_matrices
+    monkeypatch.setattr(prover.Prover, "_use_matrices", lambda p, x: use(p, x or has_matrices))
+    refuted = 0
+    for rng in map(random.Random, seeds):
+        formula = proofs.mixed(rng, rng.randint(10, 36))
+        proof = lrat_of(formula, tmp_path)
+        assert (proof is None) == (counters.solve(formula) is not None)
+        assert proof is None or proofs.lrat_refutes(dumps(formula, to="mcc"), proof)
+        refuted += proof is not None
+    assert refuted > len(seeds) / 6
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "p cnf 3 6\n1 -1 0\n2 2 3 0\n2 -3 -3 0\n3 2 -3 0\n-2 1 1 0\n-2 -1 -2 0\n",
+        "p cnf 2 4\n1 2 0\n2 1 0\n-1 0\n-2 -2 0\nc MUST MULTIPLY BY 11\n",
+        "p cnf 1 2\n1 0\n0\n",
+    ],
+)
+def test_lrat_numbers_the_clauses_as_the_file_does(text, tmp_path):
+    assert proofs.lrat_refutes(text, lrat_of(loads(text), tmp_path))
+
+
+def test_assumptions_follow_the_file_in_lrat(tmp_path):
+    text = "p cnf 3 2\n3 -3 0\n1 2 0\n"
+    proof = lrat_of(loads(text), tmp_path, assume=[-1, -2])
+    assert proofs.lrat_refutes(text + "-1 0\n-2 0\n", proof)
+
+
+def test_no_odd_set_has_a_perfect_matching():
+    edges = list(itertools.combinations(range(11), 2))
+    stars = [[n for n, edge in enumerate(edges, 1) if vertex in edge] for vertex in range(11)]
+    apart = [[-a, -b] for star in stars for a, b in itertools.combinations(star, 2)]
+    formula = Formula([*stars, *apart])
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_refute, "_FIRST_STEPS", 1000)
+        patch.setattr(prover, "_TURN", 1000)
+        assert proofs.refutes(formula, proof_of(formula))
+
+
+def test_only_the_logged_search_goes_on_to_a_refutation(monkeypatch):
+    monkeypatch.setattr(Solving, "__init__", None)
+    assert proof_of(pigeons(8)).endswith("\n0\n")
+
+
+def test_a_model_of_the_logged_search_leaves_no_proof(tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        BriefSolving, "advance", lambda self, _: setattr(self, "has_given_up", 1) or 0
+    )
+    monkeypatch.setattr(_refute, "_FIRST_STEPS", 40)
+    monkeypatch.setattr(prover, "_TURN", 30)
+    formulas = [proofs.mixed(random.Random(seed), 40) for seed in range(12)]
+    for formula in (each for each in formulas if counters.solve(each)):
+        assert counters.solve(formula, proof=tmp_path / "proof.lrat")
+        assert counters.solve(formula, proof=(text := io.StringIO()))
+        assert (tmp_path / "proof.lrat").read_text() == text.getvalue() == ""
 
 
 @pytest.mark.parametrize("degree", [3, 4, 7])

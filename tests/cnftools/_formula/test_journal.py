@@ -1,7 +1,5 @@
-import pickle
-
 from cnftools import Formula
-from cnftools._formula.journal import FIXED, journal_of, unwatched, watched
+from cnftools._formula.journal import FIXED, journal_of, watched
 from preprocess import renumber
 
 FORMULA = Formula([[-1], [1, 2, 3]])
@@ -12,9 +10,3 @@ def test_only_the_result_of_a_pass_has_its_entries():
     ((kind, variables, literals),) = journal_of(renumber(given))
     assert (kind, variables.tolist(), literals.tolist()) == (FIXED, [1], [-1])
     assert journal_of(given) == journal_of(renumber(FORMULA)) == ()
-
-
-def test_nothing_of_the_watcher_stays_in_a_result():
-    result = unwatched(renumber(watched(FORMULA)))
-    assert result == renumber(FORMULA)
-    assert b"journal" not in pickle.dumps(result)

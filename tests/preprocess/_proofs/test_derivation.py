@@ -8,6 +8,8 @@ import pytest
 import counters
 import preprocess
 from cnftools import BarbetError, Formula, dumps, loads, project
+from cnftools._formula.formula import changed
+from cnftools._formula.rows import Rows
 from cnftools._runtime import budget as _budget
 from cnftools._sat.proofs.files import as_checked
 from preprocess._pipeline import all_passes
@@ -22,6 +24,8 @@ PROVING = [
     "vivify",
     "probe",
     "eliminate",
+    "renumber",
+    "factor",
 ]
 
 
@@ -91,7 +95,7 @@ def test_any_sequence_of_passes():
 
 def test_a_pass_that_is_wrong_steps_aside(monkeypatch):
     def wrong(formula):
-        return Formula([*formula.clauses, [-1]], num_vars=formula.num_vars, projection=[])
+        return changed(formula, clauses=formula.clauses + Rows.of([[-1]]))
 
     monkeypatch.setitem(all_passes(), "wrong", wrong)
     result, stages = check(Formula([[1, 2], [1, -2], [1, 2, 3]]), passes=["wrong", "subsume"])
@@ -146,6 +150,6 @@ def test_kept_variables_keep_their_count():
         assert "undo linear" not in stages
 
 
-def test_only_a_solver_takes_a_proof():
-    with pytest.raises(BarbetError, match="--for solve"):
-        preprocess.preprocess(Formula([[1]]), proof=io.StringIO())
+def test_another_solver_cannot_go_on_from_lrat(tmp_path):
+    with pytest.raises(BarbetError, match="only from DRAT"):
+        preprocess.preprocess(Formula([[1]]), purpose="solve", proof=tmp_path / "1.lrat")
