@@ -195,6 +195,7 @@ class _Fields(TypedDict, total=False):
     has_zero_factor: bool
     default_outputs: tuple[int, ...]
     has_open_outputs: bool
+    has_foreign_optshow: bool
 
 
 def assemble(**fields: Unpack[_Fields]) -> Formula:

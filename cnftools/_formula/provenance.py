@@ -67,6 +67,7 @@ class Provenance(NamedTuple, Generic[Written]):
     default_outputs: tuple[int, ...] = ()  # by origin: true only since nothing else was asked
     has_open_outputs: bool = False  # a circuit with several, of which nothing has been asked
     untidy: Variables | None = None  # if its file is plain CNF: the clauses that `tidy` changed
+    has_foreign_optshow: bool = False  # its file's `optshow` line says more than `defined` does
 
 
 def presumed_standing(

@@ -10,7 +10,7 @@ from typing import IO, Any
 import numpy as np
 
 from cnftools._complex import Weight
-from cnftools._errors import BarbetError
+from cnftools._errors import BarbetError, CertificateError
 from cnftools._formula.formula import Formula, literal_count
 from cnftools._formula.rows import Variables
 from cnftools._io.text.decoding import line_chunks, unpacked
@@ -47,7 +47,11 @@ def check(
         >>> check(formula, output, io.StringIO(text.getvalue()))
         Fraction(4, 1)
     """
-    original, output = as_others_read(original), as_others_read(output)
+    if output._provenance.as_written or output._provenance.has_foreign_optshow:
+        raise CertificateError(
+            "programs may read the output in two ways, by its `core` notes or its `optshow` line, "
+            "so it is not one that was certified"
+        )
     size = sum(each.num_vars + literal_count(each) for each in (original, output))
     with contextlib.ExitStack() as stack:
         if isinstance(certificate, str | os.PathLike):
@@ -63,11 +67,6 @@ def check(
             derive = functools.partial(derive_twice, reader, cake_lpr)
         _follow(reader, Rules(original, output, derive, reader.fail), original.num_vars)
     return evident_count(output)
-
-
-def as_others_read(formula: Formula) -> Formula:
-    """A file's own lines, whatever Barbet's notes in it say that they were made from."""
-    return formula._provenance.as_written or formula
 
 
 def _chunks(file: IO[Any]) -> Iterator[bytes]:

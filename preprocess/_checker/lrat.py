@@ -108,6 +108,7 @@ def _add(d: Derivation, by_sum: bool) -> bool:
     while numbers[size + 1]:
         size += 1
     literals = numbers.span(1, size)
+    d.highest_allowed += size
     if not declare(d, literals):
         return False
     if by_sum:

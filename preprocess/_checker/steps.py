@@ -12,13 +12,14 @@ from preprocess._checker import lrat
 from preprocess._checker.derivation import FAULTS, Derivation, add_premises, copy_clauses
 
 _LONGEST_WORD = 12
-_VARIABLES_A_BYTE = 2
+_HIGHEST_VARIABLE = (1 << 30) - 1  # so that its copy has 32 bits too
 
 
 class StepReader:
     def __init__(self, name: str, chunks: Iterator[bytes], highest_variable: int) -> None:
-        """Higher variables are allowed only as the text gets longer."""
-        self._name, self._chunks, self.highest_variable = name, chunks, highest_variable
+        """Higher variables are allowed only as clauses are derived."""
+        self._name, self._chunks = name, chunks
+        self.highest_variable = min(highest_variable, _HIGHEST_VARIABLE)
         self._text, self._at, self._line = b"", 0, 0
         self.has_sums = False  # the last derivation had lines that are beyond LRAT
 
@@ -39,7 +40,6 @@ class StepReader:
                 return True
             chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in chunk else chunk
             self._text, self._at = chunk if chunk.endswith(b"\n") else chunk + b"\n", 0
-            self.highest_variable += _VARIABLES_A_BYTE * len(chunk)
         return False
 
     def step(self) -> tuple[str, Variables]:
@@ -68,8 +68,7 @@ class StepReader:
         while (
             not (proof.fault or self.has_ended()) and self._text[self._at : self._at + 1].isdigit()
         ):
-            proof.highest_allowed, proof.lines = 2 * self.highest_variable, 0
-            start = self._at
+            start, proof.lines = self._at, 0
             self._at = lrat.check_lines(proof, np.frombuffer(self._text, np.int8), start)
             self._line += proof.lines
             copy(self._text[start : self._at])
@@ -77,6 +76,8 @@ class StepReader:
         word, numbers = self.step()
         if word != "so":
             self.fail("a derivation should end with a `so` line")
+        if goals is None and numbers.min(initial=len(premises) + 1) <= len(premises):
+            self.fail("only a new clause can be added")
         if goals is not None:
             if len(numbers) != len(goals):
                 self.fail(f"it should name {len(goals):,} clauses, not {len(numbers):,}")
@@ -84,6 +85,9 @@ class StepReader:
         copy_clauses(proof, np.unique(numbers), derived := RowBuffer())
         self._fail_on(proof)
         self.has_sums = len(proof.is_sum) > 0
+        if goals is None:
+            grown = self.highest_variable + len(derived.literals)
+            self.highest_variable = min(grown, _HIGHEST_VARIABLE)
         return derived.take()
 
     def _fail_on(self, proof: Derivation) -> None:

@@ -14,7 +14,6 @@ from cnftools._io.dimacs.dialects import blasted_along_tree
 from cnftools._io.dimacs.for_counters import for_counters, rounded_weights
 from cnftools._runtime.budget import check_time, seconds_left, strict_time, time_limit, untimed
 from cnftools._sat.proofs.files import Target, Write, held_back, proof_output
-from preprocess._checker.check import as_others_read
 from preprocess._checker.clauses import is_refuted
 from preprocess._passes.renumber import renumber
 from preprocess._presets.stages import Observer, Run
@@ -25,16 +24,14 @@ UNCERTIFIED = frozenset({"fold", "list", "quantify"})  # they count, and leave n
 
 
 def certifiable(formula: Formula, purpose: str) -> Formula:
-    """As the checker will read it, and with no word of defined variables, which is not proved."""
+    """Without its file's word on defined variables, which has no proof."""
     if PURPOSES[purpose].stands_for != COUNT or not stands_for(formula, COUNT):
         raise BarbetError("a certificate is of a count: it needs a counter, and a file for one")
-    written, rounds = as_others_read(formula), PURPOSES[purpose].spelling.get("rounds")
-    was_rounded = written is not formula and rounded_weights(written) == written.weights
-    if (rounds or was_rounded) and rounded_weights(formula) != formula.weights:
+    if PURPOSES[purpose].spelling.get("rounds") and rounded_weights(formula) != formula.weights:
         raise BarbetError(
             "a weight has no finite decimal: rounding changes the count, so it has no certificate"
         )
-    return changed(written, defined=NO_VARIABLES)
+    return changed(formula, defined=NO_VARIABLES, as_written=None, has_foreign_optshow=False)
 
 
 def certified(

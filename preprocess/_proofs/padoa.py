@@ -42,8 +42,8 @@ def prove_defined(
     prover = Prover(both, 2 * shift, write, Numbering(numbers, 2 * len(clauses), True))
     if len(sums):
         know_intact_xors(prover, both)
-        copies = tidy(_copies(searched, is_shared)[0], RowBuffer())[0]
-        prover.go_on_with(searched + copies, sums + _copies(sums, is_shared)[0].take())
+        searched += tidy(_copies(searched, is_shared)[0], RowBuffer())[0]
+        prover.go_on_with(searched, sums + _copies(sums, is_shared)[0].take())
     if len(sums) or edits.summed is not None:
         know_intact_xors(prover, prover.clauses)
     know_all = functools.partial(know_spelt_xors, prover)

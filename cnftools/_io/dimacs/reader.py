@@ -156,6 +156,10 @@ class _Reader(Findings):
             vectors=names.vectors,
             xors_complete=said.xors_complete,
             defined=defined,
+            has_foreign_optshow=bool(
+                (optional := set(said.optionally_shown))
+                and optional.difference(defined.tolist(), *said.projections.values())
+            ),
             origins=self._origins(num_vars),
             says_complex=said.says_complex,
             has_zero_factor=said.multiplier == 0,

@@ -52,6 +52,9 @@ class Numbering(NamedTuple):
 class Prover:
     """With no `write`, it makes no text, and instead finds which clauses a refutation uses."""
 
+    clauses: Rows  # that the proof holds, apart from lemmas
+    _book: Logbook
+
     def __init__(
         self,
         clauses: Rows,

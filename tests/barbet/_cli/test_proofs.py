@@ -59,7 +59,7 @@ def test_a_reader_that_leaves_is_an_error(shell):
         "solve --proof f.cnf < f.cnf",
         "solve --proof /dev/stdout f.cnf",
         "preprocess --for solve --proof out -o ./out f.cnf",
-        "preprocess --proof p.drat f.cnf",
+        "preprocess --for sample --proof p.drat f.cnf",
         "preprocess --for solve --to plain --proof p.drat f.cnf",
     ],
 )

@@ -93,6 +93,8 @@ FORGERIES = [
     (OR, "add;2 3 0 0;2 d 2 0;3 -3 0 0;so 2 3", "not that of a live clause"),
     (OR, "add;1 d 1 0;so", "premise cannot be deleted"),
     (OR, "add;2 3 0 1 0;so 2", "more than one literal open"),
+    (OR, "add;so 1", "only a new clause"),
+    (OR, f"add;2 3 0 0{' ' * 3_000_000};3 5000000 0 0;so", "far past"),
     (OR, "add;7 1 2 0 1 0;so 7", "next free number"),
     (OR, "add;2 2000000000 0 0;so 2", "far past"),
     (OR, "add;2 99999999999 0 0;so 2", "below 2\\^31"),
@@ -125,7 +127,7 @@ FORGERIES = [
 ]
 
 
-@pytest.mark.parametrize(("original", "steps", "fault"), FORGERIES)
+@pytest.mark.parametrize(("original", "steps", "fault"), FORGERIES, ids=range(len(FORGERIES)))
 def test_each_condition_is_checked(original, steps, fault):
     header = f"certificate 1 {original.num_vars} {len(original.clauses)}\n"
     tracemalloc.start()
@@ -142,6 +144,20 @@ def test_a_false_optshow_line_is_rejected():
     text = "certificate 1 2 1\noutput 1 2\nclauses 1\ntie\nend\n"
     assert holds(original, original, text)
     assert not holds(original, output, text)
+    assert not holds(original, loads("p cnf 2 1\nc p show 1 0\nc p optshow 1 2 0\n1 2 0\n"), text)
+
+
+def test_an_output_that_barbet_would_read_by_its_notes_is_rejected():
+    noted = loads(
+        dumps(barbet.preprocess(Formula(xors=[[1, 2]]), passes=["prune"], purpose="ganak"))
+    )
+    with pytest.raises(CertificateError, match="`core` notes"):
+        barbet.check(
+            EITHER, noted, io.StringIO("certificate 1 2 2\noutput 1 2\nclauses 1 2\ntie\nend")
+        )
+    narrow = barbet.project(noted, [])
+    output, text, _ = proofs.certified(narrow)
+    assert barbet.check(narrow, output, io.StringIO(text)) == 1
 
 
 @pytest.mark.parametrize(
