@@ -2,6 +2,8 @@ from ._compile import compile as compile
 from ._compiled.answers import Marginals as Marginals, Samples as Samples
 from ._compiled.circuit import Circuit as Circuit
 from ._count import count as count
+from ._incremental.solver import Solver as Solver
+from ._optimise import Optimum as Optimum
 from ._options import (
     ExactOptions as ExactOptions,
     External as External,

@@ -6,9 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cnftools._formula.assumptions import literals_named, with_true
+from cnftools._errors import BarbetError
+from cnftools._formula.assumptions import conditions_named, with_clauses, with_true
 from cnftools._formula.formula import Formula, assemble, changed
-from cnftools._formula.outputs import check_outputs_are_settled, without_defaults_against
+from cnftools._formula.outputs import (
+    asking_about,
+    check_outputs_are_settled,
+    without_defaults_against,
+)
 from cnftools._formula.rows import Variables
 from cnftools._formula.standing import untracked
 from cnftools._runtime.budget import check_time, strict_time, time_limit as limited_to
@@ -22,6 +27,7 @@ from preprocess._xors.linear import with_encoded_xors
 
 if TYPE_CHECKING:
     from cnftools._sat.proofs.files import Target
+    from counters._optimise import Optimum
 
 Search = Callable[[], Variables | None]  # for literals that extend to a model
 
@@ -34,6 +40,9 @@ def solve(
     assume: Iterable[int | str] = (),
     jobs: int = 1,
     proof: "Target | None" = None,
+    minimize: bool | Iterable[int | str] | None = None,
+    maximize: bool | Iterable[int | str] | None = None,
+    on_model: "Callable[[Optimum], object] | None" = None,
 ) -> list[int] | None:
     """Find a model, and check it.
 
@@ -45,20 +54,40 @@ def solve(
         jobs: So many solvers race, so with several the model may differ from run to run.
         proof: A path or an open file, which gets a refutation if there is no model. That is LRAT
             if the name ends in .lrat, and else DRAT.
-    Returns: A literal for each variable, or None if there is no model.
+        minimize, maximize: A word's name, for its value. Other names or literals, for how many are
+            true. Or True, for the objective of an OPB file.
+        on_model: With one of those, it is called with each better model as that comes.
+    Returns: A literal for each variable, or None if there is no model. If something is optimised,
+        that list is an `Optimum`, and at the time limit it is the best so far.
     Raises:
         BarbetError: If an option is wrong.
-        TimeoutError: At the time limit.
+        TimeoutError: At the time limit, with no model.
     Example:
         >>> solve(Formula([[1]], xors=[[1, 2]]))
         [1, -2]
     """
     check_oracle(oracle)
-    literals = literals_named(formula, assume, "assume")
+    literals, bounds = conditions_named(formula, assume, "assume")
     formula = without_defaults_against(formula, literals)
-    assumed, request = with_true(formula, literals), Request(jobs=jobs)
-    check_outputs_are_settled(assumed)
+    assumed, request = with_clauses(with_true(formula, literals), bounds), Request(jobs=jobs)
+    goals = [
+        (x, sign) for x, sign in ((minimize, 1), (maximize, -1)) if x is not None and x is not False
+    ]
+    if len(goals) > 1:
+        raise BarbetError("give minimize or maximize, not both")
+    if proof is not None and (goals or len(bounds)):
+        raise BarbetError(
+            "a proof is of the file's clauses and literals: it takes no bound or optimum"
+        )
     with limited_to(time_limit):
+        if goals:
+            from counters._optimise import cost_of, optimum
+
+            cost = cost_of(formula, *goals[0])
+            named = np.array([x for x in cost.literals if abs(x) <= formula.num_vars], np.int32)
+            check_outputs_are_settled(asking_about(assumed, named))
+            return optimum(assumed, cost, lambda each: _model(each, oracle, request), on_model)
+        check_outputs_are_settled(assumed)
         if proof is None:
             model = _model(assumed, oracle, request)
         else:

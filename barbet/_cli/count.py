@@ -20,18 +20,13 @@ from barbet._cli.options import (
     jobs_option,
     json_option,
     memory_with,
-    names_option,
     preprocess_option,
-    proof_with,
-    read_formula,
     reading_choices,
     require_input,
     seed_option,
     time_limit_option,
     write_text,
-    written_option,
 )
-from cnftools._io.solvers.solutions import SATISFIABLE, UNSATISFIABLE
 from cnftools._runtime.budget import time_limit as limited_to
 from counters._methods.names import METHODS
 from counters._options import (
@@ -46,7 +41,7 @@ from counters._report import as_competition_text, as_complex, as_json_text
 
 _EXACT = counters.ExactOptions()
 
-_ORACLE: dict[str, Any] = {
+ORACLE: dict[str, Any] = {
     "type": click.Choice(ORACLES),
     "default": "bird",
     "help": "The SAT solver: bird is ours, and cms is CryptoMiniSat, which needs pycryptosat.",
@@ -139,7 +134,7 @@ def count_keywords(options: dict[str, Any]) -> dict[str, Any]:
     metavar="MB",
     help="Limit the other counter to so many megabytes of address space.",
 )
-@_switch("--oracle", **_ORACLE)
+@_switch("--oracle", **ORACLE)
 @_switch("--cut", **CUT)
 @_exact_switch(
     "cache-delta",
@@ -191,31 +186,3 @@ def count(
     if isinstance(formula, cnftools.Formula) and formula._provenance.says_complex:
         result = result if as_json or options["ignore_weights"] else as_complex(result)
     write_text(as_text(result), output)
-
-
-@command("barbet solve --names formula.cnf", written_option)
-@names_option
-@assume_option
-@proof_with(help="Write a refutation: LRAT if the name ends in .lrat, and else DRAT.")
-@click.option(
-    "--core", is_flag=True, help="If there is no model, list constraints that already have none."
-)
-@click.option("--oracle", **_ORACLE)
-@time_limit_option
-@jobs_option
-@verbose_option
-def solve(file: str, output: str, verbose: bool, **options: Any) -> int:
-    """Find one model, or show that there is none.
-
-    The model is checked against the input. The exit status is 10 for a model, and 20 for none.
-    """
-    from barbet._cli.solutions import core_text, solution_writer
-
-    formula, wants_core, core = read_formula(file), options.pop("core"), None
-    as_text = solution_writer(formula, options.pop("show"), options.pop("names"))
-    with narrated("solve", verbose), limited_to(options.pop("time_limit")):
-        model = counters.solve(formula, **options)
-        if wants_core and model is None:
-            core = counters.core(formula, assume=options["assume"])
-    write_text(as_text(model) + (core_text(*core) if core else ""), output)
-    return UNSATISFIABLE if model is None else SATISFIABLE

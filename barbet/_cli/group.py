@@ -11,7 +11,8 @@ from barbet._cli.file_guard import guarded
 from barbet._cli.imports import importing
 
 _MODULES = {
-    "count": "count solve",
+    "count": "count",
+    "solve": "solve",
     "queries.commands": "sample models marginals compile",
     "passes": "preprocess",
     "extend": "extend",

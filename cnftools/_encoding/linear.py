@@ -17,12 +17,13 @@ from cnftools._encoding.adders import (
     reaches,
     reaches_bound,
 )
+from cnftools._encoding.groups import disjoint_groups, shifts
 from cnftools._encoding.network import FALSE, TRUE, Network, add_clause, add_short_clause
 from cnftools._encoding.terms import Terms, load_terms
 from cnftools._encoding.thresholds import Layers, build_layers, node_for, plan_layers
 from cnftools._encoding.totalizer import at_least, unary_count
 from cnftools._errors import BarbetError
-from cnftools._formula.rows import RowBuffer, Rows, end_row, row_at, row_count
+from cnftools._formula.rows import NO_ROWS, RowBuffer, Rows, end_row, row_at, row_count
 from cnftools._kernels import Int8s, Int32s, Int64s, State, entry, kernel, popcount
 from cnftools._runtime.budget import poll_signals
 
@@ -225,8 +226,12 @@ def encode_linear(
     inequalities: Inequalities,
     huge_weights: Mapping[int, int] | None = None,
     huge_bounds: Mapping[int, int] | None = None,
-) -> None:
-    """Use up the inequalities. The mappings give, by position, the numbers that were cut off."""
+) -> Rows:
+    """Use up the inequalities. The mappings give, by position, the numbers that were cut off.
+
+    Return the groups, in each of which they make exactly one literal true.
+    """
+    groups = _shift_by_groups(inequalities)
     network.most_shared = _MOST_SHARED_GATES
     encoder = _Encoder(network=network, spare_nodes=_SHARED_NODES)
     _encode_rows(encoder, inequalities)
@@ -247,3 +252,19 @@ def encode_linear(
         ]
         bound = (huge_bounds or {}).get(row, int(bounds[row]))
         _encode_heavy(network, terms, int(relations[row]), bound, int(outputs[row]))
+    return groups
+
+
+def _shift_by_groups(inequalities: Inequalities) -> Rows:
+    relations, bounds = inequalities.relations.array(), inequalities.bounds.array()
+    is_one = (relations == EQUAL) & (bounds == 1) & (inequalities.outputs.array() == TRUE)
+    if not is_one.any():
+        return NO_ROWS
+    rows = Rows(inequalities.rows.literals.array(), inequalities.rows.offsets.array())
+    weights = inequalities.weights.array()
+    groups, is_group = disjoint_groups(rows, weights, is_one)
+    may_shift = ~is_group & (np.abs(bounds) < HUGE >> 1)
+    of_weights, of_rows = shifts(rows, weights, groups, relations == AT_LEAST)
+    inequalities.weights.assign(weights - of_weights * may_shift[rows.owners()])
+    inequalities.bounds.assign(bounds - of_rows * may_shift)
+    return groups

@@ -7,6 +7,7 @@ import numpy as np
 from cnftools._arguments import assignment, each, integer, members
 from cnftools._errors import BarbetError
 from cnftools._formula.bit_vectors import MISSING, TRUE
+from cnftools._formula.bounds import bound_clauses
 from cnftools._formula.formula import (
     Formula,
     changed,
@@ -15,10 +16,20 @@ from cnftools._formula.formula import (
     is_equivalent,
     with_rows,
 )
-from cnftools._formula.name_index import NUMBER, PATTERN, RANGE, VALUE, NameIndex, Term, numbered
+from cnftools._formula.name_index import (
+    BOUND,
+    NAMED,
+    NUMBER,
+    PATTERN,
+    RANGE,
+    VALUE,
+    NameIndex,
+    Term,
+    numbered,
+)
 from cnftools._formula.outputs import asking_about, without_defaults_against
 from cnftools._formula.questions import REMEDY, check_intact, check_numbers
-from cnftools._formula.rows import RowBuffer, Rows, Variables
+from cnftools._formula.rows import RowBuffer, Rows, Variables, tidy
 
 _AFTER_PASSES = f"; if passes removed it, {REMEDY}"
 
@@ -26,9 +37,21 @@ _AFTER_PASSES = f"; if passes removed it, {REMEDY}"
 def literals_named(
     formula: Formula, items: Iterable[int | str], what: str, named: NameIndex | None = None
 ) -> Variables:
-    """A string is a name, with `-` before it for false, or a list of names and numbers.
+    literals, clauses = conditions_named(formula, items, what, named)
+    if len(clauses):
+        raise BarbetError(
+            f"{what}: a bound on a word takes clauses, and here only literals will do"
+        )
+    return literals
 
-    A mapping gives the truth of each of its keys, which is one name or number, or a word's value.
+
+def conditions_named(
+    formula: Formula, items: Iterable[int | str], what: str, named: NameIndex | None = None
+) -> tuple[Variables, Rows]:
+    """The literals that are to be true, and the other clauses that bounds on words take.
+
+    A string is a name, with `-` before it for false, or a list of names and numbers. A mapping
+    gives the truth of each of its keys, which is one name or number, or a word's value.
     """
     if isinstance(items, Mapping) and any(isinstance(key, str) for key in items):
         named = named or NameIndex(formula)
@@ -38,24 +61,54 @@ def literals_named(
         given, signs = [key for key, _ in truths], [1 if truth else -1 for _, truth in truths]
     else:
         given, signs = [items] if isinstance(items, str) else each(items, what), None
-    literals = []
+    literals, clauses = [], []
     for place, (text, term) in enumerate(_terms(formula, given, what, named, signs is None)):
         sign, name = signs[place] if signs else 1, text.removeprefix("-")
         if term.kind == RANGE:  # `1-2` is more likely `1 -2` with a space lost
             raise BarbetError(f"{what} takes literals, not a range such as {text!r}")
-        if term.kind == VALUE and sign < 0:
+        if term.kind in (VALUE, BOUND) and sign < 0:
             raise BarbetError(f"{what}: {text!r} cannot be negated")
-        if len(term.bits) > 1 and term.kind not in (PATTERN, VALUE):
+        if len(term.bits) > 1 and term.kind not in (PATTERN, VALUE, BOUND):
             raise BarbetError(
                 f"{what}: {name!r} has {len(term.bits)} bits: "
                 f"name one, as '{name}[1]', or give a value, as '{name}=0x2'"
             )
         if MISSING in term.bits:
             raise BarbetError(f"{what}: a bit of {name!r} has no variable in this formula")
-        literals += [bit * sign for bit in term.bits]
+        if term.kind == BOUND:
+            clauses += bound_clauses(term.bits, *term.bound)
+        else:
+            literals += [bit * sign for bit in term.bits]
+    literals += [clause[0] if clause else -TRUE for clause in clauses if len(clause) < 2]
     if -TRUE in literals:
         literals += _contradiction(formula, what)
-    return np.array([literal for literal in literals if abs(literal) != TRUE], np.int32)
+    longer = Rows.of(clause for clause in clauses if len(clause) > 1)
+    return np.array([literal for literal in literals if abs(literal) != TRUE], np.int32), longer
+
+
+def word_named(formula: Formula, item: int | str, what: str, named: NameIndex) -> list[int]:
+    """The bits of one word, lowest first, or those that a pattern matches, or one literal."""
+    [(text, term)] = _terms(formula, [item], what, named, are_lists=False)
+    return _bits_in_order(text, term, what, named)
+
+
+def sum_named(formula: Formula, items: Iterable[int | str], what: str) -> tuple[list[int], bool]:
+    """Literals, and whether they are the bits of one word, lowest first."""
+    named, given = NameIndex(formula), [items] if isinstance(items, str) else each(items, what)
+    terms = _terms(formula, given, what, named, are_lists=True)
+    bits = [bit for text, term in terms for bit in _bits_in_order(text, term, what, named)]
+    return bits, len(terms) == 1 and terms[0][1].kind == NAMED
+
+
+def _bits_in_order(text: str, term: Term, what: str, named: NameIndex) -> list[int]:
+    if term.kind in (VALUE, BOUND):
+        raise BarbetError(f"{what} takes names, not a value such as {text!r}")
+    if MISSING in term.bits:
+        raise BarbetError(f"{what}: a bit of {text!r} has no variable in this formula")
+    if term.kind != NAMED or len(term.bits) == 1:
+        return term.bits
+    bits = named.word(text[term.is_negated :])
+    return [-bit for bit in bits] if term.is_negated else bits
 
 
 def _with_words_spelt(key: int | str, value: object, named: NameIndex) -> tuple[int | str, object]:
@@ -74,10 +127,10 @@ def variables_named(
     """
     variables = []
     given = [items] if isinstance(items, str) else members(items, what)
-    for text, (is_negated, bits, kind) in _terms(formula, given, what, None, are_lists=True):
+    for text, (is_negated, bits, kind, _) in _terms(formula, given, what, None, are_lists=True):
         if is_negated:
             raise BarbetError(f"{what} takes variables, not negated literals")
-        if kind == VALUE:
+        if kind in (VALUE, BOUND):
             raise BarbetError(f"{what} takes variables, not a value such as {text!r}")
         if needs_all and MISSING in bits and not is_equivalent(formula):
             raise BarbetError(f"{what}: passes may have removed a part of {text!r}: {REMEDY}")
@@ -123,7 +176,20 @@ def _contradiction(formula: Formula, what: str) -> list[int]:
 
 def assuming(formula: Formula, items: Iterable[int | str], *, in_each_row: bool = False) -> Formula:
     """`in_each_row` is for the cubes of a DNF."""
-    return with_true(formula, literals_named(formula, items, "assume"), in_each_row=in_each_row)
+    if in_each_row:
+        return with_true(formula, literals_named(formula, items, "assume"), in_each_row=True)
+    literals, clauses = conditions_named(formula, items, "assume")
+    return with_clauses(with_true(formula, literals), clauses)
+
+
+def with_clauses(formula: Formula, clauses: Rows) -> Formula:
+    if not len(clauses):
+        return formula
+    formula, added = (
+        asking_about(formula, clauses.literals),
+        tidy(RowBuffer.copying(clauses), RowBuffer())[0],
+    )
+    return changed(formula, clauses=formula.clauses + added, xors_complete=None)
 
 
 def with_true(formula: Formula, literals: Variables, *, in_each_row: bool = False) -> Formula:

@@ -13,7 +13,7 @@ from cnftools._formula.rows import NO_ROWS, Mask, Rows, Variables
 
 TRUE = 2**31 - 1  # past every variable; its negation is false
 MISSING = 0
-_MEMBER = r"(.+)\[(?:([^\[\]]+), ?)?(0|[1-9][0-9]{0,8})\]"
+_MEMBER = r"(.+)\[(?:([^\[\]]+), ?)?(0|[1-9][0-9]{0,8})\](_[0-9]+)?"
 
 
 class BitVectors(NamedTuple):
@@ -50,10 +50,14 @@ class BitVectors(NamedTuple):
 
 
 def place_in_family(name: str) -> tuple[str, int] | None:
-    """`K[3]` is bit 3 of `K`, and `S[1,3]` and `S[1][3]` are that of `S[1]`."""
-    if not name.endswith("]") or not (parts := re.fullmatch(_MEMBER, name)):
+    """`K[3]` is bit 3 of `K`, and `S[1,3]` and `S[1][3]` are that of `S[1]`.
+
+    Unrolling puts the time frame last: `q[3]_09` is bit 3 of `q_09`.
+    """
+    if "]" not in name or not (parts := re.fullmatch(_MEMBER, name)):
         return None
-    return f"{parts[1]}[{parts[2]}]" if parts[2] else parts[1], int(parts[3])
+    family = f"{parts[1]}[{parts[2]}]" if parts[2] else parts[1]
+    return family + (parts[4] or ""), int(parts[3])
 
 
 def families(names: Iterable[str]) -> dict[str, list[str] | None]:
@@ -74,6 +78,6 @@ def families(names: Iterable[str]) -> dict[str, list[str] | None]:
 def is_in_family(name: str, family: str) -> bool:
     """At any depth: `S[1,3]` is in `S[1]`, and in `S`."""
     if not name.endswith("]"):
-        return False
+        return (place := place_in_family(name)) is not None and place[0] == family
     is_row = family.endswith("]") and name.startswith(f"{family[:-1]},")
     return is_row or name.startswith(f"{family}[")

@@ -14,7 +14,15 @@ from cnftools._arguments import each, integer, members, pairs, weight
 from cnftools._complex import Complex, Weight
 from cnftools._errors import BarbetError
 from cnftools._formula.bit_vectors import BitVectors
-from cnftools._formula.provenance import ORIGINAL, Provenance, Spelling, Standing, presumed_standing
+from cnftools._formula.provenance import (
+    ORIGINAL,
+    AsCircuit,
+    Objective,
+    Provenance,
+    Spelling,
+    Standing,
+    presumed_standing,
+)
 from cnftools._formula.rows import NO_ROWS, RowBuffer, Rows, Variables, frozen, tidy
 from cnftools._limits import MAX_VARIABLES
 
@@ -196,6 +204,8 @@ class _Fields(TypedDict, total=False):
     default_outputs: tuple[int, ...]
     has_open_outputs: bool
     has_foreign_optshow: bool
+    circuit: AsCircuit | None
+    objective: Objective | None
 
 
 def assemble(**fields: Unpack[_Fields]) -> Formula:
@@ -206,8 +216,7 @@ def assemble(**fields: Unpack[_Fields]) -> Formula:
 def changed(formula: Formula, **fields: Unpack[_Fields]) -> Formula:
     """A copy with other fields, which the caller vouches for."""
     if "clauses" in fields or "xors" in fields:
-        fields.setdefault("as_written", None)
-        fields.setdefault("untidy", None)
+        fields = {"as_written": None, "untidy": None, "circuit": None, **fields}
     copy = object.__new__(type(formula))
     vars(copy).update(vars(formula))
     return copy._fill(**fields)

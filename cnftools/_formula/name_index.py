@@ -18,20 +18,24 @@ from cnftools._formula.questions import REMEDY
 from cnftools._formula.term_list import TermCutter
 from cnftools._formula.variables import ANY_NAME
 
-NAMED, NUMBER, RANGE, PATTERN, VALUE = range(5)
+NAMED, NUMBER, RANGE, PATTERN, VALUE, BOUND = range(6)
 
 # A name wins over a number, so `#` marks a number as one, as often as it takes to be no name.
 _NUMBER = re.compile(r"[-+]?#*[0-9]{1,18}")
 _CLAUSE = re.compile(r"(?:[-+]?[0-9]{1,18} )++0")
 _BIT = re.compile(r"(.+)\[(0|[1-9][0-9]{0,8})\]")
 _RANGE = re.compile(r"(#*[0-9]{1,18})-(#*[0-9]{1,18})")
-_VALUE = re.compile(r"(.+)=(0[xX][0-9a-fA-F]+|0[bB][01]+|0|[1-9][0-9]{0,3999})")
+_UNSIGNED = r"(0[xX][0-9a-fA-F]+|0[bB][01]+|0|[1-9][0-9]{0,3999})"
+_VALUE = re.compile(f"(.+)={_UNSIGNED}")
+_BOUND = re.compile(f"(.+?)(<=|>=|==|!=|<|>){_UNSIGNED}")
+_SPACED_RELATION = re.compile(r" ?(<=|>=|==|!=|<|>) ?(?=[0-9])")
 
 
 class Term(NamedTuple):
     is_negated: bool  # a `-` was put before it
     bits: list[int]  # a vector has several
     kind: int = NAMED
+    bound: tuple[str, int] = ("", 0)  # the relation in which the bits are to stand to a number
 
 
 class NameIndex:
@@ -53,6 +57,8 @@ class NameIndex:
     def terms(self, text: str) -> Iterator[tuple[str, Term]]:
         """A whole name wins over its words, and so does one that other marks set off."""
         text = " ".join(text.split())
+        if _SPACED_RELATION.search(text) and not self._has_relation_in_name:
+            text = _SPACED_RELATION.sub(r"\1", text)
         if self._is_name(text):
             yield text, self.term(text)
         elif _CLAUSE.fullmatch(text):
@@ -67,12 +73,16 @@ class NameIndex:
             yield from ((word, self.term(word)) for word in words)
 
     def term(self, word: str) -> Term:
-        """One name, number, range, family, pattern or value, perhaps with a `-` before it."""
+        """One name, number, range, family, pattern, value or bound, perhaps after a `-`."""
         name = word if self._meanings(word) else word.removeprefix("-")
         meanings, is_negated = self._meanings(name), name != word
         if not meanings:
             if _NUMBER.fullmatch(word):
                 return self._number(word)
+            if bound := self._as_bound(name):
+                if is_negated:
+                    raise BarbetError(f"{name!r} cannot be negated")
+                return Term(False, self.word(bound[1]), BOUND, (bound[2], int(bound[3], 0)))
             bits, kind = self._several(name)
             if is_negated and kind == VALUE:
                 raise BarbetError(f"{name!r} cannot be negated")
@@ -89,6 +99,27 @@ class NameIndex:
     def is_word(self, name: str) -> bool:
         meanings = self._meanings(name)
         return len(meanings[0]) > 1 if meanings else name in self._families
+
+    def word(self, name: str) -> list[int]:
+        """The bits of a word or of one literal, lowest first."""
+        if self._meanings(name) or name not in self._families:
+            if not self._meanings(name):
+                self._several(name)  # fails if there is nothing of the kind
+                raise BarbetError(f"{name!r} is not one word, so it takes no value")
+            return self.term(name).bits
+        if not (members := self._families[name]):
+            raise BarbetError(f"the indices of {name!r} have a gap: give its bits one by one")
+        return [bit for member in members for bit in self.term(member).bits]
+
+    def _as_bound(self, text: str) -> re.Match[str] | None:
+        """`a<=1` gives a value if `a<` is a name."""
+        value = _VALUE.fullmatch(text)
+        is_value = value and (self._meanings(value[1]) or value[1] in self._families)
+        return None if is_value else _BOUND.fullmatch(text)
+
+    @functools.cached_property
+    def _has_relation_in_name(self) -> bool:
+        return any(map(re.compile("[<>=]").search, [*self._literals, *self._rows]))
 
     @functools.cached_property
     def _families(self) -> dict[str, list[str] | None]:
@@ -148,16 +179,7 @@ class NameIndex:
 
     def _spelling(self, name: str, value: int) -> list[int]:
         """The literals that are true when a word has this value."""
-        if self._meanings(name) or name not in self._families:
-            if not self._meanings(name):
-                self._several(name)  # fails if there is nothing of the kind
-                raise BarbetError(f"{name!r} is not one word, so it takes no value")
-            bits = self.term(name).bits
-        elif members := self._families[name]:
-            meanings = [self.term(member).bits for member in members]
-            bits = [bit for meaning in meanings for bit in meaning]
-        else:
-            raise BarbetError(f"the indices of {name!r} have a gap: give its bits one by one")
+        bits = self.word(name)
         if value >> len(bits):
             raise BarbetError(f"{value:#x} does not fit in the {len(bits)} bits of {name!r}")
         return [bit if value >> place & 1 else -bit for place, bit in enumerate(bits)]
@@ -174,10 +196,10 @@ class NameIndex:
         return [list(bits) for bits in dict.fromkeys(map(tuple, found)) if bits]
 
     def _is_name(self, text: str) -> bool:
-        """Of a literal or a word, perhaps with a `-` before it or a value after it."""
+        """Of a literal or a word, perhaps with a `-` before it, or a value or bound after it."""
         if self._meanings(text) or self._meanings(name := text.removeprefix("-")):
             return True
-        word = value[1] if (value := _VALUE.fullmatch(name)) else name
+        word = value[1] if (value := self._as_bound(name) or _VALUE.fullmatch(name)) else name
         return bool(self._meanings(word)) or word in self._families
 
     def _may_be_term(self, word: str) -> bool:

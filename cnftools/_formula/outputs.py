@@ -3,21 +3,31 @@
 import numpy as np
 
 from cnftools._errors import BarbetError
-from cnftools._formula.formula import Formula, changed
+from cnftools._formula.formula import NO_VARIABLES, Formula, changed
+from cnftools._formula.provenance import AsCircuit
 from cnftools._formula.rows import Rows, Variables
 from cnftools._formula.standing import mask_by_origin, standing_of
+from cnftools._formula.variables import variables_in
 
 
-def with_outputs(circuit: Formula, outputs: Variables, required: str | None) -> Formula:
-    """`required` is what `--outputs` says. If it says nothing, a lone output is true by default."""
-    outputs = np.unique(outputs)
-    if required == "free":
-        return circuit
-    if required is None and len(outputs) > 1:
-        return changed(circuit, has_open_outputs=True)
-    clauses = Rows.of_table(outputs[None] if required == "any" else outputs[:, None])
+def with_outputs(
+    circuit: Formula, outputs: Variables, required: str | None, others: Variables = NO_VARIABLES
+) -> Formula:
+    """`required` is what `--outputs` says. If it says nothing, a lone output is true by default.
+
+    Nothing is ever required of the `others`.
+    """
+    outputs, as_read = (
+        np.unique(outputs),
+        AsCircuit(np.append(others, outputs), len(circuit.clauses)),
+    )
+    if required == "free" or (required is None and len(outputs) > 1):
+        return changed(circuit, circuit=as_read, has_open_outputs=required is None)
+    clauses = circuit.clauses + Rows.of_table(
+        outputs[None] if required == "any" else outputs[:, None]
+    )
     by_default = () if required else tuple(outputs.tolist())
-    return changed(circuit, clauses=circuit.clauses + clauses, default_outputs=by_default)
+    return changed(circuit, clauses=clauses, circuit=as_read, default_outputs=by_default)
 
 
 def check_outputs_are_settled(formula: Formula) -> None:
@@ -34,6 +44,13 @@ def asking_about(formula: Formula, literals: Variables) -> Formula:
         return formula
     is_input = mask_by_origin(formula, standing_of(formula).counted)
     return changed(formula, has_open_outputs=bool(is_input[np.abs(literals)].all()))
+
+
+def default_outputs(formula: Formula) -> Variables:
+    """Those that are true only since nothing else was asked."""
+    return variables_in(
+        mask_by_origin(formula, np.array(formula._provenance.default_outputs, np.int32))
+    )
 
 
 def without_defaults_against(formula: Formula, assumed: Variables) -> Formula:

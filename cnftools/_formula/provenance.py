@@ -6,7 +6,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from cnftools._complex import Weight
-from cnftools._formula.rows import Variables
+from cnftools._formula.rows import Rows, Variables
 
 Written = TypeVar("Written")  # a formula
 
@@ -52,6 +52,17 @@ class Spelling(NamedTuple):
     splits_weights: bool = True  # it may fail on a long one; False once that has been seen to
 
 
+class AsCircuit(NamedTuple):
+    outputs: Variables
+    gate_clauses: int  # the later clauses say what is required of the outputs
+
+
+class Objective(NamedTuple):
+    texts: tuple[str, ...]  # OPB's sums, of which there should be one
+    is_by_name: bool  # or else x3 is variable 3
+    groups: Rows  # in each, exactly one literal is true
+
+
 class Provenance(NamedTuple, Generic[Written]):
     """Empty for a formula made from lists. Equality and the count do not depend on it."""
 
@@ -68,6 +79,8 @@ class Provenance(NamedTuple, Generic[Written]):
     has_open_outputs: bool = False  # a circuit with several, of which nothing has been asked
     untidy: Variables | None = None  # if its file is plain CNF: the clauses that `tidy` changed
     has_foreign_optshow: bool = False  # its file's `optshow` line says more than `defined` does
+    circuit: AsCircuit | None = None  # while its clauses are those that were read
+    objective: Objective | None = None
 
 
 def presumed_standing(

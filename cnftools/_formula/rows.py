@@ -146,6 +146,13 @@ class RowList:
         self._literals.extend(literals)
         self._lengths.append(len(literals))
 
+    def __len__(self) -> int:
+        return len(self._lengths)
+
+    def extend(self, rows: Rows) -> None:
+        self._literals.frombytes(rows.literals.astype(np.int32, copy=False).tobytes())
+        self._lengths.frombytes(rows.lengths().tobytes())
+
     def rows(self) -> Rows:
         return Rows.of_lengths(np.array(self._literals), np.array(self._lengths, np.int64))
 

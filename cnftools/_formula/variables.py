@@ -163,7 +163,7 @@ def _moved_aliases(formula: Formula, numbers: Variables) -> Aliases:
         for literal, name in named
         if not numbers[abs(literal)] and (len(formula._untouched) or reads_as_list(name))
     ]
-    stems = {name.partition("[")[0] for name in left if name.endswith("]")}
+    stems = {name.partition("[")[0] for name in left if "]" in name}
     vectors = set(formula._vectors.names)  # these mark their own missing bits
     witnesses = {
         place[0]: (MISSING, name)

@@ -108,6 +108,11 @@ class Budget(State):
         for ledger in _ledgers.get():
             ledger.append(self)
 
+    def renew(self, seconds: float) -> None:
+        """With no limit on the steps, for so long within the present time limit."""
+        self.limit, self.next_poll = UNLIMITED, 0
+        self.deadline = min(_deadline.get(), _now() + seconds)
+
     def is_spent(self) -> bool:
         return self.spent >= self.limit or _now() > self.deadline
 

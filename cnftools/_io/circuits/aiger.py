@@ -58,8 +58,8 @@ def read_aiger(text: Text) -> Formula:
     inputs, declared = np.arange(1, header.inputs + 1, dtype=np.int32), header.inputs + len(outputs)
     formula = frozen_formula(network, declared=declared, inputs=inputs, names=names)
     # Beside a bad state, outputs are only names.
-    properties = variables[header.outputs :] if header.bad_states else variables
-    return with_outputs(formula, properties, text.choices.outputs)
+    others, properties = np.split(variables, [header.outputs if header.bad_states else 0])
+    return with_outputs(formula, properties, text.choices.outputs, others)
 
 
 class _Reader:

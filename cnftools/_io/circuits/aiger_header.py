@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from cnftools import _limits
+from cnftools._io.text.other_formats import UNROLLING
 from cnftools._io.text.text import Text
 from cnftools._io.text.tokens import END, NEWLINE, Cursor
 from cnftools._io.text.words import quoted
@@ -51,10 +52,7 @@ def read_header(cursor: Cursor, text: Text) -> Header:
 def _refusal(header: Header) -> str | None:
     defined = header.inputs + header.gates
     if header.latches:
-        return (
-            "the circuit has a latch, and only combinational circuits are read: "
-            "unroll it first, as with aigunroll or ABC's 'frames -i'"
-        )
+        return f"the circuit has a latch, and {UNROLLING.format('aig')}"
     if header.justice or header.fairness:
         return "justice and fairness properties are about endless runs, and are not read"
     if max(header.variables, defined + header.outputs + header.bad_states) > _limits.MAX_VARIABLES:

@@ -21,6 +21,7 @@ from cnftools._io.circuits.bench_scanner import LUT, MUX, NOR, OR, XNOR, XOR, Ne
 from cnftools._io.circuits.gate_order import NO_CYCLE, gate_order
 from cnftools._io.circuits.lookup_table import define_by_table
 from cnftools._io.circuits.name_numbers import name_numbers
+from cnftools._io.text.other_formats import UNROLLING
 from cnftools._io.text.text import Text
 from cnftools._io.text.tokens import Cursor, found
 from cnftools._io.text.words import quoted
@@ -37,10 +38,7 @@ _CAUSES = {
         "{found} is not a gate: those are AND, NAND, OR, NOR, XOR, XNOR, NXOR, NOT, INV, BUF, "
         "BUFF, MUX, LUT, gnd and vdd"
     ),
-    scanner.LATCH: (
-        "{found} is a latch, and only combinational circuits are read: "
-        "unroll it first, as with ABC's 'frames -i'"
-    ),
+    scanner.LATCH: "{found} is a latch, and " + UNROLLING.format("bench"),
     scanner.NOT_UNARY: "NOT and BUF take one signal",
     scanner.NOT_TERNARY: "MUX takes three signals: a selector, and the two that it chooses from",
     scanner.NO_TABLE: "expected a LUT's truth table, such as 0x8, but found {found}",

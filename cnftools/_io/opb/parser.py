@@ -57,6 +57,7 @@ class OpbParser(State):
     comments: Int64s  # start, stop and line number of each, and the constraints before it
     huge: Int64s  # of each long number: its place (~row for a bound), sign, addend, start, stop
     objective_line: int
+    objectives: Int64s  # start and stop of each
     cut_line: int  # the last bound's, if the file ends with its digits
     is_loose: bool  # some term is not a coefficient, a blank and a variable
     hyphenated: int  # the end of the first name that is a difference if terms may be loose
@@ -302,6 +303,9 @@ def _read_section(parser: OpbParser) -> None:
     if parser.fault:
         return
     _next(parser)
+    if not is_projection:
+        parser.objectives.append(min(cursor.start, end))
+        parser.objectives.append(end)
     while not parser.fault and cursor.start < end:
         if is_projection:
             doubtful = parser.doubtful

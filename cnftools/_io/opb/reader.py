@@ -10,6 +10,7 @@ from cnftools._encoding.linear import encode_linear
 from cnftools._encoding.network import Network, with_network
 from cnftools._encoding.polynomials import name_products
 from cnftools._formula.formula import Formula, changed
+from cnftools._formula.provenance import Objective
 from cnftools._formula.rows import RowBuffer
 from cnftools._io.opb import parser as opb_parser
 from cnftools._io.opb.comments import Comment, annotated, directives_in, header_in, names_given
@@ -20,6 +21,7 @@ from cnftools._io.text.tokens import Cursor, found, line_with, names_in
 from cnftools._io.text.words import quoted
 from cnftools._limits import MAX_DEFAULT_NAMES, MAX_LITERALS, MAX_VARIABLES
 
+OBJECTIVE_LEFT_OUT = "the objective is left out, except by solve --minimize and --maximize"
 _MOST_DIGITS = 1000
 _RELATIONS = {"≥": b">=", "≤": b"<="}
 _POWER = re.compile(r"^x[0-9]+\^x?[0-9]+$", re.IGNORECASE | re.MULTILINE)
@@ -47,7 +49,7 @@ def read_opb(text: Text) -> Formula:
     if parser.cut_line:
         text.suspect(parser.cut_line, "the last number has no `;` or line end: was it cut off?")
     if parser.objective_line:
-        text.doubt(parser.objective_line, "leaving out the objective, which a count does not have")
+        text.doubt(parser.objective_line, OBJECTIVE_LEFT_OUT)
     xors = RowBuffer()
     take_xors(parser, xors)
     frame = _frame(parser, len(xors.offsets) - 1, text)
@@ -56,7 +58,10 @@ def read_opb(text: Text) -> Formula:
     name_products(network, parser.products, parser.inequalities.rows)
     huge = dict(_huge_numbers(text, parser))
     bounds = {~place: number for place, number in huge.items() if place < 0}
-    encode_linear(network, parser.inequalities, huge, bounds)
+    groups = encode_linear(network, parser.inequalities, huge, bounds)
+    if len(spans := parser.objectives.take().reshape(-1, 2).tolist()):
+        texts = tuple(text.content[start:stop].decode() for start, stop in spans)
+        frame = changed(frame, objective=Objective(texts, parser.by_name, groups))
     return with_network(frame, network)
 
 

@@ -13,7 +13,7 @@ from cnftools._io.text.decoding import Read, UnreadableError, line_chunks, unpac
 from cnftools._io.text.words import is_integer, quoted
 from cnftools._kernels import Int8s, Int64s, entry
 
-SATISFIABLE, UNSATISFIABLE = 10, 20  # a solver's exit statuses
+SATISFIABLE, UNSATISFIABLE, OPTIMUM = 10, 20, 30  # a solver's exit statuses
 
 _LITERALS_A_LINE = 12
 _SOLVER_LINE = re.compile(r"\s*(v(\s|$)|(s\s+)?(UN)?SAT(ISFIABLE)?\s*$)")

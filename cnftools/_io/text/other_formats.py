@@ -9,6 +9,11 @@ FORMATS_READ = (
 )
 INCREMENTAL = "an incremental CNF (iCNF), whose `a` lines are assumptions"
 
+UNROLLING = (
+    "only combinational circuits are read: to unroll it for 10 steps, run "
+    "abc -c 'read in.{}; strash; frames -F 10 -i; write_aiger -s out.aig'"
+)
+
 # The first to match the start of a line wins.
 _SIGNS = {
     rb"PK\x03\x04|7z\xc2\xbc": "a zip or 7z archive: unpack it, or use gzip, bzip2, xz or zstd",
@@ -16,7 +21,13 @@ _SIGNS = {
     rb"nnf \d+ \d+ \d+": "a compiled circuit in c2d's .nnf format",
     rb"[otf] \d+ 0\s*$": "a compiled circuit in d4's .nnf format",
     rb"(sdd|vtree) \d+\s*$": "an SDD or its vtree",
-    rb"\.(model|inputs)\s": "a BLIF circuit",
+    rb"\.(model|inputs)\s": (
+        "a BLIF circuit: convert it with abc -c 'read in.blif; strash; write_aiger -s out.aig'"
+    ),
+    rb"module\s+\S+\s*(#|\(|;|$)": (
+        "Verilog: convert it with "
+        "yosys -p 'synth -flatten -auto-top; aigmap; write_aiger -symbols out.aig' in.v"
+    ),
     rb"\d+ sort (bitvec|array) ": "a BTOR2 model",
     rb"\(\s*(set-|declare-|define-|assert\b)": "SMT-LIB",
     rb"p\s+gcnf\s": "a group CNF (GCNF)",
