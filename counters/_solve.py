@@ -16,7 +16,7 @@ from cnftools._formula.outputs import (
 )
 from cnftools._formula.rows import Variables
 from cnftools._formula.standing import untracked
-from cnftools._runtime.budget import check_time, strict_time, time_limit as limited_to
+from cnftools._runtime.budget import UNLIMITED, check_time, strict_time, time_limit as limited_to
 from cnftools._sat.oracles.cdcl import Cdcl
 from cnftools._sat.oracles.oracle import checked_model
 from counters._options import Request, check_oracle
@@ -96,7 +96,11 @@ def solve(
 
 
 def _model(
-    formula: Formula, oracle: str, request: Request, logged: Search | None = None
+    formula: Formula,
+    oracle: str,
+    request: Request,
+    logged: Search | None = None,
+    steps: int = UNLIMITED,
 ) -> Variables | None:
     """If there is a `logged` search, only that may say that there is no model."""
     bare = assemble(num_vars=formula.num_vars, clauses=formula.clauses, xors=formula.xors)
@@ -106,7 +110,7 @@ def _model(
     else:
         verdict = Race(BRIEF_SOLVE, {"given": bare}, request).run()
     if not verdict:
-        return _after_passes(bare, request, logged)
+        return _after_passes(bare, request, logged, steps)
     if verdict.literals is None and logged and logged() is not None:
         raise AssertionError("a refuted formula has a model: please report this bug")
     return verdict.literals
@@ -126,6 +130,11 @@ def _model_or_proof(
     return model
 
 
+def model_within(formula: Formula, steps: int) -> Variables | None:
+    """On one core. It raises `TimeoutError` once the steps are spent."""
+    return _model(formula, "bird", Request(jobs=1), steps=steps)
+
+
 def has_model(formula: Formula) -> bool:
     return solve(changed(formula, has_open_outputs=False)) is not None
 
@@ -138,7 +147,9 @@ def _by_cryptominisat(formula: Formula) -> Variables | None:
     return checked_model(formula, oracle) if outcome else None
 
 
-def _after_passes(formula: Formula, request: Request, logged: Search | None) -> Variables | None:
+def _after_passes(
+    formula: Formula, request: Request, logged: Search | None, steps: int
+) -> Variables | None:
     """A model goes back a stage at a time, since each undoes what it did with little search."""
     from counters._preparation import cheap_stages
     from preprocess._extend import carried_back
@@ -146,7 +157,9 @@ def _after_passes(formula: Formula, request: Request, logged: Search | None) -> 
     check_time()
     chain = [recovered := with_encoded_xors(formula), *cheap_stages(recovered)]
     formulas = dict(zip(("given", "circuit", "reduced"), chain, strict=True))
-    verdict: Verdict = Race(PROVE if logged else SOLVE, formulas, request, search=logged).run()
+    race = Race(PROVE if logged else SOLVE, formulas, request, search=logged)
+    if (verdict := race.run(steps)) is None:
+        raise TimeoutError("the steps ran out with no result")
     if verdict.literals is None:
         return None
     stage = next(at for at, each in enumerate(chain) if each is verdict.formula)

@@ -113,6 +113,17 @@ class Budget(State):
         self.limit, self.next_poll = UNLIMITED, 0
         self.deadline = min(_deadline.get(), _now() + seconds)
 
+    @contextlib.contextmanager
+    def in_force(self) -> Iterator[None]:
+        """Other work ends with `TimeoutError` once this budget is spent, whoever ends it."""
+
+        def check() -> None:
+            if self.is_spent():
+                raise TimeoutError
+
+        with time_limit(self.deadline - _now()), hooked(check):
+            yield
+
     def is_spent(self) -> bool:
         return self.spent >= self.limit or _now() > self.deadline
 

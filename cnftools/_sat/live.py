@@ -7,12 +7,16 @@ starts from the last model, and none is needed if that answers the question.
 
 from cnftools._formula.literals import encode
 from cnftools._formula.rows import RowBuffer, append_row, end_row, row_at, row_count
-from cnftools._kernels import Int8s, Int32s, Span, State, entry, kernel
+from cnftools._kernels import Int8s, Int32s, Int64s, Span, State, entry, kernel
 from cnftools._runtime.budget import poll_signals
 from cnftools._sat.analyze import find_decisions_behind
 from cnftools._sat.clauses import add_clause
+from cnftools._sat.phases import set_phases
 from cnftools._sat.search import assume, retract, solve
-from cnftools._sat.state import SATISFIABLE, UNSATISFIABLE, Solver, grow_solver, level_of
+from cnftools._sat.state import SATISFIABLE, UNSATISFIABLE, Solver, backtrack, grow_solver, level_of
+from cnftools._structures.random import mix
+
+MOST_MODELS = 8  # for a formula to be worth replacing by a list of them
 
 
 class Live(State):
@@ -29,8 +33,14 @@ class Live(State):
     model: Int32s  # by the user's variable - 1
     signs: Int8s  # of the last model, by the solver's variable; empty if it is not to be followed
     is_model_good: bool  # nothing has been added since
+    digests: Int64s  # of the first distinct models
+    # These count the solver's conflicts.
     last_conflict: int  # of this question
-    next_look: int  # for XORs, in conflicts
+    next_look: int  # for XORs
+    next_listing: int
+    next_help: int  # with this question
+    patience: int  # from a question's start until its first help
+    first_step: int  # of this question
 
 
 @entry
@@ -112,6 +122,15 @@ def _note_model(live: Live) -> None:
     for variable in range(1, len(live.model) + 1):
         live.model[variable - 1] = -variable if live.signs[live.inner[variable]] else variable
     live.is_model_good = True
+    is_new = len(live.digests) <= MOST_MODELS
+    if is_new:
+        digest = 0
+        for sign in live.signs:
+            digest = mix(digest + sign) >> 1
+        for known in live.digests:
+            is_new &= known != digest
+        if is_new:
+            live.digests.append(digest)
 
 
 @kernel
@@ -150,9 +169,15 @@ def _assume_all(live: Live, count: int) -> None:
 
 @entry
 def go_on(live: Live) -> int:
-    """UNKNOWN at the budget, the last conflict or the next look."""
+    """UNKNOWN at the budget, the last conflict, or when something else is due."""
     s = live.solver
-    outcome = solve(s, min(live.last_conflict, live.next_look) - s.schedule.conflicts)
+    live.is_marked.grow(2 * s.num_vars + 2, 0)
+    while live.loaded < row_count(live.clauses):
+        _load(live, row_at(live.clauses, live.loaded))
+        live.loaded += 1
+        poll_signals(live.loaded)
+    last = min(live.last_conflict, min(live.next_look, min(live.next_listing, live.next_help)))
+    outcome = solve(s, last - s.schedule.conflicts)
     if outcome == SATISFIABLE:
         _note_model(live)
     elif outcome == UNSATISFIABLE:
@@ -165,15 +190,11 @@ def ask(live: Live, count: int, are_inner: bool, conflicts: int) -> int:
     """Begin on the question with so many of `assumed`."""
     s = live.solver
     renumber(live, live.assumed, 0 if are_inner else count)
-    live.is_marked.grow(2 * s.num_vars + 2, 0)
-    while live.loaded < row_count(live.clauses):
-        _load(live, row_at(live.clauses, live.loaded))
-        live.loaded += 1
-        poll_signals(live.loaded)
     if _last_model_answers(live, count):
         return SATISFIABLE
     _assume_all(live, count)
     live.last_conflict = s.schedule.conflicts + conflicts
+    live.next_help, live.first_step = s.schedule.conflicts + live.patience, s.budget.spent
     return go_on(live)
 
 
@@ -182,6 +203,14 @@ def append_xors(live: Live, xors: RowBuffer) -> None:
     live.is_model_good = False
     for row in range(row_count(xors)):
         append_row(live.xors, row_at(xors, row))
+
+
+@entry
+def follow(live: Live, literals: Int32s) -> None:
+    """Try these values first, in place of the last model's."""
+    backtrack(live.solver, 0)
+    live.signs.clear()
+    set_phases(live.solver, literals)
 
 
 @entry

@@ -5,22 +5,33 @@ assumption means what it says. Long XORs have a matrix from the start. Short one
 the clauses spell, get one once the search has had conflicts enough to pay for finding them.
 """
 
+import contextlib
 from array import array
 
 import numpy as np
 
-from cnftools._formula.formula import NO_VARIABLES, Formula, assemble
+from cnftools._formula.formula import (
+    NO_VARIABLES,
+    Formula,
+    assemble,
+    changed,
+    literal_count,
+    with_rows,
+)
 from cnftools._formula.rows import NO_ROWS, RowBuffer, RowList, Rows, Variables, tidy
 from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
 from cnftools._runtime.budget import UNLIMITED, Budget
 from cnftools._sat import live
 from cnftools._sat.loading import prefer_variables
-from cnftools._sat.phases import set_phases
 from cnftools._sat.state import SATISFIABLE, UNKNOWN, grow_solver
 from cnftools._sat.xor_plan import xor_plan
+from counters._incremental.engines import list_models, one_of
+from counters._solve import model_within
 from preprocess._xors.covered_xors import covered_xors
 
 _FIRST_CONFLICTS, _LITERALS_A_CONFLICT = 50, 200  # before the next look for XORs
+_FIRST_LISTING, _FIRST_HELP, _LATER = 2000, 10_000, 4  # conflicts, and a factor on them
+_LISTING_SHARE = 3  # of all steps so far, for each model
 
 
 class Session:
@@ -29,7 +40,9 @@ class Session:
     def __init__(self, formula: Formula, own: int) -> None:
         """The formula's variables past its `own` are helpers, which the user cannot name."""
         self._live, self.budget = live.Live(inner=np.arange(own + 1)), Budget()
-        self._solver = self._live.solver
+        self._live.next_listing, self._live.patience = _FIRST_LISTING, _FIRST_HELP
+        self._solver, self._listed = self._live.solver, list[Variables]()
+        self._listed_size = 0  # of the constraints that those models are of
         self._solver.budget = self.budget
         self.clauses, self.xors = array("i"), RowList()  # still to be taken in; 0 ends a clause
         self.model = self.core = self._assumed = NO_VARIABLES  # each question overwrites them
@@ -53,9 +66,7 @@ class Session:
         return switch
 
     def prefer(self, literals: list[int]) -> None:
-        live.start_over(self._live)
-        self._live.signs.release()
-        set_phases(self._solver, self.inner(literals))
+        live.follow(self._live, self.inner(literals))
 
     def ask(
         self, assumed: list[int], are_inner: bool, num_vars: int, conflicts: int
@@ -68,8 +79,8 @@ class Session:
             self._make_room(2 * len(assumed) + 1, num_vars)
         self._assumed[: len(assumed)] = assumed
         outcome = live.ask(state, len(assumed), are_inner, conflicts)
-        while outcome == UNKNOWN and self._is_look_due():
-            self._look_for_xors()
+        while outcome == UNKNOWN and self._may_go_on():
+            self._do_what_is_due(self._assumed[: len(assumed)])
             outcome = live.go_on(state)
         self._is_fit = True
         return None if outcome == UNKNOWN else outcome == SATISFIABLE
@@ -129,17 +140,54 @@ class Session:
         self._long, self._found = long.where(stay), found
         return None
 
-    def _is_look_due(self) -> bool:
+    def _may_go_on(self) -> bool:
+        has_conflicts = self._solver.schedule.conflicts < self._live.last_conflict
+        return has_conflicts and not self.budget.is_spent()
+
+    def _do_what_is_due(self, assumed: Variables) -> None:
         state, conflicts = self._live, self._solver.schedule.conflicts
-        return state.next_look <= conflicts < state.last_conflict and not self.budget.is_spent()
+        if conflicts >= state.next_look:
+            self._look_for_xors()
+        with contextlib.suppress(TimeoutError), self.budget.in_force():
+            if conflicts >= state.next_listing:
+                is_in_vain = max(len(state.digests), len(self._listed)) > live.MOST_MODELS
+                state.next_listing = UNLIMITED if is_in_vain else _LATER * conflicts
+                if not is_in_vain:
+                    self._list_models()
+            elif conflicts >= state.next_help:
+                steps = self.budget.spent - state.first_step
+                state.next_help += _LATER * (conflicts - state.next_help + state.patience)
+                self._get_help(assumed, steps)
+
+    def _formula(self) -> Formula:
+        clauses, xors = (
+            RowBuffer.reading(Rows(rows.literals.array(), rows.offsets.array()))
+            for rows in (self._live.clauses, self._live.xors)
+        )
+        return with_rows(assemble(num_vars=self._solver.num_vars), clauses, xors)
 
     def _look_for_xors(self) -> None:
-        held = self._live.clauses
-        clauses = Rows(held.literals.array(), held.offsets.array())
-        distinct = tidy(RowBuffer.copying(clauses), RowBuffer())[0].distinct()
-        found = covered_xors(distinct, self._solver.num_vars)[0]
+        found = covered_xors(self._formula().clauses.distinct(), self._solver.num_vars)[0]
         if len(found) > len(self._found):
             self._plan(self._long, found)
         else:
             self._patience *= 2
         self._live.next_look, self._searched_at = UNLIMITED, self._solver.schedule.conflicts
+
+    def _list_models(self) -> None:
+        formula = self._formula()
+        if literal_count(formula) != self._listed_size:
+            self._listed, self._listed_size = [], literal_count(formula)
+        if list_models(formula, self._listed, _LISTING_SHARE * self.budget.spent):
+            self._live.next_listing = UNLIMITED
+            grow_solver(self._solver, formula.num_vars + len(self._listed))
+            self._add_inner(one_of(self._listed, formula.num_vars + 1))
+
+    def _get_help(self, assumed: Variables, steps: int) -> None:
+        formula = self._formula()
+        units = Rows.of_table(assumed[:, None].copy())
+        model = model_within(changed(formula, clauses=formula.clauses + units), steps)
+        if model is None:
+            self._add_inner(Rows.of_table(-assumed[None]))
+        else:
+            live.follow(self._live, model)

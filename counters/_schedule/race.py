@@ -49,8 +49,9 @@ class Race:
         self._error: BaseException | None = None
         self.is_long = False  # it went past the steps that are the same whatever the jobs
 
-    def run(self) -> Any:
-        """The answer, or None if all have given up. A stopped race has the best so far."""
+    def run(self, most_steps: int = UNLIMITED) -> Any:
+        """The answer, or None if all or the steps ran out. A stopped race has the best so far."""
+        self._last_step = most_steps
         try:
             with contextlib.ExitStack() as stack:
                 for entrant in self._entrants:
