@@ -1,7 +1,7 @@
 import pytest
 
 import cnftools
-from corpora import generators, make_samples, xor_families
+from corpora import circuits, generators, make_samples, xor_families
 from tests import brute
 
 
@@ -27,3 +27,8 @@ def test_samples_are_what_the_generators_make():
     for name, known in make_samples.samples().items():
         assert cnftools.read(make_samples.FOLDER / name) == known.formula
         assert f"{name}\t{known.models}\n" in counts
+
+
+def test_the_circuits_of_the_guide_are_current():
+    for name, text in circuits.circuits().items():
+        assert (circuits.FOLDER / name).read_text() == text
