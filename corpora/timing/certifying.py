@@ -3,12 +3,13 @@
 Each file is preprocessed on one core without a certificate and with one, and that is then checked.
 """
 
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+
+import numpy as np
 
 
 def _seconds(*arguments: str | Path) -> float:
@@ -27,8 +28,8 @@ def main() -> None:
             checking = _seconds("check", path, output, certificate)
             rows.append((writing / plain, checking / plain, certificate.stat().st_size / 1e6))
             print(f"{path}: {plain:.2f} s; {writing:.2f} s, {checking:.2f} s, {rows[-1][2]:.1f} MB")
-    for name, summary in ("median", statistics.median), ("most", max):
-        writing, checking, size = map(summary, zip(*rows, strict=True))
+    for name, share in ("median", 0.5), ("most", 1):
+        writing, checking, size = np.quantile(rows, share, axis=0)
         print(f"{name}: writing {writing:.2f} times, checking {checking:.2f} times, {size:.1f} MB")
 
 

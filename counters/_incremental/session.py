@@ -161,7 +161,7 @@ class Session:
 
     def _formula(self) -> Formula:
         clauses, xors = (
-            RowBuffer.reading(Rows(rows.literals.array(), rows.offsets.array()))
+            RowBuffer.copying(Rows(rows.literals.array(), rows.offsets.array()))
             for rows in (self._live.clauses, self._live.xors)
         )
         return with_rows(assemble(num_vars=self._solver.num_vars), clauses, xors)

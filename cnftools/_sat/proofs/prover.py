@@ -14,7 +14,7 @@ from cnftools._runtime.budget import UNLIMITED, Budget, check_time
 from cnftools._sat.handover import export_learnts
 from cnftools._sat.loading import prefer_variables
 from cnftools._sat.oracles.cdcl import values_of
-from cnftools._sat.proofs import logbook, search
+from cnftools._sat.proofs import search, settling
 from cnftools._sat.proofs.lines import (
     ADDED,
     DELETED,
@@ -94,7 +94,7 @@ class Prover:
         owners = np.repeat(np.arange(len(xors)), 1 << (xors.lengths() - 1))
         are_spelt = (np.bincount(owners[is_missing], minlength=len(xors)) == 0).astype(np.int8)
         first, rows = len(self.clauses) + len(self.xors), RowBuffer.reading(xors)
-        taken = logbook.insert_xors(self._book, rows, are_spelt, first, Budget(_SPAN_STEPS))
+        taken = settling.insert_xors(self._book, rows, are_spelt, first, Budget(_SPAN_STEPS))
         self.xors += xors.where(np.arange(len(xors)) < taken)
         self._settle()
 
@@ -164,7 +164,7 @@ class Prover:
         """Which of them are sums of known XORs and units."""
         are_implied = np.ones(len(xors), np.int8)
         if not self.has_refuted:
-            logbook.find_implied(self._book, RowBuffer.reading(xors), are_implied)
+            settling.find_implied(self._book, RowBuffer.reading(xors), are_implied)
         return are_implied > 0
 
     def keep_only(self, clauses: Rows) -> None:
@@ -185,9 +185,9 @@ class Prover:
         """
         if not self.has_refuted:
             rows, numbers = RowBuffer.reading(sums), np.zeros(len(sums), np.int32)
-            logbook.state_sums(self._book, rows, numbers)
+            settling.state_sums(self._book, rows, numbers)
             self._start(clauses)
-            logbook.insert_stated(self._book, rows, numbers)
+            settling.insert_stated(self._book, rows, numbers)
             self.xors, self._needs_matrices = sums, True
             self._use_matrices(True)
 
@@ -247,7 +247,7 @@ class Prover:
         grow_solver(self._book.solver, self.last_variable)
         for flags in self._lines.fixed, self._book.marks:
             flags.assign(np.pad(flags.array(), (0, size - len(flags))))
-        logbook.store_given(self._book, RowBuffer.reading(clauses))
+        settling.store_given(self._book, RowBuffer.reading(clauses))
         self._settle()
 
     def clauses_of(self, xors: Rows) -> Rows:
@@ -294,7 +294,7 @@ class Prover:
         return fits
 
     def _settle(self) -> None:
-        if not self.has_refuted and not logbook.settle(self._book):
+        if not self.has_refuted and not settling.settle(self._book):
             while go_on_summing(self._sums):
                 self._flush()
                 check_time()

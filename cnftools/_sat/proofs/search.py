@@ -5,14 +5,8 @@ from cnftools._runtime.budget import UNLIMITED
 from cnftools._sat.analyze import analyze
 from cnftools._sat.clauses import collect_garbage, is_collected, mark_useless_learnts
 from cnftools._sat.proofs.lines import ADDED, DELETED, FULL_TEXT, write_codes
-from cnftools._sat.proofs.logbook import (
-    Logbook,
-    forget_if_many,
-    forget_proved,
-    justify,
-    mark,
-    settle,
-)
+from cnftools._sat.proofs.logbook import Logbook, forget_if_many, forget_proved, justify, mark
+from cnftools._sat.proofs.settling import settle
 from cnftools._sat.proofs.uses import end_step, record
 from cnftools._sat.search import CONFLICT, REDUCTION_DUE, RESTARTED, keep_learnt, search
 from cnftools._sat.state import (

@@ -22,16 +22,13 @@ from cnftools._sat.proofs.lines import (
 from cnftools._sat.proofs.logbook import (
     Logbook,
     forget_if_many,
-    insert_equivalence,
     justify,
     justify_by_sum,
-    load_codes,
     mark,
     parity_of,
-    settle,
-    store,
 )
 from cnftools._sat.proofs.search import logged_search
+from cnftools._sat.proofs.settling import insert_equivalence, load_codes, settle, store
 from cnftools._sat.propagate import propagate
 from cnftools._sat.restarts import begin_call
 from cnftools._sat.search import assume
