@@ -5,14 +5,16 @@ for grows while it succeeds, so good models come early, and few of the dear refu
 """
 
 import collections
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from cnftools._arguments import integer, pairs
 from cnftools._encoding.constraints import LinearList
 from cnftools._encoding.network import Network, with_network
-from cnftools._formula.assumptions import sum_named, with_clauses
+from cnftools._errors import BarbetError
+from cnftools._formula.assumptions import literals_named, sum_named, with_clauses
 from cnftools._formula.bit_vectors import TRUE
 from cnftools._formula.bounds import bound_clauses
 from cnftools._formula.formula import Formula, assemble, passes_of
@@ -46,8 +48,8 @@ class Cost(NamedTuple):
     gates: Rows = NO_ROWS  # they define new variables, one for each product
 
     def of(self, model: Variables) -> int:
-        pairs = zip(self.literals, self.weights, strict=True)
-        return sum(w for x, w in pairs if x == TRUE or (x != -TRUE and model[abs(x) - 1] == x))
+        terms = zip(self.literals, self.weights, strict=True)
+        return sum(w for x, w in terms if x == TRUE or (x != -TRUE and model[abs(x) - 1] == x))
 
     def at_most(self, formula: Formula, bound: int) -> Formula:
         if self.is_word:
@@ -58,18 +60,28 @@ class Cost(NamedTuple):
         return with_network(formula, network)
 
 
-def cost_of(formula: Formula, wanted: Literal[True] | Iterable[int | str], sign: int) -> Cost:
+def cost_of(formula: Formula, wanted: Literal[True] | str | Mapping[int, int], sign: int) -> Cost:
     """With a sign of -1 it is to be maximised."""
     if wanted is True:
         from cnftools._io.opb.objective import objective_terms
 
         return _cost_of_sum(formula, objective_terms(formula), sign)
-    bits, is_word = sum_named(formula, wanted, "minimize" if sign > 0 else "maximize")
+    what = "minimize" if sign > 0 else "maximize"
+    if hasattr(wanted, "items"):
+        weights = {x: integer(weight, "a weight") for x, weight in pairs(wanted, what)}
+        literals_named(formula, list(weights), what)
+        return _cost_of_sum(formula, [(weight, [x]) for x, weight in weights.items()], sign)
+    if not isinstance(wanted, str):
+        raise BarbetError(
+            f"{what} takes names as one text, or a mapping from literals to their weights: "
+            "a list could mean a word, or how many are true"
+        )
+    bits, is_word = sum_named(formula, wanted, what)
     if not is_word:
         terms = [(1, [] if bit == TRUE else [bit]) for bit in bits if bit != -TRUE]
         return _cost_of_sum(formula, terms, sign)
-    weights = [1 << place for place in range(len(bits))]
-    return Cost([sign * bit for bit in bits], weights, min(sign, 0) * sum(weights), sign, True)
+    powers = [1 << place for place in range(len(bits))]
+    return Cost([sign * bit for bit in bits], powers, min(sign, 0) * sum(powers), sign, True)
 
 
 def _cost_of_sum(formula: Formula, terms: list[tuple[int, list[int]]], sign: int) -> Cost:

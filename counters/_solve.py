@@ -1,14 +1,14 @@
 """A SAT solver for clauses and XORs: BIRD after the cheap passes, with simulation beside it."""
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import conditions_named, with_clauses, with_true
-from cnftools._formula.formula import Formula, assemble, changed
+from cnftools._formula.formula import NO_VARIABLES, Formula, assemble, changed
 from cnftools._formula.outputs import (
     asking_about,
     check_outputs_are_settled,
@@ -40,8 +40,8 @@ def solve(
     assume: Iterable[int | str] = (),
     jobs: int = 1,
     proof: "Target | None" = None,
-    minimize: bool | Iterable[int | str] | None = None,
-    maximize: bool | Iterable[int | str] | None = None,
+    minimize: bool | str | Mapping[int, int] | None = None,
+    maximize: bool | str | Mapping[int, int] | None = None,
     on_model: "Callable[[Optimum], object] | None" = None,
 ) -> list[int] | None:
     """Find a model, and check it.
@@ -54,8 +54,8 @@ def solve(
         jobs: So many solvers race, so with several the model may differ from run to run.
         proof: A path or an open file, which gets a refutation if there is no model. That is LRAT
             if the name ends in .lrat, and else DRAT.
-        minimize, maximize: A word's name, for its value. Other names or literals, for how many are
-            true. Or True, for the objective of an OPB file.
+        minimize, maximize: A word's name, for its value; a text of other names, for how many are
+            true; a mapping from literals to weights; or True, for an OPB file's objective.
         on_model: With one of those, it is called with each better model as that comes.
     Returns: A literal for each variable, or None if there is no model. If something is optimised,
         that list is an `Optimum`, and at the time limit it is the best so far.
@@ -68,26 +68,25 @@ def solve(
     """
     check_oracle(oracle)
     literals, bounds = conditions_named(formula, assume, "assume")
-    formula = without_defaults_against(formula, literals)
-    assumed, request = with_clauses(with_true(formula, literals), bounds), Request(jobs=jobs)
-    goals = [
-        (x, sign) for x, sign in ((minimize, 1), (maximize, -1)) if x is not None and x is not False
-    ]
+    goals = [(x, s) for x, s in ((minimize, 1), (maximize, -1)) if x is not None and x is not False]
     if len(goals) > 1:
         raise BarbetError("give minimize or maximize, not both")
     if proof is not None and (goals or len(bounds)):
         raise BarbetError(
-            "a proof is of the file's clauses and literals: it takes no bound or optimum"
+            "a proof is of a file's clauses and literals: it takes no bound or optimum"
         )
+    measured = NO_VARIABLES
+    if goals:
+        from counters._optimise import cost_of, optimum
+
+        cost = cost_of(formula, *goals[0])
+        measured = np.array([abs(x) for x in cost.literals if abs(x) <= formula.num_vars], np.int32)
+    formula = without_defaults_against(formula, np.append(literals, -measured))
+    assumed, request = with_clauses(with_true(formula, literals), bounds), Request(jobs=jobs)
+    check_outputs_are_settled(asking_about(assumed, measured))
     with limited_to(time_limit):
         if goals:
-            from counters._optimise import cost_of, optimum
-
-            cost = cost_of(formula, *goals[0])
-            named = np.array([x for x in cost.literals if abs(x) <= formula.num_vars], np.int32)
-            check_outputs_are_settled(asking_about(assumed, named))
             return optimum(assumed, cost, lambda each: _model(each, oracle, request), on_model)
-        check_outputs_are_settled(assumed)
         if proof is None:
             model = _model(assumed, oracle, request)
         else:

@@ -8,7 +8,13 @@ import numpy as np
 from cnftools._errors import BarbetError
 from cnftools._formula.assumptions import word_named
 from cnftools._formula.bit_vectors import MISSING, TRUE, families
-from cnftools._formula.formula import Formula, changed, counted_variables, defined_variables
+from cnftools._formula.formula import (
+    Formula,
+    changed,
+    counted_variables,
+    defined_variables,
+    passes_of,
+)
 from cnftools._formula.name_index import NameIndex
 from cnftools._formula.outputs import default_outputs, without_defaults_against
 from cnftools._formula.questions import countable
@@ -68,10 +74,13 @@ def copy_of(formula: Formula, wiring: Mapping[str | int, list[int]], first: int)
     def told(bit: int) -> int:
         return bit if abs(bit) == TRUE else int(literals[abs(bit)]) * (1 if bit > 0 else -1)
 
+    bits_named = {name: bit for bit, name in [*formula.names.items(), *formula._aliases]}
+    is_wanted = {name: bool(is_told[abs(bit)]) for name, bit in bits_named.items()}
+    for members in filter(None, families(bits_named).values()):  # a word is told whole
+        is_whole = all(bits_named[member] != MISSING for member in members)
+        is_wanted |= dict.fromkeys(members, is_whole and any(map(is_wanted.get, members)))
     named: dict[str, Signal] = {
-        name: told(bit)
-        for bit, name in [*formula.names.items(), *formula._aliases]
-        if is_told[abs(bit)]
+        name: told(bits_named[name]) for name in bits_named if is_wanted[name]
     }
     for name, bits in zip(formula._vectors.names, formula._vectors.bits, strict=True):
         if MISSING not in bits and any(abs(bit) == TRUE or is_told[abs(bit)] for bit in bits):
@@ -83,6 +92,8 @@ def copy_of(formula: Formula, wiring: Mapping[str | int, list[int]], first: int)
 
 def _with_nothing_required(formula: Formula) -> tuple[Formula, Variables | None]:
     """And its outputs, if it is a circuit as it was read."""
+    if formula._provenance.default_outputs and passes_of(formula):
+        raise BarbetError("include: passes took the circuit's output to be true: use the original")
     if (circuit := formula._provenance.circuit) is None:
         return without_defaults_against(formula, -default_outputs(formula)), None
     own = np.arange(len(formula.clauses)) < circuit.gate_clauses

@@ -76,7 +76,9 @@ def conditions_named(
         if MISSING in term.bits:
             raise BarbetError(f"{what}: a bit of {name!r} has no variable in this formula")
         if term.kind == BOUND:
-            clauses += bound_clauses(term.bits, *term.bound)
+            # One that always holds still asks about the word, as a circuit's outputs need.
+            always = [[bit, -bit] for bit in term.bits if abs(bit) != TRUE][:1]
+            clauses += bound_clauses(term.bits, *term.bound) or always
         else:
             literals += [bit * sign for bit in term.bits]
     literals += [clause[0] if clause else -TRUE for clause in clauses if len(clause) < 2]
@@ -92,11 +94,10 @@ def word_named(formula: Formula, item: int | str, what: str, named: NameIndex) -
     return _bits_in_order(text, term, what, named)
 
 
-def sum_named(formula: Formula, items: Iterable[int | str], what: str) -> tuple[list[int], bool]:
+def sum_named(formula: Formula, text: str, what: str) -> tuple[list[int], bool]:
     """Literals, and whether they are the bits of one word, lowest first."""
-    named, given = NameIndex(formula), [items] if isinstance(items, str) else each(items, what)
-    terms = _terms(formula, given, what, named, are_lists=True)
-    bits = [bit for text, term in terms for bit in _bits_in_order(text, term, what, named)]
+    terms = _terms(formula, [text], what, named := NameIndex(formula), are_lists=True)
+    bits = [bit for part, term in terms for bit in _bits_in_order(part, term, what, named)]
     return bits, len(terms) == 1 and terms[0][1].kind == NAMED
 
 

@@ -150,11 +150,23 @@ class NameIndex:
         import fnmatch
 
         pattern = re.compile(fnmatch.translate(word.replace("[", "[[]")))
-        if not (bits := self._bits_of([name for name in names if pattern.match(name)])):
+        if not (bits := self._bits_of(self._matching(pattern, "]" in word))):
             raise BarbetError(f"no name matches {word!r}")
         if self._may_lack_names and not set(map(abs, bits)) <= {TRUE, *self._kept.tolist()}:
             raise BarbetError(f"passes may have removed names that match {word!r}: {REMEDY}")
         return bits, PATTERN
+
+    def _matching(self, pattern: re.Pattern[str], may_pick_bits: bool) -> list[str]:
+        """A vector's bit is there once, whether or not it is a variable with that name."""
+        names = dict.fromkeys(filter(pattern.match, [*self._literals, *self._rows]))
+        for vector, rows in self._rows.items():
+            if vector in names or may_pick_bits:
+                width = len(self._vectors[rows[0]])
+                members = [f"{vector}[{index}]" for index in range(width * (width > 1))]
+                for member in members:
+                    names.pop(member, None)
+                names |= dict.fromkeys(() if vector in names else filter(pattern.match, members))
+        return list(names)
 
     def _range(self, word: str, *ends: str) -> list[int]:
         first, last = (self._number(end).bits[0] for end in ends)

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Iterator
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 from cnftools._arguments import integer, members, real
 from cnftools._errors import BarbetError
@@ -40,7 +40,7 @@ class Solver:
     def __init__(
         self, formula: Formula | str | None = None, bootstrap_with: Any = None, **ignored: Any
     ) -> None:
-        if unknown := set(ignored) - _PYSAT_KEYWORDS:
+        if unknown := {name for name, is_on in ignored.items() if is_on} - _PYSAT_KEYWORDS:
             raise TypeError(f"Solver got an unexpected keyword argument {min(unknown)!r}")
         if isinstance(bootstrap_with, Formula) and not isinstance(formula, Formula):
             formula, bootstrap_with = bootstrap_with, None
@@ -54,6 +54,9 @@ class Solver:
         self._core = list[Any]()
         if bootstrap_with is not None:
             self.append_formula(bootstrap_with)
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Solver cannot be copied or pickled")
 
     def __enter__(self) -> Self:
         return self
@@ -86,10 +89,11 @@ class Solver:
 
     def add_xor(self, literals: Literals, odd: bool = True) -> None:
         """An odd number of the literals is true, or with `odd=False` an even number."""
-        self._words.note_constraint(row := self._words.row(literals, "an XOR"), is_clause=False)
+        row = self._words.row(literals, "an XOR")
         odd = bool(odd) != (row.count(TRUE) % 2 == 1)
         if (row := [literal for literal in row if abs(literal) != TRUE]) or odd:
-            self._session.xors.add(row if odd else [-row[0], *row[1:]])
+            self._words.note_constraint(row := row if odd else [-row[0], *row[1:]])
+            self._session.xors.add(row)
 
     def solve(self, assumptions: Literals = (), *, time_limit: float | None = None) -> bool:
         """Whether there is a model with these literals, or a word's value or bound such as "K>5".
@@ -115,8 +119,8 @@ class Solver:
             self._is_interruptible = False
 
     def conf_budget(self, budget: int = -1) -> None:
-        """The conflicts that each `solve_limited` may take, or -1 for any number."""
-        self._conflicts = UNLIMITED if (budget := integer(budget, "budget")) < 0 else budget
+        """The conflicts that each `solve_limited` may take, or with 0 or -1 any number."""
+        self._conflicts = UNLIMITED if (budget := integer(budget, "budget")) <= 0 else budget
 
     def interrupt(self) -> None:
         """Stop `solve_limited`, until `clear_interrupt`."""

@@ -47,10 +47,10 @@ class Vocabulary:
             return [self._literal(item, what) for item in row]
         return self._in_range(row)
 
-    def note_constraint(self, row: list[int], *, is_clause: bool = True) -> None:
+    def note_constraint(self, row: list[int]) -> None:
         self._declare(row)
         self._formula = self._asking_about(row)
-        if self._defaults and is_clause and len(row) == 1 and -row[0] in self._defaults:
+        if self._defaults and len(row) == 1 and -row[0] in self._defaults:
             self._defaults.remove(-row[0])
 
     def assumed(self, assumptions: Any, session: Session) -> tuple[list[int], list[Any]]:

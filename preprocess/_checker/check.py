@@ -100,8 +100,7 @@ def _follow(reader: StepReader, rules: Rules, num_vars: int) -> None:
         rules.tie(_expected(reader, "tie"))
         rules.end()
     _expected(reader, "end")
-    if not reader.has_ended():
-        reader.fail("more follows the certificate's end")
+    reader.check_end()
 
 
 def _step(reader: StepReader) -> tuple[str, Variables]:

@@ -42,6 +42,12 @@ class StepReader:
             self._text, self._at = chunk if chunk.endswith(b"\n") else chunk + b"\n", 0
         return False
 
+    def check_end(self) -> None:
+        while not self.has_ended():
+            if self._text[self._at :].strip():
+                self.fail("more follows the certificate's end")
+            self._at = len(self._text)
+
     def step(self) -> tuple[str, Variables]:
         """The next line's word and numbers."""
         if self.has_ended():

@@ -38,7 +38,11 @@ def test_words_and_numbers_of_true_variables(seeds):
         check(
             formula, "K", lambda m, bits=bits: sum(is_true(m, x) << i for i, x in enumerate(bits))
         )
-        check(formula, rng.choice(["K[*]", bits]), lambda m, b=bits: sum(is_true(m, x) for x in b))
+        check(
+            formula,
+            rng.choice(["K[*]", dict.fromkeys(bits, 1)]),
+            lambda m, b=bits: sum(is_true(m, x) for x in b),
+        )
 
 
 def as_opb(terms, names):
@@ -96,6 +100,17 @@ def test_an_objective_by_name_over_several_lines():
     ]
 
 
+def test_a_pattern_takes_each_bit_of_a_vector_once():
+    formula = loads("p cnf 4 0\nc x!0#1 1 -2 TRUE 3\nc y!0#1 1 2 4\n")
+    best = [barbet.solve(formula, maximize=text).value for text in ("x!0#1[*]", "x*", "y!0#1[*]")]
+    assert best == [4, 4, 3]
+    assert barbet.count(formula, assume="x!0#1[*]").value == 2
+
+
+def test_an_output_that_is_measured_is_not_true_by_default():
+    assert barbet.solve(loads("aag 3 2 0 1 1\n2\n4\n6\n6 2 4\n"), minimize="o0").value == 0
+
+
 def test_a_time_limit_leaves_the_best_so_far(monkeypatch):
     def late():
         raise TimeoutError
@@ -112,9 +127,11 @@ def test_a_time_limit_leaves_the_best_so_far(monkeypatch):
         ("min: x1;\nmin: x2;\n+1 x1 >= 0;", {"minimize": True}, "several objectives"),
         ("min: 0.5 x1;\n+1 x1 >= 0;", {"minimize": True}, "no term of integers"),
         ("min: 1e+06 x1;\n+1 x1 >= 0;", {"minimize": True}, "no term of integers"),
+        ("min: 2 3 x1;\n+1 x1 >= 0;", {"minimize": True}, "no term of integers"),
+        ("p cnf 2 0\n", {"minimize": [1, 2]}, "could mean a word"),
         ("p cnf 1 0\n", {"minimize": "K"}, "no variable is named"),
-        ("p cnf 1 0\n", {"minimize": [1], "maximize": [1]}, "not both"),
-        ("p cnf 1 0\n", {"maximize": [1], "proof": "/dev/null"}, "no bound or optimum"),
+        ("p cnf 1 0\n", {"minimize": "1", "maximize": "1"}, "not both"),
+        ("p cnf 1 0\n", {"maximize": "1", "proof": "/dev/null"}, "no bound or optimum"),
     ],
 )
 def test_what_is_refused(text, keywords, cause):

@@ -32,7 +32,8 @@ def objective_terms(formula: Formula) -> list[tuple[int, list[int]]]:
         term = _TERM.match(text, at)
         assert term  # every part may be empty
         words = re.findall(_NAME, term[3])
-        if not (term[2] or len(words) == 1 or "*" in term[3]):
+        is_constant = term[2] and text[term.end() : term.end() + 1] in ("", "+", "-")
+        if not (is_constant or (words and (term[2] or len(words) == 1 or "*" in term[3]))):
             raise BarbetError(f"the objective has no term of integers at {quoted(text[at:])}")
         weight = (-1) ** term[1].count("-") * int(term[2] or 1)
         terms.append((weight, [literal(word.strip()) for word in words]))

@@ -27,7 +27,7 @@ from cnftools._sat.proofs.logbook import (
     use_subset,
 )
 from cnftools._sat.proofs.span import insert_xor
-from cnftools._sat.proofs.sums import begin_sum, ground_on_row
+from cnftools._sat.proofs.sums import begin_sum, ground_on_row, hint_summands
 from cnftools._sat.proofs.uses import end_step, record, use
 from cnftools._sat.proofs.xor_lines import hint_by_grounds
 from cnftools._sat.propagate import propagate
@@ -111,11 +111,13 @@ def _conclude(book: Logbook, conflict: int) -> None:
     book.solver.is_unsatisfiable = True
     if is_contradictory(book.span.basis):
         use_subset(book)
-        if not book.lines.is_silent:
+        if book.rows_to_sum < 0:
+            hint_summands(book.sums, book.span)
+        elif not book.lines.is_silent:
             begin_sum(book.sums, book.span, True)
-        if book.lines.has_hints and book.sums.given == 1:
-            ground_on_row(book.sums, 0)
-            hint_by_grounds(book.sums.trees.xors, book.codes.span(0, 0))
+            if book.lines.has_hints and book.sums.given == 1:
+                ground_on_row(book.sums, 0)
+                hint_by_grounds(book.sums.trees.xors, book.codes.span(0, 0))
     elif conflict >= 0:
         justify(book, conflict)
     else:

@@ -108,12 +108,24 @@ def test_copies_of_a_circuit_require_nothing(outputs):
         assert value(model, other["s"]) == value(model, other["a"]) + value(model, [y])
 
 
+def test_a_word_that_shares_bits_with_the_inputs_is_returned_whole():
+    inner, outer = Builder(), Builder()
+    inner.sum_of(inner.variables(3, "x"), inner.constant(2), "t")
+    word = outer.variables(2)
+    named = outer.include(inner.freeze(), {"x[0]": word[0], "x[1]": word[1]})
+    assert named["x"][:2] == word
+    assert all(value(m, named["t"]) == value(m, named["x"]) + 2 for m in all_models(outer))
+    assert barbet.count(loads(ADDER), assume="s>=0").value == 4
+
+
 def test_a_lone_output_is_not_true_by_default():
     circuit = loads("aag 3 2 0 1 1\n2\n4\n6\n6 2 4\n")
     for each in circuit, loads(dumps(circuit)):
         builder = Builder()
         builder.add_clause([-builder.include(each, {"i*": builder.variables(2)})["o0"]])
         assert barbet.count(builder.freeze()).value == 3
+    with pytest.raises(BarbetError, match="passes took"):
+        Builder().include(barbet.renumber(circuit))
 
 
 @seeded(60)

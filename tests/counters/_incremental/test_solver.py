@@ -1,3 +1,4 @@
+import copy
 import itertools
 import operator
 import os
@@ -49,7 +50,7 @@ def ask(rng, solver, mirror, highest):
     assumed = some_literals(rng, rng.randint(0, 5), highest)
     if rng.random() < 0.3:
         assumed.append(f"K {rng.choice([*RELATIONS])} {rng.randint(0, 17)}")
-    solver.conf_budget(rng.choice([0, 1, -1, -1]))
+    solver.conf_budget(rng.choice([1, 1, -1]))
     answer = rng.choice([solver.solve, solver.solve_limited])(assumed)
     assert answer in (None, mirror.under(assumed).any())
     if answer:
@@ -91,7 +92,8 @@ def test_random_calls_against_brute_force(seeds, monkeypatch):
                 solver.set_phases(brute.literals(rng, 6, 3))
             else:
                 answers.append(ask(rng, solver, mirror, highest))
-    assert min(map(answers.count, (True, False, None))) > len(seeds) / 2
+    assert min(map(answers.count, (True, False))) > len(seeds)
+    assert None in answers
 
 
 def test_a_script_for_pysat():
@@ -102,6 +104,11 @@ def test_a_script_for_pysat():
         assert (solver.nof_vars(), solver.nof_clauses()) == (4, 2)
         assert solver.add_clause([-4], no_return=False) is not None
         assert (solver.solve(), solver.get_core()) == (False, None)
+
+
+def test_a_copy_would_share_its_memory():
+    with pytest.raises(TypeError, match="cannot be copied"):
+        copy.deepcopy(Solver(with_proof=False))
 
 
 def test_xors_are_found_among_clauses_that_come_one_at_a_time():

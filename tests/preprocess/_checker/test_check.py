@@ -180,7 +180,7 @@ def test_the_first_format_however_it_was_saved():
     formulas = [barbet.read(FORMATS / f"certificate-1-{name}.cnf") for name in ("in", "out")]
     text = (FORMATS / "certificate-1.txt").read_text()
     assert {line.split()[0] for line in text.splitlines()} > {"define", "tie", "hide", "remove"}
-    for content in text.encode(), text.replace("\n", "\r\n").encode("utf-16"):
+    for content in f"{text} \n\n".encode(), text.replace("\n", "\r\n").encode("utf-16"):
         assert barbet.check(*formulas, io.BytesIO(gzip.compress(content))) is None
 
 

@@ -91,6 +91,14 @@ def test_dense_xors_are_left_to_the_checker(seeds, monkeypatch):
     assert sums > 10
 
 
+def test_a_contradiction_among_xors_is_a_sum_too(monkeypatch):
+    """The pass does not see it, but the search for its proof does."""
+    monkeypatch.setattr(prover, "_ROWS_TO_SUM", -1)
+    xors = [[*range(1, 11)], [*range(6, 16)], [*range(1, 6), *range(11, 16)]]
+    formula = Formula([[1, 6, 11]], xors=xors)
+    assert " x 0 " in check_whole(formula, passes=["support"])[1]
+
+
 @pytest.mark.parametrize("to", [None, "mcc", "xor", "ind"])
 def test_every_dialect_holds_the_certified_formula(to):
     rng, text = random.Random(3), io.StringIO()
