@@ -18,7 +18,9 @@ from cnftools._formula.formula import (
     literal_count,
     with_rows,
 )
+from cnftools._formula.graphs import peeled, row_components
 from cnftools._formula.rows import NO_ROWS, RowBuffer, RowList, Rows, Variables, tidy
+from cnftools._formula.variables import mask_of
 from cnftools._formula.xor_clauses import DEFAULT_CUT, xors_as_clauses
 from cnftools._runtime.budget import UNLIMITED, Budget
 from cnftools._sat import live
@@ -31,6 +33,7 @@ from preprocess._xors.covered_xors import covered_xors
 
 _FIRST_CONFLICTS, _LITERALS_A_CONFLICT = 50, 200  # before the next look for XORs
 _FIRST_LISTING, _FIRST_HELP, _LATER = 2000, 10_000, 4  # conflicts, and a factor on them
+_SHORTEST_CHAIN = 8  # variables in the XOR that its pieces add up to
 _LISTING_SHARE = 3  # of all steps so far, for each model
 
 
@@ -167,7 +170,7 @@ class Session:
         return with_rows(assemble(num_vars=self._solver.num_vars), clauses, xors)
 
     def _look_for_xors(self) -> None:
-        found = covered_xors(self._formula().clauses.distinct(), self._solver.num_vars)[0]
+        found = _xors_worth_a_matrix(self._formula().clauses.distinct(), self._solver.num_vars)
         if len(found) > len(self._found):
             self._plan(self._long, found)
         else:
@@ -191,3 +194,17 @@ class Session:
             self._add_inner(Rows.of_table(-assumed[None]))
         else:
             live.follow(self._live, model)
+
+
+def _xors_worth_a_matrix(clauses: Rows, num_vars: int) -> Rows:
+    """Those that can cancel, and the pieces of long ones. A circuit's own gates only slow it."""
+    xors, is_spelling = covered_xors(clauses, num_vars)
+    is_link = ~mask_of(num_vars, clauses.where(~is_spelling).literals)
+    is_link &= np.bincount(np.abs(xors.literals), minlength=num_vars + 1) == 2
+    links = xors.with_literals(is_link[np.abs(xors.literals)])
+    is_piece = links.lengths() > 0
+    if is_piece.any():
+        chains = row_components(links.where(is_piece), num_vars)[0]
+        lengths = np.bincount(chains, xors.lengths()[is_piece] - 2) + 2
+        is_piece[is_piece] = lengths[chains] >= _SHORTEST_CHAIN
+    return xors.where(is_piece | (xors.lengths() > DEFAULT_CUT) | (peeled(xors, num_vars) == 0))
