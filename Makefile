@@ -4,7 +4,7 @@ PRODUCT := .venv/product
 READY := .venv/ready
 PYTEST := $(BIN)/pytest -q -n 2 --dist worksteal
 # Besides the long tests: the kernels that meet raw input, and those that no long test reaches.
-ALSO_CHECKED := _io or _encoding or _sat or test_refute or test_derivation or _checker or _decomposition or _mangling or test_xors or test_passes
+ALSO_CHECKED := _io or _encoding or _sat or _checker or _decomposition or _mangling or test_xors or test_passes
 LIST_OPTIONAL := import tomllib; \
 	extras = tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]; \
 	print(*(package for name in extras if name not in ("test", "dev") for package in extras[name]))

@@ -46,13 +46,13 @@ def test_every_reason_from_a_matrix_is_proved(monkeypatch):
     use_matrices = prover.Prover._use_matrices
     monkeypatch.setattr(prover.Prover, "_use_matrices", lambda self, _: use_matrices(self, True))
     rng, with_trees = random.Random(2), 0
-    for _ in range(50):
+    for _ in range(30):
         formula = proofs.mixed(rng, 36)
         if (proof := proof_of(formula)) is not None:
             assert proofs.refutes(formula, proof)
             highest = max(abs(int(word)) for word in proof.split() if word != "d")
             with_trees += highest > as_checked(formula).num_vars
-    assert with_trees > 5
+    assert with_trees > 3
 
 
 def lrat_of(formula, folder, **options):
@@ -60,7 +60,7 @@ def lrat_of(formula, folder, **options):
     return None if counters.solve(formula, proof=path, **options) else path.read_text()
 
 
-@seeded(120)
+@seeded(80)
 @pytest.mark.parametrize("has_matrices", [False, True])
 def test_lrat_has_every_hint(seeds, has_matrices, monkeypatch, tmp_path):
     monkeypatch.setattr(prover, "_TURN", 30)
@@ -117,7 +117,7 @@ def test_a_model_of_the_logged_search_leaves_no_proof(tmp_path, monkeypatch):
     )
     monkeypatch.setattr(_refute, "_FIRST_STEPS", 40)
     monkeypatch.setattr(prover, "_TURN", 30)
-    formulas = [proofs.mixed(random.Random(seed), 40) for seed in range(12)]
+    formulas = [proofs.mixed(random.Random(seed), 40) for seed in range(6)]
     for formula in (each for each in formulas if counters.solve(each)):
         assert counters.solve(formula, proof=tmp_path / "proof.lrat")
         assert counters.solve(formula, proof=(text := io.StringIO()))

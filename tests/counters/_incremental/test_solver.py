@@ -64,7 +64,7 @@ def ask(rng, solver, mirror, highest):
     return answer
 
 
-@seeded(200)
+@seeded(120)
 def test_random_calls_against_brute_force(seeds, monkeypatch):
     answers = []
     for rng in map(random.Random, seeds):

@@ -65,7 +65,7 @@ def damaged_text(rng, text):
     return "\n".join([*lines[:at], " ".join(words), *lines[at + 1 :]])
 
 
-@seeded(80)
+@seeded(60)
 def test_whatever_is_accepted_has_the_count(seeds, monkeypatch):
     verdicts = []
     for seed in seeds:

@@ -91,6 +91,7 @@ def allowed_fates(analysis, index, kinds, literals):
     return {"lost"}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", [*all_passes(), "search"])
 def test_fates_after_each_pass(name):
     seen = set()

@@ -119,6 +119,7 @@ def limited_to(models, clauses):
     return forcing + [[-8, literal] for literal in wanted]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("models", ["none", "one", "many"])
 @pytest.mark.parametrize("case", CASES)
 def test_each_kind_of_step(case, models):

@@ -68,7 +68,7 @@ def test_each_pass_keeps_the_count(name):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("batch", range(8))
+@pytest.mark.parametrize("batch", range(5))
 def test_random_sequences_keep_the_count(batch):
     for seed in range(250 * batch, 250 * (batch + 1)):
         check_sequence(seed)

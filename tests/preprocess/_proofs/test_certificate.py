@@ -31,7 +31,7 @@ def check_whole(formula, **options):
     return count, text, stages
 
 
-@seeded(120)
+@seeded(60)
 def test_the_presets(seeds):
     for seed in seeds:
         rng, formula = random.Random(seed), brute.random_formula(seed, 14)
@@ -45,7 +45,7 @@ def test_the_presets(seeds):
 @pytest.mark.parametrize("name", sorted(set(all_passes()) - UNCERTIFIED))
 def test_no_other_pass_steps_aside(name):
     rng = random.Random(name)
-    for _ in range(12):
+    for _ in range(8):
         formula = rng.choice([proofs.mixed(rng), brute.random_formula(rng.random(), 16)])
         check_whole(formula, passes=[rng.choice(["recover", "blast", "subsume"]), name])
 

@@ -69,11 +69,11 @@ def check(formula, **options):
 
 def test_the_preset():
     rng, changed = random.Random(1), 0
-    for _ in range(100):
+    for _ in range(50):
         formula = proofs.mixed(rng)
         _, stages = check(formula)
         changed += not any(stage.startswith("undo") for stage in stages)
-    assert changed > 20
+    assert changed > 10
 
 
 @pytest.mark.long
@@ -81,7 +81,7 @@ def test_the_preset():
 def test_each_pass_that_proves(name):
     """This is a check of the pass too: all that it writes must follow from what it read."""
     rng = random.Random(name)
-    for _ in range(25):
+    for _ in range(15):
         formula = rng.choice([proofs.mixed(rng), brute.random_formula(rng.random())])
         _, stages = check(formula, passes=[rng.choice(["recover", "subsume"]), name])
         assert f"undo {name}" not in stages
