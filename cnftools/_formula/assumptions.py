@@ -29,7 +29,7 @@ from cnftools._formula.name_index import (
 )
 from cnftools._formula.outputs import asking_about, without_defaults_against
 from cnftools._formula.questions import REMEDY, check_intact, check_numbers
-from cnftools._formula.rows import RowBuffer, Rows, Variables, tidy
+from cnftools._formula.rows import RowBuffer, Rows, Variables, tidy_clauses
 
 _AFTER_PASSES = f"; if passes removed it, {REMEDY}"
 
@@ -186,10 +186,7 @@ def assuming(formula: Formula, items: Iterable[int | str], *, in_each_row: bool 
 def with_clauses(formula: Formula, clauses: Rows) -> Formula:
     if not len(clauses):
         return formula
-    formula, added = (
-        asking_about(formula, clauses.literals),
-        tidy(RowBuffer.copying(clauses), RowBuffer())[0],
-    )
+    formula, added = asking_about(formula, clauses.literals), tidy_clauses(clauses)
     return changed(formula, clauses=formula.clauses + added, xors_complete=None)
 
 

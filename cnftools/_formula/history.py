@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnftools._formula.formula import NO_VARIABLES, Formula
-from cnftools._formula.rows import NO_ROWS, RowBuffer, Rows, Variables, tidy
+from cnftools._formula.rows import NO_ROWS, RowBuffer, Rows, Variables, tidy, tidy_clauses
 
 
 class Witnessed(NamedTuple):
@@ -99,7 +99,7 @@ def in_names(formula: Formula, rows: Rows, *, are_xors: bool = False) -> Rows:
         return named
     if are_xors:
         return tidy(RowBuffer(), RowBuffer.copying(named))[1]
-    return tidy(RowBuffer.copying(named), RowBuffer())[0]
+    return tidy_clauses(named)
 
 
 def renumbering(formula: Formula, order: Variables) -> Formula:

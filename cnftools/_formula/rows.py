@@ -338,3 +338,7 @@ def tidy(
     tidied = written.take()
     is_clause = tidied.lengths() < 2
     return clauses.take() + tidied.where(is_clause), tidied.where(~is_clause)
+
+
+def tidy_clauses(clauses: Rows) -> Rows:
+    return tidy(RowBuffer.copying(clauses), RowBuffer())[0]

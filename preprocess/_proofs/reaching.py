@@ -10,7 +10,7 @@ import numpy as np
 
 from cnftools._formula.formula import assemble
 from cnftools._formula.history import Witnessed
-from cnftools._formula.rows import NO_ROWS, Mask, RowBuffer, Rows, tidy
+from cnftools._formula.rows import Mask, Rows, tidy_clauses
 from cnftools._formula.variables import mask_of
 from cnftools._formula.xor_clauses import xors_as_clauses
 from cnftools._sat.proofs.prover import Prover
@@ -86,6 +86,6 @@ def _define_unknown(prover: Prover, goals: Rows, is_protected: Mask | None, step
     if not len(defined):
         return False
     prover.reserve(int(defined.max()))
-    clauses = tidy(RowBuffer.copying(prover.clauses_of(definitions)), RowBuffer.copying(NO_ROWS))[0]
+    clauses = tidy_clauses(prover.clauses_of(definitions))
     prover.derive(clauses, steps, np.repeat(defined, 1 << (definitions.lengths() - 1)))
     return bool(definitions.lengths().max() > 2)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from cnftools._formula import roles as own_roles
 from cnftools._formula.formula import Formula, assemble, counted_variables, has_empty_clause
 from cnftools._formula.history import Edits, Link, Witnessed, in_names, names_of
-from cnftools._formula.rows import NO_ROWS, Mask, RowBuffer, Rows, Variables, tidy
+from cnftools._formula.rows import NO_ROWS, Mask, Rows, Variables, tidy_clauses
 from cnftools._formula.variables import mask_of, variables_in
 from cnftools._formula.xor_clauses import xors_as_clauses
 from cnftools._io.text.row_lines import row_lines
@@ -61,10 +61,10 @@ def write_step(
 
 
 def begin(original: Formula, write: Write) -> Held:
-    clauses, xors = _tidied(as_clauses(original)), original.xors
+    clauses, xors = tidy_clauses(as_clauses(original)), original.xors
     write_step(write, "certificate", (VERSION, original.num_vars, len(clauses)))
     chained = xors.where(xors.lengths() > 2)
-    links = _tidied(chains(chained, original.num_vars + 1))
+    links = tidy_clauses(chains(chained, original.num_vars + 1))
     is_long = chained.lengths() > _LONGEST_DIRECT
     roles = np.zeros(original.num_vars + len(links) // 4 + 1, np.int8)
     roles[counted_variables(original)] = COUNTED
@@ -109,10 +109,6 @@ def finish(held: Held, output: Formula, write: Write) -> None:
     write_step(write, "end")
 
 
-def _tidied(clauses: Rows) -> Rows:
-    return tidy(RowBuffer.copying(clauses), RowBuffer())[0]
-
-
 def _clause_counts(chained: Rows) -> NDArray[np.int64]:
     return 4 * (chained.lengths() - 2)
 
@@ -130,7 +126,7 @@ def _spelt(held: Held, formula: Formula) -> tuple[Held, Rows]:
         held.long_xors.indices_in(long) >= 0,
         long.where(long.indices_in(held.long_xors) < 0),
     )
-    links = _tidied(chains(new, held.last_name + 1))
+    links = tidy_clauses(chains(new, held.last_name + 1))
     held = held.reserving(held.last_name + len(links) // 4)._replace(
         long_xors=held.long_xors.where(stays) + new,
         chains=held.chains.where(np.repeat(stays, _clause_counts(held.long_xors))) + links,

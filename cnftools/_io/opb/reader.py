@@ -21,7 +21,7 @@ from cnftools._io.text.tokens import Cursor, found, line_with, names_in
 from cnftools._io.text.words import quoted
 from cnftools._limits import MAX_DEFAULT_NAMES, MAX_LITERALS, MAX_VARIABLES
 
-OBJECTIVE_LEFT_OUT = "the objective is left out, except by solve --minimize and --maximize"
+_OBJECTIVE_LEFT_OUT = "the objective is left out, except by solve --minimize and --maximize"
 _MOST_DIGITS = 1000
 _RELATIONS = {"≥": b">=", "≤": b"<="}
 _POWER = re.compile(r"^x[0-9]+\^x?[0-9]+$", re.IGNORECASE | re.MULTILINE)
@@ -49,7 +49,7 @@ def read_opb(text: Text) -> Formula:
     if parser.cut_line:
         text.suspect(parser.cut_line, "the last number has no `;` or line end: was it cut off?")
     if parser.objective_line:
-        text.doubt(parser.objective_line, OBJECTIVE_LEFT_OUT)
+        text.doubt(parser.objective_line, _OBJECTIVE_LEFT_OUT)
     xors = RowBuffer()
     take_xors(parser, xors)
     frame = _frame(parser, len(xors.offsets) - 1, text)

@@ -4,7 +4,7 @@ A clause with a witness need not be implied. It may be added if its resolvents o
 are, since flipping the variable then repairs any model. That takes in every definition.
 """
 
-from cnftools._formula.literals import decode
+from cnftools._formula.literals import decode, encode
 from cnftools._formula.rows import RowBuffer, row_at, row_count
 from cnftools._kernels import Int8s, Int32s, Int64s, Lists, Span, State, entry, kernel
 from cnftools._runtime.budget import exhausted
@@ -218,9 +218,9 @@ def _rows_against(steps: Steps, row: int) -> Int32s:
     while steps.listed <= row:
         for literal in row_at(steps.rows, steps.listed):
             if steps.is_witness[abs(literal)]:
-                steps.occurrences[2 * abs(literal) + (literal < 0)].append(steps.listed)
+                steps.occurrences[encode(literal)].append(steps.listed)
         steps.listed += 1
-    return steps.occurrences[2 * steps.witnesses[row] + (_pivot_of(steps, row) > 0)]
+    return steps.occurrences[encode(-_pivot_of(steps, row))]
 
 
 @kernel
